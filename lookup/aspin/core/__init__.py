@@ -1,0 +1,1 @@
+"""Tables in, critical values out. Start reading at `query.py`."""

@@ -1,0 +1,74 @@
+"""The domain of every public argument, and the errors for leaving it."""
+
+import math
+from collections.abc import Collection
+from dataclasses import dataclass
+from typing import Literal, TypeAlias, get_args
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from aspin.core.arrays import Array
+
+Alternative: TypeAlias = Literal["two-sided", "greater", "less"]
+ALTERNATIVES: tuple[Alternative, ...] = get_args(Alternative)
+
+
+def numbers(name: str, value: ArrayLike) -> Array:
+    """`value` as an array of real numbers, uncopied where possible. Masked entries become NaN."""
+    try:
+        if isinstance(value, np.ma.MaskedArray):
+            return np.asarray(value.astype(float).filled(np.nan))
+        array = np.asarray(value)
+        if array.dtype.kind in "fiub":
+            return array
+        if value is None or array.dtype.kind not in "OU":
+            raise TypeError
+        if array.dtype.kind == "U":
+            array = np.char.replace(array, "∞", "inf")
+        return array.astype(float)
+    except (TypeError, ValueError, OverflowError):
+        raise ValueError(f"{name} must be a real number or an array of them, got {value!r:.60}") from None
+
+
+@dataclass(frozen=True)
+class Domain:
+    """A closed interval, and the words that describe it. NaN belongs to every domain."""
+
+    low: float
+    high: float
+    wording: str
+    is_probability: bool = False
+
+    def check(self, name: str, value: ArrayLike) -> Array:
+        """Return `value` as an array, or raise `ValueError` naming it and the bounds."""
+        array = numbers(name, value)
+        if array.ndim == 0:
+            least = greatest = float(array)
+        elif array.size:
+            least, greatest = (float(f.reduce(array, axis=None)) for f in (np.fmin, np.fmax))
+        else:
+            return array
+        if least < self.low or greatest > self.high:
+            bad = least if least < self.low else greatest
+            hint = f" (for {bad:g}%, use {bad / 100:g})" if self.is_probability and 1 <= bad < 100 else ""
+            raise ValueError(f"{name} must be {self.wording}, got {repr(bad).removesuffix('.0')}{hint}")
+        return array
+
+
+_LARGEST = float(np.finfo(float).max)
+
+DEGREES_OF_FREEDOM = Domain(1, math.inf, "between 1 and inf")
+SHARE = Domain(0, 1, "between 0 and 1")
+# Below 1e-300 a tail probability is subnormal before the quadratures have summed it.
+PROBABILITY = Domain(1e-300, math.nextafter(1, 0), "at least 1e-300 and below 1", is_probability=True)
+REAL = Domain(-math.inf, math.inf, "real")
+FINITE = Domain(-_LARGEST, _LARGEST, "finite")
+NON_NEGATIVE = Domain(0, _LARGEST, "finite and at least 0")
+POSITIVE = Domain(math.ulp(0), _LARGEST, "finite and above 0")
+
+
+def check_choice(name: str, value: object, choices: Collection[str]) -> None:
+    """Raise `ValueError`, listing the choices, unless `value` is one of them."""
+    if not isinstance(value, str) or value not in choices:
+        raise ValueError(f"{name} must be one of {', '.join(choices)}; got {value!r}")

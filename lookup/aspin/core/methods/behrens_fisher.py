@@ -1,0 +1,19 @@
+"""The fiducial test of Behrens and Fisher."""
+
+from aspin.core import behrens
+from aspin.core.arrays import Values
+from aspin.core.method import Variances
+from aspin.core.surface import Surface
+
+
+class BehrensFisher(Surface):
+    """Quantiles of T₁ sin θ + T₂ cos θ: interpolated within the table, integrated beyond it."""
+
+    name = "behrens-fisher"
+    summary = "fiducial; conservative"
+
+    def quantile_beyond(self, p: Values, variances: Variances) -> Values:
+        return behrens.quantile(p, variances)
+
+    def tail_beyond(self, statistic: Values, variances: Variances) -> Values:
+        return behrens.tail(statistic, variances)

@@ -1,0 +1,15 @@
+"""Welch's own effective degrees of freedom."""
+
+from aspin.core.arrays import Values
+from aspin.core.method import Variances
+from aspin.core.methods.satterthwaite import Satterthwaite
+
+
+class Welch1947(Satterthwaite):
+    """Welch (1947), equation 29: Satterthwaite's formula on νᵢ + 2, less 2."""
+
+    name = "welch-1947"
+    summary = "t on Welch's adjusted df"
+
+    def df(self, variances: Variances) -> Values:
+        return super().df(Variances(tuple(nu + 2 for nu in variances.nu), variances.c)) - 2

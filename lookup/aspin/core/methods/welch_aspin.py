@@ -1,0 +1,94 @@
+"""Welch's (1947) series V = ξ + V₁ + V₂ + …, which Aspin tabulated to V₄."""
+
+import itertools
+from functools import lru_cache
+
+import numpy as np
+from scipy import special
+
+from aspin.core import size, student
+from aspin.core.arrays import Values, split
+from aspin.core.method import ASPIN_ORDER, LAST_DEVIATE, Method, Variances, invert
+from aspin.core.reliability import ErrorMap
+from aspin.core.store import Tables
+from aspin.core.tensor import Axis, Tensor, bernstein, powers
+
+_SCAN = np.geomspace(0.25, LAST_DEVIATE, 48)
+
+
+class WelchAspin(Method):
+    """The truncated series. It diverges at small ν and small α, where V can even change sign."""
+
+    name = "welch-aspin"
+    summary = "Welch's series; needs larger samples"
+    caution = (
+        "the welch-aspin series misses its significance level by more than 10% here, at some variance "
+        "ratio; use method 'calibrated' (or 'banerjee' for more than two samples)"
+    )
+
+    def __init__(self, tables: Tables, order: int = ASPIN_ORDER) -> None:
+        super().__init__(tables, order)
+        table = tables[self.name]
+        series = table["series/two_samples"]
+        if not 0 <= order < len(series):
+            raise ValueError(f"order must be between 0 and {len(series) - 1}, got {order}")
+        core = series[order, : order + 1, : order + 1, : order + 1, : 2 * order + 1]
+        self._two_samples = Tensor(core, [*[Axis(powers, order + 1)] * 3, Axis(bernstein, 2 * order + 1)])
+        kept = table["series/order"] <= order
+        self._coefficients = table["series/coefficients"][kept]
+        self._exponents = table["series/exponents"][kept]
+        self._power_sums = table["series/power_sums"]
+        self._table = table
+        self._errors: ErrorMap | None = None
+
+    def quantile(self, p: Values, variances: Variances) -> Values:
+        return self._at_deviate(student.deviate(p), variances)
+
+    def tail(self, statistic: Values, variances: Variances) -> Values:
+        """The largest p at which the series reaches the statistic; NaN if it turns back before."""
+        above = np.zeros(np.broadcast(statistic, *variances.nu, *variances.c).shape)[()]
+        highest = value = above
+        for z in _SCAN:
+            value = self._at_deviate(z, variances)
+            highest = np.maximum(highest, value)
+            above = np.where((above == 0) & (value >= statistic), z, above)[()]
+            if above.all():
+                break
+
+        def solve(above: Values, statistic: Values, variances: Variances, _: Values) -> Values:
+            return invert(self._at_deviate, statistic, variances, above)
+
+        def unreached(*args: Values) -> Values:
+            return np.where(args[-1], 0.0, np.nan)[()]
+
+        return split(above > 0, solve, unreached, above, statistic, variances, value == highest)
+
+    def unreliable(self, p: Values, variances: Variances) -> bool:
+        if self._errors is None:
+            axes = [self._table[f"size_error/{name}"] for name in ("nu1", "nu2", "deviate")]
+            exact = lru_cache(maxsize=1024)(self._peak_error)
+            self._errors = ErrorMap(axes, self._table["size_error/peak"][self.order], exact)
+        z = np.minimum(student.deviate(p), self._table["size_error/deviate"][-1])
+        # With k samples the map is read for each pair, the cases in which the other variances vanish.
+        pairs = itertools.combinations(variances.nu, 2) if len(variances.nu) > 1 else [variances.nu * 2]
+        return any(self._errors.exceeded(nu1, nu2, z) for nu1, nu2 in pairs)
+
+    def _peak_error(self, nu1: Values, nu2: Values, z: Values) -> float:
+        return size.peak_error(self, special.ndtr(-z), nu1, nu2)
+
+    def _at_deviate(self, xi: Values, variances: Variances) -> Values:
+        if len(variances.nu) == 2:
+            # In Bernstein's basis the terms, up to 10¹⁰ each in powers of c, no longer cancel.
+            return xi * self._two_samples(1 / variances.nu[0], 1 / variances.nu[1], xi**2, variances.c[0])
+        sums = [_power_sum(variances, r, s) for r, s in self._power_sums]
+        total = 0
+        for coefficients, exponents in zip(self._coefficients, self._exponents, strict=True):
+            term = np.polynomial.polynomial.polyval(xi**2, coefficients)
+            for k in np.flatnonzero(exponents):
+                term = term * sums[k] ** exponents[k]
+            total = total + term
+        return xi * total
+
+
+def _power_sum(variances: Variances, r: int, s: int) -> Values:
+    return variances.weighted_sum(lambda nu, c: c**r * (1 / nu) ** s)
