@@ -1,0 +1,3 @@
+"""The offline generator. Its public surface is the `aspin-generate` command."""
+
+__all__: list[str] = []

@@ -1,0 +1,1 @@
+"""Running a build: tasks, workers, and writing files safely."""

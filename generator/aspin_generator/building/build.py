@@ -1,0 +1,46 @@
+"""A whole build: fill each table, check it, and only then put it in place."""
+
+import dataclasses
+import json
+from collections.abc import Iterator
+from concurrent.futures import Executor
+from contextlib import AbstractContextManager
+from pathlib import Path
+
+import numpy as np
+
+import aspin
+from aspin.core import store
+from aspin_generator.building import files
+from aspin_generator.building.tasks import Runner
+from aspin_generator.errors import BuildError
+from aspin_generator.families import FAMILIES
+from aspin_generator.findings import Finding
+from aspin_generator.settings import Settings
+
+_CERTIFICATION_SEED = 1947
+
+
+def build(
+    names: list[str], folder: Path, settings: Settings, workers: AbstractContextManager[Executor]
+) -> Iterator[tuple[Path, list[Finding]]]:
+    """Build the tables, yielding each file as it is finished, with what its checks found."""
+    with files.exclusive(folder) as work, workers as executor:
+        for name in names:
+            family, run = FAMILIES[name], Runner(executor, name, work / name)
+            table = family.build(settings, run)
+            table.attributes |= {
+                "generator_version": aspin.__version__,
+                "quality": "quick" if settings.quick else "full",
+                "settings": json.dumps(dataclasses.asdict(settings)),
+            }
+            points = family.points // (20 if settings.quick else 1)
+            findings = family.check(table, run, np.random.default_rng(_CERTIFICATION_SEED), points)
+            for finding in findings:
+                if not finding.passed:
+                    raise BuildError(f"{name} failed its check and was not written: {finding}")
+                finding.record(table)
+            target = store.file_path(name, folder)
+            files.replace(target, store.encode(table), work)
+            yield target, findings
+        files.discard(work, names)

@@ -1,0 +1,127 @@
+"""Running many small, pure tasks, and saving each result so that a killed build can resume."""
+
+import hashlib
+import io
+import itertools
+import threading
+import zipfile
+from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import mpmath
+import numpy as np
+import scipy
+from tqdm import tqdm
+
+import aspin.core
+import aspin_generator
+from aspin.core import store
+from aspin.core.arrays import Array
+from aspin.core.errors import ConvergenceError
+from aspin_generator.building import files
+from aspin_generator.errors import BuildError
+
+# Enough to keep a large cluster busy, without holding a future for every task of a long build.
+_IN_FLIGHT = 2048
+# mpmath's precision is global to a process, and a Dask worker may run several threads.
+_ONE_AT_A_TIME = threading.Lock()
+
+
+@cache
+def algorithm_version() -> str:
+    """A digest of the source that computes the tables. Unlike a number, nobody can forget to raise it."""
+    digest = hashlib.sha256()
+    for package in (aspin.core, aspin_generator):
+        for path in sorted(Path(package.__path__[0]).rglob("*.py")):
+            digest.update(path.read_text(encoding="utf-8").encode())
+    return digest.hexdigest()[:16]
+
+
+@dataclass
+class Runner:
+    """Maps functions over arguments on an executor. With a `work` folder, it reuses saved results."""
+
+    executor: Executor
+    name: str
+    work: Path | None = None
+
+    def map(
+        self, label: str, function: Callable[..., Any], arguments: Iterable[Sequence[Any]], *shared: Any
+    ) -> Array:
+        """``function(*args, *shared)`` for each `args`, stacked into one array of floats."""
+        tasks = [tuple(args) for args in arguments]
+        libraries = np.__version__, scipy.__version__, mpmath.__version__
+        inputs = [store.encode(x) if isinstance(x, store.Table) else x for x in shared]
+        stage = _digest(algorithm_version(), libraries, function.__module__, function.__name__, inputs)
+        keys = [_digest(stage, args) for args in tasks]
+        results = {k: saved for k, key in enumerate(keys) if (saved := self._load(key)) is not None}
+        title = f"{self.name}: {label}" + (f" ({len(results)} resumed)" if results else "")
+        waiting = iter([k for k in range(len(tasks)) if k not in results])
+        running: dict[Future[Array], int] = {}
+        with tqdm(desc=title, total=len(tasks), initial=len(results), mininterval=1) as progress:
+            try:
+                while len(results) < len(tasks):
+                    for k in itertools.islice(waiting, _IN_FLIGHT - len(running)):
+                        running[
+                            self.executor.submit(_run, algorithm_version(), function, tasks[k] + shared)
+                        ] = k
+                    for future in wait(running, return_when=FIRST_COMPLETED).done:
+                        k = running.pop(future)
+                        results[k] = future.result()
+                        self._save(keys[k], results[k])
+                        progress.update()
+            except BrokenExecutor as error:
+                raise BuildError("a worker died; run the same command again to resume") from error
+            except (BuildError, ConvergenceError):
+                raise
+            except Exception as error:
+                raise BuildError(f"{title} failed: {type(error).__name__}: {error}") from error
+            finally:
+                for future in running:
+                    future.cancel()
+        return np.array([results[k] for k in range(len(tasks))])
+
+    def grid(
+        self, label: str, function: Callable[..., Any], axes: Sequence[Iterable[Any]], *shared: Any
+    ) -> Array:
+        """`map` over every combination of `axes`, which become the result's leading dimensions."""
+        lists = [list(axis) for axis in axes]
+        values = self.map(label, function, itertools.product(*lists), *shared)
+        return values.reshape(*map(len, lists), *values.shape[1:])
+
+    def _load(self, key: str) -> Array | None:
+        if self.work is None:
+            return None
+        try:
+            # The zip format's CRC catches a file that a crash left incomplete.
+            with np.load(io.BytesIO((self.work / key).read_bytes())) as saved:
+                return np.asarray(saved["result"])
+        except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile):
+            return None
+
+    def _save(self, key: str, result: Array) -> None:
+        if self.work is not None:
+            buffer = io.BytesIO()
+            np.savez(buffer, result=result)
+            with files.reporting(self.work.parents[1]):
+                self.work.mkdir(exist_ok=True)
+                (self.work / key).write_bytes(buffer.getvalue())
+
+
+def _digest(*parts: object) -> str:
+    with np.printoptions(threshold=2**31, floatmode="unique"):
+        return hashlib.sha256(repr(parts).encode()).hexdigest()[:32]
+
+
+def _run(version: str, function: Callable[..., Any], args: tuple[Any, ...]) -> Array:
+    if version != algorithm_version():
+        raise BuildError("a worker runs a different version of aspin; install the same one everywhere")
+    with _ONE_AT_A_TIME:
+        result = np.asarray(function(*args), dtype=float)
+    if not np.isfinite(result).all():
+        raise ConvergenceError(f"{function.__name__} gave a value that is not finite at {args!r:.200}")
+    return result

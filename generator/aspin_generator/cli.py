@@ -1,0 +1,186 @@
+"""The `aspin-generate` command."""
+
+import secrets
+from collections.abc import Sequence
+from decimal import Decimal
+from pathlib import Path
+from typing import Literal
+
+import click
+import numpy as np
+from mpmath import mp
+
+import aspin
+from aspin.cli import parameters, running
+from aspin.core import store
+from aspin.core.arguments import DEGREES_OF_FREEDOM, PROBABILITY, SHARE, Domain
+from aspin_generator import exact, typesetting
+from aspin_generator.building import build as building
+from aspin_generator.building.executors import open_executor
+from aspin_generator.building.tasks import Runner
+from aspin_generator.errors import BuildError
+from aspin_generator.families import FAMILIES
+from aspin_generator.settings import CLASSICAL_DIGITS, Settings
+
+_EXACT = parameters.Number(Decimal)
+_EXTRA_DF = Domain(1, 1e6, "between 1 and 1e6 (inf is on every axis that has it)")
+_STATISTIC = Domain(-1e300, 1e300, "finite")
+_jobs_option = click.option(
+    "--jobs", type=click.IntRange(min=1), help="Worker processes.  [default: every core]"
+)
+_scheduler_option = click.option(
+    "--scheduler", metavar="ADDRESS", help="Run the tasks on this Dask scheduler."
+)
+
+
+@click.group()
+@click.version_option(aspin.__version__)
+def program() -> None:
+    """Compute, check and inspect aspin's tables, offline."""
+
+
+@program.command()
+@click.argument("names", metavar="[TABLE]...", nargs=-1, type=click.Choice(list(FAMILIES)))
+@click.option("--out", required=True, type=click.Path(path_type=Path), metavar="DIR", help="Output folder.")
+@click.option("--quick", is_flag=True, help="A coarse but usable set, in about half a minute.")
+@click.option(
+    "--nu",
+    type=parameters.NUMBERS,
+    multiple=True,
+    callback=parameters.flatten,
+    help="Add to the classical grids.",
+)
+@click.option("--alpha", type=parameters.NUMBER, multiple=True, help="Add a level to the classical grids.")
+@click.option(
+    "--engine",
+    type=click.Choice(["float64", "mpmath"]),
+    default="float64",
+    show_default=True,
+    help="What fills the dense behrens-fisher and green grids.",
+)
+@click.option(
+    "--digits", type=click.IntRange(10, 1000), default=CLASSICAL_DIGITS, show_default=True, help="For mpmath."
+)
+@_jobs_option
+@_scheduler_option
+def build(
+    names: tuple[str, ...],
+    out: Path,
+    quick: bool,
+    nu: tuple[float, ...],
+    alpha: tuple[float, ...],
+    engine: Literal["float64", "mpmath"],
+    digits: int,
+    jobs: int | None,
+    scheduler: str | None,
+) -> None:
+    """Build tables: all, or some of welch-aspin, behrens-fisher, green and calibrated.
+
+    A build that is stopped resumes when the same command is run again.
+    """
+    _EXTRA_DF.check("--nu", [df for df in nu if df != np.inf])
+    Domain(1e-12, PROBABILITY.high, "at least 1e-12 and below 1", is_probability=True).check("--alpha", alpha)
+    settings = Settings(quick, engine, digits, tuple(sorted(nu)), tuple(sorted(set(alpha))))
+    chosen = list(dict.fromkeys(names or FAMILIES))
+    for path, findings in building.build(chosen, out, settings, open_executor(jobs, scheduler)):
+        click.echo("\n  ".join([f"wrote {path}", *map(str, findings)]))
+
+
+@program.command()
+@click.argument(
+    "folder", metavar="[DIR]", required=False, type=click.Path(exists=True, file_okay=False, path_type=Path)
+)
+@click.option(
+    "--effort",
+    type=click.FloatRange(0.01, 100),
+    default=0.4,
+    show_default=True,
+    help="Points checked, as a multiple of a full build's.",
+)
+@click.option("--seed", type=click.IntRange(min=0), help="Repeat an earlier check.  [default: fresh points]")
+@_jobs_option
+@_scheduler_option
+def verify(
+    folder: Path | None, effort: float, seed: int | None, jobs: int | None, scheduler: str | None
+) -> int:
+    """Check the tables in DIR (by default, those in use) against mpmath. Exit 1 if one fails."""
+    folder = folder or Path(store.current_folder().path)
+    tables = [store.read(name, folder) for name in FAMILIES if store.file_path(name, folder).exists()]
+    if not tables:
+        raise ValueError(f"{folder} holds no aspin tables")
+    for name in FAMILIES.keys() - {table.name for table in tables}:
+        parameters.note(f"{store.file_path(name, folder)} is absent, so it is not checked")
+    seed = secrets.randbits(32) if seed is None else seed
+    click.echo(f"seed {seed}")
+    failed = False
+    with open_executor(jobs, scheduler) as executor:
+        for table in tables:
+            family, rng = FAMILIES[table.name], np.random.default_rng(seed)
+            for finding in family.check(
+                table, Runner(executor, table.name), rng, round(effort * family.points)
+            ):
+                click.echo(f"{'ok' if finding.passed else 'FAILED':6} {table.name}: {finding}")
+                failed |= not finding.passed
+    return running.FAILED if failed else 0
+
+
+@program.command(cls=running.NumericCommand)
+@click.argument("nu1", type=_EXACT)
+@click.argument("nu2", type=_EXACT)
+@click.argument("c", type=_EXACT, required=False)
+@click.option("--theta", type=_EXACT, metavar="DEGREES", help="In place of C, which is sin²θ.")
+@parameters.alpha_option(_EXACT)
+@parameters.alternative_option
+@click.option(
+    "--method", type=click.Choice(list(exact.QUANTILES)), default="behrens-fisher", show_default=True
+)
+@parameters.order_option
+@click.option("--statistic", type=_EXACT, help="Print its behrens-fisher p-value instead.")
+@click.option(
+    "--digits", type=click.IntRange(min=1), default=30, show_default=True, help="Significant digits."
+)
+def value(
+    nu1: Decimal,
+    nu2: Decimal,
+    c: Decimal | None,
+    theta: Decimal | None,
+    alpha: Decimal,
+    alternative: str,
+    method: str,
+    order: int,
+    statistic: Decimal | None,
+    digits: int,
+) -> None:
+    """Print one critical value, every digit of it right. The arguments are read as exact decimals."""
+    parameters.check_share_given(c, theta)
+    DEGREES_OF_FREEDOM.check("nu1", float(nu1))
+    DEGREES_OF_FREEDOM.check("nu2", float(nu2))
+    SHARE.check("c", float(c or 0))
+    _STATISTIC.check("statistic", float(statistic or 0))
+    tails, sign = (2 if alternative == "two-sided" else 1), (-1 if alternative == "less" else 1)
+    with mp.workdps(2 * digits + 60):
+        share = mp.sinpi(mp.mpf(str(theta)) / 180) ** 2 if c is None else mp.mpf(str(c))
+        samples = (*(mp.inf if nu.is_infinite() else mp.mpf(str(nu)) for nu in (nu1, nu2)), share)
+        if statistic is None:
+            p = mp.mpf(str(alpha)) / tails
+            size = exact.QUANTILES[method](min(p, 1 - p), *samples, order, digits) if p != 0.5 else 0
+            result = sign * mp.sign(0.5 - p) * size
+        elif method == "behrens-fisher":
+            d = mp.mpf(str(statistic))
+            result = tails * exact.behrens_fisher_tail(abs(d) if tails == 2 else sign * d, *samples, digits)
+        else:
+            raise click.UsageError("--statistic needs --method behrens-fisher")
+        click.echo(mp.nstr(result, digits, strip_zeros=False))
+
+
+@program.command()
+@parameters.order_option
+@click.option("--format", "notation", type=click.Choice(list(typesetting.NOTATIONS)), default="text")
+def series(order: int, notation: str) -> None:
+    """Derive Welch's series and print its terms. Each order takes about three times as long as the last."""
+    click.echo(typesetting.series(order, typesetting.NOTATIONS[notation]))
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """The entry point."""
+    return running.run(program, "aspin-generate", arguments, {BuildError: running.BAD_INPUT})

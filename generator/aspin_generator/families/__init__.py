@@ -1,0 +1,28 @@
+"""The registry of table families: one module, and one file, each."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from aspin.core.store import Table
+from aspin_generator.building.tasks import Runner
+from aspin_generator.families import behrens_fisher, calibrated, green, welch_aspin
+from aspin_generator.findings import Finding
+from aspin_generator.settings import Settings
+
+
+class Family(NamedTuple):
+    """How to fill a table, how to check one against mpmath, and at how many points a full build does."""
+
+    build: Callable[[Settings, Runner], Table]
+    check: Callable[[Table, Runner, np.random.Generator, int], list[Finding]]
+    points: int
+
+
+FAMILIES = {
+    "welch-aspin": Family(welch_aspin.build, welch_aspin.check, 900),
+    "behrens-fisher": Family(behrens_fisher.build, behrens_fisher.check, 300),
+    "green": Family(green.build, green.check, 3000),
+    "calibrated": Family(calibrated.build, calibrated.check, 6000),
+}

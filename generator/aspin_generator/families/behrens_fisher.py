@@ -1,0 +1,138 @@
+"""behrens-fisher.h5: the tables of Sukhatme and of Fisher and Healy, and the dense surface."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from mpmath import mp
+from scipy import special
+
+from aspin.core import behrens as float64
+from aspin.core import classical, student
+from aspin.core.arrays import Array
+from aspin.core.method import Variances
+from aspin.core.methods import banerjee
+from aspin.core.methods.behrens_fisher import BehrensFisher
+from aspin.core.store import Table
+from aspin.core.surface import df_at, weight_ratio_at
+from aspin_generator.building.tasks import Runner
+from aspin_generator.families.surfaces import TWO_SAMPLE_CONVENTIONS, Grid, shares_at
+from aspin_generator.findings import Finding, classical_points, df_points, is_quick, unit_points
+from aspin_generator.mathematics import behrens
+from aspin_generator.mathematics.distributions import student_quantile
+from aspin_generator.mathematics.precision import Real, decimal, working
+from aspin_generator.settings import Settings
+
+NAME = BehrensFisher.name
+# The deviates reach two-sided α = 9.6e-7 and 9.7e-4.
+FULL = Grid(38, 30, 30, 54, last_deviate=4.9, tolerance=4e-8)
+QUICK = Grid(13, 10, 10, 20, last_deviate=3.3, tolerance=1e-5)
+
+_BOOKS = {
+    "sukhatme": (classical.SUKHATME_DF, classical.SUKHATME_LEVELS),
+    "fisher_healy": (classical.FISHER_HEALY_DF, classical.FISHER_HEALY_LEVELS),
+}
+# For each point that mpmath checks, float64 quadrature searches this many for the worst.
+_SCREENED = 100
+
+
+def build(settings: Settings, run: Runner) -> Table:
+    """Fill the table."""
+    grid = QUICK if settings.quick else FULL
+    table = Table(NAME)
+    table.attributes["conventions"] = f"alpha is two-sided; theta is in degrees. {TWO_SAMPLE_CONVENTIONS}"
+    table.attributes["domain"] = (
+        f"nu1, nu2 in [1, inf]; c in [0, 1]; alpha in [{2 * special.ndtr(-grid.last_deviate):.2g}, 1)"
+    )
+    for book, (dfs, levels) in _BOOKS.items():
+        nu, alphas = settings.df_axis(dfs), settings.alpha_axis(levels)
+        pairs = [(i, j) for i in range(len(nu)) for j in range(i + 1)]
+        rows = run.map(
+            book, _classical_rows, [(nu[j], nu[i]) for i, j in pairs], alphas, settings.classical_digits
+        )
+        values = np.empty((len(alphas), len(nu), len(nu), len(classical.ANGLES)))
+        for (i, j), row in zip(pairs, rows, strict=True):
+            values[:, i, j], values[:, j, i] = row, row[:, ::-1]
+        axes = {"alpha": alphas, "nu2": nu, "nu1": nu, "theta": classical.ANGLES}
+        table.add_grid(f"classical/{book}", axes, critical_value=values)
+    grid.store(table, dense(grid, settings, run))
+    return table
+
+
+def dense(grid: Grid, settings: Settings, run: Runner) -> Array:
+    """log(d / Banerjee's value) at every node."""
+    dfs, ratios = [df_at(u).tolist() for u in grid.nodes[:2]], weight_ratio_at(grid.nodes[3])
+    if settings.engine == "mpmath":
+        return run.grid("dense grid", _mpmath_row, [*dfs, grid.tails.tolist()], ratios, settings.digits)
+    return run.grid("dense grid", _float64_sheet, dfs, grid.tails, ratios)
+
+
+def check(table: Table, run: Runner, rng: np.random.Generator, points: int) -> list[Finding]:
+    """Compare with the convolution, a formula that neither the classical nor the dense grids use."""
+    method = BehrensFisher({NAME: table})
+    count = points * _SCREENED
+    nu1, nu2 = df_points(rng, count), df_points(rng, count)
+    p = special.ndtr(-np.maximum(unit_points(rng, count) * (method.last_deviate - 1e-9), 1e-3))
+    ratio = np.maximum(weight_ratio_at(unit_points(rng, count)), 1e-30)
+    c = shares_at(ratio, student.quantile(nu1, p), student.quantile(nu2, p))[0].clip(max=1 - 1e-15)
+    found = method.quantile(p, Variances((nu1, nu2), (c, 1 - c)))
+
+    batches = zip(*(column.reshape(points, _SCREENED) for column in (p, nu1, nu2, c)), strict=True)
+    screened = np.abs(found / run.map("screening", _float64_quantiles, batches).ravel() - 1)
+    chosen = np.union1d(np.argsort(screened)[-(points // 3 + 1) :], np.arange(points - points // 3 - 1))
+    true = run.map("mpmath check", _true_quantile, np.column_stack([p, nu1, nu2, c])[chosen].tolist())
+    inputs = {"nu1": nu1[chosen], "nu2": nu2[chosen], "c": c[chosen], "alpha": 2 * p[chosen]}
+    findings = [
+        Finding.worst(
+            "peak_error", np.abs(found[chosen] / true - 1), inputs, 5e-4 if is_quick(table) else 1e-6
+        )
+    ]
+
+    for book in _BOOKS:
+        stored, labels = classical_points(table, f"classical/{book}/critical_value", rng, points // 10 + 1)
+        true = run.map(f"{book} check", _true_cell, np.column_stack(list(labels.values())).tolist())
+        findings.append(Finding.worst(f"{book}_error", np.abs(stored / true - 1), labels, 1e-15))
+    return findings
+
+
+def _cell(alpha: float, nu2: float, nu1: float, theta: float, digits: int, formula: behrens.Formula) -> Real:
+    with working(digits):
+        c = mp.sinpi(mp.mpf(theta) / 180) ** 2
+        return behrens.quantile(decimal(alpha) / 2, decimal(nu1), decimal(nu2), c, digits, formula)
+
+
+def _classical_rows(nu1: float, nu2: float, alphas: Sequence[float], digits: int) -> list[list[Real]]:
+    return [
+        [_cell(a, nu2, nu1, theta, digits, behrens.mixture) for theta in classical.ANGLES] for a in alphas
+    ]
+
+
+def _true_cell(alpha: float, nu2: float, nu1: float, theta: float) -> Real:
+    return _cell(alpha, nu2, nu1, theta, 17, behrens.convolution)
+
+
+def _true_quantile(p: float, nu1: float, nu2: float, c: float) -> Real:
+    return behrens.quantile(mp.mpf(p), nu1, nu2, mp.mpf(c), 10, behrens.convolution)
+
+
+def _float64_quantiles(p: Array, nu1: Array, nu2: Array, c: Array) -> Array:
+    return np.asarray(float64.quantile(p, Variances((nu1, nu2), (c, 1 - c))))
+
+
+def _float64_sheet(nu1: float, nu2: float, tails: Array, ratios: Array) -> Array:
+    p, ratio = (a.ravel() for a in np.meshgrid(tails, ratios, indexing="ij"))
+    nu = np.float64(nu1), np.float64(nu2)
+    variances = Variances(nu, shares_at(ratio, *(student.quantile(df, p) for df in nu)))
+    log_ratio = np.log(float64.quantile(p, variances) / banerjee.quantile(p, variances))
+    return np.where(ratio > 0, log_ratio, 0).reshape(tails.size, -1)
+
+
+def _mpmath_row(nu1: float, nu2: float, p: float, ratios: Array, digits: int) -> list[Real]:
+    # The heavy sample's share can be as small as 1e-11, and it is found by subtraction.
+    with working(digits + 12):
+        tail = mp.mpf(p)
+        t1, t2 = (student_quantile(nu, tail, digits) for nu in (nu1, nu2))
+        shares = (shares_at(mp.mpf(ratio), t1, t2)[0] for ratio in ratios)
+        return [
+            mp.log(behrens.quantile(tail, nu1, nu2, c, digits) / mp.sqrt(c * t1**2 + (1 - c) * t2**2))
+            for c in shares
+        ]

@@ -1,0 +1,149 @@
+"""green.h5: the table that Green (1954, §10) left to be made, and what lookup needs to go beyond it.
+
+f_IV is a rational function whose coefficients are algebraic in two quantiles, ξ and F. The dense data
+are those quantiles. The limit itself is not tabulated densely: it folds over at small r₂ and has no
+limit as r₁ → ∞, whereas its equation is a polynomial that lookup solves in microseconds.
+"""
+
+from collections.abc import Sequence
+from math import inf
+
+import numpy as np
+from mpmath import mp
+from scipy import special
+
+from aspin.core import classical
+from aspin.core.arrays import Array
+from aspin.core.components.green import Green
+from aspin.core.components.quantiles import log_f
+from aspin.core.store import Table
+from aspin.core.surface import df_at
+from aspin_generator.building.tasks import Runner
+from aspin_generator.findings import Finding, classical_points, df_points, is_quick, unit_points
+from aspin_generator.mathematics import chebyshev
+from aspin_generator.mathematics.distributions import f_quantile
+from aspin_generator.mathematics.green import Limits
+from aspin_generator.mathematics.precision import Real, decimal, working
+from aspin_generator.settings import Settings
+
+NAME = Green.name
+# Probabilities from 0.00048 to 0.99952.
+LAST_DEVIATE = 3.3
+
+# Node counts of the dense grid, and the tolerance of its compression.
+_FULL, _QUICK = ((40, 48, 36), 1e-12), ((20, 24, 20), 1e-9)
+# The axes of the coverage map. Lookup settles close calls, and points off the map, by quadrature.
+_FULL_MAP = (
+    [
+        1,
+        1.25,
+        1.5,
+        2,
+        2.5,
+        3,
+        4,
+        5,
+        6,
+        8,
+        10,
+        12,
+        15,
+        20,
+        25,
+        30,
+        40,
+        50,
+        70,
+        100,
+        150,
+        250,
+        500,
+        1e3,
+        1e4,
+        1e6,
+    ],
+    np.linspace(-LAST_DEVIATE, LAST_DEVIATE, 22).tolist(),
+)
+_QUICK_MAP = [1, 3, 8, 24, 100, 1e4], np.linspace(-LAST_DEVIATE, LAST_DEVIATE, 6).tolist()
+
+
+def build(settings: Settings, run: Runner) -> Table:
+    """Fill the table."""
+    table = Table(NAME, {"last_deviate": LAST_DEVIATE})
+    table.attributes["conventions"] = (
+        "probability is P(limit <= component); ratio is M1/M2; limit is in units of M2; "
+        "slope is f_IV(x)/x; critical_ratio is F, at which the limit is zero. nu1, nu2 are r1, r2."
+    )
+    table.attributes["domain"] = "nu1, nu2 in [1, inf]; probability in [0.0005, 0.9995]; any mean squares"
+
+    counts, tolerance = _QUICK if settings.quick else _FULL
+    nodes = [chebyshev.open_nodes(counts[0]), *map(chebyshev.closed_nodes, counts[1:])]
+    fill = (_mpmath_row, settings.digits) if settings.engine == "mpmath" else (_float64_row,)
+    deviates = LAST_DEVIATE * (2 * nodes[2] - 1)
+    scaled = run.grid("dense grid", fill[0], [x.tolist() for x in nodes[:2]], deviates, *fill[1:])
+    chebyshev.store(table, "dense/scaled_log_f", scaled, nodes, tolerance)
+
+    dfs, map_deviates = _QUICK_MAP if settings.quick else _FULL_MAP
+    peak = run.grid("true coverage", _coverage_errors, [dfs], [*dfs, inf], map_deviates, table)
+    table.add_grid("coverage_error", {"nu1": dfs, "nu2": [*dfs, inf], "deviate": map_deviates}, peak=peak)
+
+    levels = settings.alpha_axis(classical.GREEN_LEVELS)
+    thinning = slice(2, None, 3) if settings.quick else slice(None)
+    axes = {
+        "probability": sorted(p for alpha in levels for p in classical.green_probabilities(alpha)),
+        "nu2": settings.df_axis(classical.GREEN_DF2[thinning]),
+        "nu1": settings.df_axis(classical.GREEN_DF1[thinning]),
+    }
+    rows = run.grid("Green's table", _classical_row, list(axes.values()), settings.classical_digits)
+    f, slopes, limits = np.split(rows, [1, 1 + len(classical.GREEN_X)], axis=-1)
+    table.add_grid("classical/green", axes, critical_ratio=f[..., 0])
+    table.add_grid("classical/green", axes | {"x": classical.GREEN_X}, slope=slopes)
+    table.add_grid("classical/green", axes | {"ratio": classical.GREEN_RATIOS}, limit=limits)
+    return table
+
+
+def check(table: Table, run: Runner, rng: np.random.Generator, points: int) -> list[Finding]:
+    """Compare limits with mpmath's, relative to |limit| + max(M₁, M₂)."""
+    nu1, nu2 = (np.where(nu > 1e6, inf, nu) for nu in (df_points(rng, points), df_points(rng, points)))
+    z = special.ndtri(0.9995) * (2 * unit_points(rng, points) - 1)
+    ratio = np.exp(log_f(nu1, nu2, z) + rng.standard_normal(points) * 10 ** rng.uniform(-2, 1, points))
+    scale = np.maximum(ratio, 1)
+    found = Green({NAME: table}).limit(ratio / scale, 1 / scale, nu1, nu2, z) * scale
+    inputs = {"probability": special.ndtr(z), "nu2": nu2, "nu1": nu1, "ratio": ratio}
+    true = run.map("mpmath check", _true_limit, np.column_stack(list(inputs.values())).tolist())
+    error = np.abs(found - true) / (np.abs(true) + scale)
+
+    stored, labels = classical_points(table, "classical/green/limit", rng, points // 10 + 1)
+    true = run.map("Green check", _true_limit, np.column_stack(list(labels.values())).tolist())
+    return [
+        Finding.worst("peak_error", error, inputs, 5e-4 if is_quick(table) else 1e-6),
+        Finding.worst("green_error", np.abs(stored - true) / (np.abs(true) + 1), labels, 1e-15),
+    ]
+
+
+def _float64_row(u: float, balance: float, deviates: Array) -> Array:
+    return np.asarray(log_f(df_at(u), df_at(u * balance), deviates) / u)
+
+
+def _mpmath_row(u: float, balance: float, deviates: Array, digits: int) -> list[Real]:
+    nu1, nu2 = float(df_at(u)), float(df_at(u * balance))
+    with working(digits + 4):
+        return [mp.log(f_quantile(mp.mpf(nu1), mp.mpf(nu2), mp.ncdf(z), digits + 4)) / u for z in deviates]
+
+
+def _coverage_errors(nu1: float, dfs: Sequence[float], deviates: Sequence[float], table: Table) -> Array:
+    method = Green({NAME: table})
+    return np.array([[method.peak_error(*np.array([nu1, nu2, z])) for z in deviates] for nu2 in dfs])
+
+
+def _classical_row(probability: float, nu2: float, nu1: float, digits: int) -> list[Real]:
+    # The paper's Rₛ cancel, the more so the larger r₁ is.
+    with working(digits + 10, nu1, nu2):
+        limits = Limits(decimal(nu1), decimal(nu2), decimal(probability))
+        slopes = (limits.first(x) / x for x in map(decimal, classical.GREEN_X))
+        return [limits.first.f_ratio, *slopes, *(limits(ratio, 1) for ratio in classical.GREEN_RATIOS)]
+
+
+def _true_limit(probability: float, nu2: float, nu1: float, ratio: float) -> Real:
+    with working(30):
+        return Limits(decimal(nu1), decimal(nu2), decimal(probability))(ratio, 1)

@@ -1,0 +1,68 @@
+"""The outcome of checking a table, and the seeded points at which it is checked."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from aspin.core.arrays import Array
+from aspin.core.store import Table
+from aspin.core.surface import df_at
+
+
+@dataclass(frozen=True)
+class Finding:
+    """The worst value of one measure, the input at which it occurs, and the most that is allowed."""
+
+    name: str
+    value: float
+    where: str
+    limit: float
+
+    @classmethod
+    def worst(cls, name: str, values: Array, inputs: Mapping[str, Array], limit: float) -> Self:
+        """The greatest of `values`; a NaN counts as greater than any number."""
+        k = int(np.argmax(values))
+        where = ", ".join(f"{key}={column[k]:.12g}" for key, column in inputs.items())
+        return cls(name, float(values[k]), where, limit)
+
+    @property
+    def passed(self) -> bool:
+        return self.value <= self.limit
+
+    def record(self, table: Table) -> None:
+        """Write this into the table's attributes."""
+        table.attributes |= {
+            self.name: self.value,
+            f"{self.name}_at": self.where,
+            f"{self.name}_limit": self.limit,
+        }
+
+    def __str__(self) -> str:
+        return f"{self.name} {self.value:.5g} (limit {self.limit:g}) at {self.where}"
+
+
+def is_quick(table: Table) -> bool:
+    """Whether the table is held to the looser limits of a quick build."""
+    return bool(table.attribute("quality") == "quick")
+
+
+def unit_points(rng: np.random.Generator, count: int) -> Array:
+    """Points of [0, 1], a fifth of them on its ends, where interpolation is usually at its worst."""
+    return np.clip(rng.uniform(-0.125, 1.125, count), 0, 1)
+
+
+def df_points(rng: np.random.Generator, count: int) -> Array:
+    """Degrees of freedom from 1 to ∞ inclusive, uniform in 1/√ν."""
+    return np.asarray(df_at(unit_points(rng, count)))
+
+
+def classical_points(
+    table: Table, key: str, rng: np.random.Generator, count: int
+) -> tuple[Array, dict[str, Array]]:
+    """Some cells of a classical grid, and their labels."""
+    values, group = table[key], key.rpartition("/")[0]
+    index = np.unravel_index(rng.choice(values.size, min(count, values.size), replace=False), values.shape)
+    labels = {axis: table[f"{group}/{axis}"][i] for axis, i in zip(table.dimensions[key], index, strict=True)}
+    return values[index], labels

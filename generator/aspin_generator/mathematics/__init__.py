@@ -1,0 +1,1 @@
+"""The mathematics, apart from any grid or file."""

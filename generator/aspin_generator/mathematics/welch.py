@@ -1,0 +1,155 @@
+"""Welch's (1947) series V = ξ + V₁ + V₂ + …, derived in exact rationals for any number of samples.
+
+Let wᵢ = γᵢUᵢ be the estimates, with Σγᵢ = 1 and Uᵢ = χ²/νᵢ, and let W = Σwᵢ. Equation 5 is
+E[Φ(V √W)] = Φ(ξ). Expanding Φ about ξ√W gives
+
+    Σⱼ E[ Φ⁽ʲ⁾(ξ√W) W^(j/2) (V − ξ)ʲ / j! ] = Φ(ξ).
+
+Each term of (V − ξ)ʲ is a product of sums Σ wᵢʳ/νᵢˢ over a power of W. Expanding in W − 1 leaves
+joint moments of W − 1 and those sums, which follow from their cumulants because the samples are
+independent. At order n, Vₙ is the one unknown.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from fractions import Fraction
+from functools import cache
+from itertools import product
+from math import comb, factorial, prod
+
+from mpmath import mp
+
+from aspin_generator.mathematics.polynomial import ONE, Polynomial, Sums, by_sums, scaled, sum_of_products
+from aspin_generator.mathematics.precision import Real, working
+
+# W − 1, in the (r, s) notation of the other sums: it is Σ wᵢ, centred.
+_EXCESS = (1, 0)
+
+
+@cache
+def term(n: int) -> Polynomial:
+    """Vₙ."""
+    if n == 0:
+        return {(1, ()): 1}
+    pairs = []
+    for j, spent in product(range(n + 1), repeat=2):
+        if (j, spent) == (1, n):
+            continue
+        for sums, coefficient in by_sums(_power(j, spent)).items():
+            # A moment with m factors W − 1 is of order m/2 at least.
+            for m in range(2 * (n - spent) + 1):
+                weight = sum_of_products([(coefficient, _taylor(j, sum(r for r, _ in sums), m))])
+                pairs.append((weight, _moment((_EXCESS,) * m + sums, n - spent)))
+    return scaled(sum_of_products(pairs), -1)
+
+
+@cache
+def _power(j: int, n: int) -> Polynomial:
+    """The part of (V − ξ)ʲ/j! that is of order n."""
+    if j == 0:
+        return ONE if n == 0 else {}
+    parts = ((term(k), _power(j - 1, n - k)) for k in range(1, n - j + 2) if j > 1 or k == n)
+    return scaled(sum_of_products(parts), Fraction(1, j))
+
+
+@cache
+def _taylor(j: int, degree: int, m: int) -> Polynomial:
+    """The coefficient of (W − 1)ᵐ in Φ⁽ʲ⁾(ξ√W) W^(j/2 − degree) / φ(ξ), leaving out Φ(ξ) itself."""
+    if j == 0:
+        # The derivative of Φ(ξ√W) is ξ/2W times the case j = 1.
+        return sum_of_products([({(1, ()): Fraction(1, 2 * m)}, _taylor(1, 1, m - 1))]) if m else {}
+    # Φ⁽ʲ⁾(x) = (−1)ʲ⁻¹ Heⱼ₋₁(x) φ(x), and φ(ξ√W) = φ(ξ) exp(−ξ²(W − 1)/2).
+    result: Polynomial = defaultdict(int)
+    for pairings in range((j + 1) // 2):
+        power = j - 1 - 2 * pairings
+        hermite = (-1) ** (j - 1 + pairings) * comb(j - 1, power) * prod(range(1, 2 * pairings, 2))
+        exponent = Fraction(power + j, 2) - degree
+        for k in range(m + 1):
+            binomial = prod((exponent - i) / (i + 1) for i in range(m - k))
+            result[power + 2 * k, ()] += hermite * binomial * Fraction(-1, 2) ** k / factorial(k)
+    return dict(result)
+
+
+@cache
+def _moment(factors: Sums, extra: int) -> Polynomial:
+    """The part of E[Π factors] that is `extra` orders smaller than the factors' own 1/νˢ."""
+    if not factors:
+        return ONE if extra == 0 else {}
+    pairs = []
+    for ways, block, rest in _blocks(factors):
+        if block == (_EXCESS,):
+            continue
+        degree, order = sum(r for r, _ in block), sum(s for _, s in block)
+        # A cumulant of k variables is of order k − 1 at least.
+        for k in range(len(block) - 1, extra + 1):
+            cumulant = _cumulant(tuple((r, 0) for r, _ in block), k)
+            pairs.append(({(0, ((degree, order + k),)): ways * cumulant}, _moment(rest, extra - k)))
+    return sum_of_products(pairs)
+
+
+@cache
+def _cumulant(powers: Sums, k: int) -> int:
+    """The coefficient of ν⁻ᵏ in the joint cumulant of the Uʳ."""
+    return _raw_moment(sum(r for r, _ in powers), k) - sum(
+        ways * _cumulant(block, i) * _raw_moment(sum(r for r, _ in rest), k - i)
+        for ways, block, rest in _blocks(powers)
+        if rest
+        for i in range(len(block) - 1, k + 1)
+    )
+
+
+@cache
+def _raw_moment(r: int, k: int) -> int:
+    """The coefficient of ν⁻ᵏ in E[Uʳ] = (1 + 2/ν)(1 + 4/ν)…(1 + 2(r − 1)/ν)."""
+    if k == 0 or r == 0:
+        return int(k == 0)
+    return _raw_moment(r - 1, k) + 2 * (r - 1) * _raw_moment(r - 1, k - 1)
+
+
+def _blocks(factors: Sums) -> Iterator[tuple[int, Sums, Sums]]:
+    """Each way to put some factors with the first: how often it arises, that block, and the rest."""
+    others = Counter(factors[1:])
+    for chosen in product(*(range(count + 1) for count in others.values())):
+        taken = Counter(dict(zip(others, chosen, strict=True)))
+        ways = prod(map(comb, others.values(), chosen))
+        yield ways, (factors[0], *taken.elements()), tuple((others - taken).elements())
+
+
+@cache
+def two_sample_term(n: int) -> dict[tuple[int, int, int, int], Fraction]:
+    """Vₙ for two samples: (a, i, j, k) → the coefficient of ξᵃ ν₁⁻ⁱ ν₂⁻ʲ cᵏ(1 − c)²ⁿ⁻ᵏ."""
+    result: dict[tuple[int, int, int, int], Fraction] = defaultdict(Fraction)
+    for sums, in_xi in by_sums(term(n)).items():
+        # Multiplying by (c + (1 − c))ˢᵖᵃʳᵉ brings every term to the same degree.
+        spare = 2 * n - sum(r for r, _ in sums)
+        counts: Counter[tuple[int, int]] = Counter()
+        for first in product((0, 1), repeat=len(sums)):
+            degree, i = (sum(pair[x] * used for pair, used in zip(sums, first, strict=True)) for x in (0, 1))
+            counts.update({(i, degree + k): comb(spare, k) for k in range(spare + 1)})
+        for ((i, k), count), ((power, _), coefficient) in product(counts.items(), in_xi.items()):
+            result[power, i, n - i, k] += count * coefficient
+    return {key: value for key, value in result.items() if value}
+
+
+def series(xi: Real, nu: tuple[Real, ...], c: tuple[Real, ...], order: int) -> Real:
+    """The series through V_order, at the current precision."""
+
+    @cache
+    def power_sum(r: int, s: int) -> Real:
+        return mp.fsum(mp.mpf(share) ** r / mp.mpf(df) ** s for df, share in zip(nu, c, strict=True))
+
+    return mp.fsum(
+        mp.mpf(coefficient.numerator)
+        / coefficient.denominator
+        * xi**power
+        * mp.fprod(power_sum(*x) for x in sums)
+        for n in range(order + 1)
+        for (power, sums), coefficient in term(n).items()
+    )
+
+
+def quantile(p: Real, nu1: Real, nu2: Real, c: Real, order: int, digits: int) -> Real:
+    """The two-sample series at the one-tail probability p, to `digits` significant digits."""
+    # The terms cancel by up to two digits an order, and 1 − 2p costs those of p.
+    with working(digits + 3 * order + int(-mp.log10(p))):
+        return series(mp.sqrt(2) * mp.erfinv(1 - 2 * mp.mpf(p)), (nu1, nu2), (c, 1 - mp.mpf(c)), order)

@@ -1,0 +1,150 @@
+"""Numbers as people type them, and the options that several commands share."""
+
+import math
+import os
+import re
+from collections.abc import Callable
+from decimal import Decimal, InvalidOperation
+from pathlib import Path
+from typing import Any, TypeVar
+
+import click
+
+from aspin.core.arguments import ALTERNATIVES, PROBABILITY, Domain
+from aspin.core.method import ASPIN_ORDER
+from aspin.core.store import FOLDER_VARIABLE
+
+Command = TypeVar("Command", bound=Callable[..., Any])
+
+_ANGLE = Domain(0, 90, "between 0 and 90 degrees")
+
+
+def parse_number(text: str) -> Decimal:
+    """Read 0.05, 0,05, 5%, ∞ or a typographic minus, exactly. Raise `ValueError` for anything else."""
+    plain = text.strip().replace("∞", "inf").replace("−", "-")
+    if re.fullmatch(r"[+-]?[1-9]\d{0,2},\d{3}", plain):
+        raise ValueError(
+            f"{text!r} is ambiguous: write {plain.replace(',', '')} or {plain.replace(',', '.')}"
+        )
+    try:
+        number = Decimal(plain.removesuffix("%").replace(",", "."))
+    except InvalidOperation:
+        number = Decimal("nan")
+    if number.is_nan() or "_" in plain:
+        raise ValueError(f"{text!r} is not a number")
+    return number.scaleb(-2) if plain.endswith("%") else number
+
+
+class Number(click.ParamType):  # type: ignore[type-arg,unused-ignore]
+    """A number, converted from its exact decimal value by `kind`."""
+
+    name = "number"
+
+    def __init__(self, kind: Callable[[Decimal], Any] = float) -> None:
+        self.kind = kind
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        try:
+            return self.kind(parse_number(str(value)))
+        except ValueError as error:
+            self.fail(str(error), param, ctx)
+
+
+class NumberList(Number):
+    """Several numbers in one option, as in ``--nu1 6,8,inf``."""
+
+    name = "numbers"
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        return [Number.convert(self, item, param, ctx) for item in re.split(r"\s*[,;\s]\s*", value.strip())]
+
+
+NUMBER = Number()
+NUMBERS = NumberList()
+
+
+def flatten(_: click.Context, __: click.Parameter, lists: tuple[list[float], ...]) -> tuple[float, ...]:
+    """Join the lists of a repeated `NUMBERS` option."""
+    return tuple(dict.fromkeys(number for numbers in lists for number in numbers))
+
+
+def check_share_given(c: object, theta: Any) -> None:
+    """Insist on exactly one of C and --theta, the latter in range."""
+    if (c is None) == (theta is None):
+        raise click.UsageError("give either C or --theta")
+    if theta is not None:
+        _ANGLE.check("theta", float(theta))
+
+
+def share_at(theta: float) -> float:
+    """c = sin²θ, for θ in degrees."""
+    _ANGLE.check("theta", theta)
+    return math.sin(math.radians(theta)) ** 2
+
+
+def note(message: str) -> None:
+    """Tell the user something that is not a result."""
+    click.echo(f"note: {message}", err=True)
+
+
+def note_large_alpha(alpha: float) -> None:
+    """Point out the usual confusion between a significance level and a confidence level."""
+    if alpha > 0.5:
+        note(f"alpha is a significance level; for {100 * alpha:g}% confidence use --alpha {1 - alpha:.10g}")
+
+
+def _check_alpha(_: click.Context, __: click.Parameter, alpha: Any) -> Any:
+    PROBABILITY.check("alpha", float(alpha))
+    note_large_alpha(float(alpha))
+    return alpha
+
+
+def _check_confidence(_: click.Context, __: click.Parameter, confidence: float) -> float:
+    PROBABILITY.check("confidence", confidence)
+    if confidence < 0.5:
+        note(
+            f"confidence is a coverage; for a level of {confidence:g} use --confidence {1 - confidence:.10g}"
+        )
+    return confidence
+
+
+def _use_tables(context: click.Context, _: click.Parameter, folder: Path | None) -> None:
+    if folder is not None:
+        before = os.environ.get(FOLDER_VARIABLE, "")
+        os.environ[FOLDER_VARIABLE] = str(folder)
+        context.find_root().call_on_close(lambda: os.environ.update({FOLDER_VARIABLE: before}))
+
+
+def alpha_option(kind: Number = NUMBER) -> Callable[[Command], Command]:
+    """--alpha, checked."""
+    return click.option(
+        "--alpha",
+        type=kind,
+        default="0.05",
+        show_default=True,
+        callback=_check_alpha,
+        help="Significance level.",
+    )
+
+
+alternative_option = click.option(
+    "--alternative", type=click.Choice(ALTERNATIVES), default="two-sided", show_default=True
+)
+order_option = click.option(
+    "--order",
+    type=click.IntRange(min=0),
+    default=ASPIN_ORDER,
+    show_default=True,
+    help="Order of Welch's series.",
+)
+confidence_option = click.option(
+    "--confidence", type=NUMBER, default="0.95", show_default=True, callback=_check_confidence
+)
+tables_option = click.option(
+    "--tables",
+    type=click.Path(path_type=Path),
+    metavar="DIR",
+    expose_value=False,
+    callback=_use_tables,
+    help=f"Read regenerated tables from DIR, as ${FOLDER_VARIABLE} does.",
+)

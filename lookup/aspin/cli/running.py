@@ -1,0 +1,59 @@
+"""How both programs end: one line for each warning or error, and never a traceback for bad input."""
+
+import io
+import re
+import sys
+import warnings
+from collections.abc import Mapping, Sequence
+
+import click
+
+from aspin.core.errors import ConvergenceError, TableError
+
+BAD_INPUT, FAILED, INTERRUPTED = 2, 1, 130
+
+
+class NumericCommand(click.Command):
+    """A command whose arguments may be negative numbers, which click would take for options."""
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        return super().parse_args(ctx, [re.sub(r"^-(?=[\d.,]|inf$)", "−", arg) for arg in args])
+
+
+def run(
+    program: click.Command,
+    name: str,
+    arguments: Sequence[str] | None,
+    own_errors: Mapping[type[Exception], int] | None = None,
+) -> int:
+    """Run a program and return its exit status."""
+    statuses = {ValueError: BAD_INPUT, TableError: BAD_INPUT, OSError: BAD_INPUT, ConvergenceError: FAILED}
+    statuses.update(own_errors or {})
+    for stream in (sys.stdout, sys.stderr):
+        # The tables are full of Greek, which a redirected stream on Windows would refuse.
+        if isinstance(stream, io.TextIOWrapper) and stream.encoding.lower() != "utf-8":
+            stream.reconfigure(encoding="utf-8")
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", UserWarning)
+        try:
+            status = program.main(arguments, name, standalone_mode=False)
+        except click.exceptions.NoArgsIsHelpError as error:
+            error.show()
+            return BAD_INPUT
+        except click.ClickException as error:
+            return _fail(name, error.format_message(), BAD_INPUT)
+        except click.Abort:
+            return _fail(name, "interrupted", INTERRUPTED)
+        except tuple(statuses) as error:
+            return _fail(
+                name, str(error), next(code for kind, code in statuses.items() if isinstance(error, kind))
+            )
+    for message in dict.fromkeys(str(warning.message) for warning in caught):
+        click.echo(f"warning: {message}", err=True)
+    return status or 0
+
+
+def _fail(name: str, message: str, status: int) -> int:
+    printable = "".join(letter if letter.isprintable() else " " for letter in message)
+    click.echo(f"{name}: error: {' '.join(printable.split())}", err=True)
+    return status
