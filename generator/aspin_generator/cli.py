@@ -12,14 +12,18 @@ from mpmath import mp
 
 import aspin
 from aspin.cli import parameters, running
+from aspin.cli.command import report_command
 from aspin.core import store
 from aspin.core.arguments import DEGREES_OF_FREEDOM, PROBABILITY, SHARE, Domain
+from aspin.inference import multivariate
+from aspin.printing.report import Report, Section, number, percent
 from aspin_generator import exact, typesetting
 from aspin_generator.building import build as building
 from aspin_generator.building.executors import open_executor
 from aspin_generator.building.tasks import Runner
 from aspin_generator.errors import BuildError
 from aspin_generator.families import FAMILIES
+from aspin_generator.mathematics import yao
 from aspin_generator.settings import CLASSICAL_DIGITS, Settings
 
 _EXACT = parameters.Number(Decimal)
@@ -160,14 +164,16 @@ def value(
     tails, sign = (2 if alternative == "two-sided" else 1), (-1 if alternative == "less" else 1)
     with mp.workdps(2 * digits + 60):
         share = mp.sinpi(mp.mpf(str(theta)) / 180) ** 2 if c is None else mp.mpf(str(c))
-        samples = (*(mp.inf if nu.is_infinite() else mp.mpf(str(nu)) for nu in (nu1, nu2)), share)
+        df1, df2 = (mp.inf if nu.is_infinite() else mp.mpf(str(nu)) for nu in (nu1, nu2))
         if statistic is None:
             p = mp.mpf(str(alpha)) / tails
-            size = exact.QUANTILES[method](min(p, 1 - p), *samples, order, digits) if p != 0.5 else 0
+            size = exact.QUANTILES[method](min(p, 1 - p), df1, df2, share, order, digits) if p != 0.5 else 0
             result = sign * mp.sign(0.5 - p) * size
         elif method == "behrens-fisher":
             d = mp.mpf(str(statistic))
-            result = tails * exact.behrens_fisher_tail(abs(d) if tails == 2 else sign * d, *samples, digits)
+            result = tails * exact.behrens_fisher_tail(
+                abs(d) if tails == 2 else sign * d, df1, df2, share, digits
+            )
         else:
             raise click.UsageError("--statistic needs --method behrens-fisher")
         click.echo(mp.nstr(result, digits, strip_zeros=False))
@@ -179,6 +185,33 @@ def value(
 def series(order: int, notation: str) -> None:
     """Derive Welch's series and print its terms. Each order takes about three times as long as the last."""
     click.echo(typesetting.series(order, typesetting.NOTATIONS[notation]))
+
+
+@report_command
+@click.argument("f1", type=parameters.NUMBER)
+@click.argument("f2", type=parameters.NUMBER)
+@click.argument("shares", metavar="LAMBDA...", type=parameters.NUMBER, nargs=-1, required=True)
+@parameters.alpha_option()
+@click.option("--draws", type=click.IntRange(10, 10**7), default=100_000, show_default=True)
+@click.option("--seed", type=click.IntRange(min=0), default=1965, show_default=True)
+def simulate(f1: float, f2: float, shares: tuple[float, ...], alpha: float, draws: int, seed: int) -> Report:
+    """Estimate the true size of the tests on mean vectors, as Yao did.
+
+    F1 and F2 are degrees of freedom. Give each variable's LAMBDA: the first sample's share of its variance.
+    """
+    Domain(1, 1e9, "between 1 and 1e9").check("the degrees of freedom", [f1, f2])
+    SHARE.check("lambda", shares)
+    sizes = yao.true_sizes(f1, f2, shares, list(multivariate.METHODS), [alpha], draws, seed)
+    rows = [[size.method, number(size.estimate, 4), number(size.standard_error, 2)] for size in sizes]
+    return Report(
+        f"True size at a nominal {percent(alpha)}, from {draws:,} draws with seed {seed}",
+        [],
+        [Section(["method", "size", "standard error"], [rows])],
+        [size._asdict() for size in sizes],
+    )
+
+
+program.add_command(simulate)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

@@ -25,7 +25,8 @@ class Notation(NamedTuple):
 
 NOTATIONS = {
     "text": Notation(
-        opening="V = V0 + V1 + V2 + ..., where xi is the normal deviate and S(r,s) = sum of c_i^r / nu_i^s\n\n",
+        opening="V = V0 + V1 + V2 + ..., where xi is the normal deviate "
+        "and S(r,s) = sum of c_i^r / nu_i^s\n\n",
         first_line="V{} = {}",
         next_line="   {}",
         line_break="\n",
@@ -36,7 +37,8 @@ NOTATIONS = {
         fraction="({}) / {}",
     ),
     "latex": Notation(
-        opening="% Needs amsmath.\n{\\allowdisplaybreaks\n\\begin{align*}\nS_{r,s} &= \\sum_i c_i^r/\\nu_i^s \\\\\n",
+        opening="% Needs amsmath.\n{\\allowdisplaybreaks\n\\begin{align*}\n"
+        "S_{r,s} &= \\sum_i c_i^r/\\nu_i^s \\\\\n",
         first_line="V_{{{}}} &= {}",
         next_line="&\\quad {}",
         line_break=" \\\\\n",

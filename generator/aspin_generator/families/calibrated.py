@@ -21,7 +21,7 @@ from aspin_generator.settings import Settings
 
 NAME = Calibrated.name
 # The tolerance is tight so that the two mirrored halves meet without a step.
-FULL = Grid(22, 22, 24, 40, last_deviate=4.9, tolerance=1e-10)
+FULL = Grid(26, 26, 26, 40, last_deviate=4.9, tolerance=1e-10)
 QUICK = Grid(8, 8, 7, 32, last_deviate=4.0, tolerance=1e-10)
 # The fade into Banerjee's rule begins this far before the last deviate.
 _TAPER = 0.7

@@ -88,11 +88,11 @@ def build(settings: Settings, run: Runner) -> Table:
     table.add_grid("coverage_error", {"nu1": dfs, "nu2": [*dfs, inf], "deviate": map_deviates}, peak=peak)
 
     levels = settings.alpha_axis(classical.GREEN_LEVELS)
-    thinning = slice(2, None, 3) if settings.quick else slice(None)
+    first, stride = (2, 3) if settings.quick else (0, 1)
     axes = {
         "probability": sorted(p for alpha in levels for p in classical.green_probabilities(alpha)),
-        "nu2": settings.df_axis(classical.GREEN_DF2[thinning]),
-        "nu1": settings.df_axis(classical.GREEN_DF1[thinning]),
+        "nu2": settings.df_axis(classical.GREEN_DF2[first::stride]),
+        "nu1": settings.df_axis(classical.GREEN_DF1[first::stride]),
     }
     rows = run.grid("Green's table", _classical_row, list(axes.values()), settings.classical_digits)
     f, slopes, limits = np.split(rows, [1, 1 + len(classical.GREEN_X)], axis=-1)

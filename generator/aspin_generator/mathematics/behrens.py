@@ -32,7 +32,7 @@ def convolution(d: Real, nu1: Real, nu2: Real, c: Real, digits: int) -> Real:
     """
     laws, scales = (Student(nu1), Student(nu2)), (mp.sqrt(c), mp.sqrt(1 - c))
 
-    def strip(own: Student, other: Student, scale: Real, other_scale: Real) -> Real:
+    def strip(own: Student, other: Student, scale: Real, other_scale: Real) -> tuple[Real, Real]:
         def integrand(u: Real) -> Real:
             t = mp.sinh(u)
             return own.density(t) * mp.cosh(u) * other.tail((d - scale * t) / other_scale)
@@ -42,14 +42,13 @@ def convolution(d: Real, nu1: Real, nu2: Real, c: Real, digits: int) -> Real:
         unit = max(integrand(end * k / 8) for k in range(9))
         cuts = [start, *(u for u in (-8, -2) if u > start), *mp.linspace(0, end, 2 + int(end / 2))]
         value, error = mp.quad(lambda u: integrand(u) / unit, cuts, error=True, maxdegree=12)
-        if error > value * mp.mpf(10) ** -(digits + 1):
-            raise ConvergenceError(
-                f"the convolution at ν = ({float(nu1):g}, {float(nu2):g}) did not converge"
-            )
-        return value * unit
+        return value * unit, error * unit
 
-    quadrant = laws[0].tail(d * scales[0]) * laws[1].tail(d * scales[1])
-    return quadrant + strip(*laws, *scales) + strip(*laws[::-1], *scales[::-1])
+    (first, first_error), (second, second_error) = strip(*laws, *scales), strip(*laws[::-1], *scales[::-1])
+    total = laws[0].tail(d * scales[0]) * laws[1].tail(d * scales[1]) + first + second
+    if first_error + second_error > total * mp.mpf(10) ** -(digits + 1):
+        raise ConvergenceError(f"the convolution at ν = ({float(nu1):g}, {float(nu2):g}) did not converge")
+    return total
 
 
 def tail(d: Real, nu1: Real, nu2: Real, c: Real, digits: int, formula: Formula = mixture) -> Real:

@@ -16,8 +16,9 @@ from aspin.core.errors import ConvergenceError
 from aspin.core.methods import banerjee
 
 # Rejections at ν = 1 come from estimates 10¹¹ times too small, so γ is constrained that far out.
-_TAILS = np.array([*np.arange(4.4, 12, 0.6), *np.arange(12.2, 31, 1.2)])
-_LOGITS = np.concatenate([-_TAILS[::-1], np.linspace(-4, 4, 33), _TAILS])
+# Within ±11 a wider spacing lets the size bulge by 1% between the constraints.
+_TAILS = np.concatenate([np.arange(11.4, 14, 0.5), np.arange(14.5, 31, 1.5)])
+_LOGITS = np.concatenate([-_TAILS[::-1], np.linspace(-11, 11, 111), _TAILS])
 
 
 def shapes(weight_ratio: Array, count: int) -> Array:
@@ -31,6 +32,9 @@ def shapes(weight_ratio: Array, count: int) -> Array:
 
 def solve(nu1: float, nu2: float, p: float, count: int, roughness: float) -> Array:
     """The coefficients of R on `shapes`."""
+    if nu1 == nu2 == np.inf:
+        # Banerjee's rule is then the exact normal test.
+        return np.zeros(count)
     df1, df2, tail = np.float64(nu1), np.float64(nu2), np.float64(p)
     nu = min(nu1 + nu2, student.NORMAL_DF)
     _, rule = next(mixture.rules(np.array([nu1]), np.array([nu2]), np.array([p * 1e6])))
@@ -63,6 +67,7 @@ def solve(nu1: float, nu2: float, p: float, count: int, roughness: float) -> Arr
         t = widest * np.exp(design @ a)
         return np.asarray(np.einsum("gy,gyk->gk", weight * t * student.density(nu, t), design))
 
+    # SLSQP needs a little tolerance at extreme γ, where the size is p whatever R is.
     result = optimize.minimize(
         objective,
         np.zeros(count),

@@ -61,7 +61,7 @@ def level_log_odds(p: Real) -> Real:
 
 def student_quantile(nu: Real, p: Real, digits: int) -> Real:
     """The t with P(T > t) = p < ½."""
-    start = float(student.quantile(np.float64(nu), np.float64(p)))
+    start = mp.mpf(float(student.quantile(np.float64(nu), np.float64(p))))
     with working(digits + int(-mp.log10(0.5 - p)), nu):
         law, target = Student(nu), level_log_odds(p)
         slope = start * law.density(start) / (2 * p * (0.5 - p))

@@ -75,7 +75,7 @@ def _moment(factors: Sums, extra: int) -> Polynomial:
     """The part of E[Π factors] that is `extra` orders smaller than the factors' own 1/νˢ."""
     if not factors:
         return ONE if extra == 0 else {}
-    pairs = []
+    pairs: list[tuple[Polynomial, Polynomial]] = []
     for ways, block, rest in _blocks(factors):
         if block == (_EXCESS,):
             continue

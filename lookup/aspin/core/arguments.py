@@ -18,14 +18,14 @@ def numbers(name: str, value: ArrayLike) -> Array:
     """`value` as an array of real numbers, uncopied where possible. Masked entries become NaN."""
     try:
         if isinstance(value, np.ma.MaskedArray):
-            return np.asarray(value.astype(float).filled(np.nan))
+            return np.where(np.ma.getmaskarray(value), np.nan, numbers(name, np.asarray(value)))
         array = np.asarray(value)
         if array.dtype.kind in "fiub":
             return array
         if value is None or array.dtype.kind not in "OU":
             raise TypeError
         if array.dtype.kind == "U":
-            array = np.char.replace(array, "∞", "inf")
+            array = np.where(array == "∞", "inf", array)
         return array.astype(float)
     except (TypeError, ValueError, OverflowError):
         raise ValueError(f"{name} must be a real number or an array of them, got {value!r:.60}") from None

@@ -6,6 +6,7 @@ same for the whole block. Work that depends on scalars alone is then done once, 
 
 import math
 from collections.abc import Callable
+from functools import reduce
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -52,23 +53,15 @@ def blockwise(kernel: Callable[..., Values], *arrays: Array) -> Values:
     def collapsed(*block: Values) -> Values:
         return kernel(*map(_collapse, block))
 
-    result = np.empty(broadcast_shape(*arrays))
-    iterator = np.nditer(
-        [*arrays, result],
-        flags=["external_loop", "buffered", "zerosize_ok"],
-        op_flags=[["readonly"]] * len(arrays) + [["writeonly"]],
-        op_dtypes=[np.float64] * (len(arrays) + 1),
-        casting="same_kind",
-        buffersize=BLOCK,
-    )
-    with iterator:
-        for *inputs, out in iterator:
-            block = [values[0] if values.strides == (0,) else values for values in inputs]
-            missing = np.False_
-            for values in block:
-                missing = missing | np.isnan(values)
-            out[...] = split(missing, lambda *_: np.nan, collapsed, *block)
-    return result
+    shape = broadcast_shape(*arrays)
+    result = np.empty(math.prod(shape))
+    sources = [_flat(array, shape) for array in arrays]
+    for start in range(0, result.size, BLOCK):
+        part = slice(start, start + BLOCK)
+        block = [np.asarray(take(source, part), dtype=float)[()] for source in sources]
+        missing = reduce(np.logical_or, map(np.isnan, block))
+        result[part] = split(missing, lambda *_: np.nan, collapsed, *block)
+    return result.reshape(shape)
 
 
 def broadcast_shape(*arrays: Array) -> tuple[int, ...]:
@@ -78,6 +71,15 @@ def broadcast_shape(*arrays: Array) -> tuple[int, ...]:
     except ValueError:
         shapes = ", ".join(str(array.shape) for array in arrays)
         raise ValueError(f"the arguments' shapes do not broadcast together: {shapes}") from None
+
+
+def _flat(array: Array, shape: tuple[int, ...]) -> Values:
+    """Something that slices like the flattened broadcast of `array`, without being a copy of it."""
+    if array.size == 1:
+        return array.flat[0]
+    if array.shape == shape and (array.ndim == 1 or array.flags.c_contiguous):
+        return array.reshape(-1)
+    return np.broadcast_to(array, shape).flat
 
 
 def _collapse(values: Values) -> Values:

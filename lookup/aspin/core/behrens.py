@@ -40,7 +40,8 @@ def quantile(p: Values, variances: Variances) -> Values:
 
     terms = [np.sqrt(c) * student.quantile(nu, p) for nu, c in zip(variances.nu, variances.c, strict=True)]
     banerjee = reduce(np.hypot, terms)
-    nu = np.where(terms[0] > terms[1], *variances.nu)
+    nu1, nu2 = variances.nu
+    nu: Values = np.where(terms[0] > terms[1], nu1, nu2)
     slope = 1 + np.minimum(nu - 1, student.deviate(p) ** 2) * 0.8
     # Banerjee's value is never further than a factor of √2 from d.
     guess = np.log(banerjee)

@@ -42,6 +42,9 @@ class Method(ABC):
     name: ClassVar[str]
     summary: ClassVar[str]
     two_samples_only: ClassVar[bool] = False
+    # The relative errors of `precise_quantile`, and of a classical cell: mpmath's value in float64.
+    precision: ClassVar[float] = 1e-10
+    stored_precision: ClassVar[float] = 1e-15
     # The warning of a method that can be `unreliable`. The others leave it empty.
     caution = ""
 
@@ -63,6 +66,10 @@ class Method(ABC):
 
         underflows = statistic > at_deviate(np.float64(LAST_DEVIATE), variances)
         return split(underflows, lambda *_: 0.0, solve, statistic, variances)
+
+    def precise_quantile(self, p: Values, variances: Variances) -> Values:
+        """`quantile` to within `precision`, at any cost, for the few cells of a printed table."""
+        return self.quantile(p, variances)
 
     def unreliable(self, p: Values, variances: Variances) -> bool:
         """Whether any element calls for an `AccuracyWarning`."""

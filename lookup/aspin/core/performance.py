@@ -11,8 +11,12 @@ from aspin.core.arguments import DEGREES_OF_FREEDOM, FINITE, PROBABILITY, SHARE,
 from aspin.core.arrays import Values, blockwise, take
 from aspin.core.method import ASPIN_ORDER, Method
 from aspin.core.methods.banerjee import Banerjee
+from aspin.core.mixture import adaptive_expectation
 from aspin.core.query import Test
 from aspin.core.store import current_folder
+
+# Below this power, the absolute error of the quick noncentral tail would show.
+_SMALL = 1e-7
 
 
 def actual_size(
@@ -42,7 +46,7 @@ def actual_size(
 
     Examples
     --------
-    >>> round(actual_size(2, 20, 0.85, 0.01, method="satterthwaite"), 3)
+    >>> round(actual_size(2, 20, 0.95, 0.01, method="satterthwaite"), 3)
     0.032
     """
     return power(0, nu1, nu2, true_c, alpha, method=method, alternative=alternative, order=order)
@@ -80,24 +84,27 @@ def power(
     """
     test = Test(methods.find(method, order), alternative)
 
-    def integrate(tail: Callable[..., Values], p: Values, nu1: Values, nu2: Values, *rest: Values) -> Values:
+    def integrate(
+        tail: Callable[..., Values], floor: Values, p: Values, nu1: Values, nu2: Values, *rest: Values
+    ) -> Values:
         def rejection(threshold: Values, nu: Values, shift: Values, side: Values) -> Values:
             if test.tails == 1:
                 return tail(nu, test.sign * shift, side * threshold)
             return tail(nu, shift, np.maximum(threshold, 0)) + tail(nu, -shift, np.maximum(threshold, 0))
 
-        noise = 1e-15 * (rest[1] != 0) if tail is noncentral.tail else 0
-        return size.converged_average(rejection, test.method, p, nu1, nu2, *rest, noise=noise)
+        return size.average(
+            rejection, test.method, p, (nu1, nu2), *rest, quadrature=adaptive_expectation, floor=floor
+        )
 
     def kernel(shift: Values, nu1: Values, nu2: Values, true_c: Values, alpha: Values) -> Values:
         p = alpha / test.tails
         # At p = ½ exactly, `side` makes the threshold zero whatever level stands in.
         side, p = np.sign(0.5 - p), np.minimum(np.minimum(p, 1 - p), np.nextafter(0.5, 0))
         args = p, nu1, nu2, special.logit(true_c), shift, side
-        result = integrate(noncentral.tail, *args)
-        noisy = np.flatnonzero((result < 1e-8) & (shift != 0))
+        result = integrate(noncentral.tail, _SMALL * (shift != 0), *args)
+        noisy = np.flatnonzero((result < _SMALL) & (shift != 0))
         if noisy.size:
-            result[noisy] = integrate(noncentral.small_tail, *(take(arg, noisy) for arg in args))
+            result[noisy] = integrate(noncentral.small_tail, 0, *(take(arg, noisy) for arg in args))
         return np.minimum(result if result.size > 1 else result[0], 1)
 
     return blockwise(
@@ -116,7 +123,7 @@ def relative_width(method: Method, nu1: float, nu2: float, p: float) -> float:
     weights = special.expit(logits) * special.expit(-logits)
     nu = np.float64(nu1), np.float64(nu2)
     ours, widest = (
-        weights @ size.average(lambda threshold, _: threshold, rule, np.float64(p), nu, logits, refinement=2)
+        weights @ size.average(lambda threshold, _: threshold, rule, np.float64(p), nu, logits)
         for rule in (method, Banerjee(current_folder()))
     )
     return float(ours / widest)

@@ -74,13 +74,13 @@ class Folder:
         return _read_once(name, Path(self.path))
 
 
-_SHIPPED = Folder(str(Path(aspin_tables.__file__).parent))
+SHIPPED = Folder(str(Path(aspin_tables.__file__).parent))
 
 
 def current_folder() -> Folder:
     """The folder named by ``ASPIN_TABLES``, or else the shipped one."""
     chosen = os.environ.get(FOLDER_VARIABLE)
-    return Folder(os.path.abspath(chosen)) if chosen else _SHIPPED  # noqa: PTH100 (a tenth of Path's time)
+    return Folder(os.path.abspath(chosen)) if chosen else SHIPPED  # noqa: PTH100 (a tenth of Path's time)
 
 
 def file_path(name: str, folder: Path) -> Path:
@@ -152,7 +152,7 @@ def _text(value: str) -> np.bytes_:
 
 
 def _unusable(name: str, folder: Path, problem: str, remedy: str = "rebuild it") -> TableError:
-    if str(folder) == _SHIPPED.path:
+    if str(folder) == SHIPPED.path:
         remedy = f"reinstall aspin, or {remedy}"
     command = f"aspin-generate build {name} --out {folder}"
     return TableError(f"{file_path(name, folder)} {problem}; {remedy} with `{command}`")

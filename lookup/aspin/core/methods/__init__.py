@@ -2,6 +2,8 @@
 
 from functools import lru_cache
 
+import numpy as np
+
 from aspin.core.arguments import check_choice
 from aspin.core.method import ASPIN_ORDER, Method
 from aspin.core.methods import (
@@ -32,7 +34,7 @@ METHODS: dict[str, type[Method]] = {
 def find(name: str, order: int = ASPIN_ORDER) -> Method:
     """The method of that name, ready to use on the current tables."""
     check_choice("method", name, METHODS)
-    if isinstance(order, bool) or not hasattr(order, "__index__") or getattr(order, "ndim", 0):
+    if isinstance(order, bool) or not isinstance(order, int | np.integer):
         raise ValueError(f"order must be a whole number, got {order!r}")
     return _load(name, int(order), current_folder())
 

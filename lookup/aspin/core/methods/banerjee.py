@@ -5,14 +5,22 @@ from functools import reduce
 import numpy as np
 
 from aspin.core import student
-from aspin.core.arrays import Values
+from aspin.core.arrays import Values, split
 from aspin.core.method import Method, Variances
 
 
 def quantile(p: Values, variances: Variances) -> Values:
-    """sqrt(Σ cᵢtᵢ²), without squaring a t that may be 1e300."""
-    terms = (np.sqrt(c) * student.quantile(nu, p) for nu, c in zip(variances.nu, variances.c, strict=True))
-    return reduce(np.hypot, terms)
+    """sqrt(Σ cᵢtᵢ²)."""
+
+    def plain(p: Values, variances: Variances) -> Values:
+        return np.sqrt(variances.weighted_sum(lambda nu, c: c * student.quantile(nu, p) ** 2))
+
+    def without_squares(p: Values, variances: Variances) -> Values:
+        pairs = zip(variances.nu, variances.c, strict=True)
+        return reduce(np.hypot, (np.sqrt(c) * student.quantile(nu, p) for nu, c in pairs))
+
+    # On one degree of freedom t is about 1/p, and its square can overflow.
+    return split(p > 1e-150, plain, without_squares, p, variances)
 
 
 class Banerjee(Method):

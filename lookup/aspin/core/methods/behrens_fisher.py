@@ -12,6 +12,9 @@ class BehrensFisher(Surface):
     name = "behrens-fisher"
     summary = "fiducial; conservative"
 
+    def precise_quantile(self, p: Values, variances: Variances) -> Values:
+        return behrens.quantile(p, variances)
+
     def quantile_beyond(self, p: Values, variances: Variances) -> Values:
         return behrens.quantile(p, variances)
 

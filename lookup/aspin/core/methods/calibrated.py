@@ -14,6 +14,8 @@ class Calibrated(Surface):
 
     name = "calibrated"
     summary = "holds its level; short"
+    # The table defines this method, but its later digits are only the optimiser's last steps.
+    precision = stored_precision = 1e-6
 
     def __init__(self, tables: Tables, order: int = ASPIN_ORDER) -> None:
         super().__init__(tables, order)

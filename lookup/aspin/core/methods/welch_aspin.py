@@ -1,6 +1,5 @@
 """Welch's (1947) series V = ξ + V₁ + V₂ + …, which Aspin tabulated to V₄."""
 
-import itertools
 from functools import lru_cache
 
 import numpy as np
@@ -45,23 +44,23 @@ class WelchAspin(Method):
         return self._at_deviate(student.deviate(p), variances)
 
     def tail(self, statistic: Values, variances: Variances) -> Values:
-        """The largest p at which the series reaches the statistic; NaN if it turns back before."""
-        above = np.zeros(np.broadcast(statistic, *variances.nu, *variances.c).shape)[()]
-        highest = value = above
+        """The largest p at which the series reaches the statistic; NaN if it changes sign first."""
+        # The first deviate of the scan at which the series is above the statistic, or not above zero.
+        stop = reached = np.float64(0)
         for z in _SCAN:
             value = self._at_deviate(z, variances)
-            highest = np.maximum(highest, value)
-            above = np.where((above == 0) & (value >= statistic), z, above)[()]
-            if above.all():
+            stopping = (stop == 0) & ((value >= statistic) | (value <= 0))
+            stop, reached = stop + z * stopping, reached + (stopping & (value > 0))
+            if stop.all():
                 break
 
-        def solve(above: Values, statistic: Values, variances: Variances, _: Values) -> Values:
-            return invert(self._at_deviate, statistic, variances, above)
+        def solve(stop: Values, statistic: Values, variances: Variances) -> Values:
+            return invert(self._at_deviate, statistic, variances, stop)
 
-        def unreached(*args: Values) -> Values:
-            return np.where(args[-1], 0.0, np.nan)[()]
+        def unreached(stop: Values, *_: Values) -> Values:
+            return np.where(stop > 0, np.nan, 0.0)[()]
 
-        return split(above > 0, solve, unreached, above, statistic, variances, value == highest)
+        return split(reached > 0, solve, unreached, stop, statistic, variances)
 
     def unreliable(self, p: Values, variances: Variances) -> bool:
         if self._errors is None:
@@ -69,9 +68,11 @@ class WelchAspin(Method):
             exact = lru_cache(maxsize=1024)(self._peak_error)
             self._errors = ErrorMap(axes, self._table["size_error/peak"][self.order], exact)
         z = np.minimum(student.deviate(p), self._table["size_error/deviate"][-1])
-        # With k samples the map is read for each pair, the cases in which the other variances vanish.
-        pairs = itertools.combinations(variances.nu, 2) if len(variances.nu) > 1 else [variances.nu * 2]
-        return any(self._errors.exceeded(nu1, nu2, z) for nu1, nu2 in pairs)
+        # The map is for two samples. With more, it is read for the weakest beside each of the others.
+        weakest, *others = (
+            variances.nu if len(variances.nu) == 2 else np.sort(np.broadcast_arrays(*variances.nu), 0)
+        )
+        return any(self._errors.exceeded(weakest, nu, z) for nu in others)
 
     def _peak_error(self, nu1: Values, nu2: Values, z: Values) -> float:
         return size.peak_error(self, special.ndtr(-z), nu1, nu2)

@@ -1,0 +1,14 @@
+"""Green (1954), A confidence interval for variance components."""
+
+from collections.abc import Iterator
+
+from aspin_generator.mathematics.green import Curve
+from aspin_generator.mathematics.precision import decimal, working
+from aspin_generator.papers.figure import Figure
+
+
+def figures() -> Iterator[Figure]:
+    """The one numerical example, in §8."""
+    with working(12):
+        coverage = float(Curve(8, 50, decimal(0.975)).coverage(1))
+    yield Figure("Green, §8", "coverage at r = (8, 50), α = 0.975, ρ = 1", "0.97492n", coverage)
