@@ -4,6 +4,9 @@ from aspin.core.components.query import component_interval, component_limit
 from aspin.core.errors import AccuracyWarning, TableError
 from aspin.core.performance import actual_size, power
 from aspin.core.query import critical_value, p_value
+from aspin.inference.linear import linear_combination
+from aspin.inference.means import compare_means, compare_means_from_stats
+from aspin.inference.vectors import compare_mean_vectors, compare_mean_vectors_from_stats
 
 __version__ = "0.1.0"
 
@@ -11,9 +14,14 @@ __all__ = [
     "AccuracyWarning",
     "TableError",
     "actual_size",
+    "compare_mean_vectors",
+    "compare_mean_vectors_from_stats",
+    "compare_means",
+    "compare_means_from_stats",
     "component_interval",
     "component_limit",
     "critical_value",
+    "linear_combination",
     "p_value",
     "power",
 ]

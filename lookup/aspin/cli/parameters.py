@@ -1,6 +1,5 @@
 """Numbers as people type them, and the options that several commands share."""
 
-import math
 import os
 import re
 from collections.abc import Callable
@@ -9,14 +8,16 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import click
+import numpy as np
 
 from aspin.core.arguments import ALTERNATIVES, PROBABILITY, Domain
+from aspin.core.arrays import Values
 from aspin.core.method import ASPIN_ORDER
 from aspin.core.store import FOLDER_VARIABLE
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 
-_ANGLE = Domain(0, 90, "between 0 and 90 degrees")
+ANGLE = Domain(0, 90, "between 0 and 90 degrees")
 
 
 def parse_number(text: str) -> Decimal:
@@ -73,13 +74,12 @@ def check_share_given(c: object, theta: Any) -> None:
     if (c is None) == (theta is None):
         raise click.UsageError("give either C or --theta")
     if theta is not None:
-        _ANGLE.check("theta", float(theta))
+        ANGLE.check("theta", float(theta))
 
 
-def share_at(theta: float) -> float:
+def share_at(theta: Values) -> Values:
     """c = sin²θ, for θ in degrees."""
-    _ANGLE.check("theta", theta)
-    return math.sin(math.radians(theta)) ** 2
+    return np.sin(np.radians(theta)) ** 2
 
 
 def note(message: str) -> None:

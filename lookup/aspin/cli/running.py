@@ -17,7 +17,18 @@ class NumericCommand(click.Command):
     """A command whose arguments may be negative numbers, which click would take for options."""
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
-        return super().parse_args(ctx, [re.sub(r"^-(?=[\d.,]|inf$)", "−", arg) for arg in args])
+        """Give negative arguments a typographic minus. The values of options need none, and keep theirs."""
+        arity = {
+            name: p.nargs
+            for p in self.params
+            if isinstance(p, click.Option) and not p.is_flag
+            for name in p.opts
+        }
+        rewritten, owed = [], 0
+        for arg in args:
+            rewritten.append(arg if owed else re.sub(r"^-(?=[\d.,]|inf$)", "−", arg))
+            owed = owed - 1 if owed else arity.get(arg, 0)
+        return super().parse_args(ctx, rewritten)
 
 
 def run(

@@ -1,0 +1,96 @@
+"""`aspin audit`: each method's true size and width, side by side."""
+
+import warnings
+from pathlib import Path
+from typing import Any
+
+import click
+import numpy as np
+from scipy import special
+
+from aspin.cli import parameters
+from aspin.cli.command import report_command
+from aspin.core import methods
+from aspin.core.arguments import Alternative
+from aspin.core.errors import AccuracyWarning
+from aspin.core.performance import actual_size, relative_width
+from aspin.core.query import critical_value
+from aspin.printing.plots import draw_audit
+from aspin.printing.report import Report, Section, label, number, percent, sidedness
+
+_FAR = np.arange(12.5, 30.1, 0.5)
+_LOGITS = np.concatenate([-_FAR[::-1], np.linspace(-12, 12, 241), _FAR])
+_SHARES = np.sin(np.linspace(0, np.pi / 2, 301)) ** 2
+
+
+@report_command
+@click.argument("nu1", type=parameters.NUMBER)
+@click.argument("nu2", type=parameters.NUMBER)
+@parameters.alpha_option()
+@click.option(
+    "--method", "names", type=click.Choice(list(methods.METHODS)), multiple=True, help="[default: all]"
+)
+@parameters.alternative_option
+@parameters.order_option
+@click.option(
+    "--plot", type=click.Path(dir_okay=False, path_type=Path), help="Draw it, as .png, .svg or .pdf."
+)
+def audit(
+    nu1: float,
+    nu2: float,
+    alpha: float,
+    names: tuple[str, ...],
+    alternative: Alternative,
+    order: int,
+    plot: Path | None,
+) -> Report:
+    """Show how often each method really rejects equal means, and how wide its intervals are."""
+    options: dict[str, Any] = {"alternative": alternative, "order": order}
+    true_c = special.expit(_LOGITS)
+    sizes = {
+        name: actual_size(nu1, nu2, true_c, alpha, method=name, **options)
+        for name in names or methods.METHODS
+    }
+    p = alpha / 2 if alternative == "two-sided" else min(alpha, 1 - alpha, 0.499)
+    records: list[dict[str, Any]] = [
+        {"method": name, "nu1": nu1, "nu2": nu2, "alpha": alpha, "alternative": alternative}
+        | {
+            "least_size": float(size.min()),
+            "greatest_size": float(size.max()),
+            "worst_true_c": float(true_c[size.argmax()]),
+        }
+        | {"mean_width": relative_width(methods.find(name, order), nu1, nu2, p)}
+        for name, size in sizes.items()
+    ]
+    title = (
+        f"True size at ν = ({label(nu1)}, {label(nu2)}): nominal {percent(alpha)}, {sidedness(alternative)}"
+    )
+    if plot:
+        with warnings.catch_warnings(action="ignore", category=AccuracyWarning):
+            curves = {
+                name: critical_value(nu1, nu2, _SHARES, alpha, method=name, **options) for name in sizes
+            }
+        draw_audit(plot, title, alpha, _SHARES, curves, _LOGITS, sizes)
+    rows = [
+        [
+            record["method"],
+            methods.METHODS[record["method"]].summary,
+            *(number(record[key], 4) for key in ("least_size", "greatest_size")),
+            *(f"{value:.3f}" for value in (record["greatest_size"] / alpha, record["mean_width"])),
+        ]
+        for record in records
+    ]
+    return Report(
+        title,
+        [],
+        [
+            Section(
+                ["method", "", "least size", "greatest size", "greatest/α", "mean width"], [rows], labels=2
+            )
+        ],
+        records,
+        [
+            "Sizes range over every ratio of the true variances. Width is the interval's expected width, "
+            "averaged over the first variance's true share, as a fraction of banerjee's."
+        ],
+    )

@@ -1,0 +1,168 @@
+"""Inference on a weighted sum of independent estimates, of which a difference of means is one case."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import reduce
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from aspin.core import methods
+from aspin.core.arguments import DEGREES_OF_FREEDOM, FINITE, NON_NEGATIVE, PROBABILITY, Alternative
+from aspin.core.arrays import Array, Values, blockwise, broadcast_shape
+from aspin.core.components.query import ConfidenceInterval
+from aspin.core.errors import warn
+from aspin.core.method import ASPIN_ORDER, Method, Variances
+from aspin.core.query import Test
+
+
+@dataclass(frozen=True, eq=False)
+class MeanResult:
+    """A test and its interval. Like SciPy's result, it unpacks as ``statistic, pvalue``.
+
+    Attributes
+    ----------
+    estimate, standard_error, statistic, pvalue : float or ndarray
+    method, alternative : str
+    """
+
+    estimate: Values
+    standard_error: Values
+    statistic: Values
+    pvalue: Values
+    method: str
+    alternative: Alternative
+    _order: int = field(repr=False)
+    _variances: Variances = field(repr=False)
+
+    def __iter__(self) -> Iterator[Values]:
+        return iter((self.statistic, self.pvalue))
+
+    def confidence_interval(
+        self, confidence_level: ArrayLike = 0.95, *, lower_tail: ArrayLike | None = None
+    ) -> ConfidenceInterval:
+        """The values of `null` that the test would accept.
+
+        Parameters
+        ----------
+        confidence_level : array_like
+        lower_tail : array_like, optional
+            The part of ``1 - confidence_level`` spent on the true value lying below the interval.
+            By default it is half, or for a one-sided test all or none.
+        """
+        alpha = 1 - PROBABILITY.check("confidence_level", confidence_level).astype(float)
+        if lower_tail is None:
+            below = alpha * {"two-sided": 0.5, "greater": 1, "less": 0}[self.alternative]
+        else:
+            below = NON_NEGATIVE.check("lower_tail", lower_tail)
+            if np.any(below > alpha + 1e-15):
+                raise ValueError(
+                    f"lower_tail must be between 0 and 1 - confidence_level, got {np.max(below):g}"
+                )
+        # 1 − 0.9 is not 0.1 in binary, and the remainder must not pass for a tail.
+        above = np.where(alpha - below < 1e-15 * (lower_tail is not None), 0, alpha - below)
+        test = Test(methods.find(self.method, self._order), "greater")
+
+        def half_width(tail: Array) -> Values:
+            critical = _broadcast(test.critical_value, np.where(tail == 0, np.nan, tail), self._variances)
+            return np.where(tail == 0, np.inf, critical) * self.standard_error
+
+        return ConfidenceInterval(
+            _plain(self.estimate - half_width(below)), _plain(self.estimate + half_width(above))
+        )
+
+
+def linear_combination(
+    estimates: ArrayLike,
+    standard_errors: ArrayLike,
+    dfs: ArrayLike,
+    weights: ArrayLike,
+    *,
+    method: str = "banerjee",
+    alternative: Alternative = "two-sided",
+    null: ArrayLike = 0,
+    order: int = ASPIN_ORDER,
+) -> MeanResult:
+    """Test Σ weightsᵢ · θᵢ = `null`, from k independent normal estimates of the θᵢ.
+
+    Parameters
+    ----------
+    estimates, standard_errors, dfs, weights : array_like
+        They broadcast, and the k terms run along the last axis. A known variance has ``inf``
+        degrees of freedom.
+    method : str
+        As for `critical_value`. ``"calibrated"`` and ``"behrens-fisher"`` take two terms at most.
+    alternative, order
+        As for `critical_value`.
+    null : array_like
+
+    Returns
+    -------
+    MeanResult
+        With ``estimate``, ``statistic``, ``pvalue`` and ``confidence_interval()``.
+
+    Examples
+    --------
+    >>> result = linear_combination([10.2, 9.1, 9.4], [0.3, 0.2, 0.1], [4, 9, float("inf")], [1, -0.5, -0.5])
+    >>> [round(limit, 3) for limit in result.confidence_interval()]
+    [0.081, 1.819]
+    """
+    checked = (
+        FINITE.check("estimates", estimates),
+        NON_NEGATIVE.check("standard_errors", standard_errors),
+        DEGREES_OF_FREEDOM.check("dfs", dfs),
+        FINITE.check("weights", weights),
+    )
+    shape = broadcast_shape(*checked) or (1,)
+    values, errors, nu, weight = (
+        np.moveaxis(np.broadcast_to(a.astype(float), shape), -1, 0) for a in checked
+    )
+    used = [k for k in range(shape[-1]) if np.any(weight[k] != 0) or not weight[k].size]
+    if not used:
+        raise ValueError("weights must include one that is not zero")
+    estimate = np.sum(weight[used] * values[used], axis=0)
+    terms = np.abs(weight[used]) * errors[used]
+    return infer(estimate, list(terms), list(nu[used]), methods.find(method, order), alternative, null)
+
+
+def infer(
+    estimate: Values,
+    errors: Sequence[Values],
+    dfs: Sequence[Values],
+    method: Method,
+    alternative: Alternative,
+    null: ArrayLike,
+) -> MeanResult:
+    """The result for an estimate whose variance is the sum of the squared `errors`."""
+    test = Test(method, alternative)
+    if method.two_samples_only and len(errors) > 2:
+        able = ", ".join(name for name, kind in methods.METHODS.items() if not kind.two_samples_only)
+        raise ValueError(f"method {method.name!r} takes two terms, not {len(errors)}; use one of {able}")
+    if len(errors) == 1:
+        errors, dfs = [errors[0], np.float64(0)], [dfs[0], dfs[0]]
+    null = FINITE.check("null", null)
+    shape = broadcast_shape(*map(np.asarray, (estimate, null, *errors, *dfs)))
+    # hypot never forms the squares, which under- or overflow at scales like 1e±170.
+    standard_error = np.broadcast_to(reduce(np.hypot, errors), shape)
+    if np.any(standard_error == 0):
+        count = "both" if len(errors) == 2 else "all"
+        warn(f"{count} variances are zero, so there is no test; the result is NaN", RuntimeWarning)
+    divisor = np.where(standard_error == 0, np.nan, standard_error)
+    variances = Variances(tuple(map(np.asarray, dfs)), tuple((error / divisor) ** 2 for error in errors))
+    with np.errstate(over="ignore"):
+        statistic = (estimate - null) / divisor
+    pvalue = _broadcast(test.p_value, statistic, variances)
+    estimate, error, statistic, pvalue = (
+        _plain(np.broadcast_to(x, shape)) for x in (estimate, standard_error, statistic, pvalue)
+    )
+    return MeanResult(estimate, error, statistic, pvalue, method.name, alternative, method.order, variances)
+
+
+def _broadcast(kernel: Callable[[Values, Variances], Values], first: Values, variances: Variances) -> Values:
+    k = len(variances.nu)
+    arrays = map(np.asarray, (first, *variances.nu, *variances.c))
+    return blockwise(lambda first, *rest: kernel(first, Variances(rest[:k], rest[k:])), *arrays)
+
+
+def _plain(values: Values) -> Values:
+    return np.array(values) if np.ndim(values) else float(values)

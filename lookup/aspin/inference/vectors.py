@@ -1,0 +1,197 @@
+"""Comparing the mean vectors of two samples."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from aspin.core.arguments import FINITE, PROBABILITY, check_choice
+from aspin.core.arrays import Array, Values, blockwise
+from aspin.inference.moments import Centred
+from aspin.inference.multivariate import METHODS, Law, Problem, ScaledF
+
+# An eigenvalue of the correlation matrix this small leaves Q about four digits.
+_SINGULAR = 1e-12
+
+
+@dataclass(frozen=True, eq=False)
+class VectorResult:
+    """A test of two mean vectors.
+
+    Attributes
+    ----------
+    estimate : ndarray
+        The difference of the means.
+    statistic : float
+        y'S⁻¹y, where y is `estimate` less `null`, and S is its estimated covariance.
+    pvalue : float
+    method : str
+    """
+
+    estimate: Array
+    statistic: float
+    pvalue: float
+    method: str
+    _law: Law = field(repr=False)
+
+    def critical_value(self, alpha: ArrayLike = 0.05) -> Values:
+        """The value that `statistic` must exceed to be significant at level `alpha`."""
+        return blockwise(self._law.critical_value, PROBABILITY.check("alpha", alpha))
+
+
+def compare_mean_vectors(
+    x: ArrayLike, y: ArrayLike, *, method: str = "yao", null: ArrayLike = 0
+) -> VectorResult:
+    """Test whether two multivariate normal samples, of possibly unequal covariances, have the same mean.
+
+    Parameters
+    ----------
+    x, y : array_like
+        A row for each observation and a column for each variable. Each needs more rows than columns.
+    method : {"yao", "james", "johansen", "nel-van-der-merwe", "krishnamoorthy-yu"}
+    null : array_like
+        The difference of the means under the null hypothesis.
+
+    Returns
+    -------
+    VectorResult
+        With ``statistic``, ``pvalue`` and ``critical_value(alpha)``. A NaN in the data makes them NaN.
+
+    Examples
+    --------
+    >>> x = [[1, 2], [2, 1], [3, 5], [4, 3]]
+    >>> y = [[6, 1], [9, 4], [7, 2], [12, 2], [8, 6]]
+    >>> round(compare_mean_vectors(x, y).statistic, 3)
+    24.786
+    """
+    labels = [list(getattr(sample, "columns", ())) for sample in (x, y)]
+    if labels[0] != labels[1] and set(labels[0]) == set(labels[1]):
+        raise ValueError("x and y have the same columns in different orders")
+    return compare_samples({"x": FINITE.check("x", x), "y": FINITE.check("y", y)}, method, null, labels[0])
+
+
+def compare_mean_vectors_from_stats(
+    mean1: ArrayLike,
+    cov1: ArrayLike,
+    nobs1: float,
+    mean2: ArrayLike,
+    cov2: ArrayLike,
+    nobs2: float,
+    *,
+    method: str = "yao",
+    null: ArrayLike = 0,
+) -> VectorResult:
+    """`compare_mean_vectors`, from each sample's mean, covariance (divisor n − 1) and size.
+
+    Examples
+    --------
+    Yao's example, in which S₁ and S₂ are the covariances of the means:
+
+    >>> s1, s2 = np.array([[7.5, -1.019], [-1.019, 1.112]]), np.array([[7.436, 2.918], [2.918, 4.891]])
+    >>> result = compare_mean_vectors_from_stats([9.82, 15.06], 16 * s1, 16, [13.05, 22.57], 11 * s2, 11)
+    >>> round(result.statistic, 4), round(result.critical_value(0.05), 4)
+    (9.4462, 8.1968)
+    """
+    first, second = (
+        np.atleast_1d(FINITE.check(n, m)).astype(float) for n, m in (("mean1", mean1), ("mean2", mean2))
+    )
+    if first.ndim != 1 or first.shape != second.shape:
+        raise ValueError(
+            f"mean1 and mean2 must be vectors of one length, got shapes {first.shape}, {second.shape}"
+        )
+    n1, n2 = (
+        _check_size(name, FINITE.check(name, n), first.size)
+        for name, n in (("nobs1", nobs1), ("nobs2", nobs2))
+    )
+    s1, s2 = (
+        _check_covariance("cov1", cov1, first.size) / n1,
+        _check_covariance("cov2", cov2, first.size) / n2,
+    )
+    return _compare(first - second, (s1, s2), (n1 - 1, n2 - 1), np.ones(first.size), method, null, ())
+
+
+def compare_samples(
+    samples: dict[str, Array], method: str, null: ArrayLike, names: Sequence[object]
+) -> VectorResult:
+    """`compare_mean_vectors`, with names for the two samples and the variables to use in errors."""
+    x, y = (np.asarray(a[:, None] if a.ndim == 1 else a, dtype=float) for a in samples.values())
+    if x.ndim != 2 or x.shape[1:] != y.shape[1:]:
+        raise ValueError(
+            f"x and y must be tables with the same number of columns, got shapes {x.shape}, {y.shape}"
+        )
+    n1, n2 = (_check_size(name, np.array(len(a)), x.shape[1]) for name, a in samples.items())
+    first, second = Centred.of(x), Centred.of(y)
+    units = np.maximum(first.standard_deviation, second.standard_deviation)
+    units[units == 0] = 1
+
+    def covariance_of_mean(sample: Centred, n: float) -> Array:
+        deviations = sample.deviations * sample.unit / units
+        return np.asarray(deviations.T @ deviations / (n * (n - 1)))
+
+    estimate = np.where(first.count + second.count < n1 + n2, np.nan, first.minus(second))
+    s = covariance_of_mean(first, n1), covariance_of_mean(second, n2)
+    return _compare(estimate, s, (n1 - 1, n2 - 1), units, method, null, names)
+
+
+def _compare(
+    estimate: Array,
+    s: tuple[Array, Array],
+    f: tuple[float, float],
+    units: Array,
+    method: str,
+    null: ArrayLike,
+    names: Sequence[object],
+) -> VectorResult:
+    check_choice("method", method, METHODS)
+    null = FINITE.check("null", null)
+    if null.shape not in ((), estimate.shape):
+        raise ValueError(f"null must be a number or have one for each variable, got shape {null.shape}")
+    if np.isnan(estimate - null).any() or np.isnan(s).any():
+        return VectorResult(estimate, np.nan, np.nan, method, ScaledF(np.nan, estimate.size, np.float64(1)))
+    spread = np.sqrt(np.diag(s[0] + s[1]))
+    divisor = np.where(spread > 0, spread, 1)
+    s1, s2 = (part / divisor / divisor[:, None] for part in s)
+    _check_rank(s1 + s2, [repr(name) for name in names] or [str(k + 1) for k in range(estimate.size)])
+    problem = Problem((estimate - null) / units / spread, (s1, s2), f, units * spread)
+    law = METHODS[method](problem)
+    return VectorResult(estimate, float(problem.q), float(law.pvalue(problem.q)), method, law)
+
+
+def _check_size(name: str, n: Array, p: int) -> float:
+    if n.ndim or not p:
+        raise ValueError(f"{name} must be a single number" if p else "there must be at least one variable")
+    if n < p + 1:
+        raise ValueError(
+            f"{name}: {n:g} observation(s) for {p} variable(s); "
+            "each group needs more observations than variables"
+        )
+    return float(n)
+
+
+def _check_covariance(name: str, cov: ArrayLike, p: int) -> Array:
+    matrix = np.atleast_2d(FINITE.check(name, cov)).astype(float)
+    if matrix.shape != (p, p):
+        raise ValueError(f"{name} must have shape {(p, p)}, got {matrix.shape}")
+    spread = np.sqrt(np.abs(np.diag(matrix)))
+    spread[spread == 0] = 1
+    scaled = matrix / spread / spread[:, None]
+    if not np.isnan(matrix).any() and (
+        np.abs(scaled - scaled.T).max() > 1e-8 or np.linalg.eigvalsh(scaled)[0] < -1e-8
+    ):
+        raise ValueError(f"{name} is not a covariance matrix: it must be symmetric and positive semidefinite")
+    return matrix
+
+
+def _check_rank(correlation: Array, names: Sequence[str]) -> None:
+    if np.linalg.eigvalsh(correlation)[0] > _SINGULAR:
+        return
+    k = next(
+        k for k in range(len(names)) if np.linalg.eigvalsh(correlation[: k + 1, : k + 1])[0] <= _SINGULAR
+    )
+    cause = (
+        "repeats, or is a linear combination of, earlier ones"
+        if correlation[k, k]
+        else "is constant in both groups"
+    )
+    raise ValueError(f"the covariance is singular: column {names[k]} {cause}; leave it out")

@@ -1,0 +1,1 @@
+"""Results as text, Markdown, HTML, LaTeX, CSV and JSON, and as plots."""

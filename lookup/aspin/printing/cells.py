@@ -1,0 +1,62 @@
+"""The cells of a printed table, and how many of their decimals can be trusted."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import NamedTuple, Self
+
+from aspin.printing.report import UNRELIABLE, Marked, footnote, label
+
+
+@dataclass(frozen=True)
+class Request:
+    """What the user asked of a table. Whatever is left out is as in the book."""
+
+    alpha: float = 0.05
+    nu1: tuple[float, ...] = ()
+    nu2: tuple[float, ...] = ()
+    digits: int | None = None
+
+
+class Cell(NamedTuple):
+    """A value, a bound on its absolute error, and whether the method holds its level there."""
+
+    value: float
+    error: float
+    reliable: bool = True
+
+    @property
+    def decimals(self) -> int:
+        """How many decimals the error leaves."""
+        return math.floor(-math.log10(2 * self.error)) if math.isfinite(self.value) else -1
+
+
+@dataclass(frozen=True)
+class Rounding:
+    """The number of decimals for a whole table, and a note if that is fewer than were asked for."""
+
+    decimals: int
+    notes: tuple[str, ...]
+
+    @classmethod
+    def of(cls, cells: Iterable[Cell], request: Request, usual: int) -> Self:
+        """As many decimals as were asked for, or as every cell supports."""
+        wanted = usual if request.digits is None else request.digits
+        decimals = min([wanted, *(cell.decimals for cell in cells if cell.decimals >= 0)])
+        note = f"The data support {decimals} decimals here, not {wanted}."
+        return cls(decimals, (note,) if decimals < wanted else ())
+
+    def __call__(self, cell: Cell) -> Marked:
+        if cell.decimals >= 0:
+            text = f"{cell.value:z.{self.decimals}f}"
+        elif math.isfinite(cell.value):
+            # Not even the units are certain, so give the significant digits that are.
+            text = f"{cell.value:.{max(0, math.floor(math.log10(abs(cell.value) + 1)) + cell.decimals - 1)}e}"
+        else:
+            text = label(cell.value)
+        return Marked(text, "" if cell.reliable else UNRELIABLE)
+
+
+def footnotes(cells: Iterable[Cell], caution: str) -> list[str]:
+    """The explanation of the mark, if any cell bears it."""
+    return [] if all(cell.reliable for cell in cells) else footnote(caution)
