@@ -1,0 +1,212 @@
+"""Real builds, stopped in the ways that real builds are. Green's quick table stands for all four."""
+
+import os
+import re
+import signal
+import subprocess
+import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager, suppress
+
+import h5py
+import numpy as np
+import psutil
+import pytest
+from numpy.testing import assert_allclose
+
+import aspin
+from aspin.core import store
+from aspin_generator.building import files, tasks
+from aspin_generator.building.executors import open_executor
+from aspin_generator.errors import BuildError
+from aspin_generator.families import behrens_fisher
+from aspin_generator.families.surfaces import Grid
+from aspin_generator.settings import Settings
+
+pytestmark = pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
+GREEN = "build green --quick --out"
+
+
+@contextmanager
+def process(*arguments, **options):
+    words = [word for a in arguments for word in (a.split() if isinstance(a, str) else [str(a)])]
+    child = subprocess.Popen([sys.executable, "-m", *words], start_new_session=True, text=True, **options)
+    try:
+        yield child
+    finally:
+        with suppress(ProcessLookupError):
+            os.killpg(child.pid, signal.SIGKILL)
+        child.wait()
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + 120
+    while not condition():
+        assert time.monotonic() < deadline, "timed out"
+        time.sleep(0.02)
+
+
+def saved(folder):
+    return len(list(folder.glob(f"{files.WORK_FOLDER}/green/*")))
+
+
+@pytest.fixture(scope="module")
+def reference(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("reference")
+    with process("aspin_generator", GREEN, folder) as build:
+        assert build.wait() == 0
+    return (folder / "green.h5").read_bytes()
+
+
+@pytest.mark.filterwarnings("ignore::aspin.AccuracyWarning")
+def test_a_quick_set_is_built_queried_and_verified(generate, cli, tmp_path, monkeypatch):
+    rng = np.random.default_rng(0)
+    design = *rng.uniform(1, 40, (2, 300)), rng.random(300), 10 ** rng.uniform(-3, -0.3, 300)
+
+    def answers():
+        tabulated = [aspin.critical_value(*design, method=name) for name in ("behrens-fisher", "welch-aspin")]
+        return [*tabulated, aspin.component_limit(40, 1, *design[:2], design[3])]
+
+    shipped = answers()
+    assert generate("build --quick --nu 9 --alpha 0.2 --out", tmp_path).status == 0
+    assert not (tmp_path / files.WORK_FOLDER).exists()
+    assert generate("verify --effort 0.02 --seed 5", tmp_path).status == 0
+    monkeypatch.setenv("ASPIN_TABLES", str(tmp_path))
+    assert_allclose(answers(), shipped, rtol=5e-4)
+    assert aspin.actual_size(2, 20, np.linspace(0, 1, 40), method="calibrated").max() <= 0.0505
+    assert 1e-6 < store.read("behrens-fisher", tmp_path).attribute("peak_error") < 5e-4
+    assert "support 14 decimals" in cli("table sukhatme --nu1 9 --alpha 0.2 --digits 20").out
+
+
+@pytest.mark.parametrize(
+    ("name", "dataset", "factor"),
+    [
+        ("behrens-fisher", "dense/log_ratio/core", 1.0001),
+        ("behrens-fisher", "classical/sukhatme/critical_value", 1 + 1e-12),
+        ("welch-aspin", "series/two_samples", 1 + 1e-7),
+        ("green", "dense/scaled_log_f/core", 1.00001),
+        ("calibrated", "dense/log_ratio/core", 1.05),
+    ],
+)
+def test_verify_catches_a_wrong_table(generate, tables, name, dataset, factor):
+    for other in tables.iterdir():
+        if other.stem != name:
+            other.unlink()
+    with h5py.File(tables / f"{name}.h5", "r+") as file:
+        file[dataset][...] *= factor
+    outcome = generate("verify --effort 0.02 --seed 1 --jobs 1", tables)
+    assert outcome.status == 1 and re.search(f"FAILED {name}: .* at .*nu1=", outcome.out)
+
+
+@pytest.mark.parametrize("stop", [signal.SIGKILL, signal.SIGINT])
+def test_a_stopped_build_harms_nothing_and_resumes(generate, tables, reference, stop):
+    old = (tables / "green.h5").read_bytes()
+    with process("aspin_generator", GREEN, tables, "--jobs 1", stderr=subprocess.PIPE) as build:
+        wait_until(lambda: saved(tables) > 50)
+        workers = psutil.Process(build.pid).children()
+        build.send_signal(stop)
+        assert "Traceback" not in build.communicate(timeout=60)[1] and build.returncode != 0
+        wait_until(lambda: not any(w.is_running() and w.status() != psutil.STATUS_ZOMBIE for w in workers))
+    assert (tables / "green.h5").read_bytes() == old
+
+    cut_short = next(tables.glob(f"{files.WORK_FOLDER}/green/*"))
+    cut_short.write_bytes(cut_short.read_bytes()[:100])
+    outcome = generate(GREEN, tables)
+    assert int(re.search(r"\((\d+) resumed\)", outcome.err)[1]) >= 49
+    assert (tables / "green.h5").read_bytes() == reference
+
+
+def test_work_is_reused_only_when_nothing_has_changed(tmp_path, monkeypatch):
+    calls = []
+
+    def square(x, digits):
+        calls.append(x)
+        return x * x
+
+    def run(digits):
+        calls.clear()
+        with ThreadPoolExecutor(1) as executor:
+            assert tasks.Runner(executor, "t", tmp_path / "work").map(
+                "t", square, [[2], [3]], digits
+            ).tolist() == [4, 9]
+        return len(calls)
+
+    assert [run(20), run(20), run(30)] == [2, 0, 2]
+    monkeypatch.setattr(tasks, "algorithm_version", lambda: "another")
+    assert run(20) == 2
+
+
+def test_a_dead_worker_or_a_bad_value_fails_the_build():
+    with open_executor(1, None) as executor:
+        with pytest.raises(ArithmeticError, match="not finite"):
+            tasks.Runner(executor, "t").map("t", float, [["nan"]])
+        with pytest.raises(BuildError, match="failed: ValueError"):
+            tasks.Runner(executor, "t").map("t", float, [["x"]])
+        with pytest.raises(BuildError, match="a worker died"):
+            tasks.Runner(executor, "t").map("t", os._exit, [[1]])
+
+
+def test_a_second_build_into_one_folder_is_refused(generate, tmp_path):
+    with (
+        files.exclusive(tmp_path),
+        process("aspin_generator", GREEN, tmp_path, stderr=subprocess.PIPE) as second,
+    ):
+        assert "another build is writing" in second.communicate(timeout=60)[1]
+    assert not list(tmp_path.glob("*.h5"))
+
+
+def test_an_unwritable_folder_is_reported_before_any_work(generate, save):
+    assert "cannot write in" in generate(GREEN, save("a file, not a folder") / "tables").refusal
+
+
+def test_running_out_of_room_leaves_the_old_table(tables):
+    import resource
+
+    def limit_file_size():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (20_000, 20_000))
+
+    old = (tables / "green.h5").read_bytes()
+    with process(
+        "aspin_generator", GREEN, tables, stderr=subprocess.PIPE, preexec_fn=limit_file_size
+    ) as build:
+        assert "cannot write in" in build.communicate(timeout=120)[1].splitlines()[-1]
+    assert (build.returncode, (tables / "green.h5").read_bytes()) == (2, old)
+
+
+def test_both_engines_fill_the_same_behrens_fisher_grid():
+    with ThreadPoolExecutor(1) as executor:
+        grid, run = Grid(3, 2, 2, 3, 4.9, 0), tasks.Runner(executor, "t")
+        fast, exact = (
+            behrens_fisher.dense(grid, Settings(engine=e, digits=12), run) for e in ("float64", "mpmath")
+        )
+    assert_allclose(fast, exact, atol=1e-10)
+
+
+def test_a_cluster_that_loses_a_worker_builds_the_same_table(generate, tmp_path):
+    from distributed import Client
+
+    command, local, remote = (
+        f"--engine mpmath --digits 12 {GREEN.removeprefix('build ')}",
+        tmp_path / "a",
+        tmp_path / "b",
+    )
+    assert generate("build", command, local).status == 0
+    contact = tmp_path / "scheduler.json"
+    loopback = "--host 127.0.0.1 --no-dashboard --dashboard-address 127.0.0.1:0 --scheduler-file"
+    worker = "distributed.cli.dask_worker --no-nanny --nthreads 2", loopback, contact
+    with (
+        process("distributed.cli.dask_scheduler --port 0", loopback, contact, cwd=tmp_path),
+        process(*worker, cwd=tmp_path) as doomed,
+        process(*worker, cwd=tmp_path),
+        Client(scheduler_file=contact, timeout=90) as client,
+    ):
+        client.wait_for_workers(2, timeout=90)
+        with process(
+            "aspin_generator build", command, remote, "--scheduler", client.scheduler.address
+        ) as build:
+            wait_until(lambda: saved(remote) > 20)
+            doomed.kill()
+            assert not (remote / "green.h5").exists()
+            assert build.wait(timeout=240) == 0
+    assert (remote / "green.h5").read_bytes() == (local / "green.h5").read_bytes()

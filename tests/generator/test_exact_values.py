@@ -1,0 +1,55 @@
+from math import inf
+
+import pytest
+from mpmath import mp
+
+from aspin.core.errors import ConvergenceError
+from aspin_generator.mathematics import behrens, distributions, precision
+
+
+@pytest.mark.parametrize(
+    "case", [(2.5, 6, 8, 0.75), (900, 1.3, inf, 1e-6), (0.01, 2.5, 1e7, 0.4), (25, 300, 1e300, 0.5)]
+)
+def test_the_two_formulas_agree(case):
+    first, second = (behrens.tail(*case, 20, formula) for formula in (behrens.mixture, behrens.convolution))
+    assert abs(first - second) < first * 1e-20
+
+
+@pytest.mark.parametrize(("nu", "t"), [(1, 0.3), (7.4, 1.3), (7.4, 1.4), (3000, 12), (3000, 14), (3000, 28)])
+def test_each_series_for_students_tail(nu, t):
+    with mp.workdps(200):
+        true = mp.betainc(mp.mpf(nu) / 2, 0.5, 0, nu / (nu + mp.mpf(t) ** 2), regularized=True) / 2
+    with mp.workdps(30):
+        assert abs(distributions.Student(nu).tail(mp.mpf(t)) / true - 1) < 1e-26
+
+
+def test_every_digit_of_a_value_is_right(generate):
+    with mp.workdps(60):
+        cauchy = (mp.sqrt(mp.mpf("0.3")) + mp.sqrt(mp.mpf("0.7"))) * mp.cot(mp.pi / 40)
+        normal = -mp.sqrt(2) * mp.erfinv(mp.mpf("0.98"))
+        p = mp.acot(3 / mp.sqrt(2)) * 2 / mp.pi
+    assert generate("value 1 1 0.3 --digits 30").out.strip() == mp.nstr(cauchy, 30, strip_zeros=False)
+    assert generate(
+        "value ∞ inf 0.3 --alpha 1% --alternative less --method welch-aspin"
+    ).out.strip() == mp.nstr(normal, 30, strip_zeros=False)
+    assert generate("value 1 1 --theta 45 --statistic -3 --digits 20").out.strip() == mp.nstr(
+        p, 20, strip_zeros=False
+    )
+
+
+@pytest.mark.parametrize(
+    ("words", "cause"),
+    [
+        ("value 0.5 8 0.5", "nu1 must be"),
+        ("value 6 8 -1", "c must be"),
+        ("value 6 8 x", "not a number"),
+        ("build", "--out"),
+    ],
+)
+def test_bad_input_gets_one_line(generate, words, cause):
+    assert cause in generate(words).refusal
+
+
+def test_a_root_that_does_not_converge_is_an_error():
+    with pytest.raises(ConvergenceError):
+        precision.refine(lambda x: x * x + 1, 3, 6, 10)

@@ -1,0 +1,135 @@
+from itertools import product
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+from aspin import compare_mean_vectors, compare_means, component_interval
+
+X, Y = [1.5, 2.25, 4.0], [6.5, 8.0, 7.25, 11.0]
+LONG = "g,v\n" + "".join(f"{g},{v}\n" for g, values in (("a", X), ("b", Y)) for v in values)
+
+
+def layout(shape, template="{:.1f}"):
+    """A file of made-up values with a column for each axis but the last; and those values."""
+    data = (
+        np.random.default_rng(1).normal(5, 1, shape).round(1)
+        + np.arange(shape[0])[(..., *[None] * (len(shape) - 1))]
+    )
+    rows = [
+        ",".join([*map(str, cell[:-1]), template.format(data[cell])]) for cell in product(*map(range, shape))
+    ]
+    np.random.default_rng(2).shuffle(rows)
+    return "\n".join([",".join([*"abc"[: len(shape) - 1], "y"]), *rows]), data
+
+
+def residual_squares(data, *terms):
+    """By least squares on indicator columns: a route that shares nothing with the product's."""
+    index = np.indices(data.shape).reshape(data.ndim, -1)
+    codes = [np.unique(index[list(term)], axis=1, return_inverse=True)[1].ravel() for term in terms]
+    design = np.hstack([np.ones((data.size, 1)), *(np.eye(code.max() + 1)[code] for code in codes)])
+    return np.sum((data.ravel() - design @ np.linalg.lstsq(design, data.ravel())[0]) ** 2)
+
+
+@pytest.mark.parametrize(
+    ("content", "options"),
+    [
+        (LONG, "--value v --group g"),
+        (LONG + "c,3\nc,4\n", "--value v --group g --groups A B"),
+        ("a,b\n1.5,6.5\n2.25,8\n4,7.25\n,11\n", ""),
+        ("id,b,a\n1,6.5,1.5\n2,8,2.25\n3,7.25,4\n4,11\n", "--columns a b"),
+    ],
+)
+def test_means_in_each_arrangement(cli, save, content, options):
+    (record,) = cli("means", save(content), options, "--format json").records
+    result = compare_means(X, Y)
+    expected = [result.estimate, result.pvalue, *result.confidence_interval(), 3, 4]
+    assert_allclose([record[key] for key in ("estimate", "p_value", "low", "high", "n1", "n2")], expected)
+
+
+@pytest.mark.parametrize(
+    ("content", "options", "cause"),
+    [
+        (LONG + "c,3\n", "", "3 group(s): 'a', 'b', 'c'; choose two with --groups"),
+        (LONG + "c,3\n", "--groups a c", "group 'c' has one observation"),
+        (LONG, "--groups a z", "there is no group 'z'"),
+        (LONG, "--groups a A", "names 'a' twice"),
+        ("g,v\na,4\na,4\nb,9\nb,9\n", "", "both variances are zero"),
+    ],
+)
+def test_means_refusals(cli, save, content, options, cause):
+    assert cause in cli("means --value v --group g", save(content), options).refusal
+
+
+def test_vectors(cli, save):
+    x, y = np.random.default_rng(0).normal(size=(2, 6, 2)).round(2)
+    rows = [f"{g},note,{a},{b},{a}" for g, sample in (("p", x), ("q", y)) for a, b in sample]
+    path = save("\n".join(["g,remark,u,v,again", *rows]))
+    for record in cli("vectors --group g --value u --value v --format json", path).records:
+        assert record["p_value"] == pytest.approx(compare_mean_vectors(x, y, method=record["method"]).pvalue)
+    assert "column 'again' repeats" in cli("vectors --group g", path).refusal
+
+
+@pytest.mark.filterwarnings("ignore::aspin.AccuracyWarning")
+@pytest.mark.parametrize(
+    ("shape", "options", "terms", "dfs", "divisors", "against"),
+    [
+        ((5, 4), "", [(0,)], [4, 15], [4], [1]),
+        ((4, 3, 2), "--factor b --nested", [(0,), (0, 1)], [3, 8, 12], [6, 2], [1, 2]),
+        ((4, 3, 1), "--factor b --nested", [(0,)], [3, 8], [3], [1]),
+        ((4, 3, 2), "--factor b", [(0,), (1,), (0, 1)], [3, 2, 6, 12], [6, 8, 2], [2, 2, 3]),
+        ((4, 3, 1), "--factor b", [(0,), (1,)], [3, 2, 6], [3, 4], [2, 2]),
+    ],
+)
+def test_components_of_each_layout(cli, save, shape, options, terms, dfs, divisors, against):
+    content, data = layout(shape)
+    records = cli("components --value y --factor a --format json", options, save(content)).records
+    squares = -np.diff([*(residual_squares(data, *terms[:k]) for k in range(len(terms) + 1)), 0])
+    assert [r["df"] for r in records] == dfs
+    assert_allclose([r["sum_of_squares"] for r in records], squares)
+    ms = squares / dfs
+    for k, (divisor, j) in enumerate(zip(divisors, against, strict=True)):
+        expected = [
+            (ms[k] - ms[j]) / divisor,
+            *component_interval(ms[k], ms[j], dfs[k], dfs[j], divisor=divisor),
+        ]
+        assert_allclose([records[k][key] for key in ("estimate", "low", "high")], expected)
+
+
+def test_shared_leading_digits_cost_nothing(cli, save):
+    def squares(template):
+        outcome = cli("components --value y --factor a --format json", save(layout((5, 4), template)[0]))
+        return [r["sum_of_squares"] for r in outcome.records]
+
+    assert_allclose(squares("1000000000000000{:04.1f}"), squares("{:.1f}"), rtol=1e-12)
+
+
+def test_an_unbalanced_layout_is_refused_with_its_counts(cli, save):
+    assert "cell counts by g are a: 3, b: 4" in cli("components --value v --factor g", save(LONG)).refusal
+    path = save("a,b,y\n1,p,1\n1,q,2\n2,r,4\n2,s,7\n")
+    message = cli("components --value y --factor a --factor b", path).refusal
+    assert "1/r: 0" in message and "--nested" in message
+    assert "Dropped 1 row" in cli("components --value v --factor g", save(LONG + "a,NA\n")).refusal
+
+
+@pytest.mark.parametrize(
+    ("name", "options", "estimates"),
+    [
+        ("dyestuff", "--value Yield --factor Batch", [1764.05, 2451.25]),
+        ("dyestuff2", "--value Yield --factor Batch", [-1.3219, 14.9459]),
+        ("pastes", "--value strength --factor batch --factor cask --nested", [1.6573, 8.4337, 0.678]),
+        ("penicillin", "--value diameter --factor plate --factor sample", [0.7169, 3.7309, 0.3024]),
+    ],
+)
+def test_published_components(cli, reference_data, name, options, estimates):
+    records = cli("components --format json", reference_data / f"{name}.csv", options).records
+    assert_allclose([r["estimate"] for r in records], estimates, atol=1e-4)
+
+
+def test_published_comparisons(cli, reference_data):
+    options = "--value weight --group feed --groups horsebean linseed --method satterthwaite --format json"
+    (record,) = cli("means", reference_data / "chickwts.csv", options).records
+    assert (record["statistic"], record["p_value"]) == pytest.approx((-3.0172, 0.006869), rel=1e-4)
+    for name in ("midge", "flea_beetles"):
+        records = cli("vectors --group species --format json", reference_data / f"{name}.csv").records
+        assert all(r["statistic"] > r["critical_value"] for r in records) and len(records) == 5

@@ -1,0 +1,75 @@
+from math import inf
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from scipy import special, stats
+
+from aspin import critical_value, p_value
+from aspin.core import behrens
+from aspin.core.method import Variances
+from aspin_generator.mathematics import behrens as exact
+
+BF = {"method": "behrens-fisher"}
+
+
+@pytest.mark.parametrize(
+    ("arguments", "expected"),
+    [
+        ((6, 6, 0.5), 2.435925317694),
+        ((6, 8, 0.75), 2.397830532596),
+        ((6, 8, 0.25), 2.331416247248),
+        ((8, 12, 0.5, 0.1), 1.834963),
+    ],
+)
+def test_independently_computed_values(arguments, expected):
+    assert critical_value(*arguments, **BF) == pytest.approx(expected, rel=5e-7)
+
+
+def test_the_second_peak_is_not_missed():
+    assert critical_value(1, 5, 0.71886, 1.308e-4, alternative="greater", **BF) == pytest.approx(
+        2063.3, abs=0.05
+    )
+
+
+def test_two_cauchy_terms_add_their_scales():
+    c, alpha = (
+        np.array([0, 1e-10, 0.01, 0.4, 0.5, 1 - 1e-10]),
+        np.array([[0.999], [0.8], [0.05], [1e-6], [1e-40]]),
+    )
+    expected = (np.sqrt(c) + np.sqrt(1 - c)) / np.tan(np.pi * alpha / 2)
+    assert_allclose(critical_value(1, 1, c, alpha, **BF), expected, rtol=1e-6)
+
+
+@pytest.mark.parametrize(
+    "case",
+    [
+        (1, inf, 1e-10, 1e-6),
+        (1.07, 1.2, 1 - 1e-10, 0.8),
+        (2.3, 17.5, 0.03, 1.01e-6),
+        (2.3, 17.5, 0.03, 0.9e-6),
+        (inf, 3.7, 0.99, 1e-30),
+        (210, 4e4, 0.6, 0.9999),
+    ],
+)
+def test_edges_against_the_convolution_in_mpmath(case):
+    nu1, nu2, c, alpha = case
+    true = float(exact.quantile(alpha / 2, nu1, nu2, c, 8, exact.convolution))
+    assert critical_value(*case, **BF) == pytest.approx(true, rel=1e-6)
+    assert p_value(true, nu1, nu2, c, **BF) == pytest.approx(alpha, rel=1e-4, abs=0)
+
+
+def test_a_statistic_of_forty():
+    true = float(2 * exact.tail(40, 30, 30, 0.5, 8, exact.convolution))
+    assert p_value(40, 30, 30, 0.5, **BF) == pytest.approx(true, rel=1e-8, abs=0)
+
+
+def test_off_the_grid_and_on_both_sides_of_the_ridge():
+    rng, count = np.random.default_rng(7), 4000
+    nu1, nu2 = rng.random((2, count)) ** -2
+    p = special.ndtr(-rng.uniform(0.25, 4.89, count))
+    log_balance = rng.normal(size=count) * rng.choice([1e-9, 0.1, 1, 6], count)
+    c = special.expit(log_balance + 2 * np.log(stats.t.isf(p, nu2) / stats.t.isf(p, nu1)))
+    true = behrens.quantile(p, Variances((nu1, nu2), (c, 1 - c)))
+    assert_allclose(critical_value(nu1, nu2, c, 2 * p, **BF), true, rtol=1e-6)
+    assert_allclose(p_value(true, nu1, nu2, c, **BF), 2 * p, rtol=1e-4)
