@@ -82,11 +82,11 @@ def test_a_quick_set_is_built_queried_and_verified(generate, cli, tmp_path, monk
 @pytest.mark.parametrize(
     ("name", "dataset", "factor"),
     [
-        ("behrens-fisher", "dense/log_ratio/core", 1.0001),
+        ("behrens-fisher", "dense/log_ratio/left", 1.0001),
         ("behrens-fisher", "classical/sukhatme/critical_value", 1 + 1e-12),
         ("welch-aspin", "series/two_samples", 1 + 1e-7),
-        ("green", "dense/scaled_log_f/core", 1.00001),
-        ("calibrated", "dense/log_ratio/core", 1.05),
+        ("green", "dense/scaled_log_f/left", 1.00001),
+        ("calibrated", "dense/log_ratio/left", 1.05),
     ],
 )
 def test_verify_catches_a_wrong_table(generate, tables, name, dataset, factor):

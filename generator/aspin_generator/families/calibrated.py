@@ -26,6 +26,7 @@ QUICK = Grid(8, 8, 7, 32, last_deviate=4.0, tolerance=1e-10)
 # The fade into Banerjee's rule begins this far before the last deviate.
 _TAPER = 0.7
 _SHAPES = 14
+_RANK = 110
 # This costs 0.3% of width at ν = (2, 2), and makes the curves vary smoothly enough to interpolate.
 _ROUGHNESS = 1e-3
 # A coarse grid cannot follow the optimum closely, so it keeps only this much of the gain.
@@ -51,7 +52,7 @@ def build(settings: Settings, run: Runner) -> Table:
     coefficients[i, j], coefficients[j, i] = curves, curves * reflection
     log_ratio = coefficients @ calibration.shapes(ratios, _SHAPES).T
     log_ratio[..., 0] = 0
-    grid.store(table, log_ratio * (_QUICK_GAIN if settings.quick else 1))
+    grid.store(table, _of_low_rank(log_ratio, grid) * (_QUICK_GAIN if settings.quick else 1))
 
     alphas, nu = settings.alpha_axis(classical.CALIBRATED_LEVELS), settings.df_axis(classical.CALIBRATED_DF)
     values = run.grid("printed table", _classical_page, [alphas], nu, settings.classical_digits, table)
@@ -66,6 +67,18 @@ def check(table: Table, run: Runner, rng: np.random.Generator, points: int) -> l
     served = calibrated_audit.values(table, labels["alpha"] / 2, labels["nu1"], labels["nu2"], labels["c"])
     printed = Finding.worst("peak_error", np.abs(served / stored - 1), labels, 1e-9)
     return [*calibrated_audit.audit(table, run, rng, points), printed]
+
+
+def _of_low_rank(log_ratio: Array, grid: Grid) -> Array:
+    """The surface less its weakest components, which are the optimiser's kinks, and slow lookup down."""
+    # Errors matter most at large deviates, where size is sensitive, and at large ν, where V must match
+    # Welch's series. Truncating both mirrored halves together keeps them joined.
+    u1, u2, height, _ = np.ix_(*grid.nodes)
+    weight = (4 + (grid.last_deviate * height) ** 2) / (0.05 + u1**2 + u2**2)
+    whole = np.stack([log_ratio * weight, log_ratio.swapaxes(0, 1) * weight], axis=2)
+    matrix = whole.reshape(grid.light_df * grid.heavy_df, -1)
+    kept = np.linalg.svd(matrix, full_matrices=False)[0][:, :_RANK]
+    return np.asarray((kept @ (kept.T @ matrix)).reshape(whole.shape)[:, :, 0] / weight)
 
 
 def _curves(nu1: float, nu2: float, tails: Array) -> list[Array]:

@@ -4,13 +4,17 @@ import numpy as np
 from mpmath import mp
 from scipy import special
 
-from aspin.core import size
+from aspin.core import size, student
 from aspin.core.arrays import Array
-from aspin.core.method import ASPIN_ORDER, Variances
+from aspin.core.method import ASPIN_ORDER
+from aspin.core.methods import banerjee
 from aspin.core.methods.calibrated import Calibrated
 from aspin.core.methods.welch_aspin import WelchAspin
 from aspin.core.performance import relative_width
 from aspin.core.store import Table
+from aspin.core.student import NORMAL_DF
+from aspin.core.surface import df_at
+from aspin.core.variances import Variances
 from aspin_generator.building.tasks import Runner
 from aspin_generator.families.welch_aspin import series_table
 from aspin_generator.findings import Finding, df_points, is_quick, unit_points
@@ -19,8 +23,8 @@ from aspin_generator.mathematics.mixture import expectation
 from aspin_generator.mathematics.precision import Real, working
 
 SIZE_LIMIT = 1.01
-# Mean width over Banerjee's at two-sided 5%.
-_WIDTH_LIMITS = {(2, 2): 0.90, (4, 4): 0.92, (2, 20): 0.93}
+# (ν₁, ν₂, two-sided α) → the most that the mean width may be, over Banerjee's.
+_WIDTH_LIMITS = {(2, 2, 0.05): 0.90, (4, 4, 0.05): 0.92, (2, 20, 0.05): 0.93, (4, 4, 0.001): 0.92}
 _LOGITS = np.concatenate([np.arange(-30, -8, 0.8), np.arange(-8, 8, 0.25), np.arange(8.4, 30.1, 0.8)])
 _BATCH = 25
 
@@ -31,13 +35,13 @@ def values(table: Table, p: Array, nu1: Array, nu2: Array, c: Array) -> Array:
 
 
 def audit(table: Table, run: Runner, rng: np.random.Generator, points: int) -> list[Finding]:
-    """Size, width, agreement with Welch's series, and monotonicity."""
+    """Size, width, agreement with Welch's series, and the shape of the rule."""
     findings = _size(table, run, rng, points)
-    for (nu1, nu2), limit in _WIDTH_LIMITS.items():
-        width = relative_width(_method(table), nu1, nu2, 0.025)
-        where = f"nu1={nu1}, nu2={nu2}, alpha=0.05"
-        findings.append(Finding(f"width_{nu1}_{nu2}", width, where, 0.96 if is_quick(table) else limit))
-    return [*findings, _against_series(table, rng, 20 * points), _monotonicity(table, rng, 20 * points)]
+    for (nu1, nu2, alpha), limit in _WIDTH_LIMITS.items():
+        name, where = f"width_{nu1}_{nu2}_{alpha}", f"nu1={nu1}, nu2={nu2}, alpha={alpha}"
+        width = relative_width(_method(table), nu1, nu2, alpha / 2)
+        findings.append(Finding(name, width, where, 0.97 if is_quick(table) else limit))
+    return [*findings, _against_series(table, rng, 20 * points), *_shape(table, rng, 20 * points)]
 
 
 def _method(table: Table) -> Calibrated:
@@ -45,28 +49,36 @@ def _method(table: Table) -> Calibrated:
 
 
 def _size(table: Table, run: Runner, rng: np.random.Generator, points: int) -> list[Finding]:
-    count = -(-points // _BATCH) * _BATCH
-    p = special.ndtr(-rng.uniform(0.01, table.attribute("last_deviate") + 0.1, count))
-    # Each point shifts the ratios by its own amount, so that no gap between them goes unvisited.
-    cases = np.column_stack([p, df_points(rng, count), df_points(rng, count), rng.uniform(-0.4, 0.4, count)])
-    batches = zip(cases.reshape(-1, _BATCH, 4))
-    ratio, logit = run.map("size audit", _peak_sizes, batches, table).reshape(-1, 2).T
-    cases[:, 3] = logit
-    inputs = {"nu1": cases[:, 1], "nu2": cases[:, 2], "alpha": 2 * p, "logit_gamma": logit}
+    """Seeded points over the whole table, and then two rounds of search around the worst of them."""
+    batches, last = -(-points // _BATCH), table.attribute("last_deviate") + 0.1
+    worst = max(2, batches // 12)
+    # A row is 1/√ν₁, 1/√ν₂, the deviate over `last`, and a shift of the ratios, so that none goes unvisited.
+    count = batches * _BATCH
+    trials = np.column_stack([unit_points(rng, count), unit_points(rng, count), rng.random((count, 2))])
+    tried, found = np.empty((0, 4)), np.empty((0, 5))
+    for label, reach in (("size audit", 0.02), ("closer look", 0.006), ("closest look", 0)):
+        peaks = run.map(label, _peak_sizes, zip(trials.reshape(-1, _BATCH, 4)), last, table)
+        tried, found = np.vstack([tried, trials]), np.vstack([found, *peaks])
+        leaders = np.argsort(found[:, -1])[-worst:]
+        trials = np.clip(rng.normal(np.repeat(tried[leaders], _BATCH, axis=0), reach), 0, 1)
 
-    worst = np.argsort(ratio)[-max(2, points // 300) :]
-    confirmed = run.map("mpmath check", _true_size, cases[worst].tolist(), table)
+    p, nu1, nu2, logit, ratio = found[leaders].T
+    confirmed = run.map("mpmath check", _true_size, found[leaders, :4].tolist(), table)
+    inputs = {"nu1": nu1, "nu2": nu2, "alpha": 2 * p, "logit_gamma": logit}
     return [
         Finding.worst("size_ratio", ratio, inputs, SIZE_LIMIT),
-        Finding.worst("size_ratio_mpmath", confirmed, {k: x[worst] for k, x in inputs.items()}, SIZE_LIMIT),
+        Finding.worst("size_ratio_mpmath", confirmed, inputs, SIZE_LIMIT),
     ]
 
 
-def _peak_sizes(cases: Array, table: Table) -> list[tuple[float, float]]:
+def _peak_sizes(trials: Array, last: float, table: Table) -> list[list[float]]:
+    """For each trial: p, ν₁, ν₂, the worst logit γ, and size/p there."""
     method, peaks = _method(table), []
-    for p, nu1, nu2, offset in cases:
-        ratios = size.average(size.rejection, method, p, (nu1, nu2), _LOGITS + offset) / p
-        peaks.append((ratios.max(), _LOGITS[ratios.argmax()] + offset))
+    for u1, u2, height, shift in trials:
+        p, nu = special.ndtr(-max(last * height, 0.01)), (df_at(u1), df_at(u2))
+        logits = _LOGITS + 0.8 * (shift - 0.5)
+        ratios = size.average(size.rejection, method, p, nu, logits) / p
+        peaks.append([p, *np.minimum(nu, NORMAL_DF), logits[ratios.argmax()], ratios.max()])
     return peaks
 
 
@@ -96,9 +108,20 @@ def _against_series(table: Table, rng: np.random.Generator, count: int) -> Findi
     return Finding.worst("gap_to_welch_aspin", gap, inputs, 2e-2 if is_quick(table) else 1e-3)
 
 
-def _monotonicity(table: Table, rng: np.random.Generator, count: int) -> Finding:
-    """The greatest d log V / d log α. It must be negative."""
-    nu1, nu2, c = df_points(rng, count), df_points(rng, count), special.expit(rng.normal(0, 5, count))
+def _shape(table: Table, rng: np.random.Generator, count: int) -> list[Finding]:
+    nu1, nu2 = df_points(rng, count), df_points(rng, count)
+    c = 1 - special.expit(rng.normal(0, 5, count))
     p = special.ndtr(-rng.uniform(0.01, table.attribute("last_deviate") + 0.1, count))
-    slope = np.log(values(table, p * np.exp(1e-4), nu1, nu2, c) / values(table, p, nu1, nu2, c)) / 1e-4
-    return Finding.worst("slope_in_alpha", slope, {"nu1": nu1, "nu2": nu2, "c": c, "alpha": 2 * p}, -0.005)
+    value = values(table, p, nu1, nu2, c)
+    measures = {
+        "ratio_to_banerjee": (value / banerjee.quantile(p, Variances((nu1, nu2), (c, 1 - c))), 1),
+        # d log V / d log α, which must be negative.
+        "slope_in_alpha": (np.log(values(table, p * np.exp(1e-4), nu1, nu2, c) / value) / 1e-4, -0.005),
+        "asymmetry": (np.abs(values(table, p, nu2, nu1, 1 - c) / value - 1), 1e-9),
+    }
+    inputs = {"nu1": nu1, "nu2": nu2, "c": c, "alpha": 2 * p}
+    at_end = np.abs(values(table, p, nu1, nu2, 0 * c) / student.quantile(nu2, p) - 1)
+    return [
+        *(Finding.worst(name, measure, inputs, limit) for name, (measure, limit) in measures.items()),
+        Finding.worst("gap_to_student", at_end, inputs | {"c": 0 * c}, 1e-9),
+    ]

@@ -48,8 +48,9 @@ class Grid:
         """Store the surface, and the Student quantiles that inverting it needs."""
         table.attributes["last_deviate"] = self.last_deviate
         chebyshev.store(table, "dense/log_ratio", log_ratio, self.nodes, self.tolerance)
-        u, height = chebyshev.closed_nodes(56), chebyshev.open_nodes(32)
-        nu, z = (a.ravel() for a in np.meshgrid(df_at(u), self.last_deviate * height, indexing="ij"))
+        # log(t/z) is even in z, so it needs fewer nodes as a function of z².
+        u, height = chebyshev.closed_nodes(64), chebyshev.open_nodes(26)
+        nu, z = (a.ravel() for a in np.meshgrid(df_at(u), self.last_deviate * np.sqrt(height), indexing="ij"))
         p = special.ndtr(-z)
         log_student = np.log(student.quantile(nu, p) / student.deviate(p)).reshape(u.size, -1)
         chebyshev.store(table, "dense/log_student", log_student, [u, height], 1e-13)

@@ -8,7 +8,7 @@ from mpmath import mp
 
 from aspin.core import behrens as float64
 from aspin.core.errors import ConvergenceError
-from aspin.core.method import Variances
+from aspin.core.variances import Variances
 from aspin_generator.mathematics.distributions import Student, level_log_odds, student_quantile
 from aspin_generator.mathematics.mixture import expectation
 from aspin_generator.mathematics.precision import Real, refine, working

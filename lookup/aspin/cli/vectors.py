@@ -38,6 +38,10 @@ def vectors(
     measured = [sheet.column(name) for name in values] or sheet.numeric_columns([labels])
     if not measured:
         raise ValueError(f"there is no numeric column beside {labels.name!r}")
+    if not values:
+        sheet.notes.append(
+            f"Every numeric column is a variable: {', '.join(repr(c.name) for c in measured)}."
+        )
     *measured, labels = sheet.complete(measured, [labels])
     mark, members = sheet.decimal_mark(measured), sheet.two_groups(labels, groups or ())
     by_group = [select(measured, rows) for rows in members.values()]

@@ -16,7 +16,7 @@ Array: TypeAlias = NDArray[Any]
 # NumPy's stubs cannot follow "a scalar or an array" through arithmetic, hence Any.
 Values: TypeAlias = Any
 
-BLOCK = 16384
+BLOCK = 8192
 
 
 def is_scalar(values: Values) -> bool:

@@ -6,9 +6,9 @@ import numpy as np
 
 from aspin.core import student
 from aspin.core.arrays import Array, Values, is_scalar
-from aspin.core.method import Variances
 from aspin.core.mixture import expectation
 from aspin.core.roots import find_root
+from aspin.core.variances import Variances
 
 
 def tail(d: Values, variances: Variances) -> Values:

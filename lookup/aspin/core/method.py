@@ -1,39 +1,19 @@
 """What every method of comparing means provides."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 from scipy import special
 
-from aspin.core import student
-from aspin.core.arrays import Values, is_scalar, split, take
-from aspin.core.roots import find_root
+from aspin.core.arrays import Values, split
+from aspin.core.inversion import invert
 from aspin.core.store import Tables
+from aspin.core.variances import Variances
 
 ASPIN_ORDER = 4
 # The tail at this deviate is 4.6e-308, the edge of the normal floating-point numbers.
 LAST_DEVIATE = 37.5
-
-
-@dataclass(frozen=True, slots=True)
-class Variances:
-    """The degrees of freedom of k variance estimates, and their shares of the total.
-
-    Every share is carried, because 1 − c loses the small one, and at small ν that one still counts.
-    """
-
-    nu: tuple[Values, ...]
-    c: tuple[Values, ...]
-
-    def __getitem__(self, index: Any) -> "Variances":
-        return Variances(tuple(take(nu, index) for nu in self.nu), tuple(take(c, index) for c in self.c))
-
-    def weighted_sum(self, term: Callable[[Values, Values], Values]) -> Values:
-        """Σ term(νᵢ, cᵢ)."""
-        return sum(map(term, self.nu, self.c))
 
 
 class Method(ABC):
@@ -74,24 +54,3 @@ class Method(ABC):
     def unreliable(self, p: Values, variances: Variances) -> bool:
         """Whether any element calls for an `AccuracyWarning`."""
         return False
-
-
-def invert(
-    at_deviate: Callable[[Values, Variances], Values],
-    statistic: Values,
-    variances: Variances,
-    deviate_above: Values,
-) -> Values:
-    """The tail probability of the normal deviate z at which ``at_deviate(z, variances) = statistic``."""
-
-    def residual(log_z: Values, statistic: Values, variances: Variances) -> Values:
-        return np.log(np.maximum(at_deviate(np.exp(log_z), variances), 0) / statistic)
-
-    # V is odd in z, so near zero z is proportional to the statistic, and p − ½ would drown in rounding.
-    target = np.maximum(statistic, 1e-6)
-    nu = 1 / (variances.weighted_sum(lambda nu, c: c / nu) + 1 / student.NORMAL_DF)
-    z = student.rough_deviate(nu, target)
-    bracket = np.float64(-40), np.log(deviate_above)
-    log_z = find_root(residual, np.log(z), 1 + z**2 / (2 * nu), bracket, target, variances)
-    p = special.ndtr(-np.exp(log_z) * (statistic / target))
-    return p[0] if is_scalar(z) else p

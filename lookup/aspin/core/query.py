@@ -17,7 +17,8 @@ from aspin.core.arguments import (
 )
 from aspin.core.arrays import Array, Values, blockwise, split
 from aspin.core.errors import AccuracyWarning, warn
-from aspin.core.method import ASPIN_ORDER, Method, Variances
+from aspin.core.method import ASPIN_ORDER, Method
+from aspin.core.variances import Variances
 
 
 def critical_value(

@@ -7,8 +7,6 @@ import numpy as np
 from aspin.core.arrays import Array, Values, take
 from aspin.core.errors import ConvergenceError
 
-# The last secant step is taken but not checked: from this residual it lands within about 1e-12.
-_RESIDUAL = 1e-8
 _FREE_STEPS = 12
 _STEPS = 200
 
@@ -19,25 +17,27 @@ def find_root(
     slope: Values,
     bracket: tuple[Values, Values],
     *args: Values,
+    tolerance: float = 1e-12,
 ) -> Array:
     """Solve ``residual(x, *args) = 0`` by secant steps that never leave the bracket.
 
     The residual is negative at the bracket's low end and positive at its high end, and is best a
     difference of logarithms. `slope` estimates its derivative at `guess`, which has an element for
-    every equation.
+    every equation. The last step is taken but not checked: it leaves about the product of the last two
+    residuals, which is what `tolerance` bounds.
     """
     low, high = bracket
     x = np.atleast_1d(np.minimum(np.maximum(guess, low), high))
     roots = np.empty(x.size)
     pending = np.arange(x.size)
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-        f = residual(x, *args)
+        f, before = residual(x, *args), 1.0
         for step in range(_STEPS):
             below = f < 0
             low, high = np.where(below, x, low), np.where(below, high, x)
             secant = x - f / slope
             inside = (secant >= low) & (secant <= high)
-            done = (np.abs(f) < _RESIDUAL) | (high - low < 1e-14 * (1 + np.abs(x)))
+            done = (np.abs(f * before) < tolerance) | (high - low < 1e-14 * (1 + np.abs(x)))
             if np.isnan(f).any():
                 break
             if done.any():
@@ -53,5 +53,6 @@ def find_root(
             trusted = inside & (secant != x) & (step < _FREE_STEPS or step % 2 == 0)
             following = np.where(trusted, secant, (low + high) / 2)
             f_following = residual(following, *args)
+            before = np.maximum(np.abs(f), 1e-5)
             x, f, slope = following, f_following, (f_following - f) / (following - x)
     raise ConvergenceError(f"a root between {np.min(low):g} and {np.max(high):g} did not converge")

@@ -7,8 +7,9 @@ from scipy import special
 
 from aspin.core import student
 from aspin.core.arrays import Array, Values
-from aspin.core.method import Method, Variances
+from aspin.core.method import Method
 from aspin.core.mixture import expectation
+from aspin.core.variances import Variances
 
 # Wide enough to hold the peak error of a truncated series; γ = 0 and 1 are Student's own cases.
 _SERIES_LOGITS = np.concatenate([[-np.inf], np.linspace(-9, 9, 37), [np.inf]])

@@ -30,12 +30,6 @@ def deviate(p: Values) -> Values:
     return -special.ndtri(p)
 
 
-def rough_deviate(nu: Values, t: Values) -> Values:
-    """A normal deviate with nearly the tail of t: a starting point for iterations."""
-    nu = np.minimum(nu, NORMAL_DF)
-    return np.sqrt(nu * np.log1p(np.minimum(t, 1e150) ** 2 / nu)) * (8 * nu + 1) / (8 * nu + 3)
-
-
 def _peak_density(nu: Values) -> Values:
     return special.poch(nu / 2, 0.5) / np.sqrt(np.pi * nu)
 

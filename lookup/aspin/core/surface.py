@@ -10,10 +10,15 @@ from abc import abstractmethod
 import numpy as np
 
 from aspin.core import student
-from aspin.core.arrays import Values, split
-from aspin.core.method import ASPIN_ORDER, Method, Variances, invert
+from aspin.core.arrays import Values, is_scalar, split
+from aspin.core.inversion import fitted_guess, invert, rough_guess
+from aspin.core.method import ASPIN_ORDER, Method
 from aspin.core.store import Tables
 from aspin.core.tensor import Tensor
+from aspin.core.variances import Variances
+
+# So many p-values on one pair of degrees of freedom repay a fitted first guess.
+_MANY = 4000
 
 
 def df_coordinate(nu: Values) -> Values:
@@ -46,8 +51,8 @@ class Surface(Method):
         super().__init__(tables, order)
         table = tables[self.name]
         self.last_deviate = np.float64(table.attribute("last_deviate"))
-        self._log_ratio = Tensor.read(table, "dense/log_ratio")
-        self._log_student = Tensor.read(table, "dense/log_student")
+        self._log_ratio = Tensor.read(table, "dense/log_ratio", 4)
+        self._log_student = Tensor.read(table, "dense/log_student", 2)
 
     @abstractmethod
     def quantile_beyond(self, p: Values, variances: Variances) -> Values:
@@ -66,10 +71,15 @@ class Surface(Method):
 
     def tail(self, statistic: Values, variances: Variances) -> Values:
         def solve(statistic: Values, variances: Variances) -> Values:
-            return invert(self._at_deviate, statistic, variances, self.last_deviate)
+            many = all(map(is_scalar, variances.nu)) and np.size(statistic + variances.c[0]) >= _MANY
+            guess = fitted_guess(self._at_deviate, variances.nu, self.last_deviate) if many else rough_guess
+            return invert(self._at_deviate, statistic, variances, self.last_deviate, guess)
 
-        inside = statistic <= self._at_deviate(self.last_deviate, variances)
-        return split(inside, solve, self.tail_beyond, statistic, variances)
+        # At the table's edge V is at least the normal deviate, which settles most cases at no cost.
+        edge = split(
+            statistic < self.last_deviate, lambda z, _: z, self._at_deviate, self.last_deviate, variances
+        )
+        return split(statistic <= edge, solve, self.tail_beyond, statistic, variances)
 
     def log_ratio(self, u1: Values, u2: Values, z: Values, light: Values, heavy: Values) -> Values:
         """log(V / Banerjee's value) on the stored half, where uᵢ = 1/√νᵢ."""
@@ -85,6 +95,6 @@ class Surface(Method):
 
     def _at_deviate(self, z: Values, variances: Variances) -> Values:
         # A root-finder calls this with a new z for every element, so Student's t is interpolated too.
-        height = z / self.last_deviate
+        height = (z / self.last_deviate) ** 2
         t1, t2 = (z * np.exp(self._log_student(df_coordinate(nu), height)) for nu in variances.nu)
         return self._value(z, t1, t2, variances)

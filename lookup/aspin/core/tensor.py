@@ -1,7 +1,8 @@
 """Polynomials in several variables: the one evaluator behind every dense table."""
 
+import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import lru_cache
 from typing import Self, TypeAlias
 
@@ -13,21 +14,21 @@ from aspin.core.store import Table
 # Maps m points and a count n to the first n functions of a family, as an (n, m) array.
 Basis: TypeAlias = Callable[[Array, int], Array]
 
-# Numbers in the widest intermediate array, so that it stays in the processor's cache.
-_WORKSPACE = 1 << 17
+# Numbers in the widest intermediate array: few enough for the cache, and enough to hide Python's overhead.
+_WORKSPACE = 1 << 19
+_FEW_POINTS = 64
 
 
 def chebyshev(x: Array, count: int) -> Array:
     """Chebyshev polynomials shifted to [0, 1]."""
-    rows = np.empty((count, x.size))
-    rows[0], rows[1:2] = 1, 2 * x - 1
-    k = 1
-    while k < count - 1:
-        # T(k + j) = 2 T(k) T(j) − T(k − j) doubles the known rows in two array operations.
-        new = rows[k + 1 : 2 * k + 1]
-        np.multiply(rows[1 : len(new) + 1], 2 * rows[k], out=new)
-        new -= rows[k - 1 :: -1][: len(new)]
-        k *= 2
+    if x.size <= _FEW_POINTS:
+        # A cosine costs thirty times a step of the recurrence, but needs no loop.
+        return np.asarray(np.cos(np.arange(0, 2 * count, 2)[:, None] * np.arccos(np.sqrt(np.minimum(x, 1)))))
+    rows, twice = np.empty((count, x.size)), 4 * x - 2
+    rows[0], rows[1:2] = 1, twice / 2
+    for before, last, row in zip(rows, rows[1:], rows[2:], strict=False):
+        np.multiply(last, twice, row)
+        row -= before
     return rows
 
 
@@ -57,19 +58,25 @@ class Axis:
         return rows if self.factor is None else self.factor @ rows
 
 
-@dataclass(frozen=True, eq=False)
 class Tensor:
-    """The sum of ``core[i, j, …] · axes[0](x₀)[i] · axes[1](x₁)[j] · …``."""
+    """The sum of ``core[i, j, …] · axes[0](x₀)[i] · axes[1](x₁)[j] · …``.
 
-    core: Array = field(repr=False)
-    axes: Sequence[Axis]
+    Seen as a matrix from the later half of the axes to the earlier half, the core is the product of
+    `matrices`. Two thin ones make evaluation cheaper than one square one.
+    """
+
+    def __init__(self, core: Array, axes: Sequence[Axis], matrices: Sequence[Array] = ()) -> None:
+        self.core, self.axes, self._half = core, axes, len(axes) // 2
+        self._matrices = matrices or [core.reshape(math.prod(core.shape[: self._half]), -1)]
+        self._step = _WORKSPACE // max(self._matrices[0].shape[0], self._matrices[-1].shape[1])
 
     @classmethod
-    def read(cls, table: Table, group: str) -> Self:
-        """The Chebyshev series stored, in Tucker form, in a group of a table."""
-        core = table[f"{group}/core"]
-        factors = [table[f"{group}/factor{k}"] for k in range(core.ndim)]
-        return cls(core, [Axis(chebyshev, factor.shape[1], factor) for factor in factors])
+    def read(cls, table: Table, group: str, variables: int) -> Self:
+        """The Chebyshev series stored, in compressed form, in a group of a table."""
+        factors = [table[f"{group}/factor{k}"] for k in range(variables)]
+        left, right = table[f"{group}/left"], table[f"{group}/right"]
+        axes = [Axis(chebyshev, factor.shape[1], factor) for factor in factors]
+        return cls((left @ right).reshape([len(factor) for factor in factors]), axes, (left, right))
 
     def __call__(self, *point: Values) -> Values:
         # The last variable is the one that changes from call to call, so it never keys the cache.
@@ -81,21 +88,18 @@ class Tensor:
         return section._evaluate(np.broadcast_arrays(*free, last) if free else [last])
 
     def _evaluate(self, point: Sequence[Array]) -> Array:
-        # Half of the axes meet the core in one matrix product; the rest are summed out after it.
-        half = len(self.axes) // 2
-        matrix = self.core.reshape(-1, int(np.prod(self.core.shape[half:])))
-        result = np.empty(point[0].size)
-        step = max(256, _WORKSPACE // sum(matrix.shape))
-        for start in range(0, result.size, step):
-            rows = [axis(x[start : start + step]) for axis, x in zip(self.axes, point, strict=True)]
-            product = rows.pop()
-            while len(rows) > half:
-                product = (rows.pop()[:, None] * product).reshape(-1, product.shape[-1])
-            total = matrix @ product
-            for row in rows[::-1]:
-                total = np.einsum("ijn,jn->in", total.reshape(-1, *row.shape), row)
-            result[start : start + step] = total[0]
-        return result
+        if point[0].size > self._step:
+            parts = zip(*(np.array_split(x, 1 + x.size // self._step) for x in point), strict=True)
+            return np.concatenate([self._evaluate(part) for part in parts])
+        rows = [axis(x) for axis, x in zip(self.axes, point, strict=True)]
+        total = rows.pop()
+        while len(rows) > self._half:
+            total = np.einsum("in,jn->ijn", rows.pop(), total).reshape(-1, total.shape[-1])
+        for matrix in reversed(self._matrices):
+            total = matrix @ total
+        for row in reversed(rows):
+            total = np.einsum("ijn,jn->in", total.reshape(-1, *row.shape), row)
+        return np.asarray(total[0])
 
 
 @lru_cache(maxsize=256)
@@ -106,7 +110,7 @@ def _section(tensor: Tensor, fixed: tuple[Values | None, ...]) -> Tensor:
         if x is not None:
             core = np.tensordot(core, axes.pop(k)(np.array([x]))[:, 0], (k, 0))
     if core.ndim > 2:
-        return Tensor(core, axes)
+        return tensor if core is tensor.core else Tensor(core, axes)
     # With so few axes left, the low-rank factors cost more than they save.
     for k, axis in enumerate(axes):
         if axis.factor is not None:

@@ -12,8 +12,9 @@ from aspin.core.arguments import DEGREES_OF_FREEDOM, FINITE, NON_NEGATIVE, PROBA
 from aspin.core.arrays import Array, Values, blockwise, broadcast_shape
 from aspin.core.components.query import ConfidenceInterval
 from aspin.core.errors import warn
-from aspin.core.method import ASPIN_ORDER, Method, Variances
+from aspin.core.method import ASPIN_ORDER, Method
 from aspin.core.query import Test
+from aspin.core.variances import Variances
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,8 +8,8 @@ from itertools import product
 import numpy as np
 
 from aspin.core import classical, methods
-from aspin.core.method import Variances
 from aspin.core.store import current_folder
+from aspin.core.variances import Variances
 from aspin.printing.cells import Cell, Request, Rounding, footnotes
 from aspin.printing.report import Report, Row, Section, label, percent
 

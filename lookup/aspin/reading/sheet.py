@@ -15,6 +15,7 @@ from aspin.reading.numerals import Column
 # "None" or "-" can name a treatment, so fewer words count as a missing label than as a missing number.
 _NO_LABEL = frozenset({"", "NA", "N/A", "n/a", "#N/A", "NaN", "nan", "NULL", "<NA>"})
 _NO_NUMBER = frozenset({*map(str.lower, _NO_LABEL), "none", "n.a.", ".", "-", "–", "—", "?"})
+_SUMMARIES = frozenset({"total", "totals", "grand total", "sum", "mean", "average", "median", "sd"})
 
 
 @dataclass(frozen=True)
@@ -59,6 +60,21 @@ class Sheet:
                 raise ValueError(f"the file is too large: the limit is {sources.MAX_CELLS:,} cells")
         if not self._rows:
             raise ValueError(f"there are no data below the header in row {found.row}")
+        self._refuse_summary_rows()
+
+    def _refuse_summary_rows(self) -> None:
+        """A total under the data looks like one more observation, if its label is in an unused column."""
+        width = len(self.names)
+        for k in range(max(len(self._cells) - 4 * width, 0), len(self._cells)):
+            cell = self._cells[k]
+            if (
+                header.key(cell).rstrip(":") in _SUMMARIES
+                and self._cells[k % width :: width].count(cell) == 1
+            ):
+                raise ValueError(
+                    f"row {self._rows[k // width]}, column {self.names[k % width]!r}: "
+                    f"{cell.strip()!r} looks like a summary and not an observation; remove that row"
+                )
 
     def column(self, name: str) -> Column:
         """The column of that name, whatever its letter case and spacing."""

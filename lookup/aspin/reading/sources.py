@@ -53,7 +53,8 @@ def readings(path: str, encoding: str | None, notes: list[str]) -> list[Reading]
         raise ValueError("this is an old or encrypted Excel file; save it as .xlsx or CSV")
     text = _decode(content, encoding, notes).removeprefix("\ufeff").rstrip("\x1a")
     if "\0" in text:
-        raise ValueError("this is not a text file; if it is, name its --encoding")
+        row = text.count("\n", 0, text.index("\0")) + 1
+        raise ValueError(f"row {row} holds a NUL character: the file is damaged, or needs its --encoding")
     text = text.replace("\r\n", "\n").replace("\r", "\n")
     _check_limit(text.count("\n") - 1, MAX_ROWS, "rows")
     _check_limit(max(map(text.count, DELIMITERS[:-1])), MAX_CELLS, "cells")
@@ -83,7 +84,7 @@ def _content(path: str) -> bytes:
 
 def _decode(content: bytes, encoding: str | None, notes: list[str]) -> str:
     encoding = encoding or next((name for mark, name in _MARKS if content.startswith(mark)), None)
-    if encoding is None and b"\0" in content[:4096]:
+    if encoding is None and 10 * content[:4096].count(0) > len(content[:4096]):
         # Digits and delimiters are ASCII, whose other byte in UTF-16 is zero.
         encoding = "utf-16-le" if content[1:4096:2].count(0) > content[:4096:2].count(0) else "utf-16-be"
     try:

@@ -7,7 +7,7 @@ from scipy import special, stats
 
 from aspin import critical_value, p_value
 from aspin.core import behrens
-from aspin.core.method import Variances
+from aspin.core.variances import Variances
 from aspin_generator.mathematics import behrens as exact
 
 BF = {"method": "behrens-fisher"}

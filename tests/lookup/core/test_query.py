@@ -159,3 +159,13 @@ sys.exit(str(heavy) if heavy else 0)
 """
     result = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
     assert result.returncode == 0, result.stderr
+
+
+@pytest.mark.parametrize("method", ["behrens-fisher", "calibrated"])
+@pytest.mark.parametrize("nu", [(6, 8), (1, 1), (1, inf), (inf, inf)])
+def test_a_large_batch_of_p_values_inverts_too(method, nu):
+    rng = np.random.default_rng(0)
+    alpha, c = 10 ** -rng.uniform(0, 6.3, BLOCK), rng.random(BLOCK) ** rng.choice([1, 30], BLOCK)
+    assert_allclose(
+        p_value(critical_value(*nu, c, alpha, method=method), *nu, c, method=method), alpha, rtol=3e-8
+    )

@@ -24,7 +24,7 @@ class TabulatedLogF:
     """`log_f`, interpolated. The table holds √ν₁ log F over 1/√ν₁, sqrt(ν₁/ν₂) ≤ 1 and z."""
 
     def __init__(self, table: Table) -> None:
-        self._scaled = Tensor.read(table, "dense/scaled_log_f")
+        self._scaled = Tensor.read(table, "dense/scaled_log_f", 3)
         self._last_deviate = table.attribute("last_deviate")
 
     def __call__(self, nu1: Values, nu2: Values, z: Values) -> Values:

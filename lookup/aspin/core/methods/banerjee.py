@@ -6,7 +6,8 @@ import numpy as np
 
 from aspin.core import student
 from aspin.core.arrays import Values, split
-from aspin.core.method import Method, Variances
+from aspin.core.method import Method
+from aspin.core.variances import Variances
 
 
 def quantile(p: Values, variances: Variances) -> Values:

@@ -2,8 +2,8 @@
 
 from aspin.core import behrens
 from aspin.core.arrays import Values
-from aspin.core.method import Variances
 from aspin.core.surface import Surface
+from aspin.core.variances import Variances
 
 
 class BehrensFisher(Surface):

@@ -3,10 +3,11 @@
 import numpy as np
 
 from aspin.core.arrays import Values
-from aspin.core.method import ASPIN_ORDER, Variances
+from aspin.core.method import ASPIN_ORDER
 from aspin.core.methods.banerjee import Banerjee
 from aspin.core.store import Tables
 from aspin.core.surface import Surface
+from aspin.core.variances import Variances
 
 
 class Calibrated(Surface):

@@ -2,7 +2,8 @@
 
 from aspin.core import student
 from aspin.core.arrays import Values
-from aspin.core.method import Method, Variances
+from aspin.core.method import Method
+from aspin.core.variances import Variances
 
 
 class CochranCox(Method):

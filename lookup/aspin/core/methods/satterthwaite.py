@@ -4,7 +4,8 @@ import numpy as np
 
 from aspin.core import student
 from aspin.core.arrays import Values
-from aspin.core.method import Method, Variances
+from aspin.core.method import Method
+from aspin.core.variances import Variances
 
 
 class Satterthwaite(Method):

@@ -1,8 +1,8 @@
 """Welch's own effective degrees of freedom."""
 
 from aspin.core.arrays import Values
-from aspin.core.method import Variances
 from aspin.core.methods.satterthwaite import Satterthwaite
+from aspin.core.variances import Variances
 
 
 class Welch1947(Satterthwaite):

@@ -7,10 +7,12 @@ from scipy import special
 
 from aspin.core import size, student
 from aspin.core.arrays import Values, split
-from aspin.core.method import ASPIN_ORDER, LAST_DEVIATE, Method, Variances, invert
+from aspin.core.inversion import invert
+from aspin.core.method import ASPIN_ORDER, LAST_DEVIATE, Method
 from aspin.core.reliability import ErrorMap
 from aspin.core.store import Tables
 from aspin.core.tensor import Axis, Tensor, bernstein, powers
+from aspin.core.variances import Variances
 
 _SCAN = np.geomspace(0.25, LAST_DEVIATE, 48)
 
