@@ -16,8 +16,8 @@ from aspin.core.errors import ConvergenceError
 from aspin.core.methods import banerjee
 
 # Rejections at ν = 1 come from estimates 10¹¹ times too small, so γ is constrained that far out.
-# Within ±11 a wider spacing lets the size bulge by 1% between the constraints.
-_TAILS = np.concatenate([np.arange(11.4, 14, 0.5), np.arange(14.5, 31, 1.5)])
+# With three times these spacings, the size bulges by 1% between the constraints.
+_TAILS = np.linspace(11.4, 30, 48)
 _LOGITS = np.concatenate([-_TAILS[::-1], np.linspace(-11, 11, 111), _TAILS])
 
 

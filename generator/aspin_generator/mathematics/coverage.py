@@ -19,6 +19,7 @@ def peak_miss(method: ComponentMethod, nu1: float, nu2: float, probability: floa
         _, rule = next(rules(np.array([nu1]), np.array([nu2]), np.ones(1), refinement=int(16 + 4 * rho)))
         m1, m2 = (1 + rho) * np.exp(rule.log_u1), rho * np.exp(rule.log_u2)
         scale = np.maximum(m1, m2)
-        limit = scale * method.limit(m1 / scale, m2 / scale, r1, r2, z)
+        with np.errstate(over="ignore"):
+            limit = scale * method.limit(m1 / scale, m2 / scale, r1, r2, z)
         misses.append(rule.weight @ special.gammainc(half, half / np.fmax(limit, 1e-300)) - probability)
     return float(np.max(np.abs(misses)))

@@ -110,8 +110,6 @@ def p_value(
 class Test:
     """A method and an alternative, for the length of one public call, which warns at most once."""
 
-    __test__ = False
-
     def __init__(self, method: Method, alternative: Alternative) -> None:
         check_choice("alternative", alternative, ALTERNATIVES)
         self.method = method

@@ -4,6 +4,7 @@ import csv
 import io
 import json
 import math
+import re
 import textwrap
 from collections.abc import Callable, Iterator
 from typing import Any
@@ -99,31 +100,38 @@ def _latex(report: Report) -> Iterator[str]:
     body, page_width = [], 595
     for section in report.sections:
         blocks = _blocks(section, str, "\\rlap{{{}}}")
-        # A table too wide for A4 widens the page; a digit takes 5 pt and a gap 8 pt.
+        # A table too wide for A4 widens the page; a digit takes 5 pt and a gap 10 pt.
         widths = _widths([Marked(name) for name in section.header], blocks)
-        page_width = max(page_width, 115 + sum(5 * width + 8 for width in widths))
-        if section.caption:
-            body.append(f"\\subsection*{{{escaping.latex(section.caption)}}}")
-        body.append(
-            f"\\begin{{longtable}}[l]{{{'l' * section.labels}{'r' * (len(widths) - section.labels)}}}"
-        )
-        body.append(
-            f"\\toprule\n{' & '.join(map(escaping.latex, section.header))} \\\\\n\\midrule\n\\endhead"
-        )
-        rows = (
-            [" & ".join(escaping.latex(text) + mark for text, mark in row) for row in block]
-            for block in blocks
-        )
-        body.append(" \\\\ \\addlinespace\n".join(" \\\\\n".join(block) for block in rows))
-        body.append("\\\\ \\bottomrule\n\\end{longtable}")
+        page_width = max(page_width, 115 + sum(5 * width + 10 for width in widths))
+        body += _longtable(section, blocks)
     yield "\\documentclass{article}\n\\usepackage[T1]{fontenc}\n\\usepackage{booktabs,longtable}"
     yield f"\\usepackage[paperwidth={page_width}pt,paperheight=842pt,margin=2cm]{{geometry}}"
-    yield "\\setlength{\\tabcolsep}{4pt}\\setlength{\\parindent}{0pt}\\setlength{\\parskip}{4pt}"
+    yield "\\setlength{\\tabcolsep}{5pt}\\setlength{\\parindent}{0pt}\\setlength{\\parskip}{4pt}"
     yield f"\\begin{{document}}\n\\section*{{\\raggedright {escaping.latex(report.title)}}}"
     yield from (f"{escaping.latex(line)}\n" for line in report.lines)
     yield from body
     yield from (f"{escaping.latex(note)}\n" for note in report.notes)
     yield "\\end{document}"
+
+
+def _longtable(section: Section, blocks: list[list[list[Marked]]]) -> Iterator[str]:
+    def widest(k: int) -> str:
+        shapes = {re.sub(r"\d", "0", row[k].text) for block in blocks for row in block}
+        longest = sorted(shapes, key=lambda shape: (len(shape), shape))[-8:]
+        return "\\shortstack{" + "\\\\".join(map(escaping.latex, longest)) + "}"
+
+    def line(row: list[Marked]) -> str:
+        return " & ".join(escaping.latex(text) + mark for text, mark in row)
+
+    count = len(section.header)
+    if section.caption:
+        yield f"\\subsection*{{{escaping.latex(section.caption)}}}"
+    yield f"\\begin{{longtable}}[l]{{{'l' * section.labels}{'r' * (count - section.labels)}}}"
+    # An unprinted row of the widest cells lines the header up on the first run of LaTeX.
+    yield " & ".join(map(widest, range(count))) + " \\kill"
+    yield f"\\toprule\n{' & '.join(map(escaping.latex, section.header))} \\\\\n\\midrule\n\\endhead"
+    yield " \\\\ \\addlinespace\n".join(" \\\\\n".join(map(line, block)) for block in blocks)
+    yield "\\\\ \\bottomrule\n\\end{longtable}"
 
 
 def _csv(report: Report) -> Iterator[str]:

@@ -11,7 +11,9 @@ from scipy import stats
 
 from aspin import AccuracyWarning, component_interval, component_limit
 from aspin.core.components import query
+from aspin.core.components.quantiles import log_f
 from aspin_generator.mathematics import coverage
+from aspin_generator.mathematics.distributions import f_quantile
 from aspin_generator.mathematics.green import Curve, Limits
 
 unwarned = pytest.mark.filterwarnings("ignore::aspin.AccuracyWarning")
@@ -160,3 +162,11 @@ def test_nan_propagates_and_bad_input_is_named(method):
             component_limit(1, bad, 5, 24, 0.9, method=method)
     with pytest.raises(ValueError, match="divisor must be finite and above 0"):
         component_interval(2, 1, 5, 24, divisor=0, method=method)
+
+
+@pytest.mark.parametrize("nu", [(1.9e5, inf), (2.1e5, inf), (3e7, inf), (1e6, 1e7), (2, 1e9), (1, 1)])
+@pytest.mark.parametrize("z", [-7.0, -3.2, 5.2])
+def test_f_quantiles_on_both_sides_of_every_switch(nu, z):
+    with mp.workdps(30):
+        true = float(mp.log(f_quantile(*nu, mp.ncdf(z), 16)))
+    assert log_f(*np.array([*nu, z])) == pytest.approx(true, rel=1e-9, abs=0)

@@ -50,9 +50,18 @@ def _direct(fewer: Values, more: Values, z: Values) -> Values:
 
 
 def _from_gamma(a: Values, _: Values, z: Values) -> Values:
-    x = split(z < 0, special.gammaincinv, special.gammainccinv, a, special.ndtr(-np.abs(z)))
-    with np.errstate(divide="ignore"):
-        return np.log(x / a)
+    def inverse(a: Values, z: Values) -> Values:
+        x = split(z < 0, special.gammaincinv, special.gammainccinv, a, special.ndtr(-np.abs(z)))
+        with np.errstate(divide="ignore"):
+            return np.log(x / a)
+
+    def series(a: Values, z: Values) -> Values:
+        u = a**-0.5
+        cubic = (z**3 - 7 * z) / 36 - u * (3 * z**4 + 7 * z**2 - 16) / 810
+        return np.log1p(u * (z + u * ((z**2 - 1) / 3 + u * cubic)))
+
+    # SciPy's inverse loses digits in the far lower tail at large a, where the series has them all.
+    return split(a > 1e5, series, inverse, a, z)
 
 
 def _from_beta(a: Values, b: Values, z: Values) -> Values:

@@ -153,4 +153,5 @@ class _Limits:
         if not self.warned and (np.isnan(limit).any() or self.method.unreliable(limit, nu1, nu2, z)):
             self.warned = True
             warn(self.method.caution, AccuracyWarning)
-        return limit / divisor * scale
+        with np.errstate(over="ignore"):
+            return limit / divisor * scale
