@@ -24,6 +24,7 @@ TABULATED = ("behrens-fisher", "calibrated")
 METHODS = (*TABULATED, "welch-aspin")
 NU = 6, 8
 MILLION = 10**6
+ROUNDS = 7
 RNG = np.random.default_rng(1949)
 
 
@@ -47,35 +48,43 @@ class Line(NamedTuple):
         return f"| {self.work} | {self.method} | {figures} | {verdict} |"
 
 
-def microseconds(call: Callable[[], Any], values: int = 1, number: int = 1, repeat: int = 5) -> float:
-    """The best time for one value."""
-    return 1e6 * min(timeit.repeat(call, number=number, repeat=repeat)) / number / values
+class Task(NamedTuple):
+    """A call, and the number of values that it computes."""
+
+    call: Callable[[], Any]
+    values: int
 
 
-def each_method(
-    work: str, peer: float, limit: float, measure: Callable[[str], float], unit: str = "µs"
+def race(
+    work: str, peer: Task, tasks: dict[str, Task], limit: float | None, unit: str = "µs"
 ) -> Iterator[Line]:
-    for method in METHODS:
-        yield Line(work, method, measure(method), peer, limit if method in TABULATED else None, unit)
+    """The best time for one value. The runners take turns, so that a busy spell slows them all alike."""
+    runners, per_second = [peer, *tasks.values()], {"µs": 1e6, "ms": 1e3}[unit]
+    rounds = [[timeit.timeit(task.call, number=1) / task.values for task in runners] for _ in range(ROUNDS)]
+    peer_time, *times = per_second * np.min(rounds, axis=0)
+    for method, time in zip(tasks, times, strict=True):
+        yield Line(work, method, time, peer_time, None if method == "welch-aspin" else limit, unit)
 
 
-def timed(function: Callable[..., Any], *args: Any, **timing: int) -> Callable[[str], float]:
-    return lambda method: microseconds(partial(function, *args, method=method), **timing)
+def each_method(values: int, function: Callable[..., Any], *args: Any) -> dict[str, Task]:
+    return {method: Task(partial(function, *args, method=method), values) for method in METHODS}
 
 
 def one_design() -> Iterator[Line]:
     c, statistic = RNG.random(MILLION), 2 * RNG.standard_normal(MILLION)
     df = 1 / (c**2 / NU[0] + (1 - c) ** 2 / NU[1])
-    peer = microseconds(lambda: stats.t.isf(0.025, df), MILLION)
-    yield from each_method(
-        "10⁶ critical values, many c", peer, 0.2, timed(aspin.critical_value, *NU, c, values=MILLION)
+    peer = Task(lambda: stats.t.isf(0.025, df), MILLION)
+    yield from race(
+        "10⁶ critical values, many c", peer, each_method(MILLION, aspin.critical_value, *NU, c), 0.2
     )
-    peer = microseconds(lambda: stats.t.sf(statistic, df), MILLION)
-    yield from each_method(
-        "10⁶ p-values", peer, 4, timed(aspin.p_value, statistic, *NU, c, values=MILLION, repeat=3)
-    )
-    peer = microseconds(lambda: stats.t.isf(0.025, 9.8), number=2000)
-    yield from each_method("one scalar call", peer, 1, timed(aspin.critical_value, *NU, 0.75, number=2000))
+    peer = Task(lambda: stats.t.sf(statistic, df), MILLION)
+    yield from race("10⁶ p-values", peer, each_method(MILLION, aspin.p_value, statistic, *NU, c), 4)
+
+    def scalars(method: str) -> list[float]:
+        return [aspin.critical_value(*NU, share, method=method) for share in c[:1000].tolist()]
+
+    peer = Task(lambda: [stats.t.isf(0.025, nu) for nu in df[:1000].tolist()], 1000)
+    yield from race("one scalar call", peer, each_method(1000, scalars), 1)
 
 
 def convolution_quantile(nu1: float, nu2: float, c: float, alpha: float) -> float:
@@ -96,12 +105,12 @@ def convolution_quantile(nu1: float, nu2: float, c: float, alpha: float) -> floa
 
 
 def all_distinct() -> Iterator[Line]:
-    count, sample = 10**5, 200
+    count, sample = 10**5, 100
     columns = *np.exp(RNG.uniform(0, 4, (2, count))), RNG.random(count), 10 ** RNG.uniform(-3, -1, count)
     cases = np.column_stack(columns)[:sample].tolist()
-    peer = microseconds(lambda: [convolution_quantile(*case) for case in cases], sample, repeat=2)
-    yield from each_method(
-        "10⁵ values, all distinct", peer, 1e-3, timed(aspin.critical_value, *columns, values=count)
+    peer = Task(lambda: [convolution_quantile(*case) for case in cases], sample)
+    yield from race(
+        "10⁵ values, all distinct", peer, each_method(count, aspin.critical_value, *columns), 1e-3
     )
 
 
@@ -127,31 +136,25 @@ def components() -> Iterator[Line]:
 
     curves = [(coefficients(5, 24, z), coefficients(24, 5, -z)) for z in special.ndtri([0.975, 0.025])]
     pairs = np.column_stack([ms1, ms2])[:sample].tolist()
-    peer = microseconds(
-        lambda: [green_by_brentq(m1, m2, *both) for m1, m2 in pairs for both in curves], sample
-    )
-    ours = microseconds(lambda: aspin.component_interval(ms1, ms2, 5, 24), count)
-    yield Line("10⁵ component intervals", "green", ours, peer, None)
+    peer = Task(lambda: [green_by_brentq(m1, m2, *both) for m1, m2 in pairs for both in curves], sample)
+    ours = Task(lambda: aspin.component_interval(ms1, ms2, 5, 24), count)
+    yield from race("10⁵ component intervals", peer, {"green": ours}, None)
 
 
 def whole_process() -> Iterator[Line]:
-    def milliseconds(*arguments: str) -> float:
-        command = partial(subprocess.run, [sys.executable, *arguments], check=True, capture_output=True)
-        return microseconds(command, 1000, repeat=7)
+    def python(*arguments: str) -> Task:
+        return Task(partial(subprocess.run, [sys.executable, *arguments], check=True, capture_output=True), 1)
 
-    query, peer = ("-m", "aspin", "query", "6", "8", "0.75"), milliseconds("-c", "import scipy.stats")
-    yield from each_method(
-        "`aspin query`", peer, 0.8, lambda method: milliseconds(*query, "--method", method), "ms"
-    )
-    yield Line("`aspin query`", "all seven", milliseconds(*query), peer, 0.8, "ms")
+    query = "-m", "aspin", "query", "6", "8", "0.75"
+    tasks = {method: python(*query, "--method", method) for method in METHODS} | {"all seven": python(*query)}
+    yield from race("`aspin query`", python("-c", "import scipy.stats"), tasks, 0.8, "ms")
 
 
 def scaling() -> Iterator[Line]:
     c = RNG.random(10 * MILLION)
+    small, large = (each_method(n, aspin.critical_value, *NU, c[:n]) for n in (MILLION, c.size))
     for method in METHODS:
-        call = partial(aspin.critical_value, *NU, method=method)
-        small, large = (microseconds(partial(call, c[:n]), n, repeat=3) for n in (MILLION, c.size))
-        yield Line("10⁷ values beside 10⁶", method, large, small, 1.25)
+        yield from race("10⁷ values beside 10⁶", small[method], {method: large[method]}, 1.25)
 
     def many_designs(method: str) -> Any:
         return [aspin.critical_value(a, b, 0.5, method=method) for a, b in RNG.uniform(8, 40, (3000, 2))]

@@ -26,9 +26,11 @@ QUICK = Grid(8, 8, 7, 32, last_deviate=4.0, tolerance=1e-10)
 # The fade into Banerjee's rule begins this far before the last deviate.
 _TAPER = 0.7
 _SHAPES = 14
-_RANK = 110
 # This costs 0.3% of width at ν = (2, 2), and makes the curves vary smoothly enough to interpolate.
 _ROUGHNESS = 1e-3
+# The size is z² times as sensitive as V to interpolation, so the gain is cut by this much times z².
+_MARGIN = 6e-4
+_RANK = 110
 # A coarse grid cannot follow the optimum closely, so it keeps only this much of the gain.
 _QUICK_GAIN = 0.8
 
@@ -52,7 +54,8 @@ def build(settings: Settings, run: Runner) -> Table:
     coefficients[i, j], coefficients[j, i] = curves, curves * reflection
     log_ratio = coefficients @ calibration.shapes(ratios, _SHAPES).T
     log_ratio[..., 0] = 0
-    grid.store(table, _of_low_rank(log_ratio, grid) * (_QUICK_GAIN if settings.quick else 1))
+    gain = (_QUICK_GAIN if settings.quick else 1) * (1 - _MARGIN * (grid.last_deviate * grid.nodes[2]) ** 2)
+    grid.store(table, _of_low_rank(log_ratio * gain[:, None], grid))
 
     alphas, nu = settings.alpha_axis(classical.CALIBRATED_LEVELS), settings.df_axis(classical.CALIBRATED_DF)
     values = run.grid("printed table", _classical_page, [alphas], nu, settings.classical_digits, table)

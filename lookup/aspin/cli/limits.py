@@ -68,7 +68,7 @@ def limits(
     MS1 and MS2 are mean squares, on NU1 and NU2 degrees of freedom.
     """
     record, notes = component(ms1, ms2, nu1, nu2, divisor, confidence, method, allow_negative)
-    estimate, low, high = (label(record[key], 6) for key in ("estimate", "low", "high"))
+    estimate, low, high = (_figure(record[key]) for key in ("estimate", "low", "high"))
     mark = "" if record["reliable"] else UNRELIABLE
     return Report(
         f"Variance component (σ₁² − σ₂²)/{label(divisor)}",
@@ -80,3 +80,8 @@ def limits(
         [{"ms1": ms1, "ms2": ms2, "nu1": nu1, "nu2": nu2, "divisor": divisor} | record],
         notes,
     )
+
+
+def _figure(value: float) -> str:
+    """Five significant digits, and one decimal even if that takes more."""
+    return f"{value:.1f}" if 1e3 <= abs(value) < 1e7 else label(value, 5)

@@ -15,18 +15,15 @@ from aspin.core.variances import Variances
 
 # V at a normal deviate.
 Rule: TypeAlias = Callable[[Values, Variances], Values]
-# An estimate of log z at a statistic.
-Guess: TypeAlias = Callable[[Values, Variances], Values]
-
-_FIT_TERMS = 14
+# Estimates, at a statistic, of log z and of d log V / d log z.
+Guess: TypeAlias = Callable[[Values, Variances], tuple[Values, Values]]
 
 
-def rough_guess(statistic: Values, variances: Variances) -> Values:
+def rough_guess(statistic: Values, variances: Variances) -> tuple[Values, Values]:
     """As if the statistic were Student's t on the harmonic mean of the degrees of freedom."""
     nu = 1 / (variances.weighted_sum(lambda nu, c: c / nu) + 1 / student.NORMAL_DF)
-    return np.log(
-        np.sqrt(nu * np.log1p(np.minimum(statistic, 1e150) ** 2 / nu)) * (8 * nu + 1) / (8 * nu + 3)
-    )
+    spread = np.log1p(np.minimum(statistic, 1e150) ** 2 / nu)
+    return np.log(np.sqrt(nu * spread) * (8 * nu + 1) / (8 * nu + 3)), 1 + spread / 2
 
 
 def invert(
@@ -39,8 +36,7 @@ def invert(
 
     # V is odd in z, so near zero z is proportional to the statistic, and p − ½ would drown in rounding.
     target = np.maximum(statistic, 1e-6)
-    start = guess(target, variances)
-    slope = 1e-4 / np.maximum(start - guess(target * np.exp(-1e-4), variances), 1e-8)
+    start, slope = guess(target, variances)
     bracket = np.float64(-40), np.log(deviate_above)
     log_z = find_root(residual, start, slope, bracket, target, variances, tolerance=1e-10)
     p = special.ndtr(-np.exp(log_z) * (statistic / target))
@@ -58,17 +54,25 @@ def fitted_guess(rule: Rule, nu: tuple[Values, Values], last_deviate: Values) ->
         first, second = map(np.sqrt, variances.c)
         return first / (first + second)
 
-    nodes = np.sin(np.linspace(0.01, np.pi / 2, 3 * _FIT_TERMS // 2)) ** 2
+    nodes = np.sin(np.linspace(0.01, np.pi / 2, 21)) ** 2
     z, x = (grid.ravel() for grid in np.meshgrid(last_deviate * nodes, nodes))
-    samples = Variances(nu, (x**2 / (x**2 + (1 - x) ** 2), (1 - x) ** 2 / (x**2 + (1 - x) ** 2)))
-    rough = rough_guess(rule(z, samples), samples)
+    share = x**2 / (x**2 + (1 - x) ** 2)
+    samples = Variances(nu, (share, 1 - share))
+    value = rule(z, samples)
+    rough, rough_slope = rough_guess(value, samples)
     top = rough.max()
-    design = np.einsum("in,jn->nij", chebyshev(x, _FIT_TERMS), chebyshev(np.exp(rough - top), _FIT_TERMS))
-    fit = np.linalg.lstsq(design.reshape(z.size, -1), np.log(z) - rough, rcond=1e-8)[0]
-    correction = Tensor(fit.reshape(_FIT_TERMS, -1), [Axis(chebyshev, _FIT_TERMS)] * 2)
 
-    def guess(statistic: Values, variances: Variances) -> Values:
-        rough = rough_guess(statistic, variances)
-        return rough + correction(balance(variances), np.exp(np.minimum(rough - top, 0)))
+    def fit(target: Values, terms: int) -> Tensor:
+        design = np.einsum("in,jn->nij", chebyshev(x, terms), chebyshev(np.exp(rough - top), terms))
+        coefficients = np.linalg.lstsq(design.reshape(z.size, -1), target, rcond=1e-8)[0]
+        return Tensor(coefficients.reshape(terms, terms), [Axis(chebyshev, terms)] * 2)
+
+    shift = fit(np.log(z) - rough, 14)
+    stretch = fit(np.log(np.log(value / rule(z * np.exp(-1e-4), samples)) / 1e-4 / rough_slope), 8)
+
+    def guess(statistic: Values, variances: Variances) -> tuple[Values, Values]:
+        start, slope = rough_guess(statistic, variances)
+        point = balance(variances), np.exp(np.minimum(start - top, 0))
+        return start + shift(*point), slope * np.exp(np.clip(stretch(*point), -2, 2))
 
     return guess

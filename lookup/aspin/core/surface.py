@@ -75,10 +75,9 @@ class Surface(Method):
             guess = fitted_guess(self._at_deviate, variances.nu, self.last_deviate) if many else rough_guess
             return invert(self._at_deviate, statistic, variances, self.last_deviate, guess)
 
-        # At the table's edge V is at least the normal deviate, which settles most cases at no cost.
-        edge = split(
-            statistic < self.last_deviate, lambda z, _: z, self._at_deviate, self.last_deviate, variances
-        )
+        # At the table's edge V exceeds the lesser t over √2, which settles most cases at little cost.
+        least = 0.7 * self._student(np.maximum(*variances.nu), self.last_deviate)
+        edge = split(statistic < least, lambda *_: np.inf, self._at_deviate, self.last_deviate, variances)
         return split(statistic <= edge, solve, self.tail_beyond, statistic, variances)
 
     def log_ratio(self, u1: Values, u2: Values, z: Values, light: Values, heavy: Values) -> Values:
@@ -94,7 +93,8 @@ class Surface(Method):
         return np.sqrt(w1 + w2) * np.exp(split(w1 <= w2, self.log_ratio, mirrored, u1, u2, z, w1, w2))
 
     def _at_deviate(self, z: Values, variances: Variances) -> Values:
-        # A root-finder calls this with a new z for every element, so Student's t is interpolated too.
-        height = (z / self.last_deviate) ** 2
-        t1, t2 = (z * np.exp(self._log_student(df_coordinate(nu), height)) for nu in variances.nu)
-        return self._value(z, t1, t2, variances)
+        return self._value(z, self._student(variances.nu[0], z), self._student(variances.nu[1], z), variances)
+
+    def _student(self, nu: Values, z: Values) -> Values:
+        # A root-finder asks for a new z at every element, so Student's t is interpolated too.
+        return z * np.exp(self._log_student(df_coordinate(nu), (z / self.last_deviate) ** 2))

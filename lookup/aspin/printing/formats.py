@@ -97,7 +97,8 @@ def _html(report: Report) -> Iterator[str]:
 
 
 def _latex(report: Report) -> Iterator[str]:
-    body, page_width = [], 595
+    body: list[str] = []
+    page_width = 595
     for section in report.sections:
         blocks = _blocks(section, str, "\\rlap{{{}}}")
         # A table too wide for A4 widens the page; a digit takes 5 pt and a gap 10 pt.
