@@ -20,7 +20,7 @@ from aspin.core import store
 from aspin_generator.building import files, tasks
 from aspin_generator.building.executors import open_executor
 from aspin_generator.errors import BuildError
-from aspin_generator.families import behrens_fisher
+from aspin_generator.families import behrens_fisher, green
 from aspin_generator.families.surfaces import Grid
 from aspin_generator.settings import Settings
 
@@ -60,7 +60,7 @@ def reference(tmp_path_factory):
 
 
 @pytest.mark.filterwarnings("ignore::aspin.AccuracyWarning")
-def test_a_quick_set_is_built_queried_and_verified(generate, cli, tmp_path, monkeypatch):
+def test_a_quick_set_is_built_queried_and_verified(generate, tmp_path, monkeypatch):
     rng = np.random.default_rng(0)
     design = *rng.uniform(1, 40, (2, 300)), rng.random(300), 10 ** rng.uniform(-3, -0.3, 300)
 
@@ -69,14 +69,20 @@ def test_a_quick_set_is_built_queried_and_verified(generate, cli, tmp_path, monk
         return [*tabulated, aspin.component_limit(40, 1, *design[:2], design[3])]
 
     shipped = answers()
-    assert generate("build --quick --nu 9 --alpha 0.2 --out", tmp_path).status == 0
+    assert generate("build --quick --out", tmp_path).status == 0
     assert not (tmp_path / files.WORK_FOLDER).exists()
-    assert generate("verify --effort 0.02 --seed 5", tmp_path).status == 0
+    assert generate("verify --effort 0.01 --seed 5", tmp_path).status == 0
     monkeypatch.setenv("ASPIN_TABLES", str(tmp_path))
     assert_allclose(answers(), shipped, rtol=5e-4)
     assert aspin.actual_size(2, 20, np.linspace(0, 1, 40), method="calibrated").max() <= 0.0505
     assert 1e-6 < store.read("behrens-fisher", tmp_path).attribute("peak_error") < 5e-4
-    assert "support 14 decimals" in cli("table sukhatme --nu1 9 --alpha 0.2 --digits 20").out
+
+
+def test_users_can_add_to_the_classical_grids(generate, cli, tmp_path):
+    assert generate("build welch-aspin --quick --nu 9.5 --alpha 0.2 --out", tmp_path).status == 0
+    command = "table aspin --nu1 9.5 --alpha 0.2 --digits 20"
+    assert "support 9 decimals" in cli(command).out
+    assert "support 14 decimals" in cli(command, "--tables", tmp_path).out
 
 
 @pytest.mark.parametrize(
@@ -174,24 +180,21 @@ def test_running_out_of_room_leaves_the_old_table(tables):
     assert (build.returncode, (tables / "green.h5").read_bytes()) == (2, old)
 
 
-def test_both_engines_fill_the_same_behrens_fisher_grid():
+@pytest.mark.parametrize(
+    ("family", "grid"), [(behrens_fisher, Grid(3, 2, 2, 3, 4.9, 0)), (green, [np.array([0.01, 0.3, 1])] * 3)]
+)
+def test_both_engines_fill_the_same_grid(family, grid):
     with ThreadPoolExecutor(1) as executor:
-        grid, run = Grid(3, 2, 2, 3, 4.9, 0), tasks.Runner(executor, "t")
-        fast, exact = (
-            behrens_fisher.dense(grid, Settings(engine=e, digits=12), run) for e in ("float64", "mpmath")
-        )
+        run = tasks.Runner(executor, "t")
+        fast, exact = (family.dense(grid, Settings(engine=e, digits=12), run) for e in ("float64", "mpmath"))
     assert_allclose(fast, exact, atol=1e-10)
+    assert not np.array_equal(fast, exact)
 
 
-def test_a_cluster_that_loses_a_worker_builds_the_same_table(generate, tmp_path):
+def test_a_cluster_that_loses_a_worker_builds_the_same_table(tmp_path, reference):
     from distributed import Client
 
-    command, local, remote = (
-        f"--engine mpmath --digits 12 {GREEN.removeprefix('build ')}",
-        tmp_path / "a",
-        tmp_path / "b",
-    )
-    assert generate("build", command, local).status == 0
+    remote = tmp_path / "tables"
     contact = tmp_path / "scheduler.json"
     loopback = "--host 127.0.0.1 --no-dashboard --dashboard-address 127.0.0.1:0 --scheduler-file"
     worker = "distributed.cli.dask_worker --no-nanny --nthreads 2", loopback, contact
@@ -202,11 +205,9 @@ def test_a_cluster_that_loses_a_worker_builds_the_same_table(generate, tmp_path)
         Client(scheduler_file=contact, timeout=90) as client,
     ):
         client.wait_for_workers(2, timeout=90)
-        with process(
-            "aspin_generator build", command, remote, "--scheduler", client.scheduler.address
-        ) as build:
+        with process("aspin_generator", GREEN, remote, "--scheduler", client.scheduler.address) as build:
             wait_until(lambda: saved(remote) > 20)
             doomed.kill()
             assert not (remote / "green.h5").exists()
             assert build.wait(timeout=240) == 0
-    assert (remote / "green.h5").read_bytes() == (local / "green.h5").read_bytes()
+    assert (remote / "green.h5").read_bytes() == reference

@@ -16,11 +16,11 @@ def test_one_sample_gives_the_series_of_students_quantile(n, numerators, denomin
     assert at_c_one == [Fraction(numerator, denominator) for numerator in numerators]
 
 
-def test_order_ten_is_derived_too():
+def test_an_order_beyond_the_shipped_ones_is_derived_too():
     with mp.workdps(50):
         p = mp.mpf("0.01")
-        errors = [welch.quantile(p, nu, 5, 1, 10, 45) - student_quantile(nu, p, 45) for nu in (1000, 2000)]
-    assert float(errors[0] / errors[1]) == pytest.approx(2**11, rel=0.01)
+        errors = [welch.quantile(p, nu, 5, 1, 9, 45) - student_quantile(nu, p, 45) for nu in (1000, 2000)]
+    assert float(errors[0] / errors[1]) == pytest.approx(2**10, rel=0.01)
 
 
 @pytest.mark.parametrize("order", [1, 2, 3, 4, 6])

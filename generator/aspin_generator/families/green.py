@@ -78,10 +78,7 @@ def build(settings: Settings, run: Runner) -> Table:
 
     counts, tolerance = _QUICK if settings.quick else _FULL
     nodes = [chebyshev.open_nodes(counts[0]), *map(chebyshev.closed_nodes, counts[1:])]
-    fill = (_mpmath_row, settings.digits) if settings.engine == "mpmath" else (_float64_row,)
-    deviates = LAST_DEVIATE * (2 * nodes[2] - 1)
-    scaled = run.grid("dense grid", fill[0], [x.tolist() for x in nodes[:2]], deviates, *fill[1:])
-    chebyshev.store(table, "dense/scaled_log_f", scaled, nodes, tolerance)
+    chebyshev.store(table, "dense/scaled_log_f", dense(nodes, settings, run), nodes, tolerance)
 
     dfs, map_deviates = _QUICK_MAP if settings.quick else _FULL_MAP
     peak = run.grid("true coverage", _coverage_errors, [dfs], [*dfs, inf], map_deviates, table)
@@ -100,6 +97,14 @@ def build(settings: Settings, run: Runner) -> Table:
     table.add_grid("classical/green", axes | {"x": classical.GREEN_X}, slope=slopes)
     table.add_grid("classical/green", axes | {"ratio": classical.GREEN_RATIOS}, limit=limits)
     return table
+
+
+def dense(nodes: Sequence[Array], settings: Settings, run: Runner) -> Array:
+    """√ν₁ log F at every node."""
+    rows, deviates = [x.tolist() for x in nodes[:2]], LAST_DEVIATE * (2 * nodes[2] - 1)
+    if settings.engine == "mpmath":
+        return run.grid("dense grid", _mpmath_row, rows, deviates, settings.digits)
+    return run.grid("dense grid", _float64_row, rows, deviates)
 
 
 def check(table: Table, run: Runner, rng: np.random.Generator, points: int) -> list[Finding]:
