@@ -168,6 +168,8 @@ def value(
         if statistic is None:
             p = mp.mpf(str(alpha)) / tails
             size = exact.QUANTILES[method](min(p, 1 - p), df1, df2, share, order, digits) if p != 0.5 else 0
+            if size < 0:
+                parameters.note("the series has the wrong sign here, so this sum is no critical value")
             result = sign * mp.sign(0.5 - p) * size
         elif method == "behrens-fisher":
             d = mp.mpf(str(statistic))

@@ -53,3 +53,7 @@ def test_bad_input_gets_one_line(generate, words, cause):
 def test_a_root_that_does_not_converge_is_an_error():
     with pytest.raises(ConvergenceError):
         precision.refine(lambda x: x * x + 1, 3, 6, 10)
+
+
+def test_a_sum_of_the_wrong_sign_is_pointed_out(generate):
+    assert "wrong sign" in generate("value 2 2 0.5 --method welch-aspin --order 8").err

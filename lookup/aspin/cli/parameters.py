@@ -3,7 +3,7 @@
 import os
 import re
 from collections.abc import Callable
-from decimal import Decimal, InvalidOperation
+from decimal import Decimal, DecimalException
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -29,11 +29,12 @@ def parse_number(text: str) -> Decimal:
         )
     try:
         number = Decimal(plain.removesuffix("%").replace(",", "."))
-    except InvalidOperation:
+        number = number.scaleb(-2) if plain.endswith("%") else number
+    except DecimalException:
         number = Decimal("nan")
     if number.is_nan() or "_" in plain:
         raise ValueError(f"{text!r} is not a number")
-    return number.scaleb(-2) if plain.endswith("%") else number
+    return number
 
 
 class Number(click.ParamType):  # type: ignore[type-arg,unused-ignore]

@@ -44,6 +44,7 @@ def test_notes_and_warnings_go_to_stderr(cli):
     [
         ("query 6 8 0.5 --alpha 5", "use 0.05"),
         ("query six 8 0.5", "'six' is not a number"),
+        ("query 6 8 1e999999999999%", "not a number"),
         ("query 6 8 nan", "not a number"),
         ("query 1,000 8 0.5", "ambiguous"),
         ("query -3 8 0.5", "nu1 must be between 1 and inf, got -3"),

@@ -81,7 +81,7 @@ class WelchAspin(Method):
 
     def _at_deviate(self, xi: Values, variances: Variances) -> Values:
         if len(variances.nu) == 2:
-            # In Bernstein's basis the terms, up to 10¹⁰ each in powers of c, no longer cancel.
+            # In Bernstein's basis the coefficients, which reach 10⁹, no longer cancel at c = 0 and 1.
             return xi * self._two_samples(1 / variances.nu[0], 1 / variances.nu[1], xi**2, variances.c[0])
         sums = [_power_sum(variances, r, s) for r, s in self._power_sums]
         total = 0
