@@ -8,7 +8,7 @@ from aspin.cli import parameters
 from aspin.cli.command import reads_file, report_command
 from aspin.cli.limits import component, method_option, negative_option
 from aspin.inference import anova
-from aspin.printing.report import UNRELIABLE, Marked, Report, Row, Section, number, percent
+from aspin.printing.report import Report, Row, Section, mark, number, percent
 from aspin.reading import numerals
 from aspin.reading.sheet import Sheet, Source
 
@@ -67,13 +67,12 @@ def components(
         records.append(analysis | record)
         notes += said
         figures = map(number, (line.sum_of_squares, line.mean_square, record["estimate"]))
-        mark = "" if record["reliable"] else UNRELIABLE
         rows.append(
             [
                 line.name,
                 str(line.df),
                 *figures,
-                *(Marked(number(record[key]), mark) for key in ("low", "high")),
+                *(mark(number(record[key]), record["reliable"]) for key in ("low", "high")),
             ]
         )
     return Report(

@@ -8,7 +8,7 @@ from aspin.cli import parameters
 from aspin.cli.command import report_command, with_caution
 from aspin.cli.parameters import NUMBER
 from aspin.core.components.query import METHODS, component_interval
-from aspin.printing.report import UNRELIABLE, Report, footnote, label, percent
+from aspin.printing.report import Report, footnote, label, mark, percent
 
 method_option = click.option("--method", type=click.Choice(list(METHODS)), default="green", show_default=True)
 negative_option = click.option("--allow-negative", is_flag=True, help="Do not truncate the limits at zero.")
@@ -69,12 +69,12 @@ def limits(
     """
     record, notes = component(ms1, ms2, nu1, nu2, divisor, confidence, method, allow_negative)
     estimate, low, high = (_figure(record[key]) for key in ("estimate", "low", "high"))
-    mark = "" if record["reliable"] else UNRELIABLE
+    interval = "".join(mark(f"{low} to {high}", record["reliable"]))
     return Report(
         f"Variance component (σ₁² − σ₂²)/{label(divisor)}",
         [
             f"estimate: {estimate}",
-            f"{percent(confidence)} interval, two-sided ({method}): {low} to {high}{mark}",
+            f"{percent(confidence)} interval, two-sided ({method}): {interval}",
         ],
         [],
         [{"ms1": ms1, "ms2": ms2, "nu1": nu1, "nu2": nu2, "divisor": divisor} | record],

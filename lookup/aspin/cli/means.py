@@ -78,10 +78,10 @@ def means(
         (low, high), of_interval = with_caution(partial(result.confidence_interval, confidence))
         figures = {"estimate": result.estimate, "statistic": result.statistic, "p_value": result.pvalue}
         figures |= {"low": low, "high": high}
-        cautions = "", "", of_test, of_interval, of_interval
-        rows.append([name, *map(mark, map(number, figures.values()), cautions)])
-        records.append({"method": name, **figures, "reliable": not any(cautions), **common})
-        notes += footnote(max(cautions))
+        reliable = True, True, not of_test, not of_interval, not of_interval
+        rows.append([name, *map(mark, map(number, figures.values()), reliable)])
+        records.append({"method": name, **figures, "reliable": all(reliable), **common})
+        notes += footnote(of_test or of_interval)
     # Enough digits to show the means' difference, however many leading ones they share.
     digits = 6 + int(np.clip(np.log10(abs(origin) / max(summary["sd"] for summary in summaries) + 1), 0, 10))
     described = [[s["group"], str(s["n"]), number(s["mean"], digits), number(s["sd"])] for s in summaries]

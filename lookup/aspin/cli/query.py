@@ -78,7 +78,7 @@ def _one(case: dict[str, float], names: tuple[str, ...], alternative: Alternativ
     records, notes = [], []
     for name in names:
         answers = {key: with_caution(ask) for key, ask in _questions(case, name, alternative, order).items()}
-        rows.append([name, *(mark(number(value), caution) for value, caution in answers.values())])
+        rows.append([name, *(mark(number(value), not caution) for value, caution in answers.values())])
         values = {key: value for key, (value, _) in answers.items()}
         caution = max(caution for _, caution in answers.values())
         records.append(

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple, Self
 
-from aspin.printing.report import UNRELIABLE, Marked, footnote, label
+from aspin.printing.report import Marked, footnote, label, mark
 
 
 @dataclass(frozen=True)
@@ -54,7 +54,7 @@ class Rounding:
             text = f"{cell.value:.{max(0, math.floor(math.log10(abs(cell.value) + 1)) + cell.decimals - 1)}e}"
         else:
             text = label(cell.value)
-        return Marked(text, "" if cell.reliable else UNRELIABLE)
+        return mark(text, cell.reliable)
 
 
 def footnotes(cells: Iterable[Cell], caution: str) -> list[str]:

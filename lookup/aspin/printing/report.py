@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, TypeAlias
 
-UNRELIABLE = "*"
+_UNRELIABLE = "*"
 
 
 class Marked(NamedTuple):
@@ -15,14 +15,14 @@ class Marked(NamedTuple):
     mark: str = ""
 
 
-def mark(text: str, caution: str) -> Marked:
-    """A cell, with the footnote's sign if there is a `caution`."""
-    return Marked(text, UNRELIABLE if caution else "")
+def mark(text: str, reliable: bool) -> Marked:
+    """A cell, with the footnote's sign unless it is `reliable`."""
+    return Marked(text, "" if reliable else _UNRELIABLE)
 
 
 def footnote(caution: str) -> list[str]:
     """The note that explains the sign, if there is a `caution`."""
-    return [f"{UNRELIABLE} Unreliable: {caution}."] if caution else []
+    return [f"{_UNRELIABLE} Unreliable: {caution}."] if caution else []
 
 
 Row: TypeAlias = Sequence[str | Marked]
