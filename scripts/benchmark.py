@@ -18,7 +18,8 @@ import numpy as np
 from scipy import integrate, optimize, special, stats
 
 import aspin
-from aspin.core.components import curve, quantiles
+from aspin.core.components import curve
+from aspin.core.numerics import variance_ratio
 
 TABULATED = ("behrens-fisher", "calibrated")
 METHODS = (*TABULATED, "welch-aspin")
@@ -131,7 +132,7 @@ def components() -> Iterator[Line]:
 
     def coefficients(*design: float) -> list[float]:
         r1, r2, z = np.array(design)
-        logs = quantiles.log_f(r1, np.float64(np.inf), z), quantiles.log_f(r1, r2, z)
+        logs = variance_ratio.log_f(r1, np.float64(np.inf), z), variance_ratio.log_f(r1, r2, z)
         return list(curve.coefficients(r1, r2, *logs)[:, 0].tolist())
 
     curves = [(coefficients(5, 24, z), coefficients(24, 5, -z)) for z in special.ndtri([0.975, 0.025])]

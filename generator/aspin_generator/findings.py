@@ -6,9 +6,9 @@ from typing import Self
 
 import numpy as np
 
-from aspin.core.arrays import Array
+from aspin.core.means.surface import df_at
+from aspin.core.numerics.arrays import Array
 from aspin.core.store import Table
-from aspin.core.surface import df_at
 
 
 @dataclass(frozen=True)

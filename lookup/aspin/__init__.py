@@ -2,8 +2,8 @@
 
 from aspin.core.components.query import component_interval, component_limit
 from aspin.core.errors import AccuracyWarning, TableError
-from aspin.core.performance import actual_size, power
-from aspin.core.query import critical_value, p_value
+from aspin.core.means.power import actual_size, power
+from aspin.core.means.query import critical_value, p_value
 from aspin.inference.linear import linear_combination
 from aspin.inference.means import compare_means, compare_means_from_stats
 from aspin.inference.vectors import compare_mean_vectors, compare_mean_vectors_from_stats

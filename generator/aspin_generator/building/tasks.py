@@ -20,8 +20,8 @@ from tqdm import tqdm
 import aspin.core
 import aspin_generator
 from aspin.core import store
-from aspin.core.arrays import Array
 from aspin.core.errors import ConvergenceError
+from aspin.core.numerics.arrays import Array
 from aspin_generator.building import files
 from aspin_generator.errors import BuildError
 

@@ -6,14 +6,14 @@ import numpy as np
 from mpmath import mp
 from scipy import special
 
-from aspin.core import behrens as float64
-from aspin.core import classical, student
-from aspin.core.arrays import Array
-from aspin.core.methods import banerjee
-from aspin.core.methods.behrens_fisher import BehrensFisher
-from aspin.core.store import Table
-from aspin.core.surface import df_at, weight_ratio_at
-from aspin.core.variances import Variances
+from aspin.core.means import behrens as float64
+from aspin.core.means.methods import banerjee
+from aspin.core.means.methods.behrens_fisher import BehrensFisher
+from aspin.core.means.surface import df_at, weight_ratio_at
+from aspin.core.means.variances import Variances
+from aspin.core.numerics import student
+from aspin.core.numerics.arrays import Array
+from aspin.core.store import Table, classical
 from aspin_generator.building.tasks import Runner
 from aspin_generator.families.surfaces import TWO_SAMPLE_CONVENTIONS, Grid, shares_at
 from aspin_generator.findings import Finding, classical_points, df_points, is_quick, unit_points

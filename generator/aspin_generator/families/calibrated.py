@@ -5,11 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 from mpmath import mp
 
-from aspin.core import classical
-from aspin.core.arrays import Array
-from aspin.core.methods.calibrated import Calibrated
-from aspin.core.store import Table
-from aspin.core.surface import df_at, weight_ratio_at
+from aspin.core.means.methods.calibrated import Calibrated
+from aspin.core.means.surface import df_at, weight_ratio_at
+from aspin.core.numerics.arrays import Array
+from aspin.core.store import Table, classical
 from aspin_generator.building.tasks import Runner
 from aspin_generator.families import calibrated_audit
 from aspin_generator.families.surfaces import TWO_SAMPLE_CONVENTIONS, Grid

@@ -4,17 +4,18 @@ import numpy as np
 from mpmath import mp
 from scipy import special
 
-from aspin.core import size, student
-from aspin.core.arrays import Array
-from aspin.core.method import ASPIN_ORDER
-from aspin.core.methods import banerjee
-from aspin.core.methods.calibrated import Calibrated
-from aspin.core.methods.welch_aspin import WelchAspin
-from aspin.core.performance import relative_width
+from aspin.core.means import size
+from aspin.core.means.method import ASPIN_ORDER
+from aspin.core.means.methods import banerjee
+from aspin.core.means.methods.calibrated import Calibrated
+from aspin.core.means.methods.welch_aspin import WelchAspin
+from aspin.core.means.power import relative_width
+from aspin.core.means.surface import df_at
+from aspin.core.means.variances import Variances
+from aspin.core.numerics import student
+from aspin.core.numerics.arrays import Array
+from aspin.core.numerics.student import NORMAL_DF
 from aspin.core.store import Table
-from aspin.core.student import NORMAL_DF
-from aspin.core.surface import df_at
-from aspin.core.variances import Variances
 from aspin_generator.building.tasks import Runner
 from aspin_generator.families.welch_aspin import series_table
 from aspin_generator.findings import Finding, df_points, is_quick, unit_points

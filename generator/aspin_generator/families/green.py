@@ -12,12 +12,11 @@ import numpy as np
 from mpmath import mp
 from scipy import special
 
-from aspin.core import classical
-from aspin.core.arrays import Array
-from aspin.core.components.green import Green
-from aspin.core.components.quantiles import log_f
-from aspin.core.store import Table
-from aspin.core.surface import df_at
+from aspin.core.components.methods.green import Green
+from aspin.core.means.surface import df_at
+from aspin.core.numerics.arrays import Array
+from aspin.core.numerics.variance_ratio import log_f
+from aspin.core.store import Table, classical
 from aspin_generator.building.tasks import Runner
 from aspin_generator.findings import Finding, classical_points, df_points, is_quick, unit_points
 from aspin_generator.mathematics import chebyshev

@@ -1,14 +1,14 @@
-"""What the two families that `aspin.core.surface` reads have in common."""
+"""What the two families that `aspin.core.means.surface` reads have in common."""
 
 from dataclasses import dataclass
 
 import numpy as np
 from scipy import special
 
-from aspin.core import student
-from aspin.core.arrays import Array
+from aspin.core.means.surface import df_at
+from aspin.core.numerics import student
+from aspin.core.numerics.arrays import Array
 from aspin.core.store import Table
-from aspin.core.surface import df_at
 from aspin_generator.mathematics import chebyshev
 
 TWO_SAMPLE_CONVENTIONS = (

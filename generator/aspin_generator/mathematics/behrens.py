@@ -6,9 +6,9 @@ from typing import TypeAlias
 import numpy as np
 from mpmath import mp
 
-from aspin.core import behrens as float64
 from aspin.core.errors import ConvergenceError
-from aspin.core.variances import Variances
+from aspin.core.means import behrens as float64
+from aspin.core.means.variances import Variances
 from aspin_generator.mathematics.distributions import Student, level_log_odds, student_quantile
 from aspin_generator.mathematics.mixture import expectation
 from aspin_generator.mathematics.precision import Real, refine, working

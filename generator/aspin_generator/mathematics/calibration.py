@@ -10,10 +10,11 @@ import numpy as np
 from numpy.polynomial import legendre
 from scipy import optimize, special
 
-from aspin.core import mixture, size, student
-from aspin.core.arrays import Array
 from aspin.core.errors import ConvergenceError
-from aspin.core.methods import banerjee
+from aspin.core.means import size
+from aspin.core.means.methods import banerjee
+from aspin.core.numerics import mixture, student
+from aspin.core.numerics.arrays import Array
 
 # Rejections at ν = 1 come from estimates 10¹¹ times too small, so γ is constrained that far out.
 # With three times these spacings, the size bulges by 1% between the constraints.

@@ -1,13 +1,13 @@
-"""From values at Chebyshev nodes to the compressed series that `aspin.core.tensor` evaluates."""
+"""From values at Chebyshev nodes to the compressed series that `aspin.core.numerics.tensor` evaluates."""
 
 import math
 from collections.abc import Sequence
 
 import numpy as np
 
-from aspin.core.arrays import Array
+from aspin.core.numerics.arrays import Array
+from aspin.core.numerics.tensor import chebyshev
 from aspin.core.store import Table
-from aspin.core.tensor import chebyshev
 
 
 def closed_nodes(count: int) -> Array:

@@ -4,7 +4,7 @@ import numpy as np
 from scipy import special
 
 from aspin.core.components.method import ComponentMethod
-from aspin.core.mixture import rules
+from aspin.core.numerics.mixture import rules
 
 
 def peak_miss(method: ComponentMethod, nu1: float, nu2: float, probability: float) -> float:

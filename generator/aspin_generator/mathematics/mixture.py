@@ -1,4 +1,4 @@
-"""Averages over b ~ Beta(ν₁/2, ν₂/2) in mpmath; see `aspin.core.mixture` for the notation."""
+"""Averages over b ~ Beta(ν₁/2, ν₂/2) in mpmath; see `aspin.core.numerics.mixture` for the notation."""
 
 from collections.abc import Callable
 from itertools import count

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from aspin.core.arrays import Array
-from aspin.inference.multivariate import METHODS, Problem, hotelling
+from aspin.core.numerics.arrays import Array
+from aspin.inference.vector_laws import METHODS, Problem, hotelling
 
 # Matrix entries in memory at once.
 _BATCH_ENTRIES = 1 << 20

@@ -10,11 +10,11 @@ from scipy import special
 
 from aspin.cli import parameters
 from aspin.cli.command import report_command
-from aspin.core import methods
 from aspin.core.arguments import Alternative
 from aspin.core.errors import AccuracyWarning
-from aspin.core.performance import actual_size, relative_width
-from aspin.core.query import critical_value
+from aspin.core.means import methods
+from aspin.core.means.power import actual_size, relative_width
+from aspin.core.means.query import critical_value
 from aspin.printing.plots import draw_audit
 from aspin.printing.report import Report, Section, label, number, percent, sidedness
 

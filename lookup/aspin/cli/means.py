@@ -9,8 +9,8 @@ import numpy as np
 from aspin.cli import parameters
 from aspin.cli.command import reads_file, report_command, with_caution
 from aspin.core.arguments import Alternative
-from aspin.core.arrays import Array
-from aspin.core.methods import METHODS
+from aspin.core.means.methods import METHODS
+from aspin.core.numerics.arrays import Array
 from aspin.inference.means import check_count, compare_means
 from aspin.inference.moments import Centred
 from aspin.printing.report import Report, Row, Section, footnote, label, mark, number, percent, sidedness

@@ -11,8 +11,8 @@ import click
 import numpy as np
 
 from aspin.core.arguments import ALTERNATIVES, PROBABILITY, Domain
-from aspin.core.arrays import Values
-from aspin.core.method import ASPIN_ORDER
+from aspin.core.means.method import ASPIN_ORDER
+from aspin.core.numerics.arrays import Values
 from aspin.core.store import FOLDER_VARIABLE
 
 Command = TypeVar("Command", bound=Callable[..., Any])

@@ -11,9 +11,9 @@ from aspin.cli.command import reads_file, report_command, with_caution
 from aspin.cli.parameters import NUMBER
 from aspin.cli.query_file import read_queries
 from aspin.core.arguments import Alternative
-from aspin.core.arrays import Array, Values
-from aspin.core.methods import METHODS
-from aspin.core.query import critical_value, p_value
+from aspin.core.means.methods import METHODS
+from aspin.core.means.query import critical_value, p_value
+from aspin.core.numerics.arrays import Array, Values
 from aspin.printing.report import Report, Row, Section, footnote, label, mark, number, percent, sidedness
 from aspin.reading.sheet import Source
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from aspin.cli import parameters
 from aspin.core.arguments import DEGREES_OF_FREEDOM, PROBABILITY, REAL, SHARE
-from aspin.core.arrays import Array
+from aspin.core.numerics.arrays import Array
 from aspin.reading import header, numerals
 from aspin.reading.sheet import Sheet, Source
 

@@ -7,7 +7,7 @@ from aspin.cli import parameters
 from aspin.cli.command import reads_file, report_command
 from aspin.cli.means import groups_option
 from aspin.inference.moments import Centred
-from aspin.inference.multivariate import METHODS
+from aspin.inference.vector_laws import METHODS
 from aspin.inference.vectors import compare_samples
 from aspin.printing.report import Report, Section, number, percent
 from aspin.reading import numerals

@@ -8,7 +8,7 @@ from math import prod
 
 import numpy as np
 
-from aspin.core.arrays import Array
+from aspin.core.numerics.arrays import Array
 from aspin.inference.moments import Centred
 
 _CELLS_LISTED = 12

@@ -7,14 +7,14 @@ from functools import reduce
 import numpy as np
 from numpy.typing import ArrayLike
 
-from aspin.core import methods
 from aspin.core.arguments import DEGREES_OF_FREEDOM, FINITE, NON_NEGATIVE, PROBABILITY, Alternative
-from aspin.core.arrays import Array, Values, blockwise, broadcast_shape
 from aspin.core.components.query import ConfidenceInterval
 from aspin.core.errors import warn
-from aspin.core.method import ASPIN_ORDER, Method
-from aspin.core.query import Test
-from aspin.core.variances import Variances
+from aspin.core.means import methods
+from aspin.core.means.method import ASPIN_ORDER, Method
+from aspin.core.means.query import Test
+from aspin.core.means.variances import Variances
+from aspin.core.numerics.arrays import Array, Values, blockwise, broadcast_shape
 
 
 @dataclass(frozen=True, eq=False)

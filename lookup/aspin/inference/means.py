@@ -6,11 +6,11 @@ import numpy as np
 from numpy.lib.array_utils import normalize_axis_index
 from numpy.typing import ArrayLike
 
-from aspin.core import methods
 from aspin.core.arguments import FINITE, NON_NEGATIVE, Alternative, Domain, check_choice
-from aspin.core.arrays import Array, Values, broadcast_shape
 from aspin.core.errors import warn
-from aspin.core.method import ASPIN_ORDER
+from aspin.core.means import methods
+from aspin.core.means.method import ASPIN_ORDER
+from aspin.core.numerics.arrays import Array, Values, broadcast_shape
 from aspin.inference.linear import MeanResult, infer
 from aspin.inference.moments import Centred
 

@@ -5,7 +5,7 @@ from typing import Self
 
 import numpy as np
 
-from aspin.core.arrays import Array, Values
+from aspin.core.numerics.arrays import Array, Values
 
 
 @dataclass(frozen=True)

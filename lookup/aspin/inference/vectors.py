@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from aspin.core.arguments import FINITE, PROBABILITY, check_choice
-from aspin.core.arrays import Array, Values, blockwise
+from aspin.core.numerics.arrays import Array, Values, blockwise
 from aspin.inference.moments import Centred
-from aspin.inference.multivariate import METHODS, Law, Problem, ScaledF
+from aspin.inference.vector_laws import METHODS, Law, Problem, ScaledF
 
 # An eigenvalue of the correlation matrix this small leaves Q about four digits.
 _SINGULAR = 1e-12

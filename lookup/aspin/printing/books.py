@@ -7,9 +7,9 @@ from itertools import product
 
 import numpy as np
 
-from aspin.core import classical, methods
-from aspin.core.store import current_folder
-from aspin.core.variances import Variances
+from aspin.core.means import methods
+from aspin.core.means.variances import Variances
+from aspin.core.store import classical, current_folder
 from aspin.printing.cells import Cell, Request, Rounding, footnotes
 from aspin.printing.report import Report, Row, Section, label, percent
 

@@ -5,10 +5,9 @@ from itertools import product
 import numpy as np
 from scipy import special
 
-from aspin.core import classical
 from aspin.core.components import curve
-from aspin.core.components.green import Green
-from aspin.core.store import current_folder
+from aspin.core.components.methods.green import Green
+from aspin.core.store import classical, current_folder
 from aspin.printing.cells import Cell, Request, Rounding, footnotes
 from aspin.printing.report import Report, Section, label, percent
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from aspin.core.arrays import Array
+from aspin.core.numerics.arrays import Array
 
 # Okabe and Ito's colours, each with its own dashes, so that the lines survive a grey-scale printer.
 _COLOURS = ("#0072B2", "#CC79A7", "#009E73", "#000000", "#D55E00", "#E69F00", "#56B4E9")

@@ -7,7 +7,7 @@ from decimal import Decimal
 
 import numpy as np
 
-from aspin.core.arrays import Array
+from aspin.core.numerics.arrays import Array
 
 _SPACES = " \u00a0\u202f\u2009'’"
 

@@ -8,7 +8,7 @@ from itertools import compress
 
 import numpy as np
 
-from aspin.core.arrays import Array
+from aspin.core.numerics.arrays import Array
 from aspin.reading import header, numerals, sources
 from aspin.reading.numerals import Column
 

@@ -5,7 +5,7 @@ import sys
 import pytest
 
 from aspin import critical_value, p_value
-from aspin.core.methods import METHODS
+from aspin.core.means.methods import METHODS
 
 
 def test_all_methods_side_by_side_at_full_precision(cli):

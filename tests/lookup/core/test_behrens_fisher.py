@@ -6,8 +6,8 @@ from numpy.testing import assert_allclose
 from scipy import special, stats
 
 from aspin import critical_value, p_value
-from aspin.core import behrens
-from aspin.core.variances import Variances
+from aspin.core.means import behrens
+from aspin.core.means.variances import Variances
 from aspin_generator.mathematics import behrens as exact
 
 BF = {"method": "behrens-fisher"}

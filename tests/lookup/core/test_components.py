@@ -11,7 +11,7 @@ from scipy import stats
 
 from aspin import AccuracyWarning, component_interval, component_limit
 from aspin.core.components import query
-from aspin.core.components.quantiles import log_f
+from aspin.core.numerics.variance_ratio import log_f
 from aspin_generator.mathematics import coverage
 from aspin_generator.mathematics.distributions import f_quantile
 from aspin_generator.mathematics.green import Curve, Limits

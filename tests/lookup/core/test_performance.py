@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose
 from scipy import integrate, stats
 
 from aspin import actual_size, critical_value, power
-from aspin.core.methods import METHODS
+from aspin.core.means.methods import METHODS
 
 
 @pytest.mark.parametrize("method", METHODS)

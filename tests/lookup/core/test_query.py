@@ -12,8 +12,8 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 from aspin import critical_value, p_value
-from aspin.core.arrays import BLOCK
-from aspin.core.methods import METHODS
+from aspin.core.means.methods import METHODS
+from aspin.core.numerics.arrays import BLOCK
 
 every_method = pytest.mark.parametrize("method", METHODS)
 convergent = pytest.mark.parametrize("method", [name for name, kind in METHODS.items() if not kind.caution])

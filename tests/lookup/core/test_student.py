@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from mpmath import mp
 
-from aspin.core import student
+from aspin.core.numerics import student
 from aspin_generator.mathematics.distributions import student_quantile
 
 

@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 from aspin import AccuracyWarning, compare_means_from_stats, linear_combination
-from aspin.core.methods import METHODS
+from aspin.core.means.methods import METHODS
 from aspin_generator.mathematics import welch
 
 ERRORS, DFS, WEIGHTS = np.array([0.3, 0.5, 0.2]), np.array([8, 12, inf]), np.array([2, -1, -1])

@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 from aspin import compare_means, compare_means_from_stats
-from aspin.core.methods import METHODS
+from aspin.core.means.methods import METHODS
 
 X, Y = np.array([2.0, 4, 6]), np.array([6.0, 8, 10])
 WELCH = {"method": "satterthwaite"}

@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 from aspin import compare_mean_vectors, compare_mean_vectors_from_stats
-from aspin.inference.multivariate import METHODS
+from aspin.inference.vector_laws import METHODS
 
 RNG = np.random.default_rng(0)
 X, Y = RNG.normal(size=(8, 3)) @ RNG.normal(size=(3, 3)), RNG.normal(0.5, 2, size=(14, 3))

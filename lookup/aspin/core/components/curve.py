@@ -7,10 +7,10 @@ from math import comb
 
 import numpy as np
 
-from aspin.core.arrays import Array, Values
-from aspin.core.roots import find_root
-from aspin.core.student import NORMAL_DF
-from aspin.core.tensor import bernstein
+from aspin.core.numerics.arrays import Array, Values
+from aspin.core.numerics.roots import find_root
+from aspin.core.numerics.student import NORMAL_DF
+from aspin.core.numerics.tensor import bernstein
 
 _BINOMIAL = np.array([comb(7, k) for k in range(8)], dtype=float)
 # Row k multiplies a series by (1 + x)⁷ and keeps the term in xᵏ.

@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from typing import ClassVar
 
-from aspin.core.arrays import Values
+from aspin.core.numerics.arrays import Values
 from aspin.core.store import Tables
 
 

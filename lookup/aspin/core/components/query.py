@@ -9,10 +9,10 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from aspin.core.arguments import DEGREES_OF_FREEDOM, NON_NEGATIVE, POSITIVE, PROBABILITY, Domain, check_choice
-from aspin.core.arrays import Array, Values, blockwise, split
-from aspin.core.components import green, mls, satterthwaite
 from aspin.core.components.method import ComponentMethod
+from aspin.core.components.methods import green, mls, satterthwaite
 from aspin.core.errors import AccuracyWarning, warn
+from aspin.core.numerics.arrays import Array, Values, blockwise, split
 from aspin.core.store import Folder, current_folder
 
 METHODS: dict[str, type[ComponentMethod]] = {

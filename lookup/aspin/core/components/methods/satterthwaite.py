@@ -1,0 +1,21 @@
+"""Satterthwaite's (1946) limit for a difference of mean squares."""
+
+import numpy as np
+
+from aspin.core.components.method import ComponentMethod
+from aspin.core.numerics.arrays import Values, split
+from aspin.core.numerics.variance_ratio import log_f
+
+
+class Satterthwaite(ComponentMethod):
+    """Treats M₁ − M₂ as a multiple of χ² with the right variance, which needs M₁ > M₂."""
+
+    name = "satterthwaite"
+    caution = "the satterthwaite limit does not exist unless ms1 exceeds ms2; use method 'green' or 'mls'"
+
+    def limit(self, m1: Values, m2: Values, nu1: Values, nu2: Values, z: Values) -> Values:
+        def positive(estimate: Values, spread: Values, z: Values) -> Values:
+            with np.errstate(divide="ignore", over="ignore"):
+                return estimate * np.exp(-log_f(estimate**2 / spread, np.float64(np.inf), z))
+
+        return split(m1 > m2, positive, lambda *_: np.nan, m1 - m2, m1**2 / nu1 + m2**2 / nu2, z)

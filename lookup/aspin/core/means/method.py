@@ -1,0 +1,56 @@
+"""What every method of comparing means provides."""
+
+from abc import ABC, abstractmethod
+from typing import ClassVar
+
+import numpy as np
+from scipy import special
+
+from aspin.core.means.inversion import invert
+from aspin.core.means.variances import Variances
+from aspin.core.numerics.arrays import Values, split
+from aspin.core.store import Tables
+
+ASPIN_ORDER = 4
+# The tail at this deviate is 4.6e-308, the edge of the normal floating-point numbers.
+LAST_DEVIATE = 37.5
+
+
+class Method(ABC):
+    """A rule V(p; ν, c): reject, in one tail of nominal probability p, when the statistic exceeds V."""
+
+    name: ClassVar[str]
+    summary: ClassVar[str]
+    two_samples_only: ClassVar[bool] = False
+    # The relative errors of `precise_quantile`, and of a classical cell: mpmath's value in float64.
+    precision: ClassVar[float] = 1e-10
+    stored_precision: ClassVar[float] = 1e-15
+    # The warning of a method that can be `unreliable`. The others leave it empty.
+    caution = ""
+
+    def __init__(self, tables: Tables, order: int = ASPIN_ORDER) -> None:
+        self.order = order
+
+    @abstractmethod
+    def quantile(self, p: Values, variances: Variances) -> Values:
+        """V, for 0 < p ≤ ½."""
+
+    def tail(self, statistic: Values, variances: Variances) -> Values:
+        """The p at which V equals a finite, positive statistic."""
+
+        def at_deviate(z: Values, variances: Variances) -> Values:
+            return self.quantile(special.ndtr(-z), variances)
+
+        def solve(statistic: Values, variances: Variances) -> Values:
+            return invert(at_deviate, statistic, variances, LAST_DEVIATE)
+
+        underflows = statistic > at_deviate(np.float64(LAST_DEVIATE), variances)
+        return split(underflows, lambda *_: 0.0, solve, statistic, variances)
+
+    def precise_quantile(self, p: Values, variances: Variances) -> Values:
+        """`quantile` to within `precision`, at any cost, for the few cells of a printed table."""
+        return self.quantile(p, variances)
+
+    def unreliable(self, p: Values, variances: Variances) -> bool:
+        """Whether any element calls for an `AccuracyWarning`."""
+        return False

@@ -1,0 +1,1 @@
+"""Blocks, roots, polynomials, distributions and quadrature. Nothing here knows a method or a file."""

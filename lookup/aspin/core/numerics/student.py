@@ -1,0 +1,62 @@
+"""Student's distribution, kept accurate where `scipy.special` is not: at the centre and far out."""
+
+import numpy as np
+from scipy import special
+
+from aspin.core.numerics.arrays import Values, split
+from aspin.core.numerics.roots import find_root
+
+# Beyond this, Student's law is the normal law to double precision at every representable tail.
+NORMAL_DF = 1e20
+
+
+def tail(nu: Values, t: Values) -> Values:
+    """P(T > t) on `nu` degrees of freedom."""
+    return split(t > 1e100, _power_tail, lambda nu, t: special.stdtr(nu, -t), nu, t)
+
+
+def quantile(nu: Values, p: Values) -> Values:
+    """The t with P(T > t) = p, for 0 < p ≤ ½."""
+    return split(p > 0.499, _central_quantile, _outer_quantile, nu, p)
+
+
+def density(nu: Values, t: Values) -> Values:
+    """The density, for ν no larger than `NORMAL_DF`."""
+    return _peak_density(nu) * np.exp(-(nu + 1) / 2 * np.log1p(t**2 / nu))
+
+
+def deviate(p: Values) -> Values:
+    """The normal deviate z with P(Z > z) = p."""
+    return -special.ndtri(p)
+
+
+def _peak_density(nu: Values) -> Values:
+    return special.poch(nu / 2, 0.5) / np.sqrt(np.pi * nu)
+
+
+def _power_tail(nu: Values, t: Values) -> Values:
+    # t² overflows inside stdtr. Here the leading term is exact, and is zero anyway beyond ν = 4.
+    nu = np.minimum(nu, 4)
+    return _peak_density(nu) * nu ** ((nu - 1) / 2) * t**-nu
+
+
+def _central_quantile(nu: Values, p: Values) -> Values:
+    # stdtrit loses every digit as p nears ½, so revert the Taylor series of the distribution.
+    nu = np.minimum(nu, NORMAL_DF)
+    x = (0.5 - p) / _peak_density(nu)
+    return x * (1 + (1 + 1 / nu) * x**2 * (1 / 6 + (7 + 1 / nu) * x**2 / 120))
+
+
+def _outer_quantile(nu: Values, p: Values) -> Values:
+    return split(p < 1e-50, _far_quantile, lambda nu, p: -special.stdtrit(nu, p), nu, p)
+
+
+def _far_quantile(nu: Values, p: Values) -> Values:
+    # stdtrit returns wrong or infinite values this far out. The normal and Cauchy laws bracket t.
+    def residual(x: Values, nu: Values, p: Values) -> Values:
+        return np.log(p / tail(nu, np.exp(x)))
+
+    z, nu = deviate(p), np.minimum(nu, NORMAL_DF)
+    guess = np.log(z) + z**2 / (4 * nu)
+    log_t = find_root(residual, guess, np.minimum(nu, z**2), (np.log(z) - 1e-3, -np.log(p)), nu, p)
+    return np.exp(log_t).reshape(np.shape(guess))[()]

@@ -1,0 +1,118 @@
+"""Polynomials in several variables: the one evaluator behind every dense table."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Self, TypeAlias
+
+import numpy as np
+
+from aspin.core.numerics.arrays import Array, Values, is_scalar
+from aspin.core.store import Table
+
+# Maps m points and a count n to the first n functions of a family, as an (n, m) array.
+Basis: TypeAlias = Callable[[Array, int], Array]
+
+# Numbers in the widest intermediate array: few enough for the cache, and enough to hide Python's overhead.
+_WORKSPACE = 1 << 19
+_FEW_POINTS = 64
+
+
+def chebyshev(x: Array, count: int) -> Array:
+    """Chebyshev polynomials shifted to [0, 1]."""
+    if x.size <= _FEW_POINTS:
+        # A cosine costs thirty times a step of the recurrence, but needs no loop.
+        return np.asarray(np.cos(np.arange(0, 2 * count, 2)[:, None] * np.arccos(np.sqrt(np.minimum(x, 1)))))
+    rows, twice = np.empty((count, x.size)), 4 * x - 2
+    rows[0], rows[1:2] = 1, twice / 2
+    for before, last, row in zip(rows, rows[1:], rows[2:], strict=False):
+        np.multiply(last, twice, row)
+        row -= before
+    return rows
+
+
+def powers(x: Array, count: int) -> Array:
+    """1, x, x², …"""
+    rows = np.ones((count, x.size))
+    for k in range(1, count):
+        np.multiply(rows[k - 1], x, out=rows[k])
+    return rows
+
+
+def bernstein(x: Array, count: int) -> Array:
+    """xᵏ(1 − x)ⁿ⁻ᵏ for k = 0 … n, without binomial coefficients."""
+    return np.asarray(powers(x, count) * powers(1 - x, count)[::-1])
+
+
+@dataclass(frozen=True, eq=False)
+class Axis:
+    """The functions of one variable: `count` of a basis, or the combinations in a factor's rows."""
+
+    basis: Basis
+    count: int
+    factor: Array | None = None
+
+    def __call__(self, x: Array) -> Array:
+        rows = self.basis(x, self.count)
+        return rows if self.factor is None else self.factor @ rows
+
+
+class Tensor:
+    """The sum of ``core[i, j, …] · axes[0](x₀)[i] · axes[1](x₁)[j] · …``.
+
+    Seen as a matrix from the later half of the axes to the earlier half, the core is the product of
+    `matrices`. Two thin ones make evaluation cheaper than one square one.
+    """
+
+    def __init__(self, core: Array, axes: Sequence[Axis], matrices: Sequence[Array] = ()) -> None:
+        self.core, self.axes, self._half = core, axes, len(axes) // 2
+        self._matrices = matrices or [core.reshape(math.prod(core.shape[: self._half]), -1)]
+        self._step = _WORKSPACE // max(self._matrices[0].shape[0], self._matrices[-1].shape[1])
+
+    @classmethod
+    def read(cls, table: Table, group: str, variables: int) -> Self:
+        """The Chebyshev series stored, in compressed form, in a group of a table."""
+        factors = [table[f"{group}/factor{k}"] for k in range(variables)]
+        left, right = table[f"{group}/left"], table[f"{group}/right"]
+        axes = [Axis(chebyshev, factor.shape[1], factor) for factor in factors]
+        return cls((left @ right).reshape([len(factor) for factor in factors]), axes, (left, right))
+
+    def __call__(self, *point: Values) -> Values:
+        # The last variable is the one that changes from call to call, so it never keys the cache.
+        *leading, last = point
+        section = _section(self, tuple(x if is_scalar(x) else None for x in leading))
+        free = [x for x in leading if not is_scalar(x)]
+        if is_scalar(last) and not free:
+            return section._evaluate([np.array([last])])[0]
+        return section._evaluate(np.broadcast_arrays(*free, last) if free else [last])
+
+    def _evaluate(self, point: Sequence[Array]) -> Array:
+        if point[0].size > self._step:
+            parts = zip(*(np.array_split(x, 1 + x.size // self._step) for x in point), strict=True)
+            return np.concatenate([self._evaluate(part) for part in parts])
+        rows = [axis(x) for axis, x in zip(self.axes, point, strict=True)]
+        total = rows.pop()
+        while len(rows) > self._half:
+            total = np.einsum("in,jn->ijn", rows.pop(), total).reshape(-1, total.shape[-1])
+        for matrix in reversed(self._matrices):
+            total = matrix @ total
+        for row in reversed(rows):
+            total = np.einsum("ijn,jn->in", total.reshape(-1, *row.shape), row)
+        return np.asarray(total[0])
+
+
+@lru_cache(maxsize=256)
+def _section(tensor: Tensor, fixed: tuple[Values | None, ...]) -> Tensor:
+    """`tensor` with the variables in `fixed` summed out, once for all the points that share them."""
+    core, axes = tensor.core, list(tensor.axes)
+    for k, x in reversed(list(enumerate(fixed))):
+        if x is not None:
+            core = np.tensordot(core, axes.pop(k)(np.array([x]))[:, 0], (k, 0))
+    if core.ndim > 2:
+        return tensor if core is tensor.core else Tensor(core, axes)
+    # With so few axes left, the low-rank factors cost more than they save.
+    for k, axis in enumerate(axes):
+        if axis.factor is not None:
+            core = np.moveaxis(np.tensordot(core, axis.factor, (k, 0)), -1, k)
+    return Tensor(np.ascontiguousarray(core), [Axis(axis.basis, axis.count) for axis in axes])
