@@ -3,21 +3,42 @@
 import math
 from collections.abc import Collection
 from dataclasses import dataclass
-from typing import Literal, TypeAlias, get_args
+from typing import Any, TypeAlias
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from aspin.core.numerics.arrays import Array
 
-Alternative: TypeAlias = Literal["two-sided", "greater", "less"]
-ALTERNATIVES: tuple[Alternative, ...] = get_args(Alternative)
+# What the public functions' overloads call a scalar argument, and an array result.
+Scalar: TypeAlias = float | str | np.floating[Any] | np.integer[Any]
+Floats: TypeAlias = NDArray[np.float64]
+
+# Types that one comparison checks, which matters to a single call.
+_PLAIN = frozenset({float, np.float64})
+
+
+def masked(value: ArrayLike) -> ArrayLike:
+    """A list of masked rows as one masked array, since `np.asarray` would drop their masks. Else `value`."""
+    if (
+        not isinstance(value, list | tuple)
+        or not value
+        or not isinstance(value[0], list | tuple | np.ndarray)
+    ):
+        return value
+    rows = [masked(row) for row in value]
+    return np.ma.stack(rows) if any(isinstance(row, np.ma.MaskedArray) for row in rows) else value
 
 
 def numbers(name: str, value: ArrayLike) -> Array:
-    """`value` as an array of real numbers, uncopied where possible. Masked entries become NaN."""
+    """`value` as an array of real numbers, uncopied where possible.
+
+    Masked entries and pandas' NA become NaN.
+    """
+    if hasattr(type(value), "toarray"):
+        raise ValueError(f"{name} is a sparse matrix; give {name}.toarray()")
     try:
-        if isinstance(value, np.ma.MaskedArray):
+        if isinstance(value := masked(value), np.ma.MaskedArray):
             return np.where(np.ma.getmaskarray(value), np.nan, numbers(name, np.asarray(value)))
         array = np.asarray(value)
         if array.dtype.kind in "fiub":
@@ -25,8 +46,9 @@ def numbers(name: str, value: ArrayLike) -> Array:
         if value is None or array.dtype.kind not in "OU":
             raise TypeError
         if array.dtype.kind == "U":
-            array = np.where(array == "∞", "inf", array)
-        return array.astype(float)
+            return np.where(array == "∞", "inf", array).astype(float)
+        known = [np.nan if type(item).__name__ == "NAType" else item for item in array.flat]
+        return np.array(known, dtype=float).reshape(array.shape)
     except (TypeError, ValueError, OverflowError):
         raise ValueError(f"{name} must be a real number or an array of them, got {value!r:.60}") from None
 
@@ -42,6 +64,8 @@ class Domain:
 
     def check(self, name: str, value: ArrayLike) -> Array:
         """Return `value` as an array, or raise `ValueError` naming it and the bounds."""
+        if type(value) in _PLAIN and self.low <= value <= self.high:  # type: ignore[operator]
+            return np.array(value)
         array = numbers(name, value)
         if array.ndim == 0:
             least = greatest = float(array)
@@ -60,6 +84,7 @@ _LARGEST = float(np.finfo(float).max)
 
 DEGREES_OF_FREEDOM = Domain(1, math.inf, "between 1 and inf")
 SHARE = Domain(0, 1, "between 0 and 1")
+ANGLE = Domain(0, 90, "between 0 and 90 degrees")
 # Below 1e-300 a tail probability is subnormal before the quadratures have summed it.
 PROBABILITY = Domain(1e-300, math.nextafter(1, 0), "at least 1e-300 and below 1", is_probability=True)
 REAL = Domain(-math.inf, math.inf, "real")

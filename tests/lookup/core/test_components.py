@@ -7,18 +7,36 @@ from hypothesis import given
 from hypothesis import strategies as st
 from mpmath import mp
 from numpy.testing import assert_allclose
-from scipy import stats
+from scipy import special, stats
 
 from aspin import AccuracyWarning, component_interval, component_limit
-from aspin.core.components import query
+from aspin.core.components import methods
+from aspin.core.numerics.mixture import rules
 from aspin.core.numerics.variance_ratio import log_f
-from aspin_generator.mathematics import coverage
 from aspin_generator.mathematics.distributions import f_quantile
 from aspin_generator.mathematics.green import Curve, Limits
 
 unwarned = pytest.mark.filterwarnings("ignore::aspin.AccuracyWarning")
 dfs = st.one_of(st.floats(1, 200), st.sampled_from([1, 2, inf]))
 probabilities = st.floats(0.0005, 0.9995).filter(lambda p: abs(p - 0.5) > 1e-3)
+
+
+def peak_miss(method, nu1, nu2, probability):
+    """The greatest |coverage − probability| over ρ = σ₂²/K > 0, for finite ν. A NaN limit counts as zero.
+
+    The limit is proportional to the pooled mean square, so given M₁/M₂ it covers K with a χ² probability.
+    """
+    r1, r2, z, half = np.float64(nu1), np.float64(nu2), special.ndtri(probability), (nu1 + nu2) / 2
+    misses = []
+    for rho in np.exp(np.arange(-7, 5.1, 0.2)):
+        # That probability falls from 1 to 0 over a range of log(M₁/M₂) of about 1/ρ.
+        _, rule = next(rules(np.array([nu1]), np.array([nu2]), np.ones(1), refinement=int(16 + 4 * rho)))
+        m1, m2 = (1 + rho) * np.exp(rule.log_u1), rho * np.exp(rule.log_u2)
+        scale = np.maximum(m1, m2)
+        with np.errstate(over="ignore"):
+            limit = scale * method.limit(m1 / scale, m2 / scale, r1, r2, z)
+        misses.append(rule.weight @ special.gammainc(half, half / np.fmax(limit, 1e-300)) - probability)
+    return float(np.max(np.abs(misses)))
 
 
 def test_independently_computed_intervals():
@@ -111,8 +129,8 @@ def test_the_rival_methods_by_their_formulas():
     [((5, 24, 0.975), 4.0e-5, 1.2e-3), ((8, 50, 0.975), 5.0e-6, 8.1e-4), ((50, 8, 0.025), 4.9e-4, 2.4e-3)],
 )
 def test_true_coverage(design, green, mls):
-    assert coverage.peak_miss(query.find("green"), *design) == pytest.approx(green, rel=0.06)
-    assert coverage.peak_miss(query.find("mls"), *design) == pytest.approx(mls, rel=0.06)
+    assert peak_miss(methods.find("green"), *design) == pytest.approx(green, rel=0.06)
+    assert peak_miss(methods.find("mls"), *design) == pytest.approx(mls, rel=0.06)
 
 
 @pytest.mark.parametrize(
@@ -129,7 +147,7 @@ def test_true_coverage(design, green, mls):
     ],
 )
 def test_the_warning_follows_the_true_coverage(design):
-    misses = coverage.peak_miss(query.find("green"), *design) > 0.1 * min(design[2], 1 - design[2])
+    misses = peak_miss(methods.find("green"), *design) > 0.1 * min(design[2], 1 - design[2])
     with warnings.catch_warnings(record=True, action="always") as caught:
         component_limit([1e4, 2e4], 1, *design)
     assert [w.category for w in caught] == [AccuracyWarning] * misses
@@ -137,7 +155,7 @@ def test_the_warning_follows_the_true_coverage(design):
 
 def test_the_second_curve_is_warned_of_only_when_it_is_used():
     assert component_interval(0.5, 1, 8, 50).low == 0
-    with pytest.warns(AccuracyWarning, match="mls") as caught:
+    with pytest.warns(AccuracyWarning, match="calibrated") as caught:
         assert component_interval(0.1, 1, 8, 50, nonnegative=False).high < 0
     assert len(caught) == 1
 
@@ -153,7 +171,7 @@ def test_coverage_of_a_simulated_one_way_layout(component):
     )
 
 
-@pytest.mark.parametrize("method", query.METHODS)
+@pytest.mark.parametrize("method", methods.METHODS)
 def test_nan_propagates_and_bad_input_is_named(method):
     low = component_interval([9, nan, 9, 9], 1, [5, 5, nan, 5], 24, [0.9, 0.9, 0.9, nan], method=method).low
     assert np.isnan(low).tolist() == [False, True, True, True]

@@ -4,6 +4,7 @@ Coefficients run along the first axis, and are the paper's divided by r₁.
 """
 
 from math import comb
+from typing import cast
 
 import numpy as np
 
@@ -49,8 +50,10 @@ def coefficients(r1: Values, r2: Values, log_chi: Values, log_f: Values) -> Arra
 
     # The series has no limit as r₁ → ∞, but with σ₁² known the exact curve is 1 + Fx.
     series = chi, chi, chi * b2, chi * b3, chi * b4, f, m0, m1, m2
-    exact = 1, f, 0, 0, 0, f, 1, 0, 0
-    terms = np.reshape(np.broadcast_arrays(*map(np.where, [known] * 9, exact, series)), (9, -1))
+    exact: tuple[Values, ...] = 1, f, 0, 0, 0, f, 1, 0, 0
+    terms = np.reshape(
+        np.broadcast_arrays(*(np.where(known, *pair) for pair in zip(exact, series, strict=True))), (9, -1)
+    )
     return np.concatenate([_CONVOLUTION @ terms[:5], (_CONVOLUTION[:4, :4] @ terms[5:])[::-1]])
 
 
@@ -80,7 +83,9 @@ def _imbalance(log_x: Array, polynomial: Array) -> Values:
     with np.errstate(divide="ignore"):
         k = np.arange(9)
         terms = polynomial * np.exp(k * log_x[:, None] - 8 * np.maximum(log_x, 0)[:, None])
-        return np.log(np.maximum(-terms, 0).sum(axis=1)) - np.log(np.maximum(terms, 0).sum(axis=1))
+        return cast(
+            Values, np.log(np.maximum(-terms, 0).sum(axis=1)) - np.log(np.maximum(terms, 0).sum(axis=1))
+        )
 
 
 def _isolate(polynomial: Array, low: Array, high: Array, last: Array) -> tuple[Array, Array]:

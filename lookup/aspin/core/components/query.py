@@ -1,35 +1,72 @@
-"""Limits and intervals for a variance component, for every method alike."""
+"""Limits and intervals for a variance component and for a total variance, for every method alike."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, Generic, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from aspin.core.arguments import DEGREES_OF_FREEDOM, NON_NEGATIVE, POSITIVE, PROBABILITY, Domain, check_choice
+from aspin.core.arguments import (
+    DEGREES_OF_FREEDOM,
+    NON_NEGATIVE,
+    POSITIVE,
+    PROBABILITY,
+    Domain,
+    Floats,
+    Scalar,
+    check_choice,
+)
+from aspin.core.components import correction, total
 from aspin.core.components.method import ComponentMethod
-from aspin.core.components.methods import green, mls, satterthwaite
+from aspin.core.components.methods import find
 from aspin.core.errors import AccuracyWarning, warn
-from aspin.core.numerics.arrays import Array, Values, blockwise, split
-from aspin.core.store import Folder, current_folder
-
-METHODS: dict[str, type[ComponentMethod]] = {
-    method.name: method for method in (green.Green, mls.ModifiedLargeSample, satterthwaite.Satterthwaite)
-}
+from aspin.core.intervals import ConfidenceInterval
+from aspin.core.numerics.arrays import (
+    Array,
+    Shaped,
+    Values,
+    blockwise,
+    broadcast_shape,
+    quiet_underflow,
+    split,
+)
 
 # As far from 0 as a float can be from 1, so that upper and lower limits have the same range.
 _LIMIT_PROBABILITY = Domain(1e-16, PROBABILITY.high, "at least 1e-16 and below 1", is_probability=True)
 
 
-class ConfidenceInterval(NamedTuple):
-    """Lower and upper confidence limits: floats, or arrays of one shape."""
+@dataclass(frozen=True, eq=False)
+class TotalInterval(Generic[Shaped]):
+    """An estimate of a sum of variances, its limits, and the method that gave them.
 
-    low: Values
-    high: Values
+    It unpacks as ``low, high``.
+    """
+
+    estimate: Shaped
+    low: Shaped
+    high: Shaped
+    method: str
+
+    def __iter__(self) -> Iterator[Shaped]:
+        return iter((self.low, self.high))
 
 
+@overload
+def component_limit(  # type: ignore[overload-overlap]
+    ms1: Scalar, ms2: Scalar, nu1: Scalar, nu2: Scalar, probability: Scalar, *, method: str = ...
+) -> float: ...
+@overload
+def component_limit(
+    ms1: ArrayLike,
+    ms2: ArrayLike,
+    nu1: ArrayLike,
+    nu2: ArrayLike,
+    probability: ArrayLike,
+    *,
+    method: str = ...,
+) -> Floats: ...
 def component_limit(
     ms1: ArrayLike,
     ms2: ArrayLike,
@@ -49,7 +86,8 @@ def component_limit(
         Their degrees of freedom: real, from 1 to ``inf``.
     probability : array_like
         0.975 gives the lower end of a 95% interval, and 0.025 the upper.
-    method : {"green", "mls", "satterthwaite"}
+    method : {"green", "calibrated", "mls", "satterthwaite"}
+        ``"calibrated"`` holds its level everywhere, for tail probabilities from 0.0005 to 0.25.
 
     Returns
     -------
@@ -68,9 +106,33 @@ def component_limit(
     1578.4
     """
     z = special.ndtri(_LIMIT_PROBABILITY.check("probability", probability).astype(float, copy=False))
-    return _Limits(find(method), nonnegative=False)(ms1, ms2, nu1, nu2, z, 1)
+    return _Procedure(find(method), nonnegative=False)(ms1, ms2, nu1, nu2, z, 1)
 
 
+@overload
+def component_interval(  # type: ignore[overload-overlap]
+    ms1: Scalar,
+    ms2: Scalar,
+    nu1: Scalar,
+    nu2: Scalar,
+    confidence_level: Scalar = ...,
+    *,
+    divisor: Scalar = ...,
+    nonnegative: bool = ...,
+    method: str = ...,
+) -> ConfidenceInterval[float]: ...
+@overload
+def component_interval(
+    ms1: ArrayLike,
+    ms2: ArrayLike,
+    nu1: ArrayLike,
+    nu2: ArrayLike,
+    confidence_level: ArrayLike = ...,
+    *,
+    divisor: ArrayLike = ...,
+    nonnegative: bool = ...,
+    method: str = ...,
+) -> ConfidenceInterval[Floats]: ...
 def component_interval(
     ms1: ArrayLike,
     ms2: ArrayLike,
@@ -81,7 +143,7 @@ def component_interval(
     divisor: ArrayLike = 1,
     nonnegative: bool = True,
     method: str = "green",
-) -> ConfidenceInterval:
+) -> ConfidenceInterval[Values]:
     """An equal-tailed confidence interval for (σ₁² − σ₂²) / divisor.
 
     Parameters
@@ -105,24 +167,83 @@ def component_interval(
     >>> round(low, 2), round(high, 1)
     (315.68, 13070.8)
     """
-    z = -special.ndtri((1 - PROBABILITY.check("confidence_level", confidence_level).astype(float)) / 2)
-    limits = _Limits(find(method), nonnegative)
+    z = _central_deviate(confidence_level)
+    limits = _Procedure(find(method), nonnegative)
     return ConfidenceInterval(*(limits(ms1, ms2, nu1, nu2, side * z, divisor) for side in (1, -1)))
 
 
-def find(name: str) -> ComponentMethod:
-    """The method of that name, ready to use on the current tables."""
-    check_choice("method", name, METHODS)
-    return _load(name, current_folder())
+@quiet_underflow
+def total_interval(
+    mean_squares: ArrayLike,
+    dfs: ArrayLike,
+    weights: ArrayLike = 1,
+    confidence_level: ArrayLike = 0.95,
+    *,
+    method: str | None = None,
+) -> TotalInterval[Any]:
+    """An equal-tailed confidence interval for Σ weightsᵢ·σᵢ².
+
+    Parameters
+    ----------
+    mean_squares, dfs, weights : array_like
+        Independent mean squares with expectations σᵢ², their degrees of freedom, and weights of at least
+        zero. They broadcast, and the terms run along the last axis.
+    confidence_level : array_like
+    method : {"calibrated", "mls", "satterthwaite"}, optional
+        ``"calibrated"`` takes two terms, and confidence from 0.5 to 0.999. By default it is used where it
+        applies, and ``"mls"`` elsewhere.
+
+    Returns
+    -------
+    TotalInterval
+        With ``estimate``, ``low``, ``high`` and ``method``.
+
+    Examples
+    --------
+    The total variance of five days with five replicates:
+
+    >>> result = total_interval([12.0, 3.0], [4, 20], [1 / 5, 4 / 5])
+    >>> round(result.estimate, 1), round(result.low, 1), round(result.high), result.method
+    (4.8, 2.8, 22, 'calibrated')
+    """
+    checked = (
+        NON_NEGATIVE.check("mean_squares", mean_squares),
+        DEGREES_OF_FREEDOM.check("dfs", dfs),
+        NON_NEGATIVE.check("weights", weights),
+    )
+    shape, z = broadcast_shape(*checked) or (1,), _central_deviate(confidence_level)
+    squares, nu, weight = (np.moveaxis(np.broadcast_to(a.astype(float), shape), -1, 0) for a in checked)
+    used = [k for k in range(shape[-1]) if np.any(weight[k] != 0) or not weight[k].size]
+    if not used:
+        raise ValueError("weights must include one that is not zero")
+    terms, nu = list(weight[used] * squares[used]), nu[used]
+    if len(used) == 1:
+        terms, nu = [terms[0], 0 * terms[0]], nu[[0, 0]]
+    if method is None:
+        method = "calibrated" if len(terms) == 2 and correction.covers(z) else "mls"
+    check_choice("method", method, total.METHODS)
+    limit, k = total.METHODS[method], len(terms)
+
+    def scaled(scale: Values, z: Values, *rest: Values) -> Values:
+        with np.errstate(over="ignore"):
+            return scale * limit([term / scale for term in rest[:k]], rest[k:], z)
+
+    def kernel(z: Values, *rest: Values) -> Values:
+        scale = sum(rest[:k])
+        return split(scale == 0, lambda *_: 0.0, scaled, scale, z, *rest)
+
+    low, high = (blockwise(kernel, side * z, *terms, *nu) for side in (1, -1))
+    return TotalInterval(blockwise(lambda _, *m: sum(m), z, *terms), low, high, method)
 
 
-@lru_cache(maxsize=16)
-def _load(name: str, folder: Folder) -> ComponentMethod:
-    return METHODS[name](folder)
+def _central_deviate(confidence_level: ArrayLike) -> Array:
+    return np.asarray(
+        -special.ndtri((1 - PROBABILITY.check("confidence_level", confidence_level).astype(float)) / 2)
+    )
 
 
 @dataclass
-class _Limits:
+class _Procedure:
     """A method for the length of one public call, which warns at most once."""
 
     method: ComponentMethod

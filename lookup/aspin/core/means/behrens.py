@@ -30,6 +30,23 @@ def tail(d: Values, variances: Variances) -> Values:
     return p[0] if is_scalar(floor) else p
 
 
+def density(d: Values, variances: Variances) -> Values:
+    """The density at d ≥ 0, from the same mixture."""
+
+    def integrand(
+        log_u1: Array, log_u2: Array, d: Values, log_c1: Values, log_c2: Values, nu: Values
+    ) -> Values:
+        precision = np.exp(-np.logaddexp(log_c1 - log_u1, log_c2 - log_u2) / 2)
+        return precision * student.density(nu, d * precision)
+
+    (nu1, nu2), (c1, c2) = variances.nu, variances.c
+    with np.errstate(divide="ignore", over="ignore"):
+        floor = student.tail(np.maximum(nu1, nu2), 2 * d) / (1 + d)
+        total = np.minimum(nu1 + nu2, student.NORMAL_DF)
+        found = expectation(integrand, (nu1, nu2), floor, d, np.log(c1), np.log(c2), total)
+    return found[0] if is_scalar(floor) else found
+
+
 def quantile(p: Values, variances: Variances) -> Values:
     """The d with P(D > d) = p, for p < ½."""
 

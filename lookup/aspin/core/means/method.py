@@ -1,5 +1,6 @@
 """What every method of comparing means provides."""
 
+import math
 from abc import ABC, abstractmethod
 from typing import ClassVar
 
@@ -8,12 +9,11 @@ from scipy import special
 
 from aspin.core.means.inversion import invert
 from aspin.core.means.variances import Variances
-from aspin.core.numerics.arrays import Values, split
+from aspin.core.numerics.arrays import BLOCK, Values, split
+from aspin.core.numerics.student import LAST_DEVIATE
 from aspin.core.store import Tables
 
 ASPIN_ORDER = 4
-# The tail at this deviate is 4.6e-308, the edge of the normal floating-point numbers.
-LAST_DEVIATE = 37.5
 
 
 class Method(ABC):
@@ -21,10 +21,12 @@ class Method(ABC):
 
     name: ClassVar[str]
     summary: ClassVar[str]
-    two_samples_only: ClassVar[bool] = False
+    most_terms: ClassVar[float] = math.inf
     # The relative errors of `precise_quantile`, and of a classical cell: mpmath's value in float64.
     precision: ClassVar[float] = 1e-10
     stored_precision: ClassVar[float] = 1e-15
+    # How many elements the method is given at once.
+    block: ClassVar[int] = BLOCK
     # The warning of a method that can be `unreliable`. The others leave it empty.
     caution = ""
 
@@ -50,6 +52,11 @@ class Method(ABC):
     def precise_quantile(self, p: Values, variances: Variances) -> Values:
         """`quantile` to within `precision`, at any cost, for the few cells of a printed table."""
         return self.quantile(p, variances)
+
+    def df(self, variances: Variances) -> Values:
+        """The effective degrees of freedom to report: Welch (1947), equation 28, never rounded."""
+        with np.errstate(divide="ignore", over="ignore"):
+            return np.divide(1, variances.weighted_sum(lambda nu, c: c**2 / nu))
 
     def unreliable(self, p: Values, variances: Variances) -> bool:
         """Whether any element calls for an `AccuracyWarning`."""

@@ -1,18 +1,20 @@
 """The true size, power and width of any method's test, by quadrature."""
 
 from collections.abc import Callable
+from typing import Unpack, cast, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from aspin.core.arguments import DEGREES_OF_FREEDOM, FINITE, PROBABILITY, SHARE, Alternative
+from aspin.core.arguments import DEGREES_OF_FREEDOM, FINITE, PROBABILITY, SHARE, Floats, Scalar
 from aspin.core.means import methods, size
 from aspin.core.means.method import ASPIN_ORDER, Method
 from aspin.core.means.methods.banerjee import Banerjee
-from aspin.core.means.query import Test
+from aspin.core.means.query import Options
+from aspin.core.means.sides import Alternative, sides_of
 from aspin.core.numerics import noncentral
-from aspin.core.numerics.arrays import Values, blockwise, take
+from aspin.core.numerics.arrays import Array, Values, blockwise, take
 from aspin.core.numerics.mixture import adaptive_expectation
 from aspin.core.store import current_folder
 
@@ -20,6 +22,14 @@ from aspin.core.store import current_folder
 _SMALL = 1e-7
 
 
+@overload
+def actual_size(  # type: ignore[overload-overlap]
+    nu1: Scalar, nu2: Scalar, true_c: Scalar, alpha: Scalar = ..., **options: Unpack[Options]
+) -> float: ...
+@overload
+def actual_size(
+    nu1: ArrayLike, nu2: ArrayLike, true_c: ArrayLike, alpha: ArrayLike = ..., **options: Unpack[Options]
+) -> Floats: ...
 def actual_size(
     nu1: ArrayLike,
     nu2: ArrayLike,
@@ -53,6 +63,24 @@ def actual_size(
     return power(0, nu1, nu2, true_c, alpha, method=method, alternative=alternative, order=order)
 
 
+@overload
+def power(  # type: ignore[overload-overlap]
+    noncentrality: Scalar,
+    nu1: Scalar,
+    nu2: Scalar,
+    true_c: Scalar,
+    alpha: Scalar = ...,
+    **options: Unpack[Options],
+) -> float: ...
+@overload
+def power(
+    noncentrality: ArrayLike,
+    nu1: ArrayLike,
+    nu2: ArrayLike,
+    true_c: ArrayLike,
+    alpha: ArrayLike = ...,
+    **options: Unpack[Options],
+) -> Floats: ...
 def power(
     noncentrality: ArrayLike,
     nu1: ArrayLike,
@@ -83,30 +111,30 @@ def power(
     >>> round(power(2.8, float("inf"), float("inf"), 0.5, method="banerjee"), 3)
     0.8
     """
-    test = Test(methods.find(method, order), alternative)
+    rule, sides = methods.find(method, order), sides_of(alternative)
 
     def integrate(
         tail: Callable[..., Values], floor: Values, p: Values, nu1: Values, nu2: Values, *rest: Values
-    ) -> Values:
+    ) -> Array:
         def rejection(threshold: Values, nu: Values, shift: Values, side: Values) -> Values:
-            if test.tails == 1:
-                return tail(nu, test.sign * shift, side * threshold)
+            if sides.tails == 1:
+                return tail(nu, sides.sign * shift, side * threshold)
             return tail(nu, shift, np.maximum(threshold, 0)) + tail(nu, -shift, np.maximum(threshold, 0))
 
         return size.average(
-            rejection, test.method, p, (nu1, nu2), *rest, quadrature=adaptive_expectation, floor=floor
+            rejection, rule, p, (nu1, nu2), *rest, quadrature=adaptive_expectation, floor=floor
         )
 
     def kernel(shift: Values, nu1: Values, nu2: Values, true_c: Values, alpha: Values) -> Values:
-        p = alpha / test.tails
+        p, side = sides.fold(alpha)
         # At p = ½ exactly, `side` makes the threshold zero whatever level stands in.
-        side, p = np.sign(0.5 - p), np.minimum(np.minimum(p, 1 - p), np.nextafter(0.5, 0))
+        p, side = np.minimum(p, np.nextafter(0.5, 0)), side * np.float64(1)
         args = p, nu1, nu2, special.logit(true_c), shift, side
         result = integrate(noncentral.tail, _SMALL * (shift != 0), *args)
         noisy = np.flatnonzero((result < _SMALL) & (shift != 0))
         if noisy.size:
             result[noisy] = integrate(noncentral.small_tail, 0, *(take(arg, noisy) for arg in args))
-        return np.minimum(result if result.size > 1 else result[0], 1)
+        return cast(Values, np.minimum(result if result.size > 1 else result[0], 1))
 
     return blockwise(
         kernel,

@@ -1,26 +1,38 @@
-"""Critical values and p-values: argument checks, sidedness and warnings, for every method alike."""
+"""Critical values and p-values: argument checks and warnings, for every method alike."""
 
 from collections.abc import Callable
+from typing import NotRequired, TypeAlias, TypedDict, Unpack, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from aspin.core.arguments import (
-    ALTERNATIVES,
-    DEGREES_OF_FREEDOM,
-    PROBABILITY,
-    REAL,
-    SHARE,
-    Alternative,
-    check_choice,
-)
+from aspin.core.arguments import DEGREES_OF_FREEDOM, PROBABILITY, REAL, SHARE, Floats, Scalar
 from aspin.core.errors import AccuracyWarning, warn
 from aspin.core.means import methods
 from aspin.core.means.method import ASPIN_ORDER, Method
+from aspin.core.means.sides import Alternative, sides_of
 from aspin.core.means.variances import Variances
-from aspin.core.numerics.arrays import Array, Values, blockwise, split
+from aspin.core.numerics.arrays import Array, Values, blockwise, is_scalar, split
+
+Kernel: TypeAlias = Callable[[Values, Variances], Values]
 
 
+class Options(TypedDict):
+    """The keyword arguments that choose a test."""
+
+    method: str
+    alternative: NotRequired[Alternative]
+    order: NotRequired[int]
+
+
+@overload
+def critical_value(  # type: ignore[overload-overlap]
+    nu1: Scalar, nu2: Scalar, c: Scalar, alpha: Scalar = ..., **options: Unpack[Options]
+) -> float: ...
+@overload
+def critical_value(
+    nu1: ArrayLike, nu2: ArrayLike, c: ArrayLike, alpha: ArrayLike = ..., **options: Unpack[Options]
+) -> Floats: ...
 def critical_value(
     nu1: ArrayLike,
     nu2: ArrayLike,
@@ -66,10 +78,16 @@ def critical_value(
     >>> critical_value(8, 8, [0, 0.3, 0.5], method="welch-aspin").round(3)
     array([2.306, 2.145, 2.082])
     """
-    test = Test(methods.find(method, order), alternative)
+    test = Procedure(methods.find(method, order), alternative)
     return test.over_two_samples(test.critical_value, PROBABILITY.check("alpha", alpha), nu1, nu2, c)
 
 
+@overload
+def p_value(statistic: Scalar, nu1: Scalar, nu2: Scalar, c: Scalar, **options: Unpack[Options]) -> float: ...  # type: ignore[overload-overlap]
+@overload
+def p_value(
+    statistic: ArrayLike, nu1: ArrayLike, nu2: ArrayLike, c: ArrayLike, **options: Unpack[Options]
+) -> Floats: ...
 def p_value(
     statistic: ArrayLike,
     nu1: ArrayLike,
@@ -103,49 +121,51 @@ def p_value(
     >>> round(p_value(2.39783, 6, 8, 0.75, method="behrens-fisher"), 5)
     0.05
     """
-    test = Test(methods.find(method, order), alternative)
+    test = Procedure(methods.find(method, order), alternative)
     return test.over_two_samples(test.p_value, REAL.check("statistic", statistic), nu1, nu2, c)
 
 
-class Test:
+class Procedure:
     """A method and an alternative, for the length of one public call, which warns at most once."""
 
-    def __init__(self, method: Method, alternative: Alternative) -> None:
-        check_choice("alternative", alternative, ALTERNATIVES)
-        self.method = method
-        self.tails = 2 if alternative == "two-sided" else 1
-        self.sign = -1 if alternative == "less" else 1
-        self._warned = False
+    def __init__(self, method: Method, alternative: str) -> None:
+        self.method, self.sides, self._warned = method, sides_of(alternative), False
+
+    def over(self, kernel: Kernel, first: Values, variances: Variances) -> Values:
+        """Broadcast `critical_value` or `p_value` over arrays of any shape."""
+        k = len(variances.nu)
+        arrays = first, *variances.nu, *variances.c
+        return blockwise(
+            lambda x, *rest: kernel(x, Variances(rest[:k], rest[k:])), *arrays, block=self.method.block
+        )
 
     def over_two_samples(
-        self,
-        kernel: Callable[[Values, Variances], Values],
-        first: Array,
-        nu1: ArrayLike,
-        nu2: ArrayLike,
-        c: ArrayLike,
+        self, kernel: Kernel, first: Array, nu1: ArrayLike, nu2: ArrayLike, c: ArrayLike
     ) -> Values:
-        """Check the arguments that describe two samples, and broadcast `kernel` over them."""
+        """`over`, for the unchecked arguments that describe two samples."""
         return blockwise(
             lambda first, nu1, nu2, c: kernel(first, Variances((nu1, nu2), (c, 1 - c))),
             first,
             DEGREES_OF_FREEDOM.check("nu1", nu1),
             DEGREES_OF_FREEDOM.check("nu2", nu2),
             SHARE.check("c", c),
+            block=self.method.block,
         )
 
     def critical_value(self, alpha: Values, variances: Variances) -> Values:
-        """The signed critical value. A one-sided level above ½ mirrors the one below."""
-        p = alpha / self.tails
-        value = split(p == 0.5, lambda *_: 0.0, self._quantile, np.minimum(p, 1 - p), variances)
-        return value * (self.sign * np.sign(0.5 - p)) + 0.0
+        """The signed critical value."""
+        p, side = self.sides.fold(alpha)
+        value = split(side == 0, lambda *_: 0.0, self._quantile, p, variances)
+        sign: Values = np.float64(self.sides.sign) * side
+        return value if is_scalar(sign) and sign == 1 else value * sign + 0.0
 
     def p_value(self, statistic: Values, variances: Variances) -> Values:
         """The p-value of a signed statistic."""
-        size = np.abs(statistic)
+        size = abs(statistic)
         trivial = (size == 0) | (size == np.inf)
         tail = split(trivial, lambda size, _: 0.5 * (size == 0), self._tail, size, variances)
-        return 2 * tail if self.tails == 2 else np.where(self.sign * statistic > 0, tail, 1 - tail)
+        p: Values = self.sides.p_value(tail, statistic)
+        return p
 
     def _quantile(self, p: Values, variances: Variances) -> Values:
         value = self.method.quantile(p, variances)

@@ -1,100 +1,85 @@
-"""Methods served from a dense table: Banerjee's value times an interpolated correction.
-
-The table holds log(V / Banerjee's value) over 1/√ν₁, 1/√ν₂, the normal deviate, and the balance of
-the two samples' weights wᵢ = cᵢtᵢ². Swapping the samples mirrors the surface, so only the half with
-w₁ ≤ w₂ is stored. That also puts the sharp ridge at w₁ = w₂ where Chebyshev nodes are densest.
-"""
+"""Methods served from a dense table. An array is sorted by design, so that each is prepared once."""
 
 from abc import abstractmethod
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import ClassVar, Literal
 
 import numpy as np
+from scipy import special
 
-from aspin.core.means.inversion import fitted_guess, invert, rough_guess
+from aspin.core.means.design import Design, Prepared
 from aspin.core.means.method import ASPIN_ORDER, Method
+from aspin.core.means.patch import Patch
 from aspin.core.means.variances import Variances
-from aspin.core.numerics import student
-from aspin.core.numerics.arrays import Values, is_scalar, split
-from aspin.core.numerics.tensor import Tensor
-from aspin.core.store import Tables
+from aspin.core.numerics.arrays import Array, Values, collapse, in_blocks, is_scalar, split, take
+from aspin.core.store import Table, Tables
 
-# So many p-values on one pair of degrees of freedom repay a fitted first guess.
-_MANY = 4000
-
-
-def df_coordinate(nu: Values) -> Values:
-    """1/√ν, which makes ν = ∞ the end of an axis."""
-    return nu**-0.5
-
-
-def df_at(coordinate: Values) -> Values:
-    """The inverse of `df_coordinate`."""
-    with np.errstate(divide="ignore"):
-        return np.asarray(coordinate)[()] ** -2.0
-
-
-def balance_coordinate(light: Values, heavy: Values) -> Values:
-    """(light/heavy)^¼. The root smooths a term like c^(ν/2) at the end of the axis."""
-    return np.sqrt(np.sqrt(light / heavy))
-
-
-def weight_ratio_at(coordinate: Values) -> Values:
-    """The inverse of `balance_coordinate`: light/heavy."""
-    return coordinate**4
+# So many elements on one design repay preparing it.
+_COMPANY = 20
 
 
 class Surface(Method):
-    """A tabulated method. A subclass says what happens beyond the table's last deviate."""
+    """Banerjee's value times a stored correction. A subclass says what happens beyond its last patch."""
 
-    two_samples_only = True
+    # Sorting and fitting pay best on long runs.
+    block = 1 << 18
+    ceiling: ClassVar[float] = np.inf
+    # How far, relatively, a p-value in a crowd may be from the same one alone.
+    tail_tolerance: ClassVar[float] = 7e-7
 
     def __init__(self, tables: Tables, order: int = ASPIN_ORDER) -> None:
         super().__init__(tables, order)
-        table = tables[self.name]
-        self.last_deviate = np.float64(table.attribute("last_deviate"))
-        self._log_ratio = Tensor.read(table, "dense/log_ratio", 4)
-        self._log_student = Tensor.read(table, "dense/log_student", 2)
+        self.patches = self.read_patches(tables[self.name])
+        self.last_deviate = self.patches[-1].last
+        self.least_tail = float(special.ndtr(-self.last_deviate))
+        self.prepared = lru_cache(maxsize=512)(self._prepare)
+
+    @abstractmethod
+    def read_patches(self, table: Table) -> Sequence[Patch]:
+        """The stored correction, in order of z."""
 
     @abstractmethod
     def quantile_beyond(self, p: Values, variances: Variances) -> Values:
         """`quantile`, for a p smaller than the table's least."""
 
-    @abstractmethod
-    def tail_beyond(self, statistic: Values, variances: Variances) -> Values:
-        """`tail`, for a statistic larger than the table's greatest."""
-
     def quantile(self, p: Values, variances: Variances) -> Values:
-        def interpolate(p: Values, variances: Variances) -> Values:
-            t1, t2 = (student.quantile(nu, p) for nu in variances.nu)
-            return self._value(student.deviate(p), t1, t2, variances)
-
-        return split(student.deviate(p) <= self.last_deviate, interpolate, self.quantile_beyond, p, variances)
+        return split(p >= self.least_tail, self._quantile_within, self.quantile_beyond, p, variances)
 
     def tail(self, statistic: Values, variances: Variances) -> Values:
-        def solve(statistic: Values, variances: Variances) -> Values:
-            many = all(map(is_scalar, variances.nu)) and np.size(statistic + variances.c[0]) >= _MANY
-            guess = fitted_guess(self._at_deviate, variances.nu, self.last_deviate) if many else rough_guess
-            return invert(self._at_deviate, statistic, variances, self.last_deviate, guess)
+        return self._by_design("tail", statistic, variances)
 
-        # At the table's edge V exceeds the lesser t over √2, which settles most cases at little cost.
-        least = 0.7 * self._student(np.maximum(*variances.nu), self.last_deviate)
-        edge = split(statistic < least, lambda *_: np.inf, self._at_deviate, self.last_deviate, variances)
-        return split(statistic <= edge, solve, self.tail_beyond, statistic, variances)
+    def _quantile_within(self, p: Values, variances: Variances) -> Values:
+        return self._by_design("quantile", p, variances)
 
-    def log_ratio(self, u1: Values, u2: Values, z: Values, light: Values, heavy: Values) -> Values:
-        """log(V / Banerjee's value) on the stored half, where uᵢ = 1/√νᵢ."""
-        return self._log_ratio(u1, u2, z / self.last_deviate, balance_coordinate(light, heavy))
+    def _prepare(self, nu1: float, nu2: float) -> Prepared:
+        return Prepared(self.patches, self.ceiling, nu1, nu2, self.tail_tolerance)
 
-    def _value(self, z: Values, t1: Values, t2: Values, variances: Variances) -> Values:
-        def mirrored(u1: Values, u2: Values, z: Values, heavy: Values, light: Values) -> Values:
-            return self.log_ratio(u2, u1, z, light, heavy)
+    def _by_design(self, question: Literal["quantile", "tail"], x: Values, variances: Variances) -> Values:
+        def ask(design: Design, x: Values, c1: Values, c2: Values) -> Values:
+            return design.tail(x, c1, c2) if question == "tail" else design.quantile(x, c1, c2)
 
-        u1, u2 = map(df_coordinate, variances.nu)
-        w1, w2 = variances.c[0] * t1**2, variances.c[1] * t2**2
-        return np.sqrt(w1 + w2) * np.exp(split(w1 <= w2, self.log_ratio, mirrored, u1, u2, z, w1, w2))
+        (nu1, nu2), (c1, c2) = variances.nu, variances.c
+        if is_scalar(nu1) and is_scalar(nu2):
+            return ask(self.prepared(nu1, nu2), x, c1, c2)
+        nu1, nu2 = np.broadcast_arrays(nu1, nu2)
+        result = np.empty(nu1.size)
+        runs, rest = _group(nu1, nu2)
+        for run in runs:
+            design = self.prepared(nu1[run[0]], nu2[run[0]])
+            result[run] = ask(design, collapse(take(x, run)), take(c1, run), take(c2, run))
+        others = (take(arg, rest) for arg in (Design(self.patches, self.ceiling, nu1, nu2), x, c1, c2))
+        result[rest] = in_blocks(ask, rest.size, *others)
+        return result
 
-    def _at_deviate(self, z: Values, variances: Variances) -> Values:
-        return self._value(z, self._student(variances.nu[0], z), self._student(variances.nu[1], z), variances)
 
-    def _student(self, nu: Values, z: Values) -> Values:
-        # A root-finder asks for a new z at every element, so Student's t is interpolated too.
-        return z * np.exp(self._log_student(df_coordinate(nu), (z / self.last_deviate) ** 2))
+def _group(nu1: Array, nu2: Array) -> tuple[list[Array], Array]:
+    """The elements of each design that has company, and those of all the others."""
+    # Two designs that shared a key would only break each other's runs.
+    order = np.argsort(1 / nu1 + np.pi**-3 / nu2)
+    first, second = nu1[order], nu2[order]
+    changes = np.flatnonzero((first[1:] != first[:-1]) | (second[1:] != second[:-1])) + 1
+    edges = np.concatenate([[0], changes, [order.size]])
+    lengths = np.diff(edges)
+    runs = [order[edges[k] : edges[k + 1]] for k in np.flatnonzero(lengths >= _COMPANY)]
+    return runs, order[np.repeat(lengths < _COMPANY, lengths)]

@@ -7,7 +7,7 @@ from typing import Any
 from aspin.core.numerics.arrays import Values, take
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class Variances:
     """The degrees of freedom of k variance estimates, and their shares of the total.
 

@@ -51,7 +51,7 @@ def rules(nu1: Array, nu2: Array, floor: Array, refinement: float = 1) -> Iterat
 
 
 def expectation(
-    integrand: Callable[..., Array],
+    integrand: Callable[..., Values],
     nu: tuple[Values, Values],
     floor: Values,
     *args: Values,
@@ -67,7 +67,7 @@ def expectation(
 
 
 def adaptive_expectation(
-    integrand: Callable[..., Array], nu: tuple[Values, Values], floor: Values, *args: Values
+    integrand: Callable[..., Values], nu: tuple[Values, Values], floor: Values, *args: Values
 ) -> Array:
     """`expectation` to 1e-7, for an integrand with corners or near-jumps, at ten times the cost."""
     nu1, nu2, floor = np.broadcast_arrays(*nu, np.atleast_1d(floor))
@@ -105,7 +105,7 @@ def adaptive_expectation(
     return np.asarray(totals[0] / totals[1])
 
 
-def law(nu1: Array, nu2: Array, y: Array) -> tuple[Array, Array, Array]:
+def law(nu1: Values, nu2: Values, y: Array) -> tuple[Array, Array, Array]:
     """log U₁, log U₂, and the log density of y relative to its mode, y = 0."""
     nu1, nu2 = np.minimum(nu1, NORMAL_DF), np.minimum(nu2, NORMAL_DF)
     # Working from the smaller ν keeps the huge one from multiplying a rounding error.

@@ -1,5 +1,7 @@
 """The upper tail of the noncentral t: P((Z + shift) / sqrt(U) > t), where U = χ²/ν."""
 
+from typing import cast
+
 import numpy as np
 from scipy import special
 
@@ -22,7 +24,7 @@ def small_tail(nu: Values, shift: Values, t: Values) -> Values:
     """The tail, keeping its relative accuracy however small it is, at a hundred times the cost."""
 
     def integrand(log_u: Array, _: Array, shift: Values, t: Values) -> Values:
-        return special.ndtr(shift - t * np.exp(log_u / 2))
+        return cast(Values, special.ndtr(shift - t * np.exp(log_u / 2)))
 
     def integrate(nu: Values, shift: Values, t: Values) -> Values:
         floor = student.tail(nu, np.abs(t) - shift) * special.ndtr(shift)

@@ -1,6 +1,7 @@
 """Many scalar equations at once. (SciPy's solver would import `scipy.optimize` into every query.)"""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
@@ -16,7 +17,7 @@ def find_root(
     guess: Values,
     slope: Values,
     bracket: tuple[Values, Values],
-    *args: Values,
+    *args: Any,
     tolerance: float = 1e-12,
 ) -> Array:
     """Solve ``residual(x, *args) = 0`` by secant steps that never leave the bracket.
@@ -26,12 +27,12 @@ def find_root(
     every equation. The last step is taken but not checked: it leaves about the product of the last two
     residuals, which is what `tolerance` bounds.
     """
-    low, high = bracket
+    low, high = map(np.asarray, bracket)
     x = np.atleast_1d(np.minimum(np.maximum(guess, low), high))
     roots = np.empty(x.size)
     pending = np.arange(x.size)
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-        f, before = residual(x, *args), 1.0
+        f, before = np.asarray(residual(x, *args)), np.ones(1)
         for step in range(_STEPS):
             below = f < 0
             low, high = np.where(below, x, low), np.where(below, high, x)
@@ -52,7 +53,7 @@ def find_root(
             # Once the secant has had its chance, every other step bisects, which bounds the count.
             trusted = inside & (secant != x) & (step < _FREE_STEPS or step % 2 == 0)
             following = np.where(trusted, secant, (low + high) / 2)
-            f_following = residual(following, *args)
+            f_following = np.asarray(residual(following, *args))
             before = np.maximum(np.abs(f), 1e-5)
             x, f, slope = following, f_following, (f_following - f) / (following - x)
     raise ConvergenceError(f"a root between {np.min(low):g} and {np.max(high):g} did not converge")

@@ -1,13 +1,17 @@
 """Student's distribution, kept accurate where `scipy.special` is not: at the centre and far out."""
 
+from typing import cast
+
 import numpy as np
 from scipy import special
 
-from aspin.core.numerics.arrays import Values, split
+from aspin.core.numerics.arrays import Like, Values, split
 from aspin.core.numerics.roots import find_root
 
 # Beyond this, Student's law is the normal law to double precision at every representable tail.
 NORMAL_DF = 1e20
+# The tail at this deviate is 4.6e-308, the edge of the normal floating-point numbers.
+LAST_DEVIATE = 37.5
 
 
 def tail(nu: Values, t: Values) -> Values:
@@ -27,32 +31,46 @@ def density(nu: Values, t: Values) -> Values:
 
 def deviate(p: Values) -> Values:
     """The normal deviate z with P(Z > z) = p."""
-    return -special.ndtri(p)
+    return cast(Values, -special.ndtri(p))
+
+
+def df_coordinate(nu: Values) -> Values:
+    """1/√ν, which makes ν = ∞ the end of an axis."""
+    return nu**-0.5
+
+
+def df_at(coordinate: Like) -> Like:
+    """The inverse of `df_coordinate`."""
+    with np.errstate(divide="ignore"):
+        return cast(Like, np.asarray(coordinate)[()] ** -2.0)
 
 
 def _peak_density(nu: Values) -> Values:
-    return special.poch(nu / 2, 0.5) / np.sqrt(np.pi * nu)
+    return cast(Values, special.poch(nu / 2, 0.5) / np.sqrt(np.pi * nu))
 
 
 def _power_tail(nu: Values, t: Values) -> Values:
     # t² overflows inside stdtr. Here the leading term is exact, and is zero anyway beyond ν = 4.
     nu = np.minimum(nu, 4)
-    return _peak_density(nu) * nu ** ((nu - 1) / 2) * t**-nu
+    return cast(Values, _peak_density(nu) * nu ** ((nu - 1) / 2) * t**-nu)
 
 
 def _central_quantile(nu: Values, p: Values) -> Values:
     # stdtrit loses every digit as p nears ½, so revert the Taylor series of the distribution.
     nu = np.minimum(nu, NORMAL_DF)
     x = (0.5 - p) / _peak_density(nu)
-    return x * (1 + (1 + 1 / nu) * x**2 * (1 / 6 + (7 + 1 / nu) * x**2 / 120))
+    return cast(Values, x * (1 + (1 + 1 / nu) * x**2 * (1 / 6 + (7 + 1 / nu) * x**2 / 120)))
 
 
 def _outer_quantile(nu: Values, p: Values) -> Values:
-    return split(p < 1e-50, _far_quantile, lambda nu, p: -special.stdtrit(nu, p), nu, p)
+    # stdtrit returns wrong or infinite values far out, so no value of it goes unchecked.
+    t = -special.stdtrit(nu, p)
+    sound = abs(special.stdtr(nu, -t) - p) < 1e-11 * p
+    return split(sound, lambda t, *_: t, _solved_quantile, t, nu, p)
 
 
-def _far_quantile(nu: Values, p: Values) -> Values:
-    # stdtrit returns wrong or infinite values this far out. The normal and Cauchy laws bracket t.
+def _solved_quantile(_: Values, nu: Values, p: Values) -> Values:
+    # The normal and Cauchy laws bracket t.
     def residual(x: Values, nu: Values, p: Values) -> Values:
         return np.log(p / tail(nu, np.exp(x)))
 

@@ -4,12 +4,11 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Self, TypeAlias
+from typing import TypeAlias, cast
 
 import numpy as np
 
 from aspin.core.numerics.arrays import Array, Values, is_scalar
-from aspin.core.store import Table
 
 # Maps m points and a count n to the first n functions of a family, as an (n, m) array.
 Basis: TypeAlias = Callable[[Array, int], Array]
@@ -17,19 +16,38 @@ Basis: TypeAlias = Callable[[Array, int], Array]
 # Numbers in the widest intermediate array: few enough for the cache, and enough to hide Python's overhead.
 _WORKSPACE = 1 << 19
 _FEW_POINTS = 64
+_EVEN = 2.0 * np.arange(256)
 
 
 def chebyshev(x: Array, count: int) -> Array:
     """Chebyshev polynomials shifted to [0, 1]."""
     if x.size <= _FEW_POINTS:
         # A cosine costs thirty times a step of the recurrence, but needs no loop.
-        return np.asarray(np.cos(np.arange(0, 2 * count, 2)[:, None] * np.arccos(np.sqrt(np.minimum(x, 1)))))
-    rows, twice = np.empty((count, x.size)), 4 * x - 2
-    rows[0], rows[1:2] = 1, twice / 2
-    for before, last, row in zip(rows, rows[1:], rows[2:], strict=False):
-        np.multiply(last, twice, row)
-        row -= before
+        return np.asarray(np.cos(_EVEN[:count, None] * np.arccos(np.sqrt(np.minimum(x, 1)))))
+    rows, known = np.empty((count, x.size)), 1
+    rows[0], rows[1:2] = 1, 2 * x - 1
+    # Tₘ₊ₖ = 2TₘTₖ − Tₘ₋ₖ doubles the degree at each step.
+    while (more := min(known, count - 1 - known)) > 0:
+        following = rows[known + 1 : known + 1 + more]
+        np.multiply(rows[1 : more + 1], 2 * rows[known], out=following)
+        following -= rows[known - 1 :: -1][:more]
+        known += more
     return rows
+
+
+def chebyshev_at(x: float, count: int) -> Array:
+    """`chebyshev` at one point."""
+    return np.cos(_EVEN[:count] * math.acos(math.sqrt(min(x, 1))))
+
+
+def closed_nodes(count: int) -> Array:
+    """Chebyshev nodes on [0, 1] with both ends, where a fit is then exact."""
+    return np.sin(np.linspace(0, np.pi / 2, count)) ** 2
+
+
+def open_nodes(count: int) -> Array:
+    """Chebyshev nodes without the ends, for a function that is only a limit there."""
+    return np.sin((np.arange(count) + 0.5) * np.pi / (2 * count)) ** 2
 
 
 def powers(x: Array, count: int) -> Array:
@@ -67,16 +85,8 @@ class Tensor:
 
     def __init__(self, core: Array, axes: Sequence[Axis], matrices: Sequence[Array] = ()) -> None:
         self.core, self.axes, self._half = core, axes, len(axes) // 2
-        self._matrices = matrices or [core.reshape(math.prod(core.shape[: self._half]), -1)]
-        self._step = _WORKSPACE // max(self._matrices[0].shape[0], self._matrices[-1].shape[1])
-
-    @classmethod
-    def read(cls, table: Table, group: str, variables: int) -> Self:
-        """The Chebyshev series stored, in compressed form, in a group of a table."""
-        factors = [table[f"{group}/factor{k}"] for k in range(variables)]
-        left, right = table[f"{group}/left"], table[f"{group}/right"]
-        axes = [Axis(chebyshev, factor.shape[1], factor) for factor in factors]
-        return cls((left @ right).reshape([len(factor) for factor in factors]), axes, (left, right))
+        self.matrices = matrices or [core.reshape(math.prod(core.shape[: self._half]), -1)]
+        self._step = _WORKSPACE // max(self.matrices[0].shape[0], self.matrices[-1].shape[1])
 
     def __call__(self, *point: Values) -> Values:
         # The last variable is the one that changes from call to call, so it never keys the cache.
@@ -84,8 +94,8 @@ class Tensor:
         section = _section(self, tuple(x if is_scalar(x) else None for x in leading))
         free = [x for x in leading if not is_scalar(x)]
         if is_scalar(last) and not free:
-            return section._evaluate([np.array([last])])[0]
-        return section._evaluate(np.broadcast_arrays(*free, last) if free else [last])
+            return cast(Values, section._evaluate([np.array([last])])[0])
+        return section._evaluate(np.broadcast_arrays(*free, last))
 
     def _evaluate(self, point: Sequence[Array]) -> Array:
         if point[0].size > self._step:
@@ -95,7 +105,7 @@ class Tensor:
         total = rows.pop()
         while len(rows) > self._half:
             total = np.einsum("in,jn->ijn", rows.pop(), total).reshape(-1, total.shape[-1])
-        for matrix in reversed(self._matrices):
+        for matrix in reversed(self.matrices):
             total = matrix @ total
         for row in reversed(rows):
             total = np.einsum("ijn,jn->in", total.reshape(-1, *row.shape), row)

@@ -5,14 +5,18 @@ tails alike.
 """
 
 from collections.abc import Callable
+from typing import cast
 
 import numpy as np
 from scipy import special
 
-from aspin.core.means.surface import df_coordinate
 from aspin.core.numerics.arrays import Values, split
+from aspin.core.numerics.roots import find_root
+from aspin.core.numerics.student import df_coordinate
 from aspin.core.numerics.tensor import Tensor
-from aspin.core.store import Table
+
+# With ν₂ this many times ν₁, F is χ²/ν₁ to double precision.
+_CHI_SQUARE = 1e13
 
 
 def log_f(nu1: Values, nu2: Values, z: Values) -> Values:
@@ -23,9 +27,8 @@ def log_f(nu1: Values, nu2: Values, z: Values) -> Values:
 class TabulatedLogF:
     """`log_f`, interpolated. The table holds √ν₁ log F over 1/√ν₁, sqrt(ν₁/ν₂) ≤ 1 and z."""
 
-    def __init__(self, table: Table) -> None:
-        self._scaled = Tensor.read(table, "dense/scaled_log_f", 3)
-        self._last_deviate = table.attribute("last_deviate")
+    def __init__(self, scaled: Tensor, last_deviate: float) -> None:
+        self._scaled, self._last_deviate = scaled, last_deviate
 
     def __call__(self, nu1: Values, nu2: Values, z: Values) -> Values:
         def interpolate(fewer: Values, more: Values, z: Values) -> Values:
@@ -44,9 +47,48 @@ def _ordered(function: Callable[..., Values], nu1: Values, nu2: Values, z: Value
 
 def _direct(fewer: Values, more: Values, z: Values) -> Values:
     def inverse(fewer: Values, more: Values, z: Values) -> Values:
-        return split(more > 1e13 * fewer, _from_gamma, _from_beta, fewer / 2, more / 2, z)
+        found = split(more > _CHI_SQUARE * fewer, _from_gamma, _from_beta, fewer / 2, more / 2, z)
+        # SciPy's inverses fail outright at scattered arguments, such as betainccinv(1000, 9090, 0.025).
+        checked = ~(np.abs(found) > 600) & (np.abs(z) < 37) & ((fewer <= 2e5) | (more <= _CHI_SQUARE * fewer))
+        wrong = split(checked, _misses, lambda *_: False, found, fewer, more, z)
+        return split(wrong, _solved, lambda found, *_: found, found, fewer, more, z)
 
     return split(fewer > 1e9, _cornish_fisher, inverse, fewer, more, z)
+
+
+def _excess(log_ratio: Values, fewer: Values, more: Values, z: Values) -> Values:
+    """The deviate at which F has this logarithm, by the forward functions, less z."""
+
+    def from_gamma(f: Values, a: Values, _: Values, z: Values) -> Values:
+        return split(z < 0, special.gammainc, special.gammaincc, a, a * f)
+
+    def from_beta(f: Values, a: Values, b: Values, z: Values) -> Values:
+        # Whichever of x and 1 − x is the smaller keeps its digits.
+        small = a * f < b
+        args = np.where(small, a, b), np.where(small, b, a), np.minimum(a * f, b) / (a * f + b)
+        return split((z < 0) == small, special.betainc, special.betaincc, *args)
+
+    tail = split(more > _CHI_SQUARE * fewer, from_gamma, from_beta, np.exp(log_ratio), fewer / 2, more / 2, z)
+    return cast(Values, np.where(z < 0, 1, -1) * np.clip(special.ndtri(tail), -40, 40) - z)
+
+
+def _misses(found: Values, fewer: Values, more: Values, z: Values) -> Values:
+    return ~(np.abs(_excess(found, fewer, more, z)) < 1e-9)
+
+
+def _solved(found: Values, fewer: Values, more: Values, z: Values) -> Values:
+    slope = np.sqrt(fewer / 2)
+    roots = find_root(
+        _excess,
+        np.broadcast_to(z / slope, np.shape(found)),
+        slope,
+        (-650, 650),
+        fewer,
+        more,
+        z,
+        tolerance=1e-18,
+    )
+    return roots.reshape(np.shape(found))[()]
 
 
 def _from_gamma(a: Values, _: Values, z: Values) -> Values:

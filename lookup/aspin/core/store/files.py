@@ -14,9 +14,11 @@ import numpy as np
 import aspin_tables
 from aspin.core.errors import TableError
 from aspin.core.numerics.arrays import Array
+from aspin.core.numerics.tensor import Axis, Tensor, chebyshev
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 FOLDER_VARIABLE = "ASPIN_TABLES"
+_NEW_IN_FORMAT_2 = frozenset({"difference", "total"})
 
 
 @dataclass
@@ -29,17 +31,33 @@ class Table:
     # For an array on labelled axes, the names of the arrays beside it that hold the labels.
     dimensions: dict[str, tuple[str, ...]] = field(default_factory=dict)
     folder: Path = Path()
+    _series: dict[str, Tensor] = field(default_factory=dict, repr=False, compare=False)
 
     def __getitem__(self, key: str) -> Array:
         if key not in self.arrays:
             raise _unusable(self.name, self.folder, f"is damaged: it lacks the dataset {key}")
         return self.arrays[key]
 
+    @property
+    def version(self) -> int:
+        """The format that the table was written in."""
+        return int(self.attributes.get("format_version", FORMAT_VERSION))
+
     def attribute(self, key: str) -> Any:
         """The value of an attribute that every sound file has."""
         if key not in self.attributes:
             raise _unusable(self.name, self.folder, f"is damaged: it lacks the attribute {key}")
         return self.attributes[key]
+
+    def series(self, group: str, variables: int) -> Tensor:
+        """The Chebyshev series stored, in compressed form, in a group."""
+        if group not in self._series:
+            factors = [self[f"{group}/factor{k}"] for k in range(variables)]
+            left, right = self[f"{group}/left"], self[f"{group}/right"]
+            axes = [Axis(chebyshev, factor.shape[1], factor) for factor in factors]
+            core = (left @ right).reshape([len(factor) for factor in factors])
+            self._series[group] = Tensor(core, axes, (left, right))
+        return self._series[group]
 
     def add_grid(self, group: str, axes: dict[str, Any], **variables: Array) -> None:
         """Store arrays that share labelled axes."""
@@ -64,14 +82,19 @@ class Tables(Protocol):
     def __getitem__(self, name: str, /) -> Table: ...
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Folder:
     """A folder of table files, each read once, on first use."""
 
     path: str
 
     def __getitem__(self, name: str) -> Table:
-        return _read_once(name, Path(self.path))
+        return _read_once(name, self.holding(name))
+
+    def holding(self, name: str) -> Path:
+        """The folder that serves a table: this one, or the shipped one for a table newer than this folder."""
+        absent = name in _NEW_IN_FORMAT_2 and not file_path(name, Path(self.path)).exists()
+        return Path(SHIPPED.path if absent and Path(self.path).is_dir() else self.path)
 
 
 SHIPPED = Folder(str(Path(aspin_tables.__file__).parent))

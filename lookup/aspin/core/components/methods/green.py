@@ -1,6 +1,7 @@
 """Green's (1954) confidence limit: §9's procedure on the curve of `curve.py`."""
 
 from functools import lru_cache
+from typing import cast
 
 import numpy as np
 from scipy import special
@@ -25,12 +26,14 @@ class Green(ComponentMethod):
     name = "green"
     caution = (
         "Green's series misses its tail probability by more than 10% here, at some ratio of the "
-        "variances; use method 'mls'"
+        "variances; use method 'calibrated'"
     )
 
     def __init__(self, tables: Tables) -> None:
         super().__init__(tables)
-        self._log_f = TabulatedLogF(tables[self.name])
+        table = tables[self.name]
+        self._log_f = TabulatedLogF(table.series("dense/scaled_log_f", 3), table.attribute("last_deviate"))
+        self.precision = max(table.attributes.get("peak_error", 0), self.precision)
         self._errors: ErrorMap | None = None
 
     def limit(self, m1: Values, m2: Values, nu1: Values, nu2: Values, z: Values) -> Values:
@@ -47,10 +50,16 @@ class Green(ComponentMethod):
         log_f = self._log_f(r1, r2, z) if log_f is None else log_f
         return curve.coefficients(r1, r2, self._log_f(r1, np.float64(np.inf), z), log_f)
 
+    def classical(self, entry: str, labels: dict[str, float], along: dict[str, Array]) -> Array | None:
+        table, ((axis, values),) = self.tables[self.name], along.items()
+        if (f := table.cell("classical/green/critical_ratio", **labels)) is None:
+            return None
+        return np.array([f, *(table.cell(f"classical/green/{entry}", **labels, **{axis: x}) for x in values)])
+
     def unreliable(self, limit: Values, nu1: Values, nu2: Values, z: Values) -> bool:
         # A positive component's coverage rests on the first curve. The second counts when it is used.
         negative = limit < 0
-        if self._misses(np.True_, nu1, nu2, z):
+        if self._misses(True, nu1, nu2, z):
             return True
         return bool(np.any(negative)) and self._misses(negative, nu2, nu1, -z)
 
@@ -58,7 +67,7 @@ class Green(ComponentMethod):
         """The greatest |true tail / nominal tail − 1| of the first curve over ρ: equation 2.2."""
         # The inner probability turns from 0 to 1 more sharply than M₂ varies when r₁ is the larger.
         refinement = int(np.clip(2 * np.sqrt(r1 / r2), 2, 64))
-        tail = special.ndtr(-abs(z))
+        tail = special.ndtr(-np.abs(z))
         _, rule = next(mixture.rules(np.array([r2]), np.array([np.inf]), np.array([tail * 1e6]), refinement))
         x = np.outer(_RHO, np.exp(rule.log_u1)).ravel()
         a = self.coefficients(r1, r2, z)
@@ -71,7 +80,7 @@ class Green(ComponentMethod):
         missed = (special.gammaincc if z >= 0 else special.gammainc)(r1 / 2, r1 / 2 * bound)
         return float(np.max(np.abs(missed @ rule.weight / tail - 1)))
 
-    def _misses(self, used: Values, r1: Values, r2: Values, z: Values) -> bool:
+    def _misses(self, used: bool | Array, r1: Values, r2: Values, z: Values) -> bool:
         if self._errors is None:
             table = self.tables[self.name]
             axes = [table[f"coverage_error/{name}"] for name in ("nu1", "nu2", "deviate")]
@@ -89,7 +98,7 @@ class Green(ComponentMethod):
                 m2 = np.maximum(m2, m1 * 1e-60 / np.maximum(a[-1], 1))
             # A lower limit (z > 0) widens the interval by being small, so it takes the last crossing.
             limit = m2 / curve.crossing(a, m1 / m2, z >= 0)
-            return limit[0] if is_scalar(m1 + r1 + r2 + z) and limit.size == 1 else limit
+            return cast(Values, limit[0] if is_scalar(m1 + r1 + r2 + z) and limit.size == 1 else limit)
 
         with np.errstate(divide="ignore"):
             at_f = np.log(m1) - np.log(m2) - log_f < _AT_F

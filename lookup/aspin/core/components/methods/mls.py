@@ -1,5 +1,7 @@
 """The modified large-sample limit of Ting, Burdick, Graybill, Jeyaratnam and Lu (1990)."""
 
+from typing import cast
+
 import numpy as np
 
 from aspin.core.components.method import ComponentMethod
@@ -10,8 +12,10 @@ from aspin.core.numerics.variance_ratio import log_f
 class ModifiedLargeSample(ComponentMethod):
     """M₁ − M₂ ∓ sqrt(G²M₁² + H²M₂² + J M₁M₂): exact when either variance is zero or they are equal."""
 
-    name = "mls"
-    caution = "the mls limit does not exist here (its squared half-width is negative); use method 'green'"
+    name = for_total = "mls"
+    caution = (
+        "the mls limit does not exist here (its squared half-width is negative); use method 'calibrated'"
+    )
 
     def limit(self, m1: Values, m2: Values, nu1: Values, nu2: Values, z: Values) -> Values:
         infinite = np.float64(np.inf)
@@ -20,4 +24,4 @@ class ModifiedLargeSample(ComponentMethod):
             g, h = -np.expm1(-log_f(nu1, infinite, z)), np.expm1(log_f(infinite, nu2, z))
             j = ((f - 1) ** 2 - (g * f) ** 2 - h**2) / f
             half_width = np.sqrt((g * m1) ** 2 + (h * m2) ** 2 + j * m1 * m2)
-        return m1 - m2 - np.where(z > 0, half_width, -half_width)
+        return cast(Values, m1 - m2 - np.where(z > 0, half_width, -half_width))

@@ -10,8 +10,8 @@ from aspin.core.numerics.variance_ratio import log_f
 class Satterthwaite(ComponentMethod):
     """Treats M₁ − M₂ as a multiple of χ² with the right variance, which needs M₁ > M₂."""
 
-    name = "satterthwaite"
-    caution = "the satterthwaite limit does not exist unless ms1 exceeds ms2; use method 'green' or 'mls'"
+    name = for_total = "satterthwaite"
+    caution = "the satterthwaite limit does not exist unless ms1 exceeds ms2; use method 'calibrated'"
 
     def limit(self, m1: Values, m2: Values, nu1: Values, nu2: Values, z: Values) -> Values:
         def positive(estimate: Values, spread: Values, z: Values) -> Values:

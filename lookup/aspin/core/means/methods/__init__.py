@@ -22,7 +22,7 @@ METHODS: dict[str, type[Method]] = {
     for method in (
         calibrated.Calibrated,
         welch_aspin.WelchAspin,
-        behrens_fisher.BehrensFisher,
+        behrens_fisher.Fiducial,
         banerjee.Banerjee,
         satterthwaite.Satterthwaite,
         welch_1947.Welch1947,
@@ -34,7 +34,7 @@ METHODS: dict[str, type[Method]] = {
 def find(name: str, order: int = ASPIN_ORDER) -> Method:
     """The method of that name, ready to use on the current tables."""
     check_choice("method", name, METHODS)
-    if isinstance(order, bool) or not isinstance(order, int | np.integer):
+    if type(order) is not int and not isinstance(order, np.integer):
         raise ValueError(f"order must be a whole number, got {order!r}")
     return _load(name, int(order), current_folder())
 

@@ -1,7 +1,5 @@
 """Student's t on effective degrees of freedom: what SciPy and R call Welch's test."""
 
-import numpy as np
-
 from aspin.core.means.method import Method
 from aspin.core.means.variances import Variances
 from aspin.core.numerics import student
@@ -13,11 +11,6 @@ class Satterthwaite(Method):
 
     name = "satterthwaite"
     summary = "the usual Welch t-test"
-
-    def df(self, variances: Variances) -> Values:
-        """The effective degrees of freedom, never rounded."""
-        with np.errstate(divide="ignore", over="ignore"):
-            return 1 / variances.weighted_sum(lambda nu, c: c**2 / nu)
 
     def quantile(self, p: Values, variances: Variances) -> Values:
         return student.quantile(self.df(variances), p)

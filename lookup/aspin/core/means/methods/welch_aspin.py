@@ -7,11 +7,12 @@ from scipy import special
 
 from aspin.core.means import size
 from aspin.core.means.inversion import invert
-from aspin.core.means.method import ASPIN_ORDER, LAST_DEVIATE, Method
+from aspin.core.means.method import ASPIN_ORDER, Method
 from aspin.core.means.variances import Variances
 from aspin.core.numerics import student
 from aspin.core.numerics.arrays import Values, split
 from aspin.core.numerics.reliability import ErrorMap
+from aspin.core.numerics.student import LAST_DEVIATE
 from aspin.core.numerics.tensor import Axis, Tensor, bernstein, powers
 from aspin.core.store import Tables
 
@@ -35,7 +36,7 @@ class WelchAspin(Method):
         if not 0 <= order < len(series):
             raise ValueError(f"order must be between 0 and {len(series) - 1}, got {order}")
         core = series[order, : order + 1, : order + 1, : order + 1, : 2 * order + 1]
-        self._two_samples = Tensor(core, [*[Axis(powers, order + 1)] * 3, Axis(bernstein, 2 * order + 1)])
+        self.two_samples = Tensor(core, [*[Axis(powers, order + 1)] * 3, Axis(bernstein, 2 * order + 1)])
         kept = table["series/order"] <= order
         self._coefficients = table["series/coefficients"][kept]
         self._exponents = table["series/exponents"][kept]
@@ -83,7 +84,7 @@ class WelchAspin(Method):
     def _at_deviate(self, xi: Values, variances: Variances) -> Values:
         if len(variances.nu) == 2:
             # In Bernstein's basis the coefficients, which reach 10⁹, no longer cancel at c = 0 and 1.
-            return xi * self._two_samples(1 / variances.nu[0], 1 / variances.nu[1], xi**2, variances.c[0])
+            return xi * self.two_samples(1 / variances.nu[0], 1 / variances.nu[1], xi**2, variances.c[0])
         sums = [_power_sum(variances, r, s) for r, s in self._power_sums]
         total = 0
         for coefficients, exponents in zip(self._coefficients, self._exponents, strict=True):

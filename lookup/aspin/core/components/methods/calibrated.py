@@ -1,0 +1,60 @@
+"""Limits for σ₁² − σ₂² whose true tail is at most the nominal one at every ratio of the variances."""
+
+from collections.abc import Callable
+from typing import cast
+
+import numpy as np
+
+from aspin.core.components.correction import Correction, balance
+from aspin.core.components.method import ComponentMethod
+from aspin.core.numerics.arrays import Values, collapse
+from aspin.core.numerics.student import df_coordinate
+from aspin.core.numerics.variance_ratio import log_f
+from aspin.core.store import Tables
+
+TABLE = "difference"
+
+
+def first_curve(
+    m1: Values, m2: Values, log_chi: Values, log_ratio: Values, bend: Callable[[Values], Values]
+) -> Values:
+    """(M₁ − F·M₂)/χ times exp(w² bend(w)), for M₁/M₂ ≥ F. χ and F are quantiles on (r₁, ∞) and (r₁, r₂).
+
+    Without the bend it is already exact when M₂ = 0, when M₁/M₂ = F, and when either variance is known.
+    The balance w is like √M₂ near M₂ = 0, so with w² the limit has a finite slope there.
+    """
+    straight = (m1 - np.exp(log_ratio) * m2) * np.exp(-log_chi)
+    # The two mean squares' errors matter equally where M₂ is this multiple of the limit.
+    turn = np.abs(np.expm1(log_chi)) / np.maximum(np.abs(np.expm1(log_ratio)), 1e-300)
+    place = balance(m2, np.maximum(straight, 0) * turn)
+    return straight * np.exp(place**2 * bend(place))
+
+
+def bend_scale(r1: Values, r2: Values) -> Values:
+    """The bend vanishes at this rate as either variance becomes known. The table holds it divided by this."""
+    return df_coordinate(np.maximum(r1, r2))
+
+
+class Calibrated(ComponentMethod):
+    """A straight line through the exact ends, bent as far as the generator's optimiser found safe."""
+
+    name = "calibrated"
+    # The table defines this method, but its later digits are only the optimiser's last steps.
+    precision = 1e-6
+
+    def __init__(self, tables: Tables) -> None:
+        super().__init__(tables)
+        self._correction = Correction(tables[TABLE], symmetric=False)
+
+    def limit(self, m1: Values, m2: Values, nu1: Values, nu2: Values, z: Values) -> Values:
+        log_ratio = log_f(nu1, nu2, z)
+        # A negative limit is minus the other limit of σ₂² − σ₁².
+        sign = collapse(np.where(m1 >= np.exp(log_ratio) * m2, 1.0, -1.0)[()])
+        above = sign > 0
+        m1, m2, r1, r2 = (np.where(above, a, b)[()] for a, b in ((m1, m2), (m2, m1), (nu1, nu2), (nu2, nu1)))
+        log_chi = np.where(above, log_f(nu1, np.float64(np.inf), z), log_f(nu2, np.float64(np.inf), -z))[()]
+
+        def bend(place: Values) -> Values:
+            return bend_scale(r1, r2) * self._correction(r1, r2, sign * z, place)
+
+        return cast(Values, sign * np.maximum(first_curve(m1, m2, log_chi, sign * log_ratio, bend), 0) + 0.0)

@@ -1,0 +1,76 @@
+"""A query gives the same value alone, among other designs, and in a crowd."""
+
+from math import inf
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from numpy.testing import assert_allclose
+
+from aspin import critical_value, p_value
+from aspin.core.numerics import pieces
+
+tabulated = pytest.mark.parametrize("method", ["behrens-fisher", "calibrated"])
+dfs = st.one_of(st.floats(1, 60), st.sampled_from([1, 2, 3, 1e6, inf]))
+
+
+@tabulated
+@settings(max_examples=15)
+@given(dfs, dfs, st.floats(0.2, 6), st.sampled_from([30, 3000, 30_000]), st.integers(0, 99))
+def test_alone_or_in_any_array(method, nu1, nu2, decades, size, seed):
+    rng = np.random.default_rng(seed)
+    decades *= 2.7 if method == "calibrated" else 1
+    c = np.append([0, 1, 1e-200], rng.beta(*rng.uniform(0.2, 4, 2), size - 3))
+    alpha = 10 ** -rng.uniform(0, decades, size)
+    values, statistics = (
+        critical_value(nu1, nu2, c, alpha[0], method=method),
+        critical_value(nu1, nu2, c, alpha, method=method),
+    )
+    tails = p_value(statistics, nu1, nu2, c, method=method)
+    assert_allclose(tails, alpha, rtol=5e-6)
+    for k in range(12):
+        assert values[k] == pytest.approx(critical_value(nu1, nu2, c[k], alpha[0], method=method), rel=2e-8)
+        assert statistics[k] == pytest.approx(
+            critical_value(nu1, nu2, c[k], alpha[k], method=method), rel=3e-8
+        )
+        assert tails[k] == pytest.approx(
+            p_value(statistics[k], nu1, nu2, c[k], method=method), rel=5e-6, abs=0
+        )
+
+
+@tabulated
+def test_designs_shuffled_together(method):
+    rng = np.random.default_rng(0)
+    nu = np.where(
+        rng.random(6000) < 0.9, rng.choice([1, 2, 7, inf], (2, 6000)), rng.uniform(1, 50, (2, 6000))
+    )
+    c, t = rng.random(6000), rng.standard_t(2, 6000)
+    values, tails = critical_value(*nu, c, method=method), p_value(t, *nu, c, method=method)
+    for k in range(0, 6000, 40):
+        assert values[k] == pytest.approx(critical_value(*nu[:, k], c[k], method=method), rel=1e-8)
+        assert tails[k] == pytest.approx(p_value(t[k], *nu[:, k], c[k], method=method), rel=2e-6, abs=0)
+
+
+def test_a_crowd_of_extreme_statistics():
+    t = np.tile([1e-300, 1e-9, 0.5, 30, 60, 1e200, 1.7e308], 2000)
+    for nu in ((1, 3), (400, 900)):
+        alone = [p_value(x, *nu, 0.3, method="calibrated") for x in t[:7]]
+        assert_allclose(p_value(t, *nu, 0.3, method="calibrated")[:7], alone, rtol=5e-6)
+        assert alone[0] == 1 and alone[-1] < 1e-300
+
+
+def test_pieces_leave_a_kink_to_the_exact_function():
+    x, asked = np.random.default_rng(0).random(200_000), []
+
+    def kinked(x):
+        return np.abs(x - 0.3) + np.sin(x)
+
+    def exact(x):
+        asked.extend(x)
+        return kinked(x)
+
+    assert_allclose(
+        pieces.piecewise(kinked, exact, lambda x: (x,), [x], x.size, [16], 1e-9), kinked(x), atol=1e-9, rtol=0
+    )
+    assert 0 < len(asked) < 5000 and np.abs(np.array(asked) - 0.3).max() < 0.02
