@@ -11,12 +11,22 @@ import numpy as np
 from mpmath import mp
 
 import aspin
-from aspin.cli import parameters, running
-from aspin.cli.command import report_command
-from aspin.core import store
-from aspin.core.arguments import DEGREES_OF_FREEDOM, PROBABILITY, SHARE, Domain
-from aspin.inference import vector_laws
-from aspin.printing.report import Report, Section, number, percent
+from aspin.toolkit import (
+    DEGREES_OF_FREEDOM,
+    PROBABILITY,
+    SHARE,
+    Domain,
+    Report,
+    Section,
+    number,
+    parameters,
+    percent,
+    report_command,
+    running,
+    sides_of,
+    store,
+    vector_laws,
+)
 from aspin_generator import exact, typesetting
 from aspin_generator.building import build as building
 from aspin_generator.building.executors import open_executor
@@ -29,6 +39,7 @@ from aspin_generator.settings import CLASSICAL_DIGITS, Settings
 _EXACT = parameters.Number(Decimal)
 _EXTRA_DF = Domain(1, 1e6, "between 1 and 1e6 (inf is on every axis that has it)")
 _STATISTIC = Domain(-1e300, 1e300, "finite")
+_GREATEST_DF, _GREATEST_ORDER = 1e300, 12
 _jobs_option = click.option(
     "--jobs", type=click.IntRange(min=1), help="Worker processes.  [default: every core]"
 )
@@ -37,16 +48,16 @@ _scheduler_option = click.option(
 )
 
 
-@click.group()
+@click.group(epilog="\b\nExample:\n  aspin-generate build --quick --out my-tables")
 @click.version_option(aspin.__version__)
 def program() -> None:
     """Compute, check and inspect aspin's tables, offline."""
 
 
-@program.command()
+@program.command(cls=running.Command)
 @click.argument("names", metavar="[TABLE]...", nargs=-1, type=click.Choice(list(FAMILIES)))
 @click.option("--out", required=True, type=click.Path(path_type=Path), metavar="DIR", help="Output folder.")
-@click.option("--quick", is_flag=True, help="A coarse but usable set, in about half a minute.")
+@click.option("--quick", is_flag=True, help="A coarse but usable set, in under a minute.")
 @click.option(
     "--nu",
     type=parameters.NUMBERS,
@@ -78,19 +89,25 @@ def build(
     jobs: int | None,
     scheduler: str | None,
 ) -> None:
-    """Build tables: all, or some of welch-aspin, behrens-fisher, green and calibrated.
+    """Build the tables.
 
-    A build that is stopped resumes when the same command is run again.
+    TABLE is welch-aspin, behrens-fisher, green, calibrated, difference or total; by default, all. A build
+    that is stopped resumes when the same command is run again.
+
+    Example: aspin-generate build --quick --out my-tables
     """
     _EXTRA_DF.check("--nu", [df for df in nu if df != np.inf])
     Domain(1e-12, PROBABILITY.high, "at least 1e-12 and below 1", is_probability=True).check("--alpha", alpha)
     settings = Settings(quick, engine, digits, tuple(sorted(nu)), tuple(sorted(set(alpha))))
-    chosen = list(dict.fromkeys(names or FAMILIES))
+    able = [name for name, family in FAMILIES.items() if family.has_quick or not quick]
+    if unable := [name for name in names if name not in able]:
+        raise click.UsageError(f"{unable[0]} has no --quick form; a folder without it uses the shipped one")
+    chosen = list(dict.fromkeys(names or able))
     for path, findings in building.build(chosen, out, settings, open_executor(jobs, scheduler)):
         click.echo("\n  ".join([f"wrote {path}", *map(str, findings)]))
 
 
-@program.command()
+@program.command(cls=running.Command)
 @click.argument(
     "folder", metavar="[DIR]", required=False, type=click.Path(exists=True, file_okay=False, path_type=Path)
 )
@@ -107,7 +124,12 @@ def build(
 def verify(
     folder: Path | None, effort: float, seed: int | None, jobs: int | None, scheduler: str | None
 ) -> int:
-    """Check the tables in DIR (by default, those in use) against mpmath. Exit 1 if one fails."""
+    """Check tables against mpmath.
+
+    DIR is their folder; by default, the one in use. The exit status is 1 if a check fails.
+
+    Example: aspin-generate verify my-tables --effort 0.1
+    """
     folder = folder or Path(store.current_folder().path)
     tables = [store.read(name, folder) for name in FAMILIES if store.file_path(name, folder).exists()]
     if not tables:
@@ -128,7 +150,7 @@ def verify(
     return running.FAILED if failed else 0
 
 
-@program.command(cls=running.NumericCommand)
+@program.command(cls=running.Command)
 @click.argument("nu1", type=_EXACT)
 @click.argument("nu2", type=_EXACT)
 @click.argument("c", type=_EXACT, required=False)
@@ -141,7 +163,7 @@ def verify(
 @parameters.order_option
 @click.option("--statistic", type=_EXACT, help="Print its behrens-fisher p-value instead.")
 @click.option(
-    "--digits", type=click.IntRange(min=1), default=30, show_default=True, help="Significant digits."
+    "--digits", type=click.IntRange(1, 1000), default=30, show_default=True, help="Significant digits."
 )
 def value(
     nu1: Decimal,
@@ -155,37 +177,50 @@ def value(
     statistic: Decimal | None,
     digits: int,
 ) -> None:
-    """Print one critical value, every digit of it right. The arguments are read as exact decimals."""
+    """Print one critical value, every digit of it right.
+
+    The arguments are read as exact decimals.
+
+    Example: aspin-generate value 6 8 0.75 --digits 40
+    """
+    _check_order(order)
+    for name, nu in (("nu1", nu1), ("nu2", nu2)):
+        if nu.is_finite() and nu > _GREATEST_DF:
+            raise ValueError(f"{name} must be inf, or finite with a limit of {_GREATEST_DF:g}; got {nu}")
     parameters.check_share_given(c, theta)
     DEGREES_OF_FREEDOM.check("nu1", float(nu1))
     DEGREES_OF_FREEDOM.check("nu2", float(nu2))
     SHARE.check("c", float(c or 0))
     _STATISTIC.check("statistic", float(statistic or 0))
-    tails, sign = (2 if alternative == "two-sided" else 1), (-1 if alternative == "less" else 1)
+    sides = sides_of(alternative)
     with mp.workdps(2 * digits + 60):
         share = mp.sinpi(mp.mpf(str(theta)) / 180) ** 2 if c is None else mp.mpf(str(c))
         df1, df2 = (mp.inf if nu.is_infinite() else mp.mpf(str(nu)) for nu in (nu1, nu2))
         if statistic is None:
-            p = mp.mpf(str(alpha)) / tails
-            size = exact.QUANTILES[method](min(p, 1 - p), df1, df2, share, order, digits) if p != 0.5 else 0
+            p, side = sides.fold(mp.mpf(str(alpha)))
+            size = exact.QUANTILES[method](p, df1, df2, share, order, digits) if side else mp.zero
             if size < 0:
                 parameters.note("the series has the wrong sign here, so this sum is no critical value")
-            result = sign * mp.sign(0.5 - p) * size
+            result = sides.sign * side * size
         elif method == "behrens-fisher":
             d = mp.mpf(str(statistic))
-            result = tails * exact.behrens_fisher_tail(
-                abs(d) if tails == 2 else sign * d, df1, df2, share, digits
-            )
+            result = sides.p_value(exact.behrens_fisher_tail(abs(d), df1, df2, share, digits), d)
         else:
             raise click.UsageError("--statistic needs --method behrens-fisher")
         click.echo(mp.nstr(result, digits, strip_zeros=False))
 
 
-@program.command()
+@program.command(cls=running.Command)
 @parameters.order_option
 @click.option("--format", "notation", type=click.Choice(list(typesetting.NOTATIONS)), default="text")
 def series(order: int, notation: str) -> None:
-    """Derive Welch's series and print its terms. Each order takes about three times as long as the last."""
+    """Derive Welch's series and print its terms.
+
+    Each order takes about three times as long as the last.
+
+    Example: aspin-generate series --order 3 --format latex
+    """
+    _check_order(order)
     click.echo(typesetting.series(order, typesetting.NOTATIONS[notation]))
 
 
@@ -200,6 +235,8 @@ def simulate(f1: float, f2: float, shares: tuple[float, ...], alpha: float, draw
     """Estimate the true size of the tests on mean vectors, as Yao did.
 
     F1 and F2 are degrees of freedom. Give each variable's LAMBDA: the first sample's share of its variance.
+
+    Example: aspin-generate simulate 6 12 0.1 0.9 --draws 20000
     """
     Domain(1, 1e9, "between 1 and 1e9").check("the degrees of freedom", [f1, f2])
     SHARE.check("lambda", shares)
@@ -214,6 +251,11 @@ def simulate(f1: float, f2: float, shares: tuple[float, ...], alpha: float, draw
 
 
 program.add_command(simulate)
+
+
+def _check_order(order: int) -> None:
+    if order > _GREATEST_ORDER:
+        raise ValueError(f"order {order} would take too long to derive: the limit is {_GREATEST_ORDER}")
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

@@ -1,14 +1,12 @@
 """The outcome of checking a table, and the seeded points at which it is checked."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Self
 
 import numpy as np
 
-from aspin.core.means.surface import df_at
-from aspin.core.numerics.arrays import Array
-from aspin.core.store import Table
+from aspin.toolkit import Array, Table, student
 
 
 @dataclass(frozen=True)
@@ -19,6 +17,8 @@ class Finding:
     value: float
     where: str
     limit: float
+    # Further attributes: the measurements that the value sums up.
+    details: Mapping[str, list[float]] = field(default_factory=dict)
 
     @classmethod
     def worst(cls, name: str, values: Array, inputs: Mapping[str, Array], limit: float) -> Self:
@@ -37,6 +37,7 @@ class Finding:
             self.name: self.value,
             f"{self.name}_at": self.where,
             f"{self.name}_limit": self.limit,
+            **self.details,
         }
 
     def __str__(self) -> str:
@@ -55,7 +56,7 @@ def unit_points(rng: np.random.Generator, count: int) -> Array:
 
 def df_points(rng: np.random.Generator, count: int) -> Array:
     """Degrees of freedom from 1 to ∞ inclusive, uniform in 1/√ν."""
-    return np.asarray(df_at(unit_points(rng, count)))
+    return np.asarray(student.df_at(unit_points(rng, count)))
 
 
 def classical_points(

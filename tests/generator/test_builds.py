@@ -1,5 +1,6 @@
-"""Real builds, stopped in the ways that real builds are. Green's quick table stands for all four."""
+"""Real builds, stopped in the ways that real builds are. Green's quick table stands for them all."""
 
+import errno
 import os
 import re
 import signal
@@ -8,7 +9,11 @@ import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
+from dataclasses import replace
+from itertools import product
+from types import SimpleNamespace
 
+import filelock
 import h5py
 import numpy as np
 import psutil
@@ -20,7 +25,7 @@ from aspin.core import store
 from aspin_generator.building import files, tasks
 from aspin_generator.building.executors import open_executor
 from aspin_generator.errors import BuildError
-from aspin_generator.families import behrens_fisher, green
+from aspin_generator.families import behrens_fisher, green, variance_limits
 from aspin_generator.families.surfaces import Grid
 from aspin_generator.settings import Settings
 
@@ -78,6 +83,17 @@ def test_a_quick_set_is_built_queried_and_verified(generate, tmp_path, monkeypat
     assert 1e-6 < store.read("behrens-fisher", tmp_path).attribute("peak_error") < 5e-4
 
 
+@pytest.mark.parametrize(
+    "family", [variance_limits.DIFFERENCE, variance_limits.TOTAL], ids=lambda family: family.name
+)
+def test_a_table_of_limits_holds_its_tail_at_its_nodes(family):
+    with ThreadPoolExecutor(1) as executor:
+        table = replace(family, counts=[(1, 1, 1)] * 2).build(Settings(), tasks.Runner(executor, "t"))
+    # The one node is at r = 4 and 16, and at the middle deviate.
+    for design in product([(4, 16), (16, 4)], [1.985, -1.985]):
+        assert 0.999 < family.tails(table, *design[0], design[1])[1].max() < 1.005
+
+
 def test_users_can_add_to_the_classical_grids(generate, cli, tmp_path):
     assert generate("build welch-aspin --quick --nu 9.5 --alpha 0.2 --out", tmp_path).status == 0
     command = "table aspin --nu1 9.5 --alpha 0.2 --digits 20"
@@ -93,6 +109,9 @@ def test_users_can_add_to_the_classical_grids(generate, cli, tmp_path):
         ("welch-aspin", "series/two_samples", 1 + 1e-7),
         ("green", "dense/scaled_log_f/left", 1.00001),
         ("calibrated", "dense/log_ratio/left", 1.05),
+        ("calibrated", "dense/far_log_ratio/left", 1.1),
+        ("difference", "dense/lower_r1_fewer/left", 1.1),
+        ("total", "dense/lower_r1_fewer/left", 0.9),
     ],
 )
 def test_verify_catches_a_wrong_table(generate, tables, name, dataset, factor):
@@ -211,3 +230,59 @@ def test_a_cluster_that_loses_a_worker_builds_the_same_table(tmp_path, reference
             assert not (remote / "green.h5").exists()
             assert build.wait(timeout=240) == 0
     assert (remote / "green.h5").read_bytes() == reference
+
+
+@pytest.mark.parametrize("loss", ["scheduler", "workers"])
+def test_a_cluster_that_gives_up_says_to_resume(tmp_path, loss):
+    from distributed import Client
+
+    contact = tmp_path / "scheduler.json"
+    loopback = "--host 127.0.0.1 --no-dashboard --dashboard-address 127.0.0.1:0 --scheduler-file"
+    # With no failure allowed, the first lost worker does what the fourth does by default.
+    strict = os.environ | {"DASK_DISTRIBUTED__SCHEDULER__ALLOWED_FAILURES": "0"}
+    with (
+        process(
+            "distributed.cli.dask_scheduler --port 0", loopback, contact, cwd=tmp_path, env=strict
+        ) as scheduler,
+        process(
+            "distributed.cli.dask_worker --no-nanny --nthreads 1", loopback, contact, cwd=tmp_path
+        ) as worker,
+    ):
+        with Client(scheduler_file=contact, timeout=90) as client:
+            client.wait_for_workers(1, timeout=90)
+            address = client.scheduler.address
+        with process(
+            "aspin_generator", GREEN, tmp_path, "--scheduler", address, stderr=subprocess.PIPE
+        ) as build:
+            wait_until(lambda: saved(tmp_path) > 20)
+            (scheduler if loss == "scheduler" else worker).kill()
+            said = build.communicate(timeout=120)[1]
+    (line,) = [line for line in re.split(r"[\r\n]+", said) if line.strip() and not line.startswith("green: ")]
+    assert build.returncode == 2 and line.endswith("again to resume")
+
+
+@pytest.mark.parametrize("error", [NotImplementedError(), OSError(errno.ENOLCK, "No locks available")])
+def test_a_file_system_without_locks(tmp_path, monkeypatch, error):
+    class Unsupported(filelock.FileLock):
+        def _acquire(self):
+            raise error
+
+    monkeypatch.setattr(files, "FileLock", Unsupported)
+    with files.exclusive(tmp_path) as work:
+        assert work.is_dir()
+    claim = tmp_path / f"{files.WORK_FOLDER}.claim"
+    claim.touch()
+    with (
+        pytest.raises(BuildError, match=f"has died, delete {re.escape(str(claim))}"),
+        files.exclusive(tmp_path),
+    ):
+        pass
+    claim.unlink()
+    with files.exclusive(tmp_path):
+        assert claim.exists()
+
+
+def test_windows_gets_no_more_workers_than_it_can_wait_on(monkeypatch):
+    monkeypatch.setattr("aspin_generator.building.executors.sys", SimpleNamespace(platform="win32"))
+    with open_executor(128, None) as executor:
+        assert executor._max_workers == 61

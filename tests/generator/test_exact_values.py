@@ -44,6 +44,11 @@ def test_every_digit_of_a_value_is_right(generate):
         ("value 6 8 -1", "c must be"),
         ("value 6 8 x", "not a number"),
         ("build", "--out"),
+        ("build total --quick --out unused", "no --quick form"),
+        ("series --order 30", "the limit is 12"),
+        ("value 6 8 0.5 --method welch-aspin --order 30", "the limit is 12"),
+        ("value 6 8 0.5 --digits 100000", "1<=x<=1000"),
+        ("value 1e400 8 1", "a limit of 1e+300"),
     ],
 )
 def test_bad_input_gets_one_line(generate, words, cause):

@@ -1,3 +1,4 @@
+from collections import Counter
 from pathlib import Path
 
 import numpy as np
@@ -10,12 +11,14 @@ from aspin_generator.papers import PAPERS
 PAGE = (Path(__file__).parents[2] / "docs" / "papers.md").read_text(encoding="utf-8")
 
 
-@pytest.mark.parametrize("paper", PAPERS, ids=lambda paper: paper.__module__)
-def test_every_figure_is_reproduced_or_listed_with_its_cause(paper):
-    figures = list(paper())
-    assert figures
+def test_every_figure_is_reproduced_or_accounted_for():
+    figures = [figure for paper in PAPERS for figure in paper()]
     assert [figure for figure in figures if figure.agrees == bool(figure.cause)] == []
-    assert [f for f in figures if f.cause and f"| {f.item} | {f.printed} |" not in PAGE] == []
+    errata = [f for f in figures if f.marked[-1] in "mnu"]
+    assert errata and [f for f in errata if f"{f.item} | {f.printed} |" not in PAGE] == []
+    counts = Counter(f.cause for f in figures if f.cause and f not in errata)
+    assert [cause for cause, count in counts.items() if f"| {cause} | {count} |" not in PAGE] == []
+    assert f"recomputes {len(figures)} figures" in PAGE
 
 
 def test_bartletts_decomposition_has_wisharts_moments():

@@ -3,6 +3,7 @@
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 from collections.abc import Iterator
 from concurrent.futures import Executor, ProcessPoolExecutor
@@ -12,6 +13,8 @@ from aspin_generator.errors import BuildError
 
 _BLAS_THREADS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 _CONNECT_SECONDS = 20
+# Windows cannot wait on more processes than this.
+_WINDOWS_WORKERS = 61
 
 
 def open_executor(jobs: int | None, scheduler: str | None) -> AbstractContextManager[Executor]:
@@ -27,6 +30,7 @@ def _usable_cores() -> int:
 def _local(jobs: int) -> Iterator[Executor]:
     # Spawned workers read these as they load BLAS, and do not inherit the folder's lock.
     os.environ.update(dict.fromkeys(_BLAS_THREADS, "1"))
+    jobs = min(jobs, _WINDOWS_WORKERS) if sys.platform == "win32" else jobs
     with ProcessPoolExecutor(jobs, multiprocessing.get_context("spawn"), _start_worker) as pool:
         yield pool
 

@@ -1,16 +1,18 @@
 """Writing into the output folder without ever leaving a table half written."""
 
+import errno
 import os
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from filelock import FileLock, Timeout
+from filelock import BaseFileLock, FileLock, SoftFileLock, Timeout
 
 from aspin_generator.errors import BuildError
 
 WORK_FOLDER = ".aspin-build"
+_NO_LOCKS = (errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP)
 
 
 @contextmanager
@@ -25,21 +27,36 @@ def reporting(folder: Path) -> Iterator[None]:
 
 @contextmanager
 def exclusive(folder: Path) -> Iterator[Path]:
-    """Claim `folder` for one build, and yield its work folder. The claim dies with the process."""
+    """Claim `folder` for one build, and yield its work folder."""
     work = folder / WORK_FOLDER
-    lock = FileLock(folder / f"{WORK_FOLDER}.lock")
     with reporting(folder):
         folder.mkdir(parents=True, exist_ok=True)
-        try:
-            lock.acquire(timeout=0)
-        except Timeout:
-            raise BuildError(f"another build is writing to {folder}; wait, or choose another --out") from None
+        lock = _claim(folder)
     try:
         with reporting(folder):
             work.mkdir(exist_ok=True)
         yield work
     finally:
         lock.release()
+
+
+def _claim(folder: Path) -> BaseFileLock:
+    """A lock that dies with the process or, where the file system has none, a file that stands for one."""
+    lock: BaseFileLock = FileLock(folder / f"{WORK_FOLDER}.lock")
+    try:
+        try:
+            lock.acquire(timeout=0)
+        except (NotImplementedError, OSError) as error:
+            if isinstance(error, OSError) and error.errno not in _NO_LOCKS:
+                raise
+            lock = SoftFileLock(folder / f"{WORK_FOLDER}.claim")
+            lock.acquire(timeout=0)
+    except Timeout:
+        raise BuildError(
+            f"another build is writing to {folder}; wait, or choose another --out; "
+            f"if that build has died, delete {lock.lock_file}"
+        ) from None
+    return lock
 
 
 def replace(target: Path, content: bytes, work: Path) -> None:

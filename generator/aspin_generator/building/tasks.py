@@ -6,7 +6,7 @@ import itertools
 import threading
 import zipfile
 from collections.abc import Callable, Iterable, Sequence
-from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, CancelledError, Executor, Future, wait
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -17,11 +17,9 @@ import numpy as np
 import scipy
 from tqdm import tqdm
 
-import aspin.core
+import aspin
 import aspin_generator
-from aspin.core import store
-from aspin.core.errors import ConvergenceError
-from aspin.core.numerics.arrays import Array
+from aspin.toolkit import Array, ConvergenceError, store
 from aspin_generator.building import files
 from aspin_generator.errors import BuildError
 
@@ -35,8 +33,8 @@ _ONE_AT_A_TIME = threading.Lock()
 def algorithm_version() -> str:
     """A digest of the source that computes the tables. Unlike a number, nobody can forget to raise it."""
     digest = hashlib.sha256()
-    for package in (aspin.core, aspin_generator):
-        for path in sorted(Path(package.__path__[0]).rglob("*.py")):
+    for folder in (Path(aspin.__path__[0]) / "core", Path(aspin_generator.__path__[0])):
+        for path in sorted(folder.rglob("*.py")):
             digest.update(path.read_text(encoding="utf-8").encode())
     return digest.hexdigest()[:16]
 
@@ -79,6 +77,15 @@ class Runner:
             except (BuildError, ConvergenceError):
                 raise
             except Exception as error:
+                # Dask gives up on a task that has lost four workers, and cancels all when its scheduler goes.
+                if isinstance(error, CancelledError | OSError) or type(error).__module__.startswith(
+                    "distributed"
+                ):
+                    raise BuildError(
+                        "the cluster lost its scheduler, or four workers on one task "
+                        f"({type(error).__name__}); "
+                        "run the same command again to resume"
+                    ) from error
                 raise BuildError(f"{title} failed: {type(error).__name__}: {error}") from error
             finally:
                 for future in running:

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aspin.core.store import Table
+from aspin.toolkit import Table
 from aspin_generator.building.tasks import Runner
-from aspin_generator.families import behrens_fisher, calibrated, green, welch_aspin
+from aspin_generator.families import behrens_fisher, calibrated, green, variance_limits, welch_aspin
 from aspin_generator.findings import Finding
 from aspin_generator.settings import Settings
 
@@ -18,11 +18,15 @@ class Family(NamedTuple):
     build: Callable[[Settings, Runner], Table]
     check: Callable[[Table, Runner, np.random.Generator, int], list[Finding]]
     points: int
+    # A coarse grid cannot hold a tail to 1% of itself, so some tables have no quick form.
+    has_quick: bool = True
 
 
 FAMILIES = {
     "welch-aspin": Family(welch_aspin.build, welch_aspin.check, 900),
     "behrens-fisher": Family(behrens_fisher.build, behrens_fisher.check, 300),
     "green": Family(green.build, green.check, 3000),
-    "calibrated": Family(calibrated.build, calibrated.check, 6000),
+    "calibrated": Family(calibrated.build, calibrated.check, 9000),
+    "difference": Family(variance_limits.DIFFERENCE.build, variance_limits.DIFFERENCE.check, 3000, False),
+    "total": Family(variance_limits.TOTAL.build, variance_limits.TOTAL.check, 3000, False),
 }

@@ -6,23 +6,27 @@ import numpy as np
 from mpmath import mp
 from scipy import special
 
-from aspin.core.means import behrens as float64
-from aspin.core.means.methods import banerjee
-from aspin.core.means.methods.behrens_fisher import BehrensFisher
-from aspin.core.means.surface import df_at, weight_ratio_at
-from aspin.core.means.variances import Variances
-from aspin.core.numerics import student
-from aspin.core.numerics.arrays import Array
-from aspin.core.store import Table, classical
+import aspin
+from aspin.toolkit import (
+    Array,
+    Fiducial,
+    Table,
+    Variances,
+    banerjee,
+    classical,
+    float64,
+    student,
+    weight_ratio_at,
+)
 from aspin_generator.building.tasks import Runner
 from aspin_generator.families.surfaces import TWO_SAMPLE_CONVENTIONS, Grid, shares_at
 from aspin_generator.findings import Finding, classical_points, df_points, is_quick, unit_points
-from aspin_generator.mathematics import behrens
+from aspin_generator.mathematics import behrens, student_sum
 from aspin_generator.mathematics.distributions import student_quantile
 from aspin_generator.mathematics.precision import Real, decimal, working
 from aspin_generator.settings import Settings
 
-NAME = BehrensFisher.name
+NAME = Fiducial.name
 # The deviates reach two-sided α = 9.6e-7 and 9.7e-4.
 FULL = Grid(38, 30, 30, 54, last_deviate=4.9, tolerance=4e-8)
 QUICK = Grid(13, 10, 10, 20, last_deviate=3.3, tolerance=1e-5)
@@ -54,13 +58,14 @@ def build(settings: Settings, run: Runner) -> Table:
             values[:, i, j], values[:, j, i] = row, row[:, ::-1]
         axes = {"alpha": alphas, "nu2": nu, "nu1": nu, "theta": classical.ANGLES}
         table.add_grid(f"classical/{book}", axes, critical_value=values)
-    grid.store(table, dense(grid, settings, run))
+    table.attributes["last_deviate"] = grid.last_deviate
+    grid.store(table, "dense/log_ratio", dense(grid, settings, run))
     return table
 
 
 def dense(grid: Grid, settings: Settings, run: Runner) -> Array:
     """log(d / Banerjee's value) at every node."""
-    dfs, ratios = [df_at(u).tolist() for u in grid.nodes[:2]], weight_ratio_at(grid.nodes[3])
+    dfs, ratios = [student.df_at(u).tolist() for u in grid.nodes[:2]], weight_ratio_at(grid.nodes[3])
     if settings.engine == "mpmath":
         return run.grid("dense grid", _mpmath_row, [*dfs, grid.tails.tolist()], ratios, settings.digits)
     return run.grid("dense grid", _float64_sheet, dfs, grid.tails, ratios)
@@ -68,13 +73,13 @@ def dense(grid: Grid, settings: Settings, run: Runner) -> Array:
 
 def check(table: Table, run: Runner, rng: np.random.Generator, points: int) -> list[Finding]:
     """Compare with the convolution, a formula that neither the classical nor the dense grids use."""
-    method = BehrensFisher({NAME: table})
+    method = Fiducial({NAME: table})
     count = points * _SCREENED
     nu1, nu2 = df_points(rng, count), df_points(rng, count)
     p = special.ndtr(-np.maximum(unit_points(rng, count) * (method.last_deviate - 1e-9), 1e-3))
     ratio = np.maximum(weight_ratio_at(unit_points(rng, count)), 1e-30)
     c = shares_at(ratio, student.quantile(nu1, p), student.quantile(nu2, p))[0].clip(max=1 - 1e-15)
-    found = method.quantile(p, Variances((nu1, nu2), (c, 1 - c)))
+    found = np.asarray(method.quantile(p, Variances((nu1, nu2), (c, 1 - c))))
 
     batches = zip(*(column.reshape(points, _SCREENED) for column in (p, nu1, nu2, c)), strict=True)
     screened = np.abs(found / run.map("screening", _float64_quantiles, batches).ravel() - 1)
@@ -91,7 +96,24 @@ def check(table: Table, run: Runner, rng: np.random.Generator, points: int) -> l
         stored, labels = classical_points(table, f"classical/{book}/critical_value", rng, points // 10 + 1)
         true = run.map(f"{book} check", _true_cell, np.column_stack(list(labels.values())).tolist())
         findings.append(Finding.worst(f"{book}_error", np.abs(stored / true - 1), labels, 1e-15))
-    return findings
+    return [*findings, _sum_error(run, rng, points // 10 + 1)]
+
+
+def _sum_error(run: Runner, rng: np.random.Generator, count: int) -> Finding:
+    """The tail at the quantile of three to six terms, which lookup integrates."""
+    cases = []
+    for last, height in zip(np.asarray(df_points(rng, count)).tolist(), unit_points(rng, count), strict=True):
+        dfs = [*rng.choice([1.0, 3, 5, 9, 21], rng.integers(2, 6)).tolist(), min(last, 1e6)]
+        scales, p = (10 ** rng.uniform(-2, 0, len(dfs))).tolist(), 0.4 * 2.5e-8 ** float(height)
+        cases.append((aspin.BehrensFisher(dfs, scales).isf(p), dfs, scales, p))
+    true = run.map("many terms", student_sum.tail, [case[:3] for case in cases], 10)
+    tails = np.array([p for *_, p in cases])
+    inputs = {
+        "nu1": np.array([case[1][-1] for case in cases]),
+        "terms": np.array([len(case[1]) for case in cases]),
+        "p": tails,
+    }
+    return Finding.worst("sum_error", np.abs(true / tails - 1), inputs, 1e-6)
 
 
 def _cell(alpha: float, nu2: float, nu1: float, theta: float, digits: int, formula: behrens.Formula) -> Real:

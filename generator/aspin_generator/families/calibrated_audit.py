@@ -1,32 +1,62 @@
 """The audit of the calibrated rule. It measures the interpolated values, and proves nothing."""
 
+from dataclasses import replace
+from itertools import product
+from math import inf
+
 import numpy as np
 from mpmath import mp
 from scipy import special
 
-from aspin.core.means import size
-from aspin.core.means.method import ASPIN_ORDER
-from aspin.core.means.methods import banerjee
-from aspin.core.means.methods.calibrated import Calibrated
-from aspin.core.means.methods.welch_aspin import WelchAspin
-from aspin.core.means.power import relative_width
-from aspin.core.means.surface import df_at
-from aspin.core.means.variances import Variances
-from aspin.core.numerics import student
-from aspin.core.numerics.arrays import Array
-from aspin.core.numerics.student import NORMAL_DF
-from aspin.core.store import Table
+from aspin.toolkit import (
+    ASPIN_ORDER,
+    Array,
+    Calibrated,
+    Table,
+    Variances,
+    WelchAspin,
+    banerjee,
+    relative_width,
+    size,
+    student,
+)
 from aspin_generator.building.tasks import Runner
 from aspin_generator.families.welch_aspin import series_table
 from aspin_generator.findings import Finding, df_points, is_quick, unit_points
+from aspin_generator.mathematics import shortest
+from aspin_generator.mathematics.calibration import share_logits
 from aspin_generator.mathematics.distributions import Student
 from aspin_generator.mathematics.mixture import expectation
 from aspin_generator.mathematics.precision import Real, working
 
 SIZE_LIMIT = 1.01
 # (ν₁, ν₂, two-sided α) → the most that the mean width may be, over Banerjee's.
-_WIDTH_LIMITS = {(2, 2, 0.05): 0.90, (4, 4, 0.05): 0.92, (2, 20, 0.05): 0.93, (4, 4, 0.001): 0.92}
-_LOGITS = np.concatenate([np.arange(-30, -8, 0.8), np.arange(-8, 8, 0.25), np.arange(8.4, 30.1, 0.8)])
+_WIDTH_LIMITS = {
+    (2, 2, 0.05): 0.90,
+    (4, 4, 0.05): 0.92,
+    (2, 20, 0.05): 0.93,
+    (4, 4, 0.001): 0.92,
+    (10, 10, 2.5e-6): 0.895,
+    (5, 5, 5e-8): 0.885,
+    (10, 30, 5e-8): 0.93,
+    (30, 30, 5e-8): 0.933,
+    (30, 30, 1e-12): 0.91,
+}
+# The designs, and the two-sided levels, at which the width is compared with the least possible.
+_CERTIFIED_DF = (
+    (2, 2),
+    (1, 1),
+    (1, 10),
+    (2, 20),
+    (3, 6),
+    (4, 20),
+    (5, 5),
+    (5, inf),
+    (10, 10),
+    (10, 30),
+    (30, 30),
+)
+_CERTIFIED_LEVELS = (0.05, 1e-3, 2.5e-6, 5e-8, 1e-12)
 _BATCH = 25
 
 
@@ -37,12 +67,50 @@ def values(table: Table, p: Array, nu1: Array, nu2: Array, c: Array) -> Array:
 
 def audit(table: Table, run: Runner, rng: np.random.Generator, points: int) -> list[Finding]:
     """Size, width, agreement with Welch's series, and the shape of the rule."""
-    findings = _size(table, run, rng, points)
+    findings, least = _size(table, run, rng, points), _least_level(table)
     for (nu1, nu2, alpha), limit in _WIDTH_LIMITS.items():
-        name, where = f"width_{nu1}_{nu2}_{alpha}", f"nu1={nu1}, nu2={nu2}, alpha={alpha}"
-        width = relative_width(_method(table), nu1, nu2, alpha / 2)
-        findings.append(Finding(name, width, where, 0.97 if is_quick(table) else limit))
-    return [*findings, _against_series(table, rng, 20 * points), *_shape(table, rng, 20 * points)]
+        if alpha >= least:
+            name, where = f"width_{nu1}_{nu2}_{alpha}", f"nu1={nu1}, nu2={nu2}, alpha={alpha}"
+            width = relative_width(_method(table), nu1, nu2, alpha / 2)
+            findings.append(Finding(name, width, where, 0.97 if is_quick(table) else limit))
+    return [
+        *findings,
+        *_certificates(table, run, points),
+        _against_series("gap_to_welch_aspin", table, rng, 20 * points, 30, 0.01, 1e-3),
+        _against_series("far_gap_to_welch_aspin", table, rng, 20 * points, 200, least, 2e-3),
+        *_shape(table, rng, 20 * points),
+    ]
+
+
+def _least_level(table: Table) -> float:
+    """The two-sided level down to which the rule is meant to keep its whole gain."""
+    return 1e-12 if table.version > 1 else 1e-3
+
+
+def _certificates(table: Table, run: Runner, points: int) -> list[Finding]:
+    """How much wider the rule is than the shortest valid one. A brief audit takes only a few designs."""
+    levels = [alpha for alpha in _CERTIFIED_LEVELS if alpha >= _least_level(table)]
+    pairs = _CERTIFIED_DF if points >= 1000 else _CERTIFIED_DF[:2]
+    designs = np.array([(*pair, alpha) for pair, alpha in product(pairs, levels)], dtype=float)
+    bound, width, converged = run.map("least width", _certificate, designs.tolist(), table).T
+    inputs = dict(zip(("nu1", "nu2", "alpha"), designs.T, strict=True))
+    excess, tiny = width / bound - 1, designs[:, :2].min(axis=1) < 2
+    columns = inputs | {"least_width": bound, "width": width, "converged": converged}
+    limits = (0.1, 0.15) if is_quick(table) else (0.01, 0.03)
+    unsettled = Finding.worst("unconverged_bounds", 1 - converged, inputs, len(designs) // 10)
+    return [
+        Finding.worst("excess_width", np.where(tiny, 0, excess), inputs, limits[0]),
+        Finding.worst("excess_width_below_2_df", np.where(tiny, excess, 0), inputs, limits[1]),
+        replace(
+            unsettled,
+            value=float(np.sum(1 - converged)),
+            details={f"bound_{name}": column.tolist() for name, column in columns.items()},
+        ),
+    ]
+
+
+def _certificate(nu1: float, nu2: float, alpha: float, table: Table) -> shortest.Certificate:
+    return shortest.certify(_method(table), nu1, nu2, alpha / 2)
 
 
 def _method(table: Table) -> Calibrated:
@@ -51,7 +119,7 @@ def _method(table: Table) -> Calibrated:
 
 def _size(table: Table, run: Runner, rng: np.random.Generator, points: int) -> list[Finding]:
     """Seeded points over the whole table, and then two rounds of search around the worst of them."""
-    batches, last = -(-points // _BATCH), table.attribute("last_deviate") + 0.1
+    batches, last = -(-points // _BATCH), _method(table).last_deviate + 0.1
     worst = max(2, batches // 12)
     # A row is 1/√ν₁, 1/√ν₂, the deviate over `last`, and a shift of the ratios, so that none goes unvisited.
     count = batches * _BATCH
@@ -76,10 +144,10 @@ def _peak_sizes(trials: Array, last: float, table: Table) -> list[list[float]]:
     """For each trial: p, ν₁, ν₂, the worst logit γ, and size/p there."""
     method, peaks = _method(table), []
     for u1, u2, height, shift in trials:
-        p, nu = special.ndtr(-max(last * height, 0.01)), (df_at(u1), df_at(u2))
-        logits = _LOGITS + 0.8 * (shift - 0.5)
+        p, nu = special.ndtr(-max(last * height, 0.01)), (student.df_at(u1), student.df_at(u2))
+        logits = share_logits(*nu, p)[::2] + 0.8 * (shift - 0.5)
         ratios = size.average(size.rejection, method, p, nu, logits) / p
-        peaks.append([p, *np.minimum(nu, NORMAL_DF), logits[ratios.argmax()], ratios.max()])
+        peaks.append([p, *np.minimum(nu, student.NORMAL_DF), logits[ratios.argmax()], ratios.max()])
     return peaks
 
 
@@ -95,24 +163,28 @@ def _true_size(p: float, nu1: float, nu2: float, logit: float, table: Table) -> 
             )
             return law.tail(critical * mp.sqrt(a + b))
 
-        return expectation(rejection, nu1, nu2, mp.mpf(40), 6) / p
+        return expectation(rejection, nu1, nu2, mp.mpf(max(40, abs(logit) + 15)), 6) / p
 
 
-def _against_series(table: Table, rng: np.random.Generator, count: int) -> Finding:
-    nu1, nu2, c = 30 * df_points(rng, count), 30 * df_points(rng, count), unit_points(rng, count)
-    p = special.ndtr(np.minimum(special.ndtri(0.005) * unit_points(rng, count), -1e-3))
+def _against_series(
+    name: str, table: Table, rng: np.random.Generator, count: int, fewest: float, alpha: float, limit: float
+) -> Finding:
+    nu1, nu2, c = fewest * df_points(rng, count), fewest * df_points(rng, count), unit_points(rng, count)
+    p = special.ndtr(np.minimum(special.ndtri(alpha / 2) * unit_points(rng, count), -1e-3))
     series = WelchAspin({WelchAspin.name: series_table(ASPIN_ORDER)}).quantile(
         p, Variances((nu1, nu2), (c, 1 - c))
     )
     gap = np.abs(values(table, p, nu1, nu2, c) / series - 1)
     inputs = {"nu1": nu1, "nu2": nu2, "c": c, "alpha": 2 * p}
-    return Finding.worst("gap_to_welch_aspin", gap, inputs, 2e-2 if is_quick(table) else 1e-3)
+    return Finding.worst(name, gap, inputs, 2e-2 if is_quick(table) else limit)
 
 
 def _shape(table: Table, rng: np.random.Generator, count: int) -> list[Finding]:
     nu1, nu2 = df_points(rng, count), df_points(rng, count)
-    c = 1 - special.expit(rng.normal(0, 5, count))
-    p = special.ndtr(-rng.uniform(0.01, table.attribute("last_deviate") + 0.1, count))
+    p = special.ndtr(-rng.uniform(0.01, _method(table).last_deviate + 0.1, count))
+    # Half of the shares are near the curve's dip, which far in the tail lies at an extreme c.
+    dip = 2 * np.log(student.quantile(nu2, p) / student.quantile(nu1, p)) * (np.arange(count) % 2)
+    c = 1 - special.expit(-dip + rng.normal(0, 3, count))
     value = values(table, p, nu1, nu2, c)
     measures = {
         "ratio_to_banerjee": (value / banerjee.quantile(p, Variances((nu1, nu2), (c, 1 - c))), 1),

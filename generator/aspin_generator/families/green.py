@@ -12,11 +12,7 @@ import numpy as np
 from mpmath import mp
 from scipy import special
 
-from aspin.core.components.methods.green import Green
-from aspin.core.means.surface import df_at
-from aspin.core.numerics.arrays import Array
-from aspin.core.numerics.variance_ratio import log_f
-from aspin.core.store import Table, classical
+from aspin.toolkit import Array, Green, Table, classical, log_f, student, tensor
 from aspin_generator.building.tasks import Runner
 from aspin_generator.findings import Finding, classical_points, df_points, is_quick, unit_points
 from aspin_generator.mathematics import chebyshev
@@ -76,7 +72,7 @@ def build(settings: Settings, run: Runner) -> Table:
     table.attributes["domain"] = "nu1, nu2 in [1, inf]; probability in [0.0005, 0.9995]; any mean squares"
 
     counts, tolerance = _QUICK if settings.quick else _FULL
-    nodes = [chebyshev.open_nodes(counts[0]), *map(chebyshev.closed_nodes, counts[1:])]
+    nodes = [tensor.open_nodes(counts[0]), *map(tensor.closed_nodes, counts[1:])]
     chebyshev.store(table, "dense/scaled_log_f", dense(nodes, settings, run), nodes, tolerance)
 
     dfs, map_deviates = _QUICK_MAP if settings.quick else _FULL_MAP
@@ -126,11 +122,11 @@ def check(table: Table, run: Runner, rng: np.random.Generator, points: int) -> l
 
 
 def _float64_row(u: float, balance: float, deviates: Array) -> Array:
-    return np.asarray(log_f(df_at(u), df_at(u * balance), deviates) / u)
+    return np.asarray(log_f(student.df_at(u), student.df_at(u * balance), deviates) / u)
 
 
 def _mpmath_row(u: float, balance: float, deviates: Array, digits: int) -> list[Real]:
-    nu1, nu2 = float(df_at(u)), float(df_at(u * balance))
+    nu1, nu2 = float(student.df_at(u)), float(student.df_at(u * balance))
     with working(digits + 4):
         return [mp.log(f_quantile(mp.mpf(nu1), mp.mpf(nu2), mp.ncdf(z), digits + 4)) / u for z in deviates]
 

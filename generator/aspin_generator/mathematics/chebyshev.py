@@ -5,19 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from aspin.core.numerics.arrays import Array
-from aspin.core.numerics.tensor import chebyshev
-from aspin.core.store import Table
-
-
-def closed_nodes(count: int) -> Array:
-    """Chebyshev nodes on [0, 1] with both ends, where the fit is then exact."""
-    return np.asarray(np.sin(np.linspace(0, np.pi / 2, count)) ** 2)
-
-
-def open_nodes(count: int) -> Array:
-    """Chebyshev nodes without the ends, for a function that is only a limit there."""
-    return np.asarray(np.sin((np.arange(count) + 0.5) * np.pi / (2 * count)) ** 2)
+from aspin.toolkit import Array, Table, tensor
 
 
 def store(table: Table, group: str, values: Array, nodes: Sequence[Array], tolerance: float) -> None:
@@ -32,7 +20,7 @@ def store(table: Table, group: str, values: Array, nodes: Sequence[Array], toler
             left = np.moveaxis(np.tensordot(left, directions, (k, 0)), -1, k)
         else:
             right = np.moveaxis(np.tensordot(right, directions, (k - half + 1, 0)), -1, k - half + 1)
-        series = np.linalg.solve(chebyshev(points, points.size).T, directions)
+        series = np.linalg.solve(tensor.chebyshev(points, points.size).T, directions)
         table.arrays[f"{group}/factor{k}"] = np.ascontiguousarray(series.T)
     table.arrays[f"{group}/left"] = np.ascontiguousarray(left.reshape(-1, len(right)))
     table.arrays[f"{group}/right"] = np.ascontiguousarray(right.reshape(len(right), -1))

@@ -6,8 +6,7 @@
 import numpy as np
 from mpmath import mp
 
-from aspin.core.numerics import student
-from aspin.core.numerics.variance_ratio import log_f
+from aspin.toolkit import log_f, student
 from aspin_generator.mathematics.precision import Real, refine, working
 
 _TERMS = 10**7
@@ -95,8 +94,8 @@ def f_quantile(nu1: Real, nu2: Real, probability: Real, digits: int) -> Real:
         return mp.one
     with working(digits + int(-mp.log10(min(probability, 1 - probability))), nu1, nu2):
         z = float(mp.sqrt(2) * mp.erfinv(2 * probability - 1))
-        start, nearby = log_f(np.float64(nu1), np.float64(nu2), np.array([z, z + 1e-4]))
-        slope = float(mp.npdf(z)) * 1e-4 / (nearby - start)
+        start, nearby = (log_f(*np.array([nu1, nu2, x], dtype=float)) for x in (z, z + 1e-4))
+        slope = float(mp.npdf(z)) * 1e-4 / float(nearby - start)
         return mp.exp(refine(lambda x: f_cdf(nu1, nu2, mp.exp(x)) - probability, start, slope, digits))
 
 

@@ -6,8 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from aspin.core.numerics.arrays import Array
-from aspin.inference.vector_laws import METHODS, Problem, hotelling
+from aspin.toolkit import Array, vector_laws
 
 # Matrix entries in memory at once.
 _BATCH_ENTRIES = 1 << 20
@@ -74,10 +73,10 @@ def _tails(
     m1, m2 = (
         w * np.sqrt(np.outer(part, part)) for w, part in ((w1, shares / f[0]), (w2, (1 - shares) / f[1]))
     )
-    problem, pooled = Problem(d, (m1, m2), f), Problem(d, (w1 / total, w2 / total), f)
+    problem, pooled = vector_laws.Problem(d, (m1, m2), f), vector_laws.Problem(d, (w1 / total, w2 / total), f)
     cases = [
-        (hotelling(p, np.float64(total)), pooled.q),
-        *((METHODS[name](problem), problem.q) for name in methods),
+        (vector_laws.hotelling(p, np.float64(total)), pooled.q),
+        *((vector_laws.METHODS[name](problem), problem.q) for name in methods),
     ]
     ratios = [
         [total * law.critical_value(np.float64(alpha)) / (q * trace) for law, q in cases] for alpha in alphas

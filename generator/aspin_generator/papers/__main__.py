@@ -2,9 +2,7 @@
 
 import click
 
-from aspin.cli import running
-from aspin.cli.command import report_command
-from aspin.printing.report import Report, Section
+from aspin.toolkit import Report, Section, report_command, running
 from aspin_generator.errors import BuildError
 from aspin_generator.papers import PAPERS
 from aspin_generator.papers.figure import Figure
@@ -13,7 +11,10 @@ from aspin_generator.papers.figure import Figure
 @report_command
 @click.option("--disagreements", is_flag=True, help="Leave out the figures that agree.")
 def reproduce(disagreements: bool) -> Report:
-    """Recompute the figures printed in the five papers."""
+    """Recompute the figures printed in the five papers.
+
+    Example: scripts/reproduce --disagreements
+    """
     figures = [figure for paper in PAPERS for figure in paper()]
     if unexplained := [figure for figure in figures if figure.agrees == bool(figure.cause)]:
         raise BuildError(f"these figures are not as recorded: {unexplained}")

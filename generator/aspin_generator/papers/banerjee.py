@@ -6,7 +6,7 @@ from math import inf
 import numpy as np
 
 from aspin import actual_size, critical_value, linear_combination
-from aspin.core.store.classical import ANGLES, SHARES
+from aspin.toolkit import classical
 from aspin_generator.papers.figure import Figure, row
 
 _TABLE_1_DF = (1, 2, 3, 4, 5, 6, 8, 10, 12, 14, 16, 18, 20, 22, 24, 30)
@@ -87,14 +87,14 @@ def figures() -> Iterator[Figure]:
 
     for (number, alpha, nu1, nu2), columns in _TABLES_2_AND_3.items():
         for method, marked in zip(("welch-aspin", "behrens-fisher", "banerjee"), columns, strict=True):
-            items = (f"{method}, ν = ({nu1}, {nu2}), c = {c:g}" for c in SHARES)
-            computed = critical_value(nu1, nu2, SHARES, alpha, method=method)
+            items = (f"{method}, ν = ({nu1}, {nu2}), c = {c:g}" for c in classical.SHARES)
+            computed = critical_value(nu1, nu2, classical.SHARES, alpha, method=method)
             yield from row(f"Banerjee, Table {number}", items, marked, computed)
 
     for (nu1, nu2), pair in _TABLE_4.items():
         for method, marked in zip(("behrens-fisher", "banerjee"), pair, strict=True):
-            items = (f"{method}, ν = ({nu1}, {nu2}), θ = {theta}°" for theta in ANGLES)
-            computed = critical_value(nu1, nu2, np.sin(np.radians(ANGLES)) ** 2, method=method)
+            items = (f"{method}, ν = ({nu1}, {nu2}), θ = {theta}°" for theta in classical.ANGLES)
+            computed = critical_value(nu1, nu2, np.sin(np.radians(classical.ANGLES)) ** 2, method=method)
             yield from row("Banerjee, Table 4", items, marked, computed)
 
     yield from _examples()

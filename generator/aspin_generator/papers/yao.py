@@ -6,7 +6,7 @@ from fractions import Fraction
 import numpy as np
 
 from aspin import compare_mean_vectors_from_stats
-from aspin.inference.vector_laws import Problem, yao
+from aspin.toolkit import vector_laws
 from aspin_generator.mathematics.yao import true_sizes
 from aspin_generator.papers.figure import Figure, row
 
@@ -60,4 +60,9 @@ def _example() -> Iterator[Figure]:
         )
     yield Figure(source, "statistic", "9.4471r", result.statistic)
     # F's second degrees of freedom are f − p + 1.
-    yield Figure(source, "f_T", "14.00", yao(Problem(x1 - x2, (s1, s2), (15, 10))).df + 1)
+    yield Figure(
+        source,
+        "f_T",
+        "14.00",
+        float(vector_laws.yao(vector_laws.Problem(x1 - x2, (s1, s2), (15, 10))).df + 1),
+    )

@@ -1,0 +1,45 @@
+"""The tail of a sum of many Student variables in mpmath, by a route that shares nothing with lookup's.
+
+On odd ν, the characteristic function of T is e^(−√ν t) times a polynomial (Fisher and Healy 1956). So is that
+of a sum of such terms, and its tail is elementary. One more term, on any ν, is added by convolution.
+"""
+
+from collections.abc import Sequence
+
+from mpmath import mp
+
+from aspin_generator.mathematics.distributions import Student
+from aspin_generator.mathematics.precision import Real, working
+
+
+def tail(d: float, dfs: Sequence[float], scales: Sequence[float], digits: int) -> Real:
+    """P(Σ scalesᵢ·Tᵢ > d), where every ν but the last is odd."""
+    # The elementary tail is ½ less nearly ½.
+    with working(digits + 14):
+        rate, polynomial = mp.zero, [mp.one]
+        for nu, scale in zip(dfs[:-1], scales[:-1], strict=True):
+            m, a = int(nu) // 2, mp.sqrt(nu) * scale
+            own = [mp.binomial(m, k) / mp.ff(2 * m, k) * (2 * a) ** k for k in range(m + 1)]
+            rate, polynomial = rate + a, _product(polynomial, own)
+        weights = [x * mp.factorial(k - 1) for k, x in enumerate(polynomial) if k][::-1]
+
+        def odd_tail(x: Real) -> Real:
+            """Gil-Pelaez's inversion, in which ∫ tᵏ⁻¹e^(−(a − ix)t) dt = (k − 1)!/(a − ix)ᵏ."""
+            return 0.5 - (mp.atan(x / rate) + mp.im(mp.polyval([*weights, 0], 1 / mp.mpc(rate, -x)))) / mp.pi
+
+        last, peak = Student(dfs[-1]), mp.mpf(d) / scales[-1]
+        # The integrand has a peak where the last term is near zero, and another where it is near d.
+        reaches = [
+            0,
+            *(side * mp.mpf(8) ** k for side in (-1, 1) for k in range(int(mp.log(2 + peak, 8)) + 3)),
+        ]
+        breaks = sorted({*reaches, *(peak + reach / scales[-1] for reach in reaches), -mp.inf, mp.inf})
+        return mp.quad(lambda t: last.density(t) * odd_tail(d - scales[-1] * t), breaks, maxdegree=4)
+
+
+def _product(first: Sequence[Real], second: Sequence[Real]) -> list[Real]:
+    product = [mp.zero] * (len(first) + len(second) - 1)
+    for i, a in enumerate(first):
+        for j, b in enumerate(second):
+            product[i + j] += a * b
+    return product
