@@ -2,59 +2,36 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from decimal import Decimal
 
 import numpy as np
 
 from aspin.core.numerics.arrays import Array
+from aspin.reading.columns import INFINITE, NUMERALS, SPACES, Column, Kind, plain_numbers
+from aspin.reading.grid import Stored
 
-_SPACES = " \u00a0\u202f\u2009'’"
-
-
-def _pattern(mark: str, grouping: str) -> re.Pattern[str]:
-    whole = rf"(?:\d+|[1-9]\d{{0,2}}(?:[{grouping}{_SPACES}]\d{{3}})+)"
-    return re.compile(rf"[-+−]?(?:{whole}(?:[{mark}]\d*)?|[{mark}]\d+)(?:[eE][-+−]?\d{{1,4}})?", re.ASCII)
-
-
-_PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
 _TO_PYTHON = {
-    mark: str.maketrans({mark: ".", "−": "-", **dict.fromkeys(grouping + _SPACES)})
+    mark: str.maketrans({mark: ".", "−": "-", **dict.fromkeys(grouping + SPACES + "%")})
     for mark, grouping in (".,", ",.")
 }
-_INFINITE = re.compile(r"[-+−]?(?:inf|infinity|∞)", re.IGNORECASE)
-
-
-@dataclass(frozen=True)
-class Column:
-    """A column's name, and its cells with their row numbers."""
-
-    name: str
-    cells: Sequence[str]
-    rows: Sequence[int]
-
-    def place(self, k: int) -> str:
-        """Where cell k is, for a message."""
-        return f"row {self.rows[k]}, column {self.name!r}"
-
-
-def is_number(cell: str) -> bool:
-    """Whether the cell is a number under either decimal mark."""
-    return any(pattern.fullmatch(cell) for pattern in _PATTERNS.values())
 
 
 def decimal_mark(columns: Sequence[Column], delimiter: str | None, notes: list[str]) -> str:
     """The mark that the cells prove or, where all are like 1,234, the one that the delimiter implies."""
-    point, comma = _PATTERNS["."].fullmatch, _PATTERNS[","].fullmatch
+    point, comma = NUMERALS["."].fullmatch, NUMERALS[","].fullmatch
     proofs: dict[str, str] = {}
     doubts: dict[str, tuple[Column, int]] = {}
     for column in columns:
+        text = "".join(column.cells.tolist())
         for k, cell in _marked_cells(column):
             by_point, by_comma = bool(point(cell)), bool(comma(cell))
             if by_point and by_comma:
                 doubts.setdefault("." if "." in cell else ",", (column, k))
-            elif (by_point or by_comma) and (mark := "." if by_point else ",") not in proofs:
-                proofs[mark] = f"{cell!r} ({column.place(k)})"
+            elif by_point or by_comma:
+                proofs.setdefault("." if by_point else ",", f"{cell!r} ({column.place(k)})")
+                # With one kind of mark in the column, a second proof would only repeat the first.
+                if ("," if by_point else ".") not in text:
+                    break
     if len(proofs) == 2:
         raise ValueError(f"the file mixes decimal marks: {proofs['.']} and {proofs[',']}")
     if proofs or not doubts:
@@ -76,51 +53,89 @@ def decimal_mark(columns: Sequence[Column], delimiter: str | None, notes: list[s
 
 
 def _marked_cells(column: Column) -> Iterator[tuple[int, str]]:
+    # Thousands are not grouped in a number with an exponent, so there the mark is a proof.
     return (
-        (k, cell.removesuffix("%").rstrip())
-        for k, cell in enumerate(column.cells)
-        if "." in cell or "," in cell
+        (k, re.sub(r"(?<=\d)(?=[eE])", "0", cell) if cell[-5:].lower().count("e") else cell)
+        for k, cell in enumerate(column.cells.tolist())
+        if ("." in cell or "," in cell) and not isinstance(cell, Stored)
     )
 
 
+def python_text(cell: str, mark: str) -> str | None:
+    """The cell as Python writes it, without a percent sign; None if it is no number under this mark."""
+    if isinstance(cell, Stored):
+        return cell
+    return cell.translate(_TO_PYTHON[mark]) if NUMERALS[mark].fullmatch(cell) else None
+
+
+def values_of(column: Column, mark: str) -> Array:
+    """The cells as numbers, with NaN for those that are none."""
+    present, values = column.kinds == Kind.NUMBER, np.full(column.cells.size, np.nan)
+    texts = column.cells[present].tolist()
+    if mark == ".":
+        found = plain_numbers(texts)
+    else:
+        found = None if "." in "".join(texts) else plain_numbers([text.replace(",", ".") for text in texts])
+    values[present] = [float(python_text(text, mark) or "nan") for text in texts] if found is None else found
+    return values
+
+
 def parameters(column: Column, mark: str) -> Array:
-    """The cells as arguments of a query, which may be infinite or percentages."""
-
-    def convert(k: int, cell: str) -> float:
-        if _INFINITE.fullmatch(cell):
-            return float(cell.replace("∞", "inf").replace("−", "-"))
-        if cell.endswith("%"):
-            return float(Decimal(_python_text(column, k, cell[:-1].rstrip(), mark)).scaleb(-2))
-        return float(_python_text(column, k, cell, mark))
-
-    return np.array([convert(k, cell) for k, cell in enumerate(column.cells)])
+    """The cells as arguments of a query, which may be infinite. A percentage is a fraction."""
+    values = values_of(column, mark)
+    for k in np.flatnonzero(np.isnan(values)).tolist():
+        if not INFINITE.fullmatch(column.cells[k]):
+            raise _not_a_number(column, k, mark)
+        values[k] = float(column.cells[k].replace("∞", "inf").replace("−", "-"))
+    for k in _percentages(column):
+        values[k] = Decimal(str(python_text(column.cells[k], mark))).scaleb(-2)
+    return values
 
 
 def measurements(columns: Sequence[Column], mark: str) -> tuple[float, list[Array]]:
-    """An origin, and the columns measured from it.
+    """An origin, and the columns measured from it. A percentage stays in percent.
 
     The origin is zero unless all values share their leading digits. It is then subtracted in decimal,
     before rounding to binary would cost the digits that differ.
     """
-    texts = [
-        [_python_text(column, k, cell, mark) for k, cell in enumerate(column.cells)] for column in columns
-    ]
-    arrays = [np.array(list(map(float, cells))) for cells in texts]
-    for column, cells, array in zip(columns, texts, arrays, strict=True):
-        for k in np.flatnonzero(np.isinf(array) | (array == 0)).tolist():
-            if Decimal(cells[k]):
+    arrays = [values_of(column, mark) for column in columns]
+    for column, array in zip(columns, arrays, strict=True):
+        for k in np.flatnonzero(~np.isfinite(array) | (array == 0)).tolist():
+            if np.isnan(array[k]):
+                raise _not_a_number(column, k, mark)
+            if Decimal(str(python_text(column.cells[k], mark))):
                 raise ValueError(
                     f"{column.place(k)}: {column.cells[k]!r} is beyond the range of floating point"
                 )
+    _check_percentages(columns, arrays)
     every = np.concatenate(arrays)
     if not every.size or every.max() / 2 - every.min() / 2 >= 1e-4 * np.abs(every).min():
         return 0.0, arrays
-    origin = Decimal(next(cells[0] for cells in texts if cells))
-    return float(origin), [np.array([float(Decimal(cell) - origin) for cell in cells]) for cells in texts]
+    exact = [[Decimal(str(python_text(cell, mark))) for cell in column.cells] for column in columns]
+    origin = next(cells[0] for cells in exact if cells)
+    return float(origin), [np.array([float(cell - origin) for cell in cells]) for cells in exact]
 
 
-def _python_text(column: Column, k: int, cell: str, mark: str) -> str:
-    if not _PATTERNS[mark].fullmatch(cell):
-        hint = f" when the decimal mark is {mark!r}" if is_number(cell) else ""
-        raise ValueError(f"{column.place(k)}: {column.cells[k]!r:.60} is not a finite number{hint}")
-    return cell.translate(_TO_PYTHON[mark])
+def _percentages(column: Column) -> list[int]:
+    texts = column.cells.tolist()
+    return [k for k, text in enumerate(texts) if text.endswith("%")] if "%" in "".join(texts) else []
+
+
+def _check_percentages(columns: Sequence[Column], arrays: Sequence[Array]) -> None:
+    signed = [(column, k) for column in columns for k in _percentages(column)[:1]]
+    for column, array in zip(columns, arrays, strict=True) if signed else ():
+        for k in np.setdiff1d(np.flatnonzero(array), _percentages(column))[:1]:
+            other, j = signed[0]
+            raise ValueError(
+                f"{column.place(k)}: {column.cells[k]!r} has no percent sign and {other.cells[j]!r} "
+                f"({other.place(j)}) has one, so they may be on different scales; write them alike"
+            )
+
+
+def _not_a_number(column: Column, k: int, mark: str) -> ValueError:
+    other_mark = column.kinds[k] == Kind.NUMBER and not INFINITE.fullmatch(column.cells[k])
+    hint = f" when the decimal mark is {mark!r}" if other_mark else ""
+    return ValueError(
+        f"{column.place(k)}: {column.cells[k]!r:.60} is not a finite number{hint}; "
+        f"if that row is not data, give --skip-rows {column.rows[k]}"
+    )

@@ -1,21 +1,20 @@
 """A table read from a file, and its columns as numbers or as labels."""
 
+import re
 import unicodedata
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
-from itertools import compress
 
 import numpy as np
 
 from aspin.core.numerics.arrays import Array
-from aspin.reading import header, numerals, sources
-from aspin.reading.numerals import Column
+from aspin.reading import block, decoding, headers, numerals, text, workbook
+from aspin.reading.columns import NO_LABEL, Column, Kind, key, listing
+from aspin.reading.grid import Covered, Uncalculated
+from aspin.reading.ledger import Ledger
 
-# "None" or "-" can name a treatment, so fewer words count as a missing label than as a missing number.
-_NO_LABEL = frozenset({"", "NA", "N/A", "n/a", "#N/A", "NaN", "nan", "NULL", "<NA>"})
-_NO_NUMBER = frozenset({*map(str.lower, _NO_LABEL), "none", "n.a.", ".", "-", "–", "—", "?"})
-_SUMMARIES = frozenset({"total", "totals", "grand total", "sum", "mean", "average", "median", "sd"})
+_DITTO = frozenset({'"', "〃", "''", "”"})
 
 
 @dataclass(frozen=True)
@@ -26,143 +25,160 @@ class Source:
     encoding: str | None = None
     decimal: str | None = None
     worksheet: str | None = None
+    header: int | None = None
+    skip: Collection[int] = ()
+    keep: Collection[int] = ()
 
 
 class Sheet:
-    """The rows below the header. `notes` gathers everything that the user should know was done to them."""
+    """The data in a file. `ledger` gathers everything that the user should know was done to them."""
 
     def __init__(self, source: Source, wanted: Sequence[str] = ()) -> None:
-        self.notes: list[str] = []
-        self.dropped = 0
-        readings = sources.readings(source.path, source.encoding, self.notes)
+        self.ledger = Ledger()
+        remarks, content = self.ledger.remarks, decoding.content_of(source.path)
+        if workbook.is_workbook(content):
+            readings = workbook.readings(content)
+        else:
+            readings = text.readings(decoding.text_of(content, source.encoding, remarks), remarks)
+        hidden = [reading.worksheet for reading in readings if reading.hidden]
         if source.worksheet is not None:
             names = [reading.worksheet for reading in readings if reading.worksheet]
-            readings = [readings[_position(source.worksheet, names, "worksheet")]]
-        found = header.find(readings, wanted)
-        self.names = found.names
-        self._delimiter, self._decimal = found.reading.delimiter, source.decimal
-        self._rows: list[int] = []
-        self._cells: list[str] = []
-        width = len(self.names)
-        for row, cells in found.reading.rows():
-            if row <= found.row or not "".join(cells).strip():
-                continue
-            if len(cells) != width:
-                if "".join(cells[width:]).strip():
-                    raise ValueError(
-                        f"row {row} has more cells than the header's {width} (row {found.row}); "
-                        "a decimal comma or a delimiter in a name needs quotes"
-                    )
-                cells = [*cells, *[""] * width][:width]
-            self._rows.append(row)
-            self._cells += cells
-            if len(self._cells) > 2 * sources.MAX_CELLS:
-                raise ValueError(f"the file is too large: the limit is {sources.MAX_CELLS:,} cells")
-        if not self._rows:
-            raise ValueError(f"there are no data below the header in row {found.row}")
-        self._refuse_summary_rows()
-
-    def _refuse_summary_rows(self) -> None:
-        """A total under the data looks like one more observation, if its label is in an unused column."""
-        width = len(self.names)
-        for k in range(max(len(self._cells) - 4 * width, 0), len(self._cells)):
-            cell = self._cells[k]
-            if (
-                header.key(cell).rstrip(":") in _SUMMARIES
-                and self._cells[k % width :: width].count(cell) == 1
-            ):
-                raise ValueError(
-                    f"row {self._rows[k // width]}, column {self.names[k % width]!r}: "
-                    f"{cell.strip()!r} looks like a summary and not an observation; remove that row"
-                )
+            readings = [readings[position(source.worksheet, names, "worksheet")]]
+        header = headers.find(readings, wanted, source.header, source.skip)
+        if not header.row and source.header is None and not (wanted and header.has_wanted):
+            raise ValueError(
+                "found no header: name the columns by number, from 1, or give the header's row with --header"
+            )
+        if header.row and source.header is None and all(name.isdecimal() for name in header.names if name):
+            remarks.append(f"Row {header.row} was taken as the header. If it is data, give --header 0.")
+        found = block.read(header, source.skip, source.keep, source.decimal, self.ledger)
+        self.columns, self._all = [c for c in found.columns[: found.main] if c.name], found.columns
+        self._delimiter, self._decimal = header.reading.delimiter, source.decimal
+        if hidden:
+            remarks.append(
+                f"Read worksheet {header.reading.worksheet!r}. Hidden worksheets: {listing(hidden)}."
+            )
+        rows = self._all[0].rows
+        hidden_rows = rows[np.isin(rows, list(header.reading.markup.hidden_rows))]
+        self.ledger.remark("Hidden in the worksheet, but used (--skip-rows leaves them out)", hidden_rows)
 
     def column(self, name: str) -> Column:
-        """The column of that name, whatever its letter case and spacing."""
-        k = _position(name, self.names, "column")
-        return Column(self.names[k], [cell.strip() for cell in self._cells[k :: len(self.names)]], self._rows)
+        """The column of that name, whatever its letter case and spacing; or else of that number, from 1."""
+        for columns in (self.columns, self._all):
+            if any(key(column.name) == key(name) for column in columns):
+                return columns[position(name, [column.name for column in columns], "column")]
+        if name.isdecimal() and 0 < int(name) <= len(self._all):
+            return self._all[int(name) - 1]
+        raise ValueError(
+            f"there is no column {name!r}; the file has {listing([c.name for c in self.columns])}"
+        )
 
-    def numeric_columns(self, excluding: Sequence[Column] = ()) -> list[Column]:
-        """Every other named column that holds any number. The notes list the rest."""
-        taken = {column.name for column in excluding}
-        others = [self.column(name) for name in self.names if name and name not in taken]
-        numeric = [column for column in others if any(map(numerals.is_number, column.cells))]
-        if unused := [name for name in self.names if name not in taken | {column.name for column in numeric}]:
-            self.notes.append(f"Not used, for want of a name or of numbers: {_listing(unused)}.")
-        return numeric
+    def check_distinct(self, columns: Sequence[Column]) -> None:
+        """Refuse a column that has been given two uses."""
+        uses = Counter(column.index for column in columns)
+        if repeated := [column.name for column in columns if uses[column.index] > 1]:
+            raise ValueError(f"column {repeated[0]!r} is named twice")
 
     def complete(self, numbers: Sequence[Column], labels: Sequence[Column] = ()) -> list[Column]:
         """The columns, without the rows in which any of them is empty or NA."""
         columns = [*numbers, *labels]
-        if repeated := [
-            name for name, count in Counter(column.name for column in columns).items() if count > 1
-        ]:
-            raise ValueError(f"column {repeated[0]!r} is named twice")
-        keep = np.ones(len(columns[0].rows), dtype=bool)
-        for column in numbers:
-            keep &= [cell.lower() not in _NO_NUMBER for cell in column.cells]
+        self.check_distinct(columns)
+        keep = np.all([column.kinds >= Kind.NUMBER for column in numbers], axis=0)
+        for column in (column for column in columns if column.typed):
+            types = np.array([(type(cell) is Uncalculated, type(cell) is Covered) for cell in column.cells])
+            for k in np.flatnonzero(types[:, 0])[:1]:
+                raise ValueError(
+                    f"{column.place(k)} is a formula that was never calculated; "
+                    "open the workbook in a spreadsheet program, recalculate it, and save it"
+                )
+            keep &= ~types[:, 1] | (column in labels)
         for column in labels:
-            keep &= [cell not in _NO_LABEL for cell in column.cells]
+            texts, codes = column.distinct
+            labelled = np.array([text not in NO_LABEL for text in texts])[codes]
+            _check_labelled(column, labelled)
+            keep &= labelled
         if keep.all():
             return columns
-        names = _listing([column.name for column in columns])
+        names = listing([column.name for column in columns])
         if not keep.any():
             raise ValueError(f"every row has an empty or NA cell in {names}")
-        gone = list(compress(columns[0].rows, ~keep))
-        self.dropped += len(gone)
-        self.notes.append(
-            f"Dropped {len(gone)} row(s) with an empty or NA cell in {names}: {_listing(gone)}."
-        )
-        return select(columns, keep)
+        self.ledger.drop(names, columns[0].rows[~keep])
+        return [column[keep] for column in columns]
 
     def decimal_mark(self, columns: Sequence[Column]) -> str:
         """The mark that these columns use."""
-        return self._decimal or numerals.decimal_mark(columns, self._delimiter, self.notes)
+        return self._decimal or numerals.decimal_mark(columns, self._delimiter, self.ledger.remarks)
 
     def levels(self, column: Column) -> tuple[list[str], Array]:
         """The distinct labels in order of appearance, and the index of each cell among them."""
+        texts, codes = column.distinct
+        ditto = np.array([text in _DITTO for text in texts])[codes]
+        self.ledger.remark(
+            f"A ditto mark in {column.name!r} was read as the label above it", column.rows[ditto]
+        )
+        codes = codes[np.maximum.accumulate(np.where(ditto, 0, np.arange(codes.size)))]
+        spellings: dict[str, str] = {}
         tidy = {
-            cell: " ".join(unicodedata.normalize("NFC", cell).split()) for cell in dict.fromkeys(column.cells)
+            k: spellings.setdefault(_label_key(texts[k]), _tidy(texts[k])) for k in np.unique(codes).tolist()
         }
-        index = {label: k for k, label in enumerate(dict.fromkeys(tidy.values()))}
-        spellings = Counter(label.casefold() for label in index)
-        if twins := [label for label in index if spellings[label.casefold()] > 1]:
-            self.notes.append(
-                f"In {column.name!r}, labels that differ only in case are distinct: {_listing(twins)}."
+        index = {label: k for k, label in enumerate(spellings.values())}
+        cases = Counter(label.casefold() for label in index)
+        if twins := [label for label in index if cases[label.casefold()] > 1]:
+            self.ledger.remarks.append(
+                f"In {column.name!r}, labels that differ only in case are distinct: {listing(twins)}."
             )
-        return list(index), np.array([index[tidy[cell]] for cell in column.cells])
+        return list(index), np.array([index.get(tidy.get(k, ""), -1) for k in range(len(texts))])[codes]
 
-    def two_groups(self, column: Column, chosen: Sequence[str]) -> dict[str, Array]:
-        """The `chosen` groups, or the only two: for each, which cells belong to it."""
+    def groups(self, column: Column, chosen: Sequence[str]) -> dict[str, Array]:
+        """The `chosen` groups, or else all: for each, the indices of its cells."""
         labels, codes = self.levels(column)
-        if not chosen and len(labels) != 2:
-            advice = "choose two with --groups A B" if len(labels) > 2 else "a comparison needs two"
+        picked = [position(name, labels, "group") for name in chosen] or list(range(len(labels)))
+        if len(set(picked)) < len(picked):
+            raise ValueError(f"--groups names {labels[picked[0]]!r} twice")
+        if len(picked) < 2:
             raise ValueError(
-                f"column {column.name!r} has {len(labels)} group(s): {_listing(labels)}; {advice}"
+                f"column {column.name!r} has 1 group(s): {listing(labels)}; a comparison needs two"
             )
-        first, second = [_position(name, labels, "group") for name in chosen] or (0, 1)
-        if first == second:
-            raise ValueError(f"--groups names {labels[first]!r} twice")
-        return {labels[k]: codes == k for k in (first, second)}
+        self.ledger.leave_out("another group", column.rows[~np.isin(codes, picked)])
+        members = np.split(np.argsort(codes, kind="stable"), np.bincount(codes).cumsum())
+        return {labels[k]: members[k] for k in picked}
 
 
-def select(columns: Sequence[Column], keep: Array) -> list[Column]:
-    """The chosen rows of columns that have the same rows."""
-    flags = keep.tolist()
-    rows = list(compress(columns[0].rows, flags))
-    return [Column(column.name, list(compress(column.cells, flags)), rows) for column in columns]
-
-
-def _position(name: str, names: Sequence[str], kind: str) -> int:
+def position(name: str, names: Sequence[str], kind: str) -> int:
+    """Where `name` is among the names, exactly or else loosely."""
     matches = [k for k, other in enumerate(names) if other == name.strip()]
-    matches = matches or [k for k, other in enumerate(names) if header.key(other) == header.key(name)]
+    matches = matches or [
+        k for k, other in enumerate(names) if _label_key(key(other)) == _label_key(key(name))
+    ]
     if not matches:
-        raise ValueError(f"there is no {kind} {name!r}; the file has {_listing(names) or 'none'}")
+        raise ValueError(f"there is no {kind} {name!r}; the file has {listing(names) or 'none'}")
     if len(matches) > 1:
         raise ValueError(
-            f"{kind} {name!r} is ambiguous: it matches {kind}s {_listing([k + 1 for k in matches])}"
+            f"{kind} {name!r} is ambiguous: it matches {kind}s {listing([k + 1 for k in matches])}"
         )
     return matches[0]
 
 
-def _listing(items: Sequence[object], most: int = 12) -> str:
-    return ", ".join(f"{item!r:.50}" for item in items[:most]) + (", …" if len(items) > most else "")
+def _tidy(label: str) -> str:
+    return " ".join(unicodedata.normalize("NFC", label).split())
+
+
+def _label_key(label: str) -> str:
+    """1 and 1.0 are one label.
+
+    1.1 and 1.10 may be two batches, and 1,000 a thousand, so those stay as they are.
+    """
+    return re.sub(r"^(-?\d+)(?:[.,]00?|\.0{4,})$", r"\1", _tidy(label))
+
+
+def _check_labelled(column: Column, labelled: Array) -> None:
+    if (
+        labelled[0]
+        and labelled.sum() > 1
+        and not (labelled[1:] & labelled[:-1]).any()
+        and labelled.mean() <= 0.5
+    ):
+        raise ValueError(
+            f"{column.place(1)} is empty: the labels stand only on the first row of each group; "
+            "fill them down, or give --skip-rows for rows that belong to no group"
+        )

@@ -6,7 +6,7 @@ import sys
 import openpyxl
 import pytest
 
-from aspin.reading import sources
+from aspin.reading import grid
 
 HEADER = ["Größe", "Site", "nu1", "nu2", "c"]
 ROWS = [
@@ -109,7 +109,7 @@ def test_a_cyrillic_code_page(cli, save):
         ("g,v\na,1\na,<0.5\n", "row 3, column 'v': '<0.5' is not a finite number"),
         ("g,v\na,1\na,inf\n", "row 3, column 'v'"),
         ("g,v\na,1\na,1e999\n", "row 3, column 'v'"),
-        ("id,g,v\n1,a,1\n2,a,2\nTotal,a,3\n", "row 4, column 'id': 'Total' looks like a summary"),
+        ("id,g,v\n1,a,1\n2,a,2\nTotal,a,9\n", "row 4 have the odd label 'Total'"),
         ("g,v\na,1_0\n", "row 2, column 'v'"),
         ("g,v\na,1\na,2,5\n", "row 3 has more cells"),
         ("g;v\na;1,5\na;2.5\n", "mixes decimal marks: '2.5' (row 3, column 'v') and '1,5' (row 2"),
@@ -118,7 +118,7 @@ def test_a_cyrillic_code_page(cli, save):
         ('g,v,note\na,1,"open\na,2,x\n', "row 2 has a misplaced or unclosed quote"),
         ("g,v\nZürich,1\n".encode() + "Zürich,2\n".encode("cp1252"), "row 3 is not valid utf-8"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\0\0\0", "--encoding"),
-        (b"\xd0\xcf\x11\xe0", "save it as .xlsx"),
+        (b"\xd0\xcf\x11\xe0", "not a readable"),
         (b"PK\x03\x04 broken", "not a readable .xlsx"),
         (workbook(*[[["g", "v"], ["a", 1]]] * 2), "choose one with --sheet"),
     ],
@@ -141,8 +141,8 @@ def test_labels_that_differ_in_case_are_pointed_out(cli, save):
     assert report["records"][0]["n1"] == 2 and "differ only in case" in report["notes"][0]
 
 
-def test_a_workbook_without_openpyxl_says_what_to_install(cli, save, monkeypatch):
-    monkeypatch.setitem(sys.modules, "openpyxl", None)
+def test_a_workbook_without_its_reader_says_what_to_install(cli, save, monkeypatch):
+    monkeypatch.setitem(sys.modules, "python_calamine", None)
     assert "`excel` extra" in cli(MEANS, save(FORMS["xlsx"])).refusal
 
 
@@ -152,7 +152,7 @@ def test_a_million_rows(cli, save):
 
 
 def test_the_size_limits(cli, save):
-    assert "5,000,000 rows" in cli(MEANS, save("g,v\n" + "a,1\n" * (sources.MAX_ROWS + 1))).refusal
+    assert "5,000,000 rows" in cli(MEANS, save("g,v\n" + "a,1\n" * (grid.MAX_ROWS + 1))).refusal
     with save("").open("wb") as file:
-        file.truncate(sources.MAX_BYTES + 1)
+        file.truncate(grid.MAX_BYTES + 1)
     assert "250,000,000 bytes" in cli(MEANS, file.name).refusal
