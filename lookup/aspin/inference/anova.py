@@ -1,6 +1,9 @@
-"""The analysis of variance of a balanced random-effects layout."""
+"""The analysis of variance of a random-effects layout.
 
-from collections import Counter
+Where the cells' counts differ, it is that of the cell means, with the harmonic mean of the counts in place
+of n (Thomas and Hultquist 1978). With equal counts this is the usual analysis.
+"""
+
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import islice, product
@@ -11,7 +14,7 @@ import numpy as np
 from aspin.core.numerics.arrays import Array
 from aspin.inference.moments import Centred
 
-_CELLS_LISTED = 12
+_CELLS_LISTED = 6
 
 
 @dataclass(frozen=True)
@@ -24,13 +27,13 @@ class Factor:
 
 
 @dataclass(frozen=True)
-class Source:
+class Line:
     """A line of the analysis. Its component is (its mean square − that of line `against`) / `divisor`."""
 
     name: str
     df: int
     sum_of_squares: float
-    divisor: int
+    divisor: float
     against: int | None
 
     @property
@@ -38,71 +41,118 @@ class Source:
         return self.sum_of_squares / self.df
 
 
-def nested(values: Array, factors: Sequence[Factor]) -> list[Source]:
+@dataclass(frozen=True)
+class Analysis:
+    """The lines, the last being the residual; each cell's count; and the mean of the cell means."""
+
+    lines: list[Line]
+    counts: Array
+    mean: float
+
+
+def nested(values: Array, factors: Sequence[Factor]) -> Analysis:
     """Each factor within the one before. With a single factor this is the one-way layout."""
     groups, shape = np.zeros(values.size, dtype=np.int64), []
-    for depth, factor in enumerate(factors, start=1):
-        parents = groups.max() + 1
-        groups = np.unique(groups * len(factor.levels) + factor.codes, return_inverse=True)[1]
-        if np.ptp(np.bincount(groups)):
-            raise _unbalanced(factors[:depth], crossed=False)
-        shape.append(_check_levels(factor, int((groups.max() + 1) // parents), within=depth > 1))
-    data, unit = _arranged(values, groups, shape)
-    names = [f"{f.name} within {factors[k - 1].name}" if k else f.name for k, f in enumerate(factors)]
-    lines, above = [], data.mean(keepdims=True)
-    for k, name in enumerate([*names, "residual"]):
-        means = data.mean(axis=tuple(range(k + 1, data.ndim)), keepdims=True)
-        lines.append((name, means - above, means.size - above.size))
+    for depth, factor in enumerate(factors):
+        parents = groups
+        _, first, groups = np.unique(
+            groups * len(factor.levels) + factor.codes, return_index=True, return_inverse=True
+        )
+        children = np.bincount(parents[first])
+        if np.ptp(children):
+            k = int(np.argmax(parents == children.argmin()))
+            parent = "/".join(outer.levels[outer.codes[k]] for outer in factors[:depth])
+            raise ValueError(
+                f"the layout has an empty cell: {factors[depth - 1].name} {parent} has {children.min()} "
+                "level(s) of "
+                f"{factor.name!r}, and another has {children.max()}; "
+                f"analyse it without that {factors[depth - 1].name}, "
+                f"or without the factor {factor.name!r}, or fit it by REML"
+            )
+        shape.append(_check_levels(factor, int(children[0]), within=depth > 0))
+    cells = _Cells(values, groups, shape)
+    effects, above = [], cells.means.mean(keepdims=True)
+    for k, factor in enumerate(factors):
+        means = cells.means.mean(axis=tuple(range(k + 1, len(shape))), keepdims=True)
+        name = f"{factor.name} within {factors[k - 1].name}" if k else factor.name
+        effects.append((name, means - above, means.size - above.size))
         above = means
-    return _sources(lines, data.size, unit, against=range(1, len(lines) + 1))
+    return cells.analyse(effects, against=range(1, len(effects) + 1))
 
 
-def crossed(values: Array, rows: Factor, columns: Factor) -> list[Source]:
+def crossed(values: Array, rows: Factor, columns: Factor) -> Analysis:
     """Two crossed factors. Without replicates, their interaction is the residual."""
     a, b = (_check_levels(factor, len(factor.levels)) for factor in (rows, columns))
-    cells = rows.codes * b + columns.codes
-    if a * b > values.size or np.ptp(np.bincount(cells, minlength=a * b)):
-        raise _unbalanced([rows, columns], crossed=True)
-    data, unit = _arranged(values, cells, [a, b])
-    cell, row, column, grand = (data.mean(axis, keepdims=True) for axis in (2, (1, 2), (0, 2), None))
-    lines = [
+    codes = rows.codes * b + columns.codes
+    if len(filled := set(np.unique(codes).tolist())) < a * b:
+        empty = (
+            f"{rows.levels[i]}/{columns.levels[j]}"
+            for i, j in product(range(a), range(b))
+            if i * b + j not in filled
+        )
+        advice = (
+            "one factor lies within the other, so try --nested (nested=True)"
+            if len(filled) == max(a, b)
+            else "analyse it without those levels of one factor, or with one factor alone, or fit it by REML"
+        )
+        raise ValueError(
+            f"the layout has {a * b - len(filled)} empty cell(s); by {rows.name}/{columns.name}, "
+            "there is no reading for "
+            f"{', '.join(islice(empty, _CELLS_LISTED))}; {advice}"
+        )
+    cells = _Cells(values, codes, [a, b])
+    row, column, grand = (cells.means.mean(axis, keepdims=True) for axis in (1, 0, None))
+    effects = [
         (rows.name, row - grand, a - 1),
         (columns.name, column - grand, b - 1),
-        (f"{rows.name} × {columns.name}", cell - row - column + grand, (a - 1) * (b - 1)),
-        ("residual", data - cell, data.size - a * b),
+        (f"{rows.name} × {columns.name}", cells.means - row - column + grand, (a - 1) * (b - 1)),
     ]
-    return _sources(lines, data.size, unit, against=(2, 2, 3))
+    return cells.analyse(effects, against=(2, 2, 3))
 
 
-def _arranged(values: Array, cells: Array, shape: Sequence[int]) -> tuple[Array, float]:
-    """The centred values, with an axis for each factor and one for replicates; and their unit."""
-    centred = Centred.of(values)
-    return centred.deviations[np.argsort(cells, kind="stable")].reshape(*shape, -1), float(centred.unit)
+class _Cells:
+    """The cell means, with an axis for each factor, and the deviations from them; both in a safe unit."""
 
+    def __init__(self, values: Array, codes: Array, shape: Sequence[int]) -> None:
+        self._centred, self.counts = Centred.of(values), np.bincount(codes, minlength=prod(shape))
+        means = np.bincount(codes, self._centred.deviations) / self.counts
+        # A second pass finds what rounding left of each mean.
+        means += np.bincount(codes, self._centred.deviations - means[codes]) / self.counts
+        self.means, self._residuals = means.reshape(shape), self._centred.deviations - means[codes]
 
-def _sources(
-    lines: list[tuple[str, Array, int]], count: int, unit: float, against: Sequence[int]
-) -> list[Source]:
-    if not lines[-1][2]:
-        if len(lines) == 2:
+    def analyse(self, effects: list[tuple[str, Array, int]], against: Sequence[int]) -> Analysis:
+        """The lines for these named effects and their degrees of freedom, and for the residual."""
+        n = float(1 / np.mean(1 / self.counts) if np.ptp(self.counts) else self.counts[0])
+        terms = [(name, effect, df, n * (self.counts.size // effect.size)) for name, effect, df in effects]
+        if residual_df := self._residuals.size - self.counts.size:
+            terms.append(("residual", self._residuals, residual_df, 1))
+        elif len(terms) == 1:
             raise ValueError(
-                f"every level of {lines[0][0]!r} has one observation, so there is no residual variance"
+                f"every level of {terms[0][0]!r} has one observation, so there is no residual variance"
             )
-        lines = [*lines[:-2], ("residual", *lines[-2][1:])]
-    sources = []
-    for k, (name, effects, df) in enumerate(lines):
-        scaled = float(np.sum(effects**2)) * (count // effects.size)
-        sum_of_squares = scaled * unit * unit
-        if scaled > 1e-25 and not 1e-300 < sum_of_squares < 1e300:
-            raise ValueError("the variances are beyond the range of floating point; change the values' unit")
-        sources.append(
-            Source(
-                name, df, sum_of_squares, count // effects.size, against[k] if k < len(lines) - 1 else None
+        else:
+            terms[-1] = ("residual", *terms[-1][1:])
+        lines = [
+            Line(
+                name, df, self._squares(effect) * divisor, divisor, against[k] if k < len(terms) - 1 else None
             )
+            for k, (name, effect, df, divisor) in enumerate(terms)
+        ]
+        if not any(line.sum_of_squares for line in lines):
+            raise ValueError("all the values are equal, so there is no variance to analyse")
+        return Analysis(
+            lines, self.counts, float(self._centred.mean + self.means.mean() * self._centred.unit)
         )
-    if not any(source.sum_of_squares for source in sources):
-        raise ValueError("all the values are equal, so there is no variance to analyse")
-    return sources
+
+    def _squares(self, effect: Array) -> float:
+        # In this unit the values are below 2, so an effect this small is only their rounding.
+        if np.abs(effect).max() <= 4 * np.finfo(float).eps:
+            return 0.0
+        unit = float(self._centred.unit)
+        squares = float(np.sum(effect**2)) * unit * unit
+        if not 1e-300 < squares < 1e290:
+            raise ValueError("the variances are beyond the range of floating point; change the values' unit")
+        return squares
 
 
 def _check_levels(factor: Factor, count: int, within: bool = False) -> int:
@@ -110,25 +160,3 @@ def _check_levels(factor: Factor, count: int, within: bool = False) -> int:
         where = " within each level of the factor before it; list the outer factor first" if within else ""
         raise ValueError(f"factor {factor.name!r} has only one level{where}")
     return count
-
-
-def _unbalanced(factors: Sequence[Factor], crossed: bool) -> ValueError:
-    counts = Counter(zip(*(factor.codes.tolist() for factor in factors), strict=True))
-    sizes = Counter(counts.values())
-    hint = ""
-    if crossed and (empty := prod(len(factor.levels) for factor in factors) - len(counts)):
-        sizes[0] = empty
-        if len(counts) == max(len(factor.levels) for factor in factors):
-            hint = "; one factor lies within the other, so try --nested"
-        every = product(*(range(len(factor.levels)) for factor in factors))
-        counts.update(dict.fromkeys(islice((cell for cell in every if cell not in counts), _CELLS_LISTED), 0))
-    # The cells of the rarest sizes come first: they are the likely mistakes.
-    listed = sorted(counts, key=lambda cell: sizes[counts[cell]])[:_CELLS_LISTED]
-    cells = ", ".join(
-        f"{'/'.join(factor.levels[code] for factor, code in zip(factors, cell, strict=True))}: {counts[cell]}"
-        for cell in listed
-    )
-    if sizes.total() > len(listed):
-        cells += f", … (in all, {', '.join(f'{n} cell(s) of {size}' for size, n in sizes.most_common(6))})"
-    names = "/".join(factor.name for factor in factors)
-    return ValueError(f"the layout is unbalanced; cell counts by {names} are {cells}{hint}")

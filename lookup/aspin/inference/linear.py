@@ -1,47 +1,78 @@
 """Inference on a weighted sum of independent estimates, of which a difference of means is one case."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import reduce
+from typing import Any, Generic
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from aspin.core.arguments import DEGREES_OF_FREEDOM, FINITE, NON_NEGATIVE, PROBABILITY, Alternative
-from aspin.core.components.query import ConfidenceInterval
+from aspin.core.arguments import DEGREES_OF_FREEDOM, FINITE, NON_NEGATIVE, PROBABILITY
 from aspin.core.errors import warn
+from aspin.core.intervals import ConfidenceInterval
 from aspin.core.means import methods
 from aspin.core.means.method import ASPIN_ORDER, Method
-from aspin.core.means.query import Test
+from aspin.core.means.query import Procedure
+from aspin.core.means.sides import Alternative, sides_of
 from aspin.core.means.variances import Variances
-from aspin.core.numerics.arrays import Array, Values, blockwise, broadcast_shape
+from aspin.core.numerics.arrays import Array, Shaped, Values, broadcast_shape, plain, quiet_underflow
+from aspin.inference import display
 
 
 @dataclass(frozen=True, eq=False)
-class MeanResult:
-    """A test and its interval. Like SciPy's result, it unpacks as ``statistic, pvalue``.
+class MeanResult(Generic[Shaped]):
+    """A test and its interval. Like SciPy's result, it is also the pair ``statistic, pvalue``.
 
     Attributes
     ----------
     estimate, standard_error, statistic, pvalue : float or ndarray
+    df : float or ndarray
+        Satterthwaite's effective degrees of freedom; for ``"welch-1947"``, Welch's own.
     method, alternative : str
     """
 
-    estimate: Values
-    standard_error: Values
-    statistic: Values
-    pvalue: Values
+    estimate: Shaped
+    standard_error: Shaped
+    statistic: Shaped
+    pvalue: Shaped
     method: str
     alternative: Alternative
+    df: Shaped
     _order: int = field(repr=False)
     _variances: Variances = field(repr=False)
 
-    def __iter__(self) -> Iterator[Values]:
+    def __iter__(self) -> Iterator[Shaped]:
         return iter((self.statistic, self.pvalue))
 
+    def __len__(self) -> int:
+        return 2
+
+    def __getitem__(self, index: int) -> Shaped:
+        return (self.statistic, self.pvalue)[index]
+
+    def __str__(self) -> str:
+        return display.fields(
+            f"Test by the {self.method} method, {self.alternative}",
+            estimate=self.estimate,
+            standard_error=self.standard_error,
+            statistic=self.statistic,
+            effective_df=self.df,
+            p_value=self.pvalue,
+        )
+
+    def critical_value(self, alpha: ArrayLike = 0.05) -> Any:
+        """The value that `statistic` must pass at this level.
+
+        For a two-sided test it is the coverage factor.
+        """
+        test = Procedure(methods.find(self.method, self._order), self.alternative)
+        return test.over(test.critical_value, PROBABILITY.check("alpha", alpha), self._variances)
+
+    @quiet_underflow
     def confidence_interval(
         self, confidence_level: ArrayLike = 0.95, *, lower_tail: ArrayLike | None = None
-    ) -> ConfidenceInterval:
+    ) -> ConfidenceInterval[Any]:
         """The values of `null` that the test would accept.
 
         Parameters
@@ -53,7 +84,8 @@ class MeanResult:
         """
         alpha = 1 - PROBABILITY.check("confidence_level", confidence_level).astype(float)
         if lower_tail is None:
-            below = alpha * {"two-sided": 0.5, "greater": 1, "less": 0}[self.alternative]
+            sides = sides_of(self.alternative)
+            below = alpha * (sides.upper / sides.tails)
         else:
             below = NON_NEGATIVE.check("lower_tail", lower_tail)
             if np.any(below > alpha + 1e-15):
@@ -62,17 +94,18 @@ class MeanResult:
                 )
         # 1 − 0.9 is not 0.1 in binary, and the remainder must not pass for a tail.
         above = np.where(alpha - below < 1e-15 * (lower_tail is not None), 0, alpha - below)
-        test = Test(methods.find(self.method, self._order), "greater")
+        test = Procedure(methods.find(self.method, self._order), "greater")
 
         def half_width(tail: Array) -> Values:
-            critical = _broadcast(test.critical_value, np.where(tail == 0, np.nan, tail), self._variances)
+            critical = test.over(test.critical_value, np.where(tail == 0, np.nan, tail), self._variances)
             return np.where(tail == 0, np.inf, critical) * self.standard_error
 
         return ConfidenceInterval(
-            _plain(self.estimate - half_width(below)), _plain(self.estimate + half_width(above))
+            plain(self.estimate - half_width(below)), plain(self.estimate + half_width(above))
         )
 
 
+@quiet_underflow
 def linear_combination(
     estimates: ArrayLike,
     standard_errors: ArrayLike,
@@ -83,7 +116,7 @@ def linear_combination(
     alternative: Alternative = "two-sided",
     null: ArrayLike = 0,
     order: int = ASPIN_ORDER,
-) -> MeanResult:
+) -> MeanResult[Any]:
     """Test Σ weightsᵢ · θᵢ = `null`, from k independent normal estimates of the θᵢ.
 
     Parameters
@@ -92,7 +125,7 @@ def linear_combination(
         They broadcast, and the k terms run along the last axis. A known variance has ``inf``
         degrees of freedom.
     method : str
-        As for `critical_value`. ``"calibrated"`` and ``"behrens-fisher"`` take two terms at most.
+        As for `critical_value`. ``"calibrated"`` takes two terms at most, and ``"behrens-fisher"`` 100.
     alternative, order
         As for `critical_value`.
     null : array_like
@@ -133,12 +166,13 @@ def infer(
     method: Method,
     alternative: Alternative,
     null: ArrayLike,
-) -> MeanResult:
+) -> MeanResult[Any]:
     """The result for an estimate whose variance is the sum of the squared `errors`."""
-    test = Test(method, alternative)
-    if method.two_samples_only and len(errors) > 2:
-        able = ", ".join(name for name, kind in methods.METHODS.items() if not kind.two_samples_only)
-        raise ValueError(f"method {method.name!r} takes two terms, not {len(errors)}; use one of {able}")
+    test = Procedure(method, alternative)
+    if len(errors) > method.most_terms:
+        able = ", ".join(name for name, kind in methods.METHODS.items() if len(errors) <= kind.most_terms)
+        most = "two" if method.most_terms == 2 else f"at most {method.most_terms}"
+        raise ValueError(f"method {method.name!r} takes {most} terms, not {len(errors)}; use one of {able}")
     if len(errors) == 1:
         errors, dfs = [errors[0], np.float64(0)], [dfs[0], dfs[0]]
     null = FINITE.check("null", null)
@@ -152,18 +186,9 @@ def infer(
     variances = Variances(tuple(map(np.asarray, dfs)), tuple((error / divisor) ** 2 for error in errors))
     with np.errstate(over="ignore"):
         statistic = (estimate - null) / divisor
-    pvalue = _broadcast(test.p_value, statistic, variances)
-    estimate, error, statistic, pvalue = (
-        _plain(np.broadcast_to(x, shape)) for x in (estimate, standard_error, statistic, pvalue)
+    pvalue = test.over(test.p_value, statistic, variances)
+    figures = estimate, standard_error, statistic, pvalue, method.df(variances)
+    estimate, error, statistic, pvalue, df = (plain(np.broadcast_to(x, shape)) for x in figures)
+    return MeanResult(
+        estimate, error, statistic, pvalue, method.name, alternative, df, method.order, variances
     )
-    return MeanResult(estimate, error, statistic, pvalue, method.name, alternative, method.order, variances)
-
-
-def _broadcast(kernel: Callable[[Values, Variances], Values], first: Values, variances: Variances) -> Values:
-    k = len(variances.nu)
-    arrays = map(np.asarray, (first, *variances.nu, *variances.c))
-    return blockwise(lambda first, *rest: kernel(first, Variances(rest[:k], rest[k:])), *arrays)
-
-
-def _plain(values: Values) -> Values:
-    return np.array(values) if np.ndim(values) else float(values)

@@ -1,22 +1,55 @@
 """Comparing the means of two samples."""
 
-from typing import Literal
+import math
+from collections.abc import Sequence
+from typing import Any, Literal, TypeAlias, TypedDict, Unpack, get_args, overload
 
 import numpy as np
-from numpy.lib.array_utils import normalize_axis_index
+from numpy.lib.array_utils import normalize_axis_tuple
 from numpy.typing import ArrayLike
 
-from aspin.core.arguments import FINITE, NON_NEGATIVE, Alternative, Domain, check_choice
+from aspin.core.arguments import FINITE, NON_NEGATIVE, Domain, Floats, Scalar, check_choice, masked
 from aspin.core.errors import warn
 from aspin.core.means import methods
-from aspin.core.means.method import ASPIN_ORDER
-from aspin.core.numerics.arrays import Array, Values, broadcast_shape
+from aspin.core.means.method import ASPIN_ORDER, Method
+from aspin.core.means.sides import Alternative
+from aspin.core.numerics.arrays import Array, broadcast_shape, quiet_underflow
 from aspin.inference.linear import MeanResult, infer
-from aspin.inference.moments import Centred
+from aspin.inference.moments import Summary
 
-_SAMPLE_SIZE = Domain(2, FINITE.high, "finite and at least 2, since one observation has no variance")
+NanPolicy: TypeAlias = Literal["propagate", "omit", "raise"]
+Axes: TypeAlias = int | tuple[int, ...] | None
+
+SAMPLE_SIZE = Domain(2, FINITE.high, "finite and at least 2, since one observation has no variance")
 
 
+class _Options(TypedDict, total=False):
+    method: str
+    alternative: Alternative
+    order: int
+
+
+@overload
+def compare_means(
+    x: Sequence[float],
+    y: Sequence[float],
+    *,
+    null: Scalar = ...,
+    nan_policy: NanPolicy = ...,
+    **options: Unpack[_Options],
+) -> MeanResult[float]: ...
+@overload
+def compare_means(
+    x: ArrayLike,
+    y: ArrayLike,
+    *,
+    null: ArrayLike = ...,
+    axis: Axes = ...,
+    nan_policy: NanPolicy = ...,
+    keepdims: bool = ...,
+    **options: Unpack[_Options],
+) -> MeanResult[Any]: ...
+@quiet_underflow
 def compare_means(
     x: ArrayLike,
     y: ArrayLike,
@@ -24,10 +57,11 @@ def compare_means(
     method: str = "calibrated",
     alternative: Alternative = "two-sided",
     null: ArrayLike = 0,
-    axis: int | None = 0,
-    nan_policy: Literal["propagate", "omit", "raise"] = "propagate",
+    axis: Axes = 0,
+    nan_policy: NanPolicy = "propagate",
     order: int = ASPIN_ORDER,
-) -> MeanResult:
+    keepdims: bool = False,
+) -> MeanResult[Any]:
     """Test whether two normal samples, of possibly unequal variances, have the same mean.
 
     Parameters
@@ -38,21 +72,23 @@ def compare_means(
         As for `critical_value`. ``"satterthwaite"`` gives SciPy's ``ttest_ind(equal_var=False)``.
     null : array_like
         The difference mean(x) − mean(y) under the null hypothesis.
-    axis : int or None
+    axis : int, tuple of ints, or None
         None takes each array as one sample.
     nan_policy : {"propagate", "omit", "raise"}
         Masked entries are always omitted.
+    keepdims : bool
+        Keep the samples' axes in the result, with length one.
 
     Returns
     -------
     MeanResult
-        With ``estimate``, ``statistic``, ``pvalue`` and ``confidence_interval()``.
+        With ``estimate``, ``statistic``, ``pvalue``, ``df`` and ``confidence_interval()``.
 
     Raises
     ------
     ValueError
-        If a sample has fewer than two observations. When omitting NaN leaves just some of many
-        samples that short, those give NaN and a warning instead.
+        If a sample has fewer than two observations. When omitting NaN leaves samples in a
+        block of them that short, those give NaN and a warning instead.
 
     Examples
     --------
@@ -60,32 +96,48 @@ def compare_means(
     >>> round(result.statistic, 6), round(result.pvalue, 6)
     (-2.44949, 0.070484)
     """
-    check_choice("nan_policy", nan_policy, ("propagate", "omit", "raise"))
     chosen = methods.find(method, order)
-    arrays = FINITE.check("x", x), FINITE.check("y", y)
-    ndim = max(1, *(array.ndim for array in arrays))
-
-    def along_first_axis(array: Array) -> Array:
-        if axis is None:
-            return array.ravel()
-        return np.moveaxis(array[(None,) * (ndim - array.ndim)], normalize_axis_index(axis, ndim), 0)
-
-    samples, errors, dfs = [], [], []
-    for name, given, array in zip("xy", (x, y), arrays, strict=True):
-        absent = along_first_axis(np.isnan(array) & ~np.ma.getmask(given))
-        if nan_policy == "raise" and absent.any():
-            raise ValueError(f"{name} contains NaN, and nan_policy is 'raise'")
-        check_count(name, len(absent))
-        sample = Centred.of(along_first_axis(array).astype(float))
-        count = _usable_count(name, sample.count, absent.any(axis=0) & (nan_policy == "propagate"))
-        samples.append(sample)
-        errors.append(sample.standard_deviation / np.sqrt(count))
-        dfs.append(count - 1)
-    broadcast_shape(*map(np.asarray, dfs))
-    estimate = np.where(np.isnan(dfs[0] + dfs[1]), np.nan, samples[0].minus(samples[1]))
-    return infer(estimate, errors, dfs, chosen, alternative, null)
+    names = [list(getattr(sample, "columns", ())) for sample in (x, y)]
+    if names[0] != names[1] and set(names[0]) == set(names[1]):
+        warn(
+            f"x and y have the same columns in different orders, {names[0]!r:.200} and {names[1]!r:.200}; "
+            "they are taken by position, so give y[x.columns] to match them by name",
+            UserWarning,
+        )
+    samples = {"x": readings("x", x), "y": readings("y", y)}
+    ndim = max(sample.ndim for sample in samples.values())
+    first, second = (
+        summarise(name, sample[(None,) * (ndim - sample.ndim)], nan_policy, axis, keepdims)
+        for name, sample in samples.items()
+    )
+    return compare_summaries(first, second, chosen, alternative, null)
 
 
+@overload
+def compare_means_from_stats(  # type: ignore[overload-overlap]
+    mean1: Scalar,
+    std1: Scalar,
+    nobs1: Scalar,
+    mean2: Scalar,
+    std2: Scalar,
+    nobs2: Scalar,
+    *,
+    null: Scalar = ...,
+    **options: Unpack[_Options],
+) -> MeanResult[float]: ...
+@overload
+def compare_means_from_stats(
+    mean1: ArrayLike,
+    std1: ArrayLike,
+    nobs1: ArrayLike,
+    mean2: ArrayLike,
+    std2: ArrayLike,
+    nobs2: ArrayLike,
+    *,
+    null: ArrayLike = ...,
+    **options: Unpack[_Options],
+) -> MeanResult[Floats]: ...
+@quiet_underflow
 def compare_means_from_stats(
     mean1: ArrayLike,
     std1: ArrayLike,
@@ -98,7 +150,7 @@ def compare_means_from_stats(
     alternative: Alternative = "two-sided",
     null: ArrayLike = 0,
     order: int = ASPIN_ORDER,
-) -> MeanResult:
+) -> MeanResult[Any]:
     """`compare_means`, from each sample's mean, standard deviation (divisor n − 1) and size.
 
     Examples
@@ -107,32 +159,77 @@ def compare_means_from_stats(
     >>> [round(limit, 2) for limit in result.confidence_interval()]
     [17.97, 34.63]
     """
-    means = FINITE.check("mean1", mean1).astype(float), FINITE.check("mean2", mean2)
-    spreads = NON_NEGATIVE.check("std1", std1), NON_NEGATIVE.check("std2", std2)
-    sizes = _SAMPLE_SIZE.check("nobs1", nobs1).astype(float), _SAMPLE_SIZE.check("nobs2", nobs2).astype(float)
-    broadcast_shape(*means, *spreads, *sizes)
-    errors = [spread / np.sqrt(n) for spread, n in zip(spreads, sizes, strict=True)]
-    return infer(
-        means[0] - means[1], errors, [n - 1 for n in sizes], methods.find(method, order), alternative, null
+    first, second = given(1, mean1, std1, nobs1), given(2, mean2, std2, nobs2)
+    broadcast_shape(*first, *second)
+    return compare_summaries(first, second, methods.find(method, order), alternative, null)
+
+
+def given(k: int, mean: ArrayLike, std: ArrayLike, nobs: ArrayLike) -> Summary:
+    """The summary of sample k, as a user states it."""
+    checked = (
+        FINITE.check(f"mean{k}", mean),
+        NON_NEGATIVE.check(f"std{k}", std),
+        SAMPLE_SIZE.check(f"nobs{k}", nobs),
     )
+    centre, spread, count = (array.astype(float) for array in checked)
+    return Summary(count, centre, 0.0, spread)
 
 
-def check_count(name: str, count: int) -> None:
-    """Refuse a sample too small to have a variance."""
-    if count < 2:
-        raise ValueError(
-            f"{name} has {'one observation' if count else 'no observations'}; it needs at least two"
-        )
+def summarise(
+    name: str, sample: Array, nan_policy: NanPolicy = "propagate", axis: Axes = 0, keepdims: bool = False
+) -> Summary:
+    """The summaries of the samples along `axis`. One that is spoiled by a NaN, or left too short, is NaN."""
+    check_choice("nan_policy", nan_policy, get_args(NanPolicy))
+    axes = normalize_axis_tuple(range(sample.ndim) if axis is None else axis, sample.ndim)
+    size = math.prod(sample.shape[k] for k in axes)
+    shape = [1 if k in axes else n for k, n in enumerate(sample.shape) if keepdims or k not in axes]
+    _check_count(name, size)
 
+    def along_first_axis(array: Array) -> Array:
+        return np.moveaxis(array, axes, range(len(axes))).reshape(size, math.prod(shape))
 
-def _usable_count(name: str, count: Values, spoiled: Values) -> Values:
-    """The sample sizes, with NaN for a sample that is spoiled by a NaN or left too short."""
-    short = (count < 2) & ~spoiled
-    if short.size and short.all():
-        check_count(name, int(np.max(count)))
-    if short.any():
+    summary = Summary.of(along_first_axis(np.ma.getdata(sample)).astype(float, copy=False))
+    count = np.asarray(summary.size)
+    spoiled = count < size - (
+        along_first_axis(np.ma.getmaskarray(sample)).sum(axis=0) if np.ma.is_masked(sample) else 0
+    )
+    if nan_policy == "raise" and spoiled.any():
+        raise ValueError(f"{name} contains NaN, and nan_policy is 'raise'")
+    spoiled &= nan_policy == "propagate"
+    if (short := (count < 2) & ~spoiled).any():
+        if len(axes) == sample.ndim:
+            _check_count(name, int(count[0]))
         warn(
             f"{short.sum()} of the samples in {name} have fewer than two observations, and give NaN",
             RuntimeWarning,
         )
-    return np.where(short | spoiled, np.nan, count)
+    return Summary(*np.where(short | spoiled, np.nan, np.array(summary)).reshape(len(summary), *shape))
+
+
+def compare_summaries(
+    first: Summary, second: Summary, method: Method, alternative: Alternative, null: ArrayLike
+) -> MeanResult[Any]:
+    """The test of two samples that have been summarised."""
+    broadcast_shape(first.size, second.size)
+    spread = np.maximum(first.standard_deviation, second.standard_deviation)
+    if np.any(
+        (spread > 0)
+        & (spread < np.finfo(float).eps * np.maximum(np.abs(first.origin), np.abs(second.origin)))
+    ):
+        warn("the spread of the values is only rounding error, so the test means nothing", RuntimeWarning)
+    errors = [sample.standard_deviation / np.sqrt(sample.size) for sample in (first, second)]
+    return infer(first.minus(second), errors, [first.size - 1, second.size - 1], method, alternative, null)
+
+
+def readings(name: str, sample: ArrayLike) -> Array:
+    """The sample as numbers. Masked entries become NaN, but stay marked, since they are always omitted."""
+    values = np.atleast_1d(FINITE.check(name, sample))
+    mask = np.ma.getmask(masked(sample))
+    return values if mask is np.ma.nomask else np.ma.array(values, mask=mask)
+
+
+def _check_count(name: str, count: int) -> None:
+    if count < 2:
+        raise ValueError(
+            f"{name} has {'one observation' if count else 'no observations'}; it needs at least two"
+        )

@@ -1,7 +1,7 @@
 """Means and spreads that survive extreme scales and shared leading digits."""
 
 from dataclasses import dataclass
-from typing import Self
+from typing import NamedTuple, Self, cast
 
 import numpy as np
 
@@ -45,8 +45,43 @@ class Centred:
     @property
     def standard_deviation(self) -> Values:
         """With divisor n − 1."""
-        return self.unit * np.sqrt(np.sum(self.deviations**2, axis=0) / np.maximum(self.count - 1, 1))
+        return cast(
+            Values, self.unit * np.sqrt(np.sum(self.deviations**2, axis=0) / np.maximum(self.count - 1, 1))
+        )
 
-    def minus(self, other: "Centred") -> Values:
+    @property
+    def summary(self) -> "Summary":
+        return Summary(self.count, self.origin, self.shift, self.standard_deviation)
+
+
+class Summary(NamedTuple):
+    """Samples' sizes, their means in two parts as in `Centred`, and their standard deviations."""
+
+    size: Values
+    origin: Values
+    shift: Values
+    standard_deviation: Values
+
+    @classmethod
+    def of(cls, samples: Array) -> "Summary":
+        """Summarise samples along axis 0. NaN counts as absent."""
+        n = len(samples)
+        with np.errstate(all="ignore"):
+            origin = np.einsum("i...->...", samples) / n
+            offsets = samples - origin
+            shift = np.einsum("i...->...", offsets) / n
+            variance = (np.einsum("i...,i...->...", offsets, offsets) - n * shift**2) / max(n - 1, 1)
+            # Those two passes suffice but for NaN, extreme scales, and a spread that is nearly all rounding.
+            hard = ~((variance > 1e-24 * origin**2 + 1e-280) & (variance < 1e280))
+            parts = np.array([np.full(origin.shape, n), origin, shift, np.sqrt(variance)])
+        if hard.any():
+            parts[:, hard] = Centred.of(samples[:, hard]).summary
+        return cls(*parts)
+
+    @property
+    def mean(self) -> Values:
+        return self.origin + self.shift
+
+    def minus(self, other: "Summary") -> Values:
         """This mean less the other."""
         return (self.origin - other.origin) + (self.shift - other.shift)

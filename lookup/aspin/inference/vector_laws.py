@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Protocol, cast
 
 import numpy as np
 from scipy import special
@@ -28,7 +28,7 @@ class ScaledF:
     df: Values
 
     def pvalue(self, q: Values) -> Values:
-        return special.fdtrc(self.p, self.df, q / self.scale)
+        return cast(Values, special.fdtrc(self.p, self.df, q / self.scale))
 
     def critical_value(self, alpha: Values) -> Values:
         return self.scale * np.exp(log_f(np.float64(self.p), self.df, student.deviate(alpha)))
@@ -43,11 +43,11 @@ class JamesSeries:
     p: int
 
     def pvalue(self, q: Values) -> Values:
-        return special.chdtrc(self.p, 2 * q / (self.a + np.sqrt(self.a**2 + 4 * self.b * q)))
+        return cast(Values, special.chdtrc(self.p, 2 * q / (self.a + np.sqrt(self.a**2 + 4 * self.b * q))))
 
     def critical_value(self, alpha: Values) -> Values:
-        chi = special.chdtri(self.p, alpha)
-        return chi * (self.a + self.b * chi)
+        chi = self.p * np.exp(log_f(np.float64(self.p), np.float64(np.inf), student.deviate(alpha)))
+        return cast(Values, chi * (self.a + self.b * chi))
 
 
 def hotelling(p: int, f: Values) -> ScaledF:
@@ -78,7 +78,7 @@ class Problem:
 
 
 def _trace(a: Array) -> Values:
-    return np.einsum("...ii", a)
+    return cast(Values, np.einsum("...ii", a))
 
 
 def _trace_terms(a: Array) -> Values:

@@ -1,13 +1,16 @@
 """Comparing the mean vectors of two samples."""
 
+from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import overload
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from aspin.core.arguments import FINITE, PROBABILITY, check_choice
-from aspin.core.numerics.arrays import Array, Values, blockwise
+from aspin.core.arguments import FINITE, PROBABILITY, Floats, Scalar, check_choice
+from aspin.core.numerics.arrays import Array, Values, blockwise, quiet_underflow
+from aspin.inference import display
 from aspin.inference.moments import Centred
 from aspin.inference.vector_laws import METHODS, Law, Problem, ScaledF
 
@@ -35,6 +38,14 @@ class VectorResult:
     method: str
     _law: Law = field(repr=False)
 
+    def __str__(self) -> str:
+        title = f"Difference of mean vectors ({self.method})"
+        return display.fields(title, estimate=self.estimate, statistic=self.statistic, p_value=self.pvalue)
+
+    @overload
+    def critical_value(self, alpha: Scalar = ...) -> float: ...  # type: ignore[overload-overlap]
+    @overload
+    def critical_value(self, alpha: ArrayLike) -> Floats: ...
     def critical_value(self, alpha: ArrayLike = 0.05) -> Values:
         """The value that `statistic` must exceed to be significant at level `alpha`."""
         return blockwise(self._law.critical_value, PROBABILITY.check("alpha", alpha))
@@ -71,6 +82,7 @@ def compare_mean_vectors(
     return compare_samples({"x": FINITE.check("x", x), "y": FINITE.check("y", y)}, method, null, labels[0])
 
 
+@quiet_underflow
 def compare_mean_vectors_from_stats(
     mean1: ArrayLike,
     cov1: ArrayLike,
@@ -111,6 +123,7 @@ def compare_mean_vectors_from_stats(
     return _compare(first - second, (s1, s2), (n1 - 1, n2 - 1), np.ones(first.size), method, null, ())
 
 
+@quiet_underflow
 def compare_samples(
     samples: dict[str, Array], method: str, null: ArrayLike, names: Sequence[object]
 ) -> VectorResult:
@@ -129,7 +142,7 @@ def compare_samples(
         deviations = sample.deviations * sample.unit / units
         return np.asarray(deviations.T @ deviations / (n * (n - 1)))
 
-    estimate = np.where(first.count + second.count < n1 + n2, np.nan, first.minus(second))
+    estimate = np.where(first.count + second.count < n1 + n2, np.nan, first.summary.minus(second.summary))
     s = covariance_of_mean(first, n1), covariance_of_mean(second, n2)
     return _compare(estimate, s, (n1 - 1, n2 - 1), units, method, null, names)
 
@@ -184,11 +197,12 @@ def _check_covariance(name: str, cov: ArrayLike, p: int) -> Array:
 
 
 def _check_rank(correlation: Array, names: Sequence[str]) -> None:
-    if np.linalg.eigvalsh(correlation)[0] > _SINGULAR:
+    def singular(k: int) -> bool:
+        return bool(np.linalg.eigvalsh(correlation[: k + 1, : k + 1])[0] <= _SINGULAR)
+
+    if not singular(len(names) - 1):
         return
-    k = next(
-        k for k in range(len(names)) if np.linalg.eigvalsh(correlation[: k + 1, : k + 1])[0] <= _SINGULAR
-    )
+    k = bisect_left(range(len(names)), True, key=singular)
     cause = (
         "repeats, or is a linear combination of, earlier ones"
         if correlation[k, k]
