@@ -5,7 +5,21 @@ from collections.abc import Sequence
 import click
 
 import aspin
-from aspin.cli import audit, components, info, limits, means, parameters, query, running, table, vectors
+from aspin.cli import (
+    audit,
+    calculator,
+    combine,
+    components,
+    info,
+    limits,
+    means,
+    parameters,
+    plan,
+    query,
+    running,
+    table,
+    vectors,
+)
 
 
 @click.group(
@@ -17,8 +31,12 @@ from aspin.cli import audit, components, info, limits, means, parameters, query,
         means.means,
         components.components,
         vectors.vectors,
+        combine.combine,
+        plan.plan,
+        calculator.calculator,
         info.info,
-    ]
+    ],
+    epilog="\b\nExample:\n  aspin query 6 8 0.75",
 )
 @click.version_option(aspin.__version__)
 @parameters.tables_option

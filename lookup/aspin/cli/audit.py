@@ -10,11 +10,11 @@ from scipy import special
 
 from aspin.cli import parameters
 from aspin.cli.command import report_command
-from aspin.core.arguments import Alternative
 from aspin.core.errors import AccuracyWarning
 from aspin.core.means import methods
 from aspin.core.means.power import actual_size, relative_width
 from aspin.core.means.query import critical_value
+from aspin.core.means.sides import Alternative, sides_of
 from aspin.printing.plots import draw_audit
 from aspin.printing.report import Report, Section, label, number, percent, sidedness
 
@@ -32,9 +32,7 @@ _SHARES = np.sin(np.linspace(0, np.pi / 2, 301)) ** 2
 )
 @parameters.alternative_option
 @parameters.order_option
-@click.option(
-    "--plot", type=click.Path(dir_okay=False, path_type=Path), help="Draw it, as .png, .svg or .pdf."
-)
+@parameters.plot_option
 def audit(
     nu1: float,
     nu2: float,
@@ -44,14 +42,17 @@ def audit(
     order: int,
     plot: Path | None,
 ) -> Report:
-    """Show how often each method really rejects equal means, and how wide its intervals are."""
+    """Show how often each method really rejects equal means, and how wide its intervals are.
+
+    Example: aspin audit 2 20 --alpha 0.01 --plot audit.png
+    """
     options: dict[str, Any] = {"alternative": alternative, "order": order}
     true_c = special.expit(_LOGITS)
     sizes = {
         name: actual_size(nu1, nu2, true_c, alpha, method=name, **options)
         for name in names or methods.METHODS
     }
-    p = alpha / 2 if alternative == "two-sided" else min(alpha, 1 - alpha, 0.499)
+    p = min(sides_of(alternative).fold(alpha)[0], 0.499999)
     records: list[dict[str, Any]] = [
         {"method": name, "nu1": nu1, "nu2": nu2, "alpha": alpha, "alternative": alternative}
         | {
@@ -62,9 +63,8 @@ def audit(
         | {"mean_width": relative_width(methods.find(name, order), nu1, nu2, p)}
         for name, size in sizes.items()
     ]
-    title = (
-        f"True size at ν = ({label(nu1)}, {label(nu2)}): nominal {percent(alpha)}, {sidedness(alternative)}"
-    )
+    design = f"ν = ({label(nu1)}, {label(nu2)})"
+    title = f"True size (false-positive rate) at {design}: nominal {percent(alpha)}, {sidedness(alternative)}"
     if plot:
         with warnings.catch_warnings(action="ignore", category=AccuracyWarning):
             curves = {

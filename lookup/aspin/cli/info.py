@@ -1,34 +1,42 @@
-"""`aspin info`: which tables are in use, what they cover, and how accurate they were measured to be."""
+"""`aspin info`: which tables are in use, and how accurate they were measured to be."""
 
 from pathlib import Path
+
+import click
 
 import aspin
 from aspin.cli.command import report_command
 from aspin.core import store
 from aspin.printing.report import Report, Section, label
 
+# What each table is for, and its chief measure in words.
+_HEADLINES = {
+    "calibrated": ("two means", "true size at most {size_ratio:.3f} of the nominal"),
+    "behrens-fisher": ("two means", "within {peak_error:.1e} of mpmath"),
+    "welch-aspin": ("means", "within {peak_error:.1e} of the exact series"),
+    "green": ("a variance component", "within {peak_error:.1e} of mpmath"),
+    "difference": ("a variance component", "true tail at most {tail_ratio:.3f} of the nominal"),
+    "total": ("a total variance", "true tail at most {tail_ratio:.3f} of the nominal"),
+}
+
 
 @report_command
-def info() -> Report:
-    """Describe the tables in use."""
+@click.option("--verbose", is_flag=True, help="List every attribute of every table.")
+def info(verbose: bool) -> Report:
+    """Describe the tables in use, and their accuracy.
+
+    Example: aspin info --verbose
+    """
     folder = store.current_folder()
-    names = sorted(path.stem for path in Path(store.SHIPPED.path).glob("*.h5"))
-    present = [name for name in names if store.file_path(name, Path(folder.path)).exists()]
-    tables = [folder[name] for name in present or names]
-    sections = [
-        Section(
-            ["attribute", "value"],
-            [
-                [
-                    [key, label(x, 6) if isinstance(x, float) else str(x)]
-                    for key, x in sorted(table.attributes.items())
-                ]
-            ],
-            f"{table.name}.h5",
-            labels=2,
-        )
-        for table in tables
+    own = [name for name in _HEADLINES if store.file_path(name, Path(folder.path)).exists()]
+    tables = [folder[name] for name in sorted(own or _HEADLINES)]
+    headlines = [
+        [t.name, _HEADLINES[t.name][0], f"{t.attribute('quality')} build", _headline(t)] for t in tables
     ]
+    sections = [Section(["table", "for", "from a", "worst case found"], [headlines], labels=4)]
+    for table in tables if verbose else ():
+        rows = [[key, _shown(value)] for key, value in sorted(table.attributes.items())]
+        sections.append(Section(["attribute", "value"], [rows], f"{table.name}.h5", labels=2))
     return Report(
         f"aspin {aspin.__version__}",
         [f"Tables in {folder.path}"],
@@ -38,6 +46,24 @@ def info() -> Report:
             for t in tables
             for key, x in sorted(t.attributes.items())
         ],
-        [f"{name}.h5 is missing from this folder." for name in names if name not in present],
+        [
+            f"{name}.h5 is missing from this folder"
+            + ("." if folder.holding(name) == Path(folder.path) else ", so the shipped one is used.")
+            for name in _HEADLINES
+            if name not in own
+        ],
         {"version": aspin.__version__, "folder": folder.path},
     )
+
+
+def _headline(table: store.Table) -> str:
+    try:
+        return _HEADLINES[table.name][1].format_map(table.attributes)
+    except KeyError:
+        return "not measured"
+
+
+def _shown(value: object) -> str:
+    if isinstance(value, list):
+        return f"{len(value)} values, which --format json lists"
+    return label(value, 6) if isinstance(value, float) else str(value)

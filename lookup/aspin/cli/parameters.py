@@ -10,14 +10,15 @@ from typing import Any, TypeVar
 import click
 import numpy as np
 
-from aspin.core.arguments import ALTERNATIVES, PROBABILITY, Domain
+from aspin.core.arguments import ANGLE, PROBABILITY
 from aspin.core.means.method import ASPIN_ORDER
+from aspin.core.means.sides import ALTERNATIVES
 from aspin.core.numerics.arrays import Values
 from aspin.core.store import FOLDER_VARIABLE
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 
-ANGLE = Domain(0, 90, "between 0 and 90 degrees")
+_LONGEST_RANGE = 5_000_000
 
 
 def parse_number(text: str) -> Decimal:
@@ -53,16 +54,35 @@ class Number(click.ParamType):  # type: ignore[type-arg,unused-ignore]
 
 
 class NumberList(Number):
-    """Several numbers in one option, as in ``--nu1 6,8,inf``."""
+    """Several numbers in one option, as in ``--nu1 6,8,inf`` or ``--nu1 6..10``."""
 
     name = "numbers"
 
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
-        return [Number.convert(self, item, param, ctx) for item in re.split(r"\s*[,;\s]\s*", value.strip())]
+        numbers: list[Any] = []
+        for item in re.split(r"\s*[,;\s]\s*", value.strip()):
+            if ends := re.fullmatch(r"(\d{1,15})(?:\.\.|[-–])(\d{1,15})", item):
+                first, last = map(int, ends.groups())
+                if not 0 <= last - first < _LONGEST_RANGE - len(numbers):
+                    self.fail(
+                        f"the range {item} must rise, and the limit is {_LONGEST_RANGE:,} numbers", param, ctx
+                    )
+                start = super().convert(first, param, ctx)
+                numbers += (start + k for k in range(last - first + 1))
+            else:
+                numbers.append(super().convert(item, param, ctx))
+        return numbers
+
+
+def _row_number(number: Decimal) -> int:
+    if not 1 <= number < 10**15 or number % 1:
+        raise ValueError(f"{number} is not a row's number")
+    return int(number)
 
 
 NUMBER = Number()
 NUMBERS = NumberList()
+ROWS = NumberList(_row_number)
 
 
 def flatten(_: click.Context, __: click.Parameter, lists: tuple[list[float], ...]) -> tuple[float, ...]:
@@ -129,7 +149,7 @@ def alpha_option(kind: Number = NUMBER) -> Callable[[Command], Command]:
 
 
 alternative_option = click.option(
-    "--alternative", type=click.Choice(ALTERNATIVES), default="two-sided", show_default=True
+    "--alternative", type=click.Choice(list(ALTERNATIVES)), default="two-sided", show_default=True
 )
 order_option = click.option(
     "--order",
@@ -148,4 +168,10 @@ tables_option = click.option(
     expose_value=False,
     callback=_use_tables,
     help=f"Read regenerated tables from DIR, as ${FOLDER_VARIABLE} does.",
+)
+groups_option = click.option(
+    "--groups", nargs=2, metavar="A B", help="Compare just these two groups, A minus B."
+)
+plot_option = click.option(
+    "--plot", type=click.Path(dir_okay=False, path_type=Path), help="Draw it, as .png, .svg or .pdf."
 )

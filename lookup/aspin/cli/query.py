@@ -7,14 +7,26 @@ import click
 import numpy as np
 
 from aspin.cli import parameters
-from aspin.cli.command import reads_file, report_command, with_caution
+from aspin.cli.command import accounted, reads_file, report_command
 from aspin.cli.parameters import NUMBER
-from aspin.cli.query_file import read_queries
-from aspin.core.arguments import Alternative
+from aspin.core.errors import with_caution
 from aspin.core.means.methods import METHODS
 from aspin.core.means.query import critical_value, p_value
+from aspin.core.means.sides import Alternative
 from aspin.core.numerics.arrays import Array, Values
-from aspin.printing.report import Report, Row, Section, footnote, label, mark, number, percent, sidedness
+from aspin.printing.report import (
+    Records,
+    Report,
+    Row,
+    Section,
+    footnote,
+    label,
+    mark,
+    number,
+    percent,
+    sidedness,
+)
+from aspin.reading.queries import read_queries
 from aspin.reading.sheet import Source
 
 
@@ -48,18 +60,35 @@ def query(
 
     NU1 and NU2 are degrees of freedom, from 1 to inf. C is the first sample's share of the variance,
     (s₁²/n₁) / (s₁²/n₁ + s₂²/n₂).
+
+    Example: aspin query 6 8 0.75 --alpha 0.01 --statistic 3.1
     """
     given = {"alpha": alpha} if statistic is None else {"alpha": alpha, "statistic": statistic}
     names = tuple(dict.fromkeys(names or METHODS))
     if source is not None:
         if (nu1, theta) != (None, None):
             raise click.UsageError("give either NU1 NU2 C or --file, not both")
-        return _many(*read_queries(source, given), names, alternative, order)
+        cases, ledger = read_queries(source)
+        return accounted(_many(_filled(cases, given, ledger.remarks), names, alternative, order), ledger)
     if nu1 is None or nu2 is None:
         raise click.UsageError("give NU1 NU2 C, or NU1 NU2 --theta DEGREES, or --file FILE")
     parameters.check_share_given(c, theta)
-    share = float(parameters.share_at(theta)) if c is None else c
+    share = float(parameters.share_at(theta or 0)) if c is None else c
     return _one({"nu1": nu1, "nu2": nu2, "c": share} | given, names, alternative, order)
+
+
+def _filled(cases: dict[str, Array], given: dict[str, float], notes: list[str]) -> dict[str, Array]:
+    """The file's columns, with c for θ, and with the options for those that it lacks."""
+    if "theta" in cases:
+        cases["c"] = np.asarray(parameters.share_at(cases["theta"]))
+    if "alpha" in cases:
+        parameters.note_large_alpha(cases["alpha"].max())
+    for name, value in given.items():
+        if name not in cases:
+            cases[name] = np.full(cases["row"].size, value)
+        elif click.get_current_context().get_parameter_source(name) != click.core.ParameterSource.DEFAULT:
+            notes.append(f"The file's column {name!r} was used, and not --{name} {label(value)}.")
+    return {name: cases[name] for name in ("row", "nu1", "nu2", "c", "alpha", "statistic") if name in cases}
 
 
 def _questions(
@@ -78,7 +107,7 @@ def _one(case: dict[str, float], names: tuple[str, ...], alternative: Alternativ
     records, notes = [], []
     for name in names:
         answers = {key: with_caution(ask) for key, ask in _questions(case, name, alternative, order).items()}
-        rows.append([name, *(mark(number(value), not caution) for value, caution in answers.values())])
+        rows.append([name, *(mark(number(float(value)), not caution) for value, caution in answers.values())])
         values = {key: value for key, (value, _) in answers.items()}
         caution = max(caution for _, caution in answers.values())
         records.append(
@@ -95,20 +124,11 @@ def _one(case: dict[str, float], names: tuple[str, ...], alternative: Alternativ
     )
 
 
-def _many(
-    cases: dict[str, Array], notes: list[str], names: tuple[str, ...], alternative: Alternative, order: int
-) -> Report:
+def _many(cases: dict[str, Array], names: tuple[str, ...], alternative: Alternative, order: int) -> Report:
     answers = {
         name: {key: ask() for key, ask in _questions(cases, name, alternative, order).items()}
         for name in names
     }
-
-    def records() -> Iterator[dict[str, Any]]:
-        for k in range(cases["row"].size):
-            case = {key: column[k].item() for key, column in cases.items()}
-            for name, columns in answers.items():
-                found = {key: column[k].item() for key, column in columns.items()}
-                yield {"method": name, **case, "alternative": alternative, **found}
 
     def rows(key: str) -> Iterator[Row]:
         for values in np.column_stack([*cases.values(), *(answers[name][key] for name in names)]):
@@ -116,4 +136,8 @@ def _many(
 
     captions = {"critical_value": "Critical values", "p_value": "P-values"}
     sections = [Section([*cases, *names], [rows(key)], captions[key]) for key in answers[names[0]]]
-    return Report(f"{cases['row'].size} queries, {sidedness(alternative)}", [], sections, records(), notes)
+    variants: list[dict[str, Any]] = [
+        {"method": name, **cases, "alternative": alternative, **answers[name]} for name in names
+    ]
+    count = cases["row"].size
+    return Report(f"{count} queries, {sidedness(alternative)}", [], sections, Records(count, variants))

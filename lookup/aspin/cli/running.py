@@ -1,10 +1,12 @@
 """How both programs end: one line for each warning or error, and never a traceback for bad input."""
 
+import inspect
 import io
 import re
 import sys
 import warnings
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import click
 
@@ -13,11 +15,17 @@ from aspin.core.errors import ConvergenceError, TableError
 BAD_INPUT, FAILED, INTERRUPTED = 2, 1, 130
 
 
-class NumericCommand(click.Command):
-    """A command whose arguments may be negative numbers, which click would take for options."""
+class Command(click.Command):
+    """A command whose help ends with its docstring's example, and whose arguments may be negative numbers."""
+
+    def __init__(self, *args: Any, **options: Any) -> None:
+        super().__init__(*args, **options)
+        self.help, _, example = inspect.cleandoc(self.help or "").partition("\n\nExample: ")
+        self.short_help = self.help.partition("\n")[0]
+        self.epilog = f"\b\nExample:\n  {example}"
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
-        """Give negative arguments a typographic minus. The values of options need none, and keep theirs."""
+        """Give negative arguments a typographic minus, or click would take them for options."""
         arity = {
             name: p.nargs
             for p in self.params
@@ -47,7 +55,7 @@ def run(
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", UserWarning)
         try:
-            status = program.main(arguments, name, standalone_mode=False)
+            status = program.main(arguments, name, standalone_mode=False, help_option_names=["-h", "--help"])
         except click.exceptions.NoArgsIsHelpError as error:
             error.show()
             return BAD_INPUT
@@ -55,6 +63,8 @@ def run(
             return _fail(name, error.format_message(), BAD_INPUT)
         except click.Abort:
             return _fail(name, "interrupted", INTERRUPTED)
+        except MemoryError:
+            return _fail(name, "there is not enough memory for this; try a smaller file or request", FAILED)
         except tuple(statuses) as error:
             return _fail(
                 name, str(error), next(code for kind, code in statuses.items() if isinstance(error, kind))

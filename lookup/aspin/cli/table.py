@@ -1,39 +1,53 @@
 """`aspin table`: the tables as they were published."""
 
-from collections.abc import Callable
-
 import click
 
 from aspin.cli import parameters
 from aspin.cli.command import report_command
-from aspin.core.arguments import DEGREES_OF_FREEDOM
-from aspin.printing import books, green_book
-from aspin.printing.cells import Request
+from aspin.core.components.methods import METHODS
+from aspin.printing import shelf
 from aspin.printing.report import Report
-
-BOOKS: dict[str, Callable[[Request], Report]] = {
-    "aspin": books.aspin,
-    "sukhatme": books.sukhatme,
-    "fisher-healy": books.fisher_healy,
-    "banerjee": books.banerjee,
-    "green": green_book.limits,
-    "green-curve": green_book.slopes,
-    "calibrated": books.calibrated,
-}
 
 
 @report_command
-@click.argument("name", type=click.Choice(list(BOOKS)))
+@click.argument("name", metavar="NAME", type=click.Choice(shelf.NAMES))
 @parameters.alpha_option()
 @click.option(
-    "--nu1", type=parameters.NUMBERS, multiple=True, callback=parameters.flatten, help="As in 6,7.5,inf."
+    "--nu1",
+    type=parameters.NUMBERS,
+    multiple=True,
+    callback=parameters.flatten,
+    help="As in 6,7.5,inf or 6..10.",
 )
 @click.option("--nu2", type=parameters.NUMBERS, multiple=True, callback=parameters.flatten)
 @click.option("--digits", type=click.IntRange(min=0), help="Decimals, as far as the data support them.")
+@click.option("--method", type=click.Choice(list(METHODS)), help="Print green's table by this method.")
 def table(
-    name: str, alpha: float, nu1: tuple[float, ...], nu2: tuple[float, ...], digits: int | None
+    name: str,
+    alpha: float,
+    nu1: tuple[float, ...],
+    nu2: tuple[float, ...],
+    digits: int | None,
+    method: str | None,
 ) -> Report:
-    """Print a table. The level is one-sided for aspin, and two-sided for the others."""
-    DEGREES_OF_FREEDOM.check("nu1", nu1)
-    DEGREES_OF_FREEDOM.check("nu2", nu2)
-    return BOOKS[name](Request(alpha, nu1, nu2, digits))
+    """Print a table, or the book of them all.
+
+    NAME is one of these, or the name of a method. Levels are two-sided, except in aspin.
+
+    \b
+    {tables}
+    all           every table at its classical levels, with a contents list
+
+    Example: aspin table sukhatme --alpha 0.01 --nu1 6..10
+    """
+    if method and name != "green":
+        raise click.UsageError(
+            "--method goes with the table green; for a test, give the method's name as NAME"
+        )
+    chosen = f"green-{method}" if method not in (None, name) else name
+    return shelf.table(chosen, alpha=alpha, nu1=nu1, nu2=nu2, digits=digits).report
+
+
+table.help = str(table.help).format(
+    tables="\n".join(f"{name:14}{entry.summary}" for name, entry in shelf.SHELF.items())
+)

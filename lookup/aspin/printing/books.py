@@ -8,10 +8,13 @@ from itertools import product
 import numpy as np
 
 from aspin.core.means import methods
+from aspin.core.means.sides import Alternative, sides_of
 from aspin.core.means.variances import Variances
 from aspin.core.store import classical, current_folder
-from aspin.printing.cells import Cell, Request, Rounding, footnotes
-from aspin.printing.report import Report, Row, Section, label, percent
+from aspin.printing.cells import Cell, Request, Rounding, footnotes, progress
+from aspin.printing.report import Report, Row, Section, label, percent, sidedness
+
+_USAGE = "A difference of means is significant when it exceeds the entry times √(s₁²/n₁ + s₂²/n₂); ν = n − 1."
 
 
 @dataclass(frozen=True)
@@ -41,13 +44,20 @@ BY_ANGLE = Columns(
 )
 
 
-def computed_cell(name: str, p: float, nu1: float, nu2: float, c: float, stored: float | None = None) -> Cell:
-    """The critical value for a one-tail probability: the `stored` one if there is one."""
-    method = methods.find(name)
-    tail, sign = np.float64(min(p, 1 - p)), float(np.sign(0.5 - p))
+def computed_cell(
+    name: str,
+    alternative: Alternative,
+    alpha: float,
+    nu1: float,
+    nu2: float,
+    c: float,
+    stored: float | None = None,
+) -> Cell:
+    """The critical value: the `stored` one if there is one."""
+    method, (tail, sign) = methods.find(name), sides_of(alternative).fold(np.float64(alpha))
     variances = Variances((np.float64(nu1), np.float64(nu2)), (np.float64(c), np.float64(1 - c)))
     if stored is None:
-        value, precision = sign and sign * float(method.precise_quantile(tail, variances)), method.precision
+        value, precision = float(sign and sign * method.precise_quantile(tail, variances)), method.precision
     else:
         value, precision = stored, method.stored_precision
     if value * sign < 0:
@@ -61,21 +71,23 @@ class Book:
 
     title: str
     method: str
-    grid: str
+    grid: str | None
     dfs: Callable[[float], Sequence[float]]
     columns: Columns
     decimals: int
-    tails: int = 2
+    alternative: Alternative = "two-sided"
 
     def __call__(self, request: Request) -> Report:
-        alpha, columns, table = request.alpha, self.columns, current_folder()[self.method]
+        alpha, columns = request.alpha, self.columns
         nu1s, nu2s = request.nu1 or self.dfs(alpha), request.nu2 or self.dfs(alpha)
         cells = {}
-        for nu2, nu1, x in product(nu2s, nu1s, columns.values):
-            key = f"classical/{self.grid}/critical_value"
-            stored = table.cell(key, alpha=alpha, nu2=nu2, nu1=nu1, **{columns.field: x})
+        for nu2, nu1, x in progress(list(product(nu2s, nu1s, columns.values))):
+            stored = None
+            if self.grid:
+                labels = {"alpha": alpha, "nu2": nu2, "nu1": nu1, columns.field: x}
+                stored = current_folder()[self.method].cell(f"classical/{self.grid}/critical_value", **labels)
             cells[nu2, nu1, x] = computed_cell(
-                self.method, alpha / self.tails, nu1, nu2, columns.share(x), stored
+                self.method, self.alternative, alpha, nu1, nu2, columns.share(x), stored
             )
 
         rounded = Rounding.of(cells.values(), request, self.decimals)
@@ -86,14 +98,10 @@ class Book:
             ]
             for nu2 in nu2s
         ]
-        common = {
-            "method": self.method,
-            "alpha": alpha,
-            "alternative": "two-sided" if self.tails == 2 else "greater",
-        }
+        common = {"method": self.method, "alpha": alpha, "alternative": self.alternative}
         return Report(
-            f"{self.title}: {percent(alpha)} points, {'two' if self.tails == 2 else 'one'}-sided",
-            [columns.meaning],
+            f"{self.title}: {percent(alpha)} points, {sidedness(self.alternative).partition(' ')[0]}",
+            [columns.meaning, _USAGE],
             [Section(["ν₂", "ν₁", *map(columns.heading, columns.values)], blocks, labels=2)],
             [
                 common
@@ -111,7 +119,7 @@ aspin = Book(
     lambda alpha: classical.ASPIN_DF.get(alpha, classical.ASPIN_DF[0.05 if alpha > 0.025 else 0.01]),
     BY_SHARE,
     decimals=2,
-    tails=1,
+    alternative="greater",
 )
 sukhatme = Book(
     "Sukhatme's table of the Behrens–Fisher test",
@@ -140,8 +148,8 @@ def banerjee(request: Request) -> Report:
     usual_nu1, usual_nu2 = ((12, math.inf), (12,)) if alpha == 0.01 else ((8, 12, math.inf), (8,))
     pairs = list(product(request.nu2 or usual_nu2, request.nu1 or usual_nu1))
     rows = {
-        (nu2, nu1, c): [computed_cell(name, alpha / 2, nu1, nu2, c) for name in names]
-        for (nu2, nu1), c in product(pairs, classical.SHARES)
+        (nu2, nu1, c): [computed_cell(name, "two-sided", alpha, nu1, nu2, c) for name in names]
+        for (nu2, nu1), c in progress(list(product(pairs, classical.SHARES)))
     }
     for row in rows.values():
         row += [
@@ -160,7 +168,7 @@ def banerjee(request: Request) -> Report:
     header = ["ν₂", "ν₁", "c", "(1) Welch", "(2) Behrens–Fisher", "(3) Banerjee", "(3) − (1)", "(3) − (2)"]
     return Report(
         f"Banerjee's comparison of three solutions: {percent(alpha)} points, two-sided",
-        [BY_SHARE.meaning.replace("Across", "Down")],
+        [BY_SHARE.meaning.replace("Across", "Down"), _USAGE],
         [Section(header, blocks, labels=3)],
         [
             {"method": name, "alpha": alpha, "alternative": "two-sided", "nu1": nu1, "nu2": nu2, "c": c}

@@ -1,11 +1,15 @@
 """The cells of a printed table, and how many of their decimals can be trusted."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple, Self
+from typing import NamedTuple, Self, TypeVar
 
 from aspin.printing.report import Marked, footnote, label, mark
+
+Item = TypeVar("Item")
+# Seconds before progress is shown.
+PATIENCE = 3
 
 
 @dataclass(frozen=True)
@@ -37,10 +41,17 @@ class Rounding:
 
     decimals: int
     notes: tuple[str, ...]
+    # If given, a cell keeps only as many decimals as fit in this many digits.
+    figures: int | None = None
 
     @classmethod
-    def of(cls, cells: Iterable[Cell], request: Request, usual: int) -> Self:
-        """As many decimals as were asked for, or as every cell supports."""
+    def of(cls, cells: Iterable[Cell], request: Request, usual: int, figures: int | None = None) -> Self:
+        """As many decimals as were asked for, or as every cell supports.
+
+        If none were asked for, `figures` makes large entries give theirs up, so that a table fits a page.
+        """
+        if figures and request.digits is None:
+            return cls(usual, (), figures)
         wanted = usual if request.digits is None else request.digits
         decimals = min([wanted, *(cell.decimals for cell in cells if cell.decimals >= 0)])
         note = f"The data support {decimals} decimals here, not {wanted}."
@@ -48,7 +59,8 @@ class Rounding:
 
     def __call__(self, cell: Cell) -> Marked:
         if cell.decimals >= 0:
-            text = f"{cell.value:z.{self.decimals}f}"
+            room = self.figures - len(str(int(abs(cell.value)))) if self.figures else self.decimals
+            text = f"{cell.value:z.{min(max(room, 0), self.decimals, cell.decimals)}f}"
         elif math.isfinite(cell.value):
             # Not even the units are certain, so give the significant digits that are.
             text = f"{cell.value:.{max(0, math.floor(math.log10(abs(cell.value) + 1)) + cell.decimals - 1)}e}"
@@ -60,3 +72,10 @@ class Rounding:
 def footnotes(cells: Iterable[Cell], caution: str) -> list[str]:
     """The explanation of the mark, if any cell bears it."""
     return [] if all(cell.reliable for cell in cells) else footnote(caution)
+
+
+def progress(items: Sequence[Item]) -> Iterable[Item]:
+    """The items, with a bar on stderr if they take more than a few seconds."""
+    from tqdm import tqdm
+
+    return tqdm(items, desc="computing", delay=PATIENCE, leave=False, mininterval=1)

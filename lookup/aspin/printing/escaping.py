@@ -15,6 +15,9 @@ _LATEX = {
     "−": "$-$",
     "–": "--",
     "≤": r"$\le$",
+    "Σ": r"$\Sigma$",
+    "ᵢ": "$_i$",
+    "≥": r"$\ge$",
     "√": r"$\surd$",
     **{letter: f"$_{digit}$" for digit, letter in enumerate("₀₁₂₃₄₅₆₇₈₉")},
     **{

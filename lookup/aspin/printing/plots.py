@@ -1,11 +1,18 @@
-"""The picture that goes with an audit."""
+"""The pictures that go with an audit, and with a comparison of means."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from aspin.core.numerics.arrays import Array
+from aspin.printing.escaping import plain
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+MAX_ROWS = 200
 
 # Okabe and Ito's colours, each with its own dashes, so that the lines survive a grey-scale printer.
 _COLOURS = ("#0072B2", "#CC79A7", "#009E73", "#000000", "#D55E00", "#E69F00", "#56B4E9")
@@ -23,27 +30,67 @@ def draw_audit(
     sizes: Mapping[str, Array],
 ) -> None:
     """Critical value against c, beside true size against the variance ratio."""
+    figure = _figure(10, 4.4)
+    left, right = figure.subplots(1, 2)
+    right.axhline(100 * alpha, color="0.75", linewidth=3, label="nominal level")
+    for k, name in enumerate(sizes):
+        colour, dashes = _COLOURS[k % len(_COLOURS)], _DASHES[k % len(_DASHES)]
+        left.plot(shares, critical_values[name], color=colour, linestyle=dashes)
+        right.plot(np.exp(logits), 100 * sizes[name], color=colour, linestyle=dashes, label=name)
+    left.set(xlabel="observed share of the variance, c", ylabel="critical value", xlim=(0, 1))
+    right.set(
+        xlabel="true ratio (σ₁²/n₁) / (σ₂²/n₂)", ylabel="true size: the false-positive rate (%)", xscale="log"
+    )
+    right.set(xlim=(10.0**-_DECADES, 10.0**_DECADES), ylim=(0, 100 * _ceiling(sizes)))
+    left.set_ylim(sorted((0, _ceiling(critical_values))))
+    figure.suptitle(title)
+    figure.legend(loc="outside lower center", ncols=4, frameon=False)
+    figure.savefig(path, dpi=110, metadata=None)
+
+
+def draw_differences(
+    path: Path, title: str, names: Sequence[str], records: Sequence[Mapping[str, Any]]
+) -> None:
+    """Each difference with its interval, a row for each name. `records` has a run of them for each method."""
+    if len(names) > MAX_ROWS:
+        raise ValueError(
+            f"--plot draws at most {MAX_ROWS} comparisons, not {len(names)}; --control makes fewer"
+        )
+    count, null = len(records) // len(names), records[0]["null"]
+    figure = _figure(8, 1.6 + 0.3 * (count > 1) * -(-count // 4) + len(names) * (0.2 + 0.1 * count))
+    axes = figure.subplots()
+    axes.axvline(null, color="0.75", linewidth=2)
+    ends = np.array([null, *(record[key] for record in records for key in ("estimate", "low", "high"))])
+    least, greatest = ends[np.isfinite(ends)].min(), ends[np.isfinite(ends)].max()
+    frame = least - 0.08 * (greatest - least), greatest + 0.08 * (greatest - least)
+    for k in range(count):
+        own = records[k * len(names) : (k + 1) * len(names)]
+        estimate, low, high = (
+            np.array([record[key] for record in own]) for key in ("estimate", "low", "high")
+        )
+        rows, colour = (
+            np.arange(len(names)) + 0.7 * (k - (count - 1) / 2) / count,
+            _COLOURS[k % len(_COLOURS)],
+        )
+        # A one-sided interval runs out of the frame.
+        axes.hlines(rows, np.clip(low, *frame), np.clip(high, *frame), color=colour)
+        axes.plot(estimate, rows, "osD^v<>"[k % 7], color=colour, markersize=5, label=own[0]["method"])
+    axes.set_yticks(range(len(names)), [f"{plain(name):.60}" for name in names], parse_math=False)
+    axes.set(xlim=frame, ylim=(len(names) - 0.5, -0.5), xlabel="difference of means")
+    figure.suptitle(title)
+    if count > 1:
+        figure.legend(loc="outside lower center", ncols=4, frameon=False)
+    figure.savefig(path, dpi=110, metadata=None)
+
+
+def _figure(width: float, height: float) -> "Figure":
     try:
         from matplotlib.figure import Figure
     except ImportError:
         raise ValueError(
             "--plot needs matplotlib: run `pip install matplotlib`, or install aspin's `plot` extra"
         ) from None
-
-    figure = Figure(figsize=(10, 4.4), layout="constrained")
-    left, right = figure.subplots(1, 2)
-    right.axhline(alpha, color="0.75", linewidth=3, label="nominal level")
-    for k, name in enumerate(sizes):
-        colour, dashes = _COLOURS[k % len(_COLOURS)], _DASHES[k % len(_DASHES)]
-        left.plot(shares, critical_values[name], color=colour, linestyle=dashes)
-        right.plot(np.exp(logits), sizes[name], color=colour, linestyle=dashes, label=name)
-    left.set(xlabel="observed share of the variance, c", ylabel="critical value", xlim=(0, 1))
-    right.set(xlabel="true ratio (σ₁²/n₁) / (σ₂²/n₂)", ylabel="true size", xscale="log")
-    right.set(xlim=(10.0**-_DECADES, 10.0**_DECADES), ylim=(0, _ceiling(sizes)))
-    left.set_ylim(sorted((0, _ceiling(critical_values))))
-    figure.suptitle(title)
-    figure.legend(loc="outside lower center", ncols=4, frameon=False)
-    figure.savefig(path, dpi=110, metadata=None)
+    return Figure(figsize=(width, height), layout="constrained")
 
 
 def _ceiling(curves: Mapping[str, Array]) -> float:

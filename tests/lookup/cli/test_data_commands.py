@@ -4,7 +4,14 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from aspin import compare_mean_vectors, compare_means, component_interval
+from aspin import (
+    compare_groups,
+    compare_mean_vectors,
+    compare_means,
+    component_interval,
+    critical_value,
+    variance_components,
+)
 
 X, Y = [1.5, 2.25, 4.0], [6.5, 8.0, 7.25, 11.0]
 LONG = "g,v\n" + "".join(f"{g},{v}\n" for g, values in (("a", X), ("b", Y)) for v in values)
@@ -50,7 +57,7 @@ def test_means_in_each_arrangement(cli, save, content, options):
 @pytest.mark.parametrize(
     ("content", "options", "cause"),
     [
-        (LONG + "c,3\n", "", "3 group(s): 'a', 'b', 'c'; choose two with --groups"),
+        (LONG + "c,3\nc,4\n", "--control z", "there is no group 'z'"),
         (LONG + "c,3\n", "--groups a c", "group 'c' has one observation"),
         (LONG, "--groups a z", "there is no group 'z'"),
         (LONG, "--groups a A", "names 'a' twice"),
@@ -104,12 +111,57 @@ def test_shared_leading_digits_cost_nothing(cli, save):
     assert_allclose(squares("1000000000000000{:04.1f}"), squares("{:.1f}"), rtol=1e-12)
 
 
-def test_an_unbalanced_layout_is_refused_with_its_counts(cli, save):
-    assert "cell counts by g are a: 3, b: 4" in cli("components --value v --factor g", save(LONG)).refusal
-    path = save("a,b,y\n1,p,1\n1,q,2\n2,r,4\n2,s,7\n")
+def test_unequal_counts_are_noted_and_an_empty_cell_is_named(cli, save):
+    assert "the cell means were analysed" in cli("components --value v --factor g", save(LONG)).out
+    path = save("a,b,y\n1,p,1\n1,q,2\n2,r,4\n2,s,7\n2,p,NA\n")
     message = cli("components --value y --factor a --factor b", path).refusal
-    assert "1/r: 0" in message and "--nested" in message
-    assert "Dropped 1 row" in cli("components --value v --factor g", save(LONG + "a,NA\n")).refusal
+    assert "1/r, 1/s" in message and "--nested" in message and "Dropped 1 row" in message
+
+
+def test_replicates_side_by_side(cli, save):
+    table = [[1.2, 1.5], [2.7, 2.1], [0.4, np.nan], [3.3, 3.9], [1.9, 1.1]]
+    path = save("part,trial1,trial2\n" + "".join(f"p{k},{a},{b}\n" for k, (a, b) in enumerate(table)))
+    report = cli(
+        "components --value trial1 --value trial2 --factor part --method mls --format json", path
+    ).json
+    expected = variance_components(table, method="mls")
+    assert report["observations"] == 9 and report["total"]["high"] == pytest.approx(expected.total.high)
+    assert [r["low"] for r in report["records"]] == pytest.approx([c.low for c in expected.components])
+
+
+def test_many_groups_in_every_arrangement(cli, save, tmp_path):
+    third = [3.0, 5.5, 4.25]
+    expected = compare_groups(X, Y, third, adjust="holm")
+    summaries = " ".join(f"--stats {np.mean(x)} {np.std(x, ddof=1)} {len(x)}" for x in (X, Y, third))
+    wide = "a,b,c\n1.5,6.5,3\n2.25,8,5.5\n4,7.25,4.25\n,11,\n"
+    for given in ([save(LONG + "c,3\nc,5.5\nc,4.25\n")], [save(wide, "wide.csv")], [summaries]):
+        records = cli("means --adjust holm --format json --plot", tmp_path / "a.svg", *given).records
+        assert_allclose([r["p_value"] for r in records], expected.pvalue[np.triu_indices(3, 1)])
+        assert_allclose(
+            [r["low"] for r in records], expected.confidence_interval().low[np.triu_indices(3, 1)]
+        )
+    assert "2 − 3" in (tmp_path / "a.svg").read_text(encoding="utf-8")
+    first, _ = cli("means --control b --format json", save(wide)).records
+    assert (first["group1"], first["group2"], first["nu1"], first["nu2"]) == ("a", "b", 2, 3)
+    assert first["critical_value"] == pytest.approx(
+        critical_value(2, 3, first["c"], 0.025, method="calibrated")
+    )
+
+
+BUDGET = "name,estimate,standard_error,df,weight\nrun,10,0.6,2,1\nscale,3,0.4,inf,-2\n"
+
+
+@pytest.mark.filterwarnings("ignore::aspin.AccuracyWarning")
+def test_a_budget(cli, save):
+    report = cli("combine --format json", save(BUDGET)).json
+    factors = {r["method"]: r["coverage_factor"] for r in report["records"]}
+    assert [term["share"] for term in report["terms"]] == pytest.approx([0.36, 0.64])
+    assert (report["records"][0]["estimate"], report["records"][0]["df"]) == pytest.approx((4, 2 / 0.36**2))
+    assert factors == pytest.approx(
+        {name: critical_value(2, np.inf, 0.36, method=name) for name in factors}, nan_ok=True
+    )
+    assert "write inf" in cli("combine", save(BUDGET.replace("inf", ""))).refusal
+    assert "--skip-rows 4" in cli("combine", save(BUDGET + "Ergebnis,4,1.0,15,1\n")).refusal
 
 
 @pytest.mark.parametrize(
@@ -130,6 +182,7 @@ def test_published_comparisons(cli, reference_data):
     options = "--value weight --group feed --groups horsebean linseed --method satterthwaite --format json"
     (record,) = cli("means", reference_data / "chickwts.csv", options).records
     assert (record["statistic"], record["p_value"]) == pytest.approx((-3.0172, 0.006869), rel=1e-4)
+    assert len(cli("means --format json", reference_data / "chickwts.csv").records) == 15
     for name in ("midge", "flea_beetles"):
         records = cli("vectors --group species --format json", reference_data / f"{name}.csv").records
         assert all(r["statistic"] > r["critical_value"] for r in records) and len(records) == 5

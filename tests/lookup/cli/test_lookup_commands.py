@@ -4,6 +4,8 @@ import sys
 
 import pytest
 
+import aspin.cli
+import aspin_generator.cli
 from aspin import critical_value, p_value
 from aspin.core.means.methods import METHODS
 
@@ -55,6 +57,12 @@ def test_notes_and_warnings_go_to_stderr(cli):
         ("query 6 8 0.5 --tables /no/such/folder", "is missing"),
         ("table aspin --nu1 6,0", "nu1 must be"),
         ("table", "Missing argument"),
+        ("table aspin --nu1 1..5000 --nu2 1..5000", "the limit is 10,000 pairs"),
+        ("table aspin --nu1 9..6", "must rise"),
+        ("table all --alpha 0.01", "name one table"),
+        ("table total --alpha 0.0001", "0.0005 to 0.25"),
+        ("means --stats 1 2 3", "between 2 and 500"),
+        ("means --stats 1 2 1 --stats 1 2 3", "nobs1 must be"),
         ("limits -1 2 5 24", "ms1 must be finite and at least 0"),
         ("limits 1 inf 5 24", "ms2 must be finite"),
         ("limits 1 2 5 24 --confidence 95", "use 0.95"),
@@ -117,3 +125,23 @@ def test_a_file_of_queries(cli, save):
 )
 def test_a_bad_file_of_queries(cli, save, content, cause):
     assert cause in cli("query --file", save(content)).refusal
+
+
+def test_a_column_of_levels_overrules_the_option_with_a_note(cli, save):
+    outcome = cli(
+        "query --alpha 0.2 --method banerjee --format csv --file", save("nu1,nu2,c,alpha\n6,8,1,0.05\n")
+    )
+    assert outcome.out.splitlines()[1].startswith("banerjee,2,6.0,8.0,1.0,0.05,two-sided,2.4469118")
+    assert "column 'alpha' was used, and not --alpha 0.2" in outcome.err
+
+
+def test_info_is_brief_unless_asked(cli):
+    assert len(cli("info").out.splitlines()) < 15 < 90 < len(cli("info --verbose").out.splitlines())
+    assert cli("info --format json").json == cli("info --verbose --format json").json
+
+
+def test_help_is_whole_and_ends_with_an_example(cli, generate):
+    for run, name, module in ((cli, "aspin", aspin.cli), (generate, "aspin-generate", aspin_generator.cli)):
+        assert "..." not in run("-h").out.partition("Commands:")[2]
+        for command in module.program.commands:
+            assert run(command, "-h").out.splitlines()[-1].split()[:2] == [name, command]

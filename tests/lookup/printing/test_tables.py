@@ -6,9 +6,10 @@ import subprocess
 
 import pytest
 
-from aspin import component_limit, critical_value
-from aspin.cli.table import BOOKS
+from aspin import component_limit, critical_value, table, total_interval
+from aspin.printing import cells
 from aspin.printing.formats import FORMATS
+from aspin.printing.shelf import SHELF
 from aspin_generator.mathematics import behrens
 
 needs_latex = pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
@@ -61,10 +62,14 @@ def test_the_books_layouts(cli, name, sides, row):
     assert row.split() in rows(outcome)
 
 
-@pytest.mark.parametrize("name", BOOKS)
+@pytest.mark.parametrize("name", SHELF)
 def test_every_table_in_every_format(cli, name):
     command = f"table {name} --nu1 8 --nu2 12,inf --format"
-    figure = next(row[-1] for row in rows(cli(command, "text")) if row[:2] == ["12", "8"])
+    figure = next(
+        row[-1]
+        for row in rows(cli(command, "text"))
+        if row[:2] in (["12", "8"], ["upper", "F"], ["upper", "0.5"])
+    )
     for output_format in FORMATS.keys() - {"csv", "json"}:
         assert figure in cli(command, output_format).out
     assert (
@@ -102,15 +107,17 @@ def test_no_more_decimals_than_are_right(cli, nu1, decimals):
 
 
 def test_unreliable_cells_are_marked_and_explained(cli):
-    table = rows(cli("table aspin --nu1 2,20 --nu2 20 --alpha 0.01"))
-    assert all(cell.endswith("*") for cell in table[5][2:]) and "*" not in "".join(table[6])
-    assert table[8][:2] == ["*", "Unreliable:"]
+    lines = rows(cli("table aspin --nu1 2,20 --nu2 20 --alpha 0.01"))
+    assert all(cell.endswith("*") for cell in lines[6][2:]) and "*" not in "".join(lines[7])
+    assert lines[9][:2] == ["*", "Unreliable:"]
     assert "*" not in cli("table aspin").out
 
 
 def test_greens_table_has_a_worked_line(cli):
     low, high = component_limit(5, 1, 5, 24, [0.975, 0.025])
-    assert f"from 10 × {low:.3f} to 10 × {high:.3f}" in cli("table green --nu2 24").out
+    assert (
+        f"from 10 × {low:.3f} to 10 × {high:.2f}" in cli("table green --nu2 24 --format json").json["usage"]
+    )
 
 
 @pytest.fixture
@@ -135,7 +142,7 @@ def test_names_cannot_drive_the_terminal(cli, save):
 
 
 @needs_latex
-@pytest.mark.parametrize("words", [*BOOKS, "aspin --nu1 1,2 --digits 9"])
+@pytest.mark.parametrize("words", ["all", "aspin --nu1 1,2 --digits 9"])
 def test_latex_compiles(cli, tmp_path, words):
     compile_latex(cli("table", words, "--format latex").out, tmp_path)
 
@@ -143,3 +150,38 @@ def test_latex_compiles(cli, tmp_path, words):
 @needs_latex
 def test_latex_compiles_whatever_the_names(cli, hostile, tmp_path):
     compile_latex(cli(*hostile, "latex").out, tmp_path)
+
+
+def test_a_table_in_python(cli):
+    printed = table("sukhatme", alpha=0.01, nu1=range(6, 11), nu2=8, digits=4)
+    assert f"{printed}\n" == cli("table behrens-fisher --alpha 1% --nu1 6..10 --nu2 8 --digits 4").out
+    assert Page(printed._repr_html_()).tags >= {"table", "thead"} and "<body" not in printed._repr_html_()
+    frame = printed.to_pandas()
+    assert len(frame) == 35 and frame.critical_value[6] == pytest.approx(3.707428021324907, rel=1e-13)
+    with pytest.raises(ValueError, match="format must be one of"):
+        printed.render("pdf")
+
+
+def test_tables_for_any_method(cli):
+    for method in ("calibrated", "mls"):
+        r = cli(f"table green --method {method} --nu1 4 --nu2 5.5 --format json").records[8]
+        assert r["limit"] == pytest.approx(component_limit(10, 1, 4, 5.5, 0.975, method=method))
+    assert table("total", nu1=4, nu2=20).to_pandas().limit[3] == pytest.approx(
+        total_interval([2, 1], [4, 20]).low
+    )
+    frame = table("cochran-cox", nu1=4, nu2=9).to_pandas()
+    assert list(frame.critical_value) == pytest.approx(critical_value(4, 9, frame.c, method="cochran-cox"))
+
+
+def test_the_book():
+    book = table("all")
+    text, frame = book.render(), book.to_pandas()
+    assert max(map(len, text.splitlines())) <= 105 and set(frame.table) == set(SHELF)
+    assert text.count("Sukhatme's table") == 2 * 2 == book.render("html").count("Sukhatme&#x27;s table")
+    assert len({line.count(",") for line in book.render("csv").splitlines()}) == 1
+
+
+def test_a_long_table_shows_progress(cli, monkeypatch):
+    assert not cli("table sukhatme").err
+    monkeypatch.setattr(cells, "PATIENCE", 0)
+    assert "computing" in cli("table sukhatme").err

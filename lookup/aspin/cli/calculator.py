@@ -1,0 +1,23 @@
+"""`aspin calculator`: one web page that works offline."""
+
+from pathlib import Path
+
+import click
+
+from aspin.cli import parameters
+from aspin.cli.running import Command
+from aspin.printing.calculator import page
+
+
+@click.command(cls=Command)
+@click.option(
+    "--out", required=True, type=click.Path(dir_okay=False, path_type=Path), help="The HTML file to write."
+)
+@parameters.tables_option
+def calculator(out: Path) -> None:
+    """Write a web page that compares two means, offline and without Python.
+
+    Example: aspin calculator --out calculator.html
+    """
+    out.write_bytes(page().encode())
+    parameters.note(f"wrote {out}; open it in a browser")

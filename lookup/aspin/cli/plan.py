@@ -1,0 +1,52 @@
+"""`aspin plan`: the sample sizes that reach a power."""
+
+from dataclasses import asdict
+from typing import Any
+
+import click
+
+from aspin.cli import parameters
+from aspin.cli.command import report_command
+from aspin.cli.parameters import NUMBER
+from aspin.core.means.methods import METHODS
+from aspin.inference.planning import sample_size
+from aspin.printing.report import Report, Section, label, percent, sidedness
+
+
+@report_command
+@click.argument("difference", type=NUMBER)
+@click.argument("sd1", type=NUMBER)
+@click.argument("sd2", type=NUMBER)
+@click.option("--power", type=NUMBER, default="0.8", show_default=True)
+@parameters.alpha_option()
+@click.option(
+    "--ratio", type=NUMBER, default="1", show_default=True, help="The second sample's size over the first's."
+)
+@click.option("--method", type=click.Choice(list(METHODS)), default="calibrated", show_default=True)
+@parameters.alternative_option
+def plan(difference: float, sd1: float, sd2: float, power: float, **options: Any) -> Report:
+    """Find the least sample sizes that detect a difference of means.
+
+    DIFFERENCE is the true difference, and SD1 and SD2 are the standard deviations of single observations.
+
+    Example: aspin plan 1.5 1 2 --power 0.9 --ratio 2
+    """
+    found = sample_size(difference, sd1, sd2, power=power, **options)
+    return Report(
+        f"Sample sizes for a power of {percent(power)}",
+        [
+            f"Difference {label(difference)}, standard deviations {label(sd1)} and {label(sd2)}; "
+            f"level {percent(options['alpha'])}, {sidedness(options['alternative'])}"
+        ],
+        [
+            Section(
+                ["method", "n₁", "n₂", "power"],
+                [[[options["method"], str(found.nobs1), str(found.nobs2), f"{found.power:.2%}"]]],
+            )
+        ],
+        [
+            asdict(found)
+            | {"difference": difference, "sd1": sd1, "sd2": sd2, "target_power": power}
+            | dict(sorted(options.items()))
+        ],
+    )

@@ -1,0 +1,130 @@
+// The four methods, from the coefficients in TABLES. docs/file-format.md says what those mean.
+// A method at given degrees of freedom has `last`, the greatest deviate it covers, and `at(z)`, which
+// gives the critical value as a function of the two shares of the variance.
+
+function unpacked({ shape, bytes }) {
+  const text = atob(bytes);
+  const raw = new Uint8Array(text.length).map((_, k) => text.charCodeAt(k));
+  const flat = new Float64Array(raw.buffer);
+  const width = flat.length / shape[0];
+  return Array.from({ length: shape[0] }, (_, row) => flat.subarray(row * width, (row + 1) * width));
+}
+
+const dot = (a, b) => a.reduce((sum, x, k) => sum + x * b[k], 0);
+const outer = (a, b) => a.flatMap((x) => b.map((y) => x * y));
+const clamp = (x) => Math.min(Math.max(x, 0), 1);
+const powers = (x, count) => Array.from({ length: count }, (_, k) => x ** k);
+
+/** The sum of a matrix's rows, each times its weight. */
+function mixed(weights, rows) {
+  const sum = new Float64Array(rows[0].length);
+  rows.forEach((row, k) => row.forEach((x, j) => (sum[j] += weights[k] * x)));
+  return sum;
+}
+
+/** The functions in a factor's rows, which are Chebyshev series on [0, 1]. */
+function along(factor, x) {
+  const angle = 2 * Math.acos(Math.sqrt(clamp(x)));
+  const terms = factor[0].map((_, k) => Math.cos(k * angle));
+  return factor.map((row) => dot(row, terms));
+}
+
+const PATCHES = Object.fromEntries(
+  ["calibrated", "behrens-fisher"].map((name) => [
+    name,
+    TABLES[name].map((p) => ({ ...p, left: unpacked(p.left), right: unpacked(p.right), factors: p.factors.map(unpacked) })),
+  ]),
+);
+const SERIES = unpacked(TABLES["welch-aspin"]);
+
+/** One patch of log(V / Banerjee's value), for the deviate and the two weights. Half is stored, and mirrored. */
+function section({ first, last, left, right, factors }, nu1, nu2) {
+  const halves = [[nu1, nu2], [nu2, nu1]].map(([light, heavy]) =>
+    mixed(mixed(outer(along(factors[0], light ** -0.5), along(factors[1], heavy ** -0.5)), left), right),
+  );
+  return (z, w1, w2) => {
+    const balance = (Math.min(w1, w2) / Math.max(w1, w2)) ** 0.25;
+    return dot(outer(along(factors[2], (z - first) / (last - first)), along(factors[3], balance)), halves[+(w1 > w2)]);
+  };
+}
+
+/** Banerjee's rule, times the exponential of a correction. */
+function corrected(nu1, nu2, last, correction) {
+  const at = (z) => {
+    const [t1, t2] = [nu1, nu2].map((nu) => studentQuantile(nu, z));
+    return (c1, c2) => Math.sqrt(c1 * t1 * t1 + c2 * t2 * t2) * Math.exp(correction(z, c1 * t1 * t1, c2 * t2 * t2));
+  };
+  return { last, at };
+}
+
+function calibrated(nu1, nu2) {
+  const sections = PATCHES.calibrated.map((patch) => section(patch, nu1, nu2));
+  // Each patch fades into the next, and the last into Banerjee's rule.
+  return corrected(nu1, nu2, LAST_DEVIATE, (z, w1, w2) =>
+    PATCHES.calibrated.reduceRight((rest, { taper, last }, k) => {
+      const left = clamp((last - z) / (last - taper));
+      const weight = left * left * (3 - 2 * left);
+      return weight * Math.min(sections[k](z, w1, w2), 0) + (1 - weight) * rest;
+    }, 0),
+  );
+}
+
+function behrensFisher(nu1, nu2) {
+  const [patch] = PATCHES["behrens-fisher"];
+  return corrected(nu1, nu2, patch.last, section(patch, nu1, nu2));
+}
+
+function welchAspin(nu1, nu2) {
+  const terms = SERIES.length;
+  const at = (z) => {
+    const weights = outer(powers(1 / nu2, terms), powers(z * z, terms));
+    const byNu1 = mixed(powers(1 / nu1, terms), SERIES);
+    const degree = 2 * terms - 2;
+    const byShare = mixed(weights, weights.map((_, k) => byNu1.subarray(k * (degree + 1), (k + 1) * (degree + 1))));
+    return (c1, c2) => z * byShare.reduce((sum, x, k) => sum + x * c1 ** k * c2 ** (degree - k), 0);
+  };
+  return { last: LAST_DEVIATE, at, unreliable: (z) => !(peakSizeError(at(z), nu1, nu2, normalTail(z)) <= 0.1) };
+}
+
+/** The greatest |true tail / p − 1| over the variance ratio, by the trapezoid rule in y = log(s₁²/s₂²). */
+function peakSizeError(rule, df1, df2, p) {
+  const [nu1, nu2] = [df1, df2].map((nu) => Math.min(nu, 1e8));
+  const step = (2 * Math.PI) / Math.sqrt(420 + 32 * Math.min(nu1, nu2));
+  const nodes = [];
+  for (const side of [step, -step]) {
+    for (let y = Math.min(side, 0); ; y += side) {
+      const logPooled = Math.log1p((nu1 / (nu1 + nu2)) * Math.expm1(y));
+      const weight = Math.exp((nu1 * y - (nu1 + nu2) * logPooled) / 2);
+      if (!(weight > 1e-6 * p)) break;
+      nodes.push([weight, Math.exp(y - logPooled), Math.exp(-logPooled)]);
+    }
+  }
+  const mass = nodes.reduce((sum, [weight]) => sum + weight, 0);
+  const shares = [0, 1, ...Array.from({ length: 37 }, (_, k) => 1 / (1 + Math.exp(9 - k / 2)))];
+  const size = (share) =>
+    nodes.reduce((sum, [weight, u1, u2]) => {
+      const [a, b] = [share * u1, (1 - share) * u2];
+      return sum + weight * studentTail(nu1 + nu2, rule(a / (a + b), b / (a + b)) * Math.sqrt(a + b));
+    }, 0);
+  return Math.max(...shares.map((share) => Math.abs(size(share) / mass / p - 1)));
+}
+
+/** The least deviate at which the critical value is the statistic: Infinity past the range, NaN past a change of sign. */
+function deviateOf(method, statistic, c1, c2) {
+  let low = 1e-30;
+  for (let high = 0.25; low < method.last; low = high, high = Math.min(high * 1.1125, method.last)) {
+    const value = method.at(high)(c1, c2);
+    if (value <= 0) return NaN;
+    if (value >= statistic) {
+      return Math.exp(bisect((x) => method.at(Math.exp(x))(c1, c2) - statistic, Math.log(low), Math.log(high)));
+    }
+  }
+  return Infinity;
+}
+
+const METHODS = {
+  calibrated,
+  "behrens-fisher": behrensFisher,
+  "welch-aspin": welchAspin,
+  banerjee: (nu1, nu2) => corrected(nu1, nu2, LAST_DEVIATE, () => 0),
+};

@@ -1,0 +1,158 @@
+"""The report on the means of two or more groups."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from aspin.core.errors import with_caution
+from aspin.core.means.sides import Alternative
+from aspin.core.numerics.arrays import Array
+from aspin.inference.groups import Family
+from aspin.inference.moments import Summary
+from aspin.printing.report import (
+    Marked,
+    Report,
+    Row,
+    Section,
+    footnote,
+    label,
+    mark,
+    number,
+    percent,
+    sidedness,
+)
+
+
+@dataclass(frozen=True)
+class Comparisons:
+    """Named groups, measured from an origin; and for each method, their comparisons with its caution."""
+
+    groups: Mapping[str, Summary]
+    origin: float
+    families: Mapping[str, tuple[Family, str]]
+    alternative: Alternative
+    null: float
+    confidence: float
+    adjust: str
+
+
+def report(comparisons: Comparisons) -> Report:
+    """Everything that is needed to check the result against a printed table."""
+    groups: list[dict[str, Any]] = [
+        {"group": name, "n": int(s.size) if s.size % 1 == 0 else float(s.size)}
+        | {"mean": float(comparisons.origin + s.mean), "sd": float(s.standard_deviation)}
+        for name, s in comparisons.groups.items()
+    ]
+    found = {name: _records(comparisons, groups, name) for name in comparisons.families}
+    first = next(iter(found.values()))[0]
+    # Enough digits to show the means' differences, however many leading ones they share.
+    shared = abs(comparisons.origin) / max(float(group["sd"]) for group in groups)
+    digits = 6 + int(np.clip(np.log10(shared + 1), 0, 10))
+    described = [[str(g["group"]), label(g["n"]), number(g["mean"], digits), number(g["sd"])] for g in groups]
+    question = f"Null difference {label(comparisons.null)}, {percent(comparisons.confidence)} interval"
+    sides = sidedness(comparisons.alternative)
+    if len(groups) == 2:
+        (pair,) = first
+        title, lines = f"Difference of means: {pair_name(pair)}", [f"{question}, {sides}"]
+        design = f"ν₁ = {label(pair['nu1'])}, ν₂ = {label(pair['nu2'])}, c = {label(pair['c'], 6)}"
+        rows: list[Row] = [
+            [name, number(pair["estimate"]), number(pair["statistic"]), *cells[0]]
+            for name, (_, cells, _) in found.items()
+        ]
+        caption = f"Standard error {number(pair['standard_error'])}, {design}"
+        sections = [Section(["method", "difference", "statistic", *_OUTCOMES], [rows], caption)]
+    else:
+        title = f"Differences of means: {len(first)} comparisons of {len(groups)} groups"
+        lines = [
+            f"{question}s that hold together (bonferroni), {sides}; p-values adjusted by {comparisons.adjust}"
+        ]
+        rows = [
+            [
+                pair_name(r),
+                *(number(r[key]) for key in ("estimate", "standard_error", "statistic")),
+                label(r["nu1"]),
+                label(r["nu2"]),
+                number(r["c"], 4),
+            ]
+            for r in first
+        ]
+        sections = [
+            Section(["comparison", "difference", "standard error", "statistic", "ν₁", "ν₂", "c"], [rows])
+        ]
+        for name, (records, cells, _) in found.items():
+            rows = [[pair_name(record), *row] for record, row in zip(records, cells, strict=True)]
+            level = label((1 - comparisons.confidence) / len(first), 4)
+            sections.append(
+                Section(["comparison", *_OUTCOMES], [rows], f"{name}, each interval at α = {level}")
+            )
+    return Report(
+        title,
+        lines,
+        [Section(["group", "n", "mean", "sd"], [described]), *sections],
+        [record for records, _, _ in found.values() for record in records],
+        [note for _, _, caution in found.values() for note in footnote(caution)],
+    )
+
+
+_OUTCOMES = "critical value", "p-value", "low", "high"
+
+
+def pair_name(record: Mapping[str, Any]) -> str:
+    """The difference that a record is about."""
+    return f"{record['group1']} − {record['group2']}"
+
+
+def _records(
+    comparisons: Comparisons, groups: Sequence[dict[str, Any]], method: str
+) -> tuple[list[dict[str, Any]], list[list[Marked]], str]:
+    """One method's records, their cells under `_OUTCOMES`, and its caution."""
+    family, of_test = comparisons.families[method]
+    each, level = family.unadjusted, family.each_confidence(comparisons.confidence)
+    (low, high), of_interval = with_caution(partial(each.confidence_interval, level))
+    n, sd = (np.array([group[key] for group in groups], dtype=float) for key in ("n", "sd"))
+    nu1, nu2 = n[family.first] - 1, n[family.second] - 1
+    with np.errstate(invalid="ignore"):
+        c = np.minimum((sd[family.first] / np.sqrt(nu1 + 1) / each.standard_error) ** 2, 1)
+    critical = each.critical_value(1 - level)
+    leading = {
+        "estimate": each.estimate,
+        "statistic": each.statistic,
+        "p_value": family.pvalue,
+        "low": low,
+        "high": high,
+    }
+    trailing = {
+        "standard_error": each.standard_error,
+        "nu1": nu1,
+        "nu2": nu2,
+        "c": c,
+        "critical_value": critical,
+        "df": each.df,
+    }
+    common = {
+        "alternative": comparisons.alternative,
+        "null": comparisons.null,
+        "confidence": comparisons.confidence,
+    }
+    if len(groups) > 2:
+        trailing["unadjusted_p_value"] = each.pvalue
+
+    def at(k: int, columns: Mapping[str, Array]) -> dict[str, Any]:
+        return {key: float(column[k]) for key, column in columns.items()}
+
+    records: list[dict[str, Any]] = [
+        {"method": method, **at(k, leading), "reliable": not (of_test or of_interval)}
+        | {f"{key}{side}": x for side, i in enumerate(pair, start=1) for key, x in groups[i].items()}
+        | common
+        | at(k, trailing)
+        | ({"adjust": comparisons.adjust} if len(groups) > 2 else {})
+        for k, pair in enumerate(zip(family.first, family.second, strict=True))
+    ]
+    cautions = {"critical_value": of_interval, "p_value": of_test, "low": of_interval, "high": of_interval}
+    cells = [
+        [mark(number(record[key]), not caution) for key, caution in cautions.items()] for record in records
+    ]
+    return records, cells, of_test or of_interval
