@@ -1,17 +1,15 @@
-"""Time each kind of lookup beside its peer, in one run on one BLAS thread, and print the ratios."""
-
-import os
-
-os.environ["OPENBLAS_NUM_THREADS"] = os.environ["OMP_NUM_THREADS"] = os.environ["MKL_NUM_THREADS"] = "1"
+"""Time each kind of work beside its peer, in one run, with cold caches and default BLAS threads."""
 
 import math
 import subprocess
 import sys
+import tempfile
 import timeit
 import tracemalloc
 import warnings
 from collections.abc import Callable, Iterator
 from functools import partial
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -19,10 +17,10 @@ from scipy import integrate, optimize, special, stats
 
 import aspin
 from aspin.core.components import curve
+from aspin.core.means import design, methods, student_sum
 from aspin.core.numerics import variance_ratio
 
-TABULATED = ("behrens-fisher", "calibrated")
-METHODS = (*TABULATED, "welch-aspin")
+METHODS = ("behrens-fisher", "calibrated")
 NU = 6, 8
 MILLION = 10**6
 ROUNDS = 7
@@ -45,8 +43,9 @@ class Line(NamedTuple):
 
     def __str__(self) -> str:
         verdict = "" if self.limit is None else f"≤ {self.limit:g}: {'MISSED' if self.missed else 'met'}"
-        figures = f"{self.ours:.4g} {self.unit} | {self.peer:.5g} {self.unit} | {self.ours / self.peer:.3g}"
-        return f"| {self.work} | {self.method} | {figures} | {verdict} |"
+        ratio = f"{self.ours / self.peer:#.2g}".removesuffix(".")
+        times = " | ".join(f"{float(f'{x:.3g}'):g} {self.unit}" for x in (self.ours, self.peer))
+        return f"| {self.work} | {self.method} | {times} | {ratio} | {verdict} |"
 
 
 class Task(NamedTuple):
@@ -56,36 +55,102 @@ class Task(NamedTuple):
     values: int
 
 
+def cold(task: Task) -> float:
+    """The time for one value, with no design prepared."""
+    for method in METHODS:
+        methods.find(method).prepared.cache_clear()  # type: ignore[attr-defined]
+    design._student_series.cache_clear()
+    student_sum._kept.cache_clear()
+    return timeit.timeit(task.call, number=1) / task.values
+
+
 def race(
     work: str, peer: Task, tasks: dict[str, Task], limit: float | None, unit: str = "µs"
 ) -> Iterator[Line]:
     """The best time for one value. The runners take turns, so that a busy spell slows them all alike."""
-    runners, per_second = [peer, *tasks.values()], {"µs": 1e6, "ms": 1e3}[unit]
-    rounds = [[timeit.timeit(task.call, number=1) / task.values for task in runners] for _ in range(ROUNDS)]
-    peer_time, *times = per_second * np.min(rounds, axis=0)
+    per_second, rounds = {"µs": (1e6, ROUNDS), "ms": (1e3, ROUNDS), "s": (1, 2)}[unit]
+    peer_time, *times = per_second * np.min(
+        [list(map(cold, [peer, *tasks.values()])) for _ in range(rounds)], axis=0
+    )
     for method, time in zip(tasks, times, strict=True):
-        yield Line(work, method, time, peer_time, None if method == "welch-aspin" else limit, unit)
+        yield Line(work, method, time, peer_time, limit, unit)
 
 
 def each_method(values: int, function: Callable[..., Any], *args: Any) -> dict[str, Task]:
     return {method: Task(partial(function, *args, method=method), values) for method in METHODS}
 
 
-def one_design() -> Iterator[Line]:
-    c, statistic = RNG.random(MILLION), 2 * RNG.standard_normal(MILLION)
-    df = 1 / (c**2 / NU[0] + (1 - c) ** 2 / NU[1])
-    peer = Task(lambda: stats.t.isf(0.025, df), MILLION)
-    yield from race(
-        "10⁶ critical values, many c", peer, each_method(MILLION, aspin.critical_value, *NU, c), 0.2
+def arrays() -> Iterator[Line]:
+    cases = (
+        ("10⁶ {}, one design", MILLION, NU, 0.05, 0.7),
+        ("10⁵ {}, 100 designs shuffled", MILLION // 10, RNG.integers(3, 13, (2, MILLION // 10)), 1, 5),
     )
-    peer = Task(lambda: stats.t.sf(statistic, df), MILLION)
-    yield from race("10⁶ p-values", peer, each_method(MILLION, aspin.p_value, statistic, *NU, c), 4)
+    for work, count, nu, of_values, of_tails in cases:
+        c, statistic = RNG.random(count), 2 * RNG.standard_normal(count)
+        df = 1 / (c**2 / nu[0] + (1 - c) ** 2 / nu[1])
+        ours = each_method(count, aspin.critical_value, *nu, c)
+        yield from race(
+            work.format("critical values"), Task(partial(stats.t.isf, 0.025, df), count), ours, of_values
+        )
+        ours = each_method(count, aspin.p_value, statistic, *nu, c)
+        yield from race(
+            work.format("p-values"), Task(partial(stats.t.sf, statistic, df), count), ours, of_tails
+        )
 
-    def scalars(method: str) -> list[float]:
-        return [aspin.critical_value(*NU, share, method=method) for share in c[:1000].tolist()]
 
-    peer = Task(lambda: [stats.t.isf(0.025, nu) for nu in df[:1000].tolist()], 1000)
-    yield from race("one scalar call", peer, each_method(1000, scalars), 1)
+def single_calls() -> Iterator[Line]:
+    count = 1000
+    cases = np.column_stack(
+        [*RNG.uniform(2, 40, (2, count)), RNG.random(count), 2 * RNG.standard_normal(count)]
+    ).tolist()
+
+    def values(method: str) -> list[float]:
+        return [aspin.critical_value(nu1, nu2, c, method=method) for nu1, nu2, c, _ in cases]
+
+    def tails(seen: bool, method: str) -> list[float]:
+        return [
+            aspin.p_value(t, 6 if seen else nu1, 8 if seen else nu2, c, method=method)
+            for nu1, nu2, c, t in cases
+        ]
+
+    peer = Task(lambda: [stats.t.isf(0.025, nu) for nu, *_ in cases], count)
+    yield from race("one critical value, new design", peer, each_method(count, values), 1.5)
+    peer = Task(lambda: [stats.t.sf(t, nu) for nu, *_, t in cases], count)
+    yield from race("one p-value, design seen before", peer, each_method(count, tails, True), 1)
+    yield from race("one p-value, new design", peer, each_method(count, tails, False), None)
+
+
+def samples() -> Iterator[Line]:
+    for work, size, limit in (
+        ("`compare_means`, 20,000 rows of 6", 6, 1),
+        ("the same, rows of 50, a quarter far out", 50, 1.5),
+    ):
+        x, y = RNG.standard_normal((2, 20_000, size))
+        x[::4] += RNG.uniform(1.5, 4, (5000, 1)) * (size == 50)
+        peer = Task(partial(stats.ttest_ind, x, y, axis=1, equal_var=False), 1)
+        for line in race(work, peer, each_method(1, partial(aspin.compare_means, axis=1), x, y), limit, "ms"):
+            yield line._replace(limit=None) if size == 50 and line.method != "calibrated" else line
+
+    dfs, scales = [2, 4, 9, 15, 60], np.array([1, 0.8, 0.6, 0.5, 0.3])
+    peer = Task(
+        lambda: np.quantile(
+            sum(s * RNG.standard_t(nu, MILLION) for nu, s in zip(dfs, scales, strict=True)), 0.975
+        ),
+        1,
+    )
+    ours = Task(lambda: aspin.BehrensFisher(dfs, scales).isf(0.025), 1)
+    yield from race("one quantile of five terms", peer, {"behrens-fisher": ours}, 0.1, "ms")
+
+    groups = [RNG.normal(RNG.normal(), RNG.uniform(1, 3), n) for n in RNG.integers(3, 100, 100)]
+    timed = {
+        "`compare_groups`, 100 groups, with intervals": lambda method: aspin.compare_groups(
+            *groups, method=method
+        ).confidence_interval(),
+        "`sample_size`": lambda method: aspin.sample_size(1, 1, 2, method=method),
+    }
+    for work, function in timed.items():
+        for method, task in each_method(1, function).items():
+            yield Line(work, method, 1e3 * min(cold(task) for _ in range(3)), 1000, 1, "ms")
 
 
 def convolution_quantile(nu1: float, nu2: float, c: float, alpha: float) -> float:
@@ -142,13 +207,50 @@ def components() -> Iterator[Line]:
     yield from race("10⁵ component intervals", peer, {"green": ours}, None)
 
 
-def whole_process() -> Iterator[Line]:
-    def python(*arguments: str) -> Task:
-        return Task(partial(subprocess.run, [sys.executable, *arguments], check=True, capture_output=True), 1)
+def python(*arguments: str) -> Task:
+    return Task(
+        partial(subprocess.run, [sys.executable, *arguments], check=True, stdout=subprocess.DEVNULL), 1
+    )
 
+
+def whole_process() -> Iterator[Line]:
     query = "-m", "aspin", "query", "6", "8", "0.75"
-    tasks = {method: python(*query, "--method", method) for method in METHODS} | {"all seven": python(*query)}
-    yield from race("`aspin query`", python("-c", "import scipy.stats"), tasks, 0.8, "ms")
+    yield from race(
+        "`aspin query`", python("-c", "import scipy.stats"), {"all seven": python(*query)}, 0.5, "ms"
+    )
+
+
+def files() -> Iterator[Line]:
+    import pandas
+
+    with tempfile.TemporaryDirectory() as folder:
+        data, queries = (str(Path(folder, name)) for name in ("data.csv", "queries.csv"))
+        x, y = RNG.normal(50, 5, (2, MILLION)).round(3)
+        pandas.DataFrame({"g": np.tile(["a", "b"], MILLION // 2), "x": x, "y": y}).to_csv(data, index=False)
+        nu1, nu2 = RNG.integers(2, 31, (2, MILLION))
+        pandas.DataFrame({"nu1": nu1, "nu2": nu2, "c": RNG.random(MILLION).round(6)}).to_csv(
+            queries, index=False
+        )
+        commands = {
+            "means": "--value x --group g",
+            "components": "--value x --factor g",
+            "vectors": "--group g",
+        }
+        tasks = {
+            name: python("-m", "aspin", name, data, *options.split()) for name, options in commands.items()
+        }
+        yield from race(
+            "a file of 10⁶ rows", python("-c", f"import pandas; pandas.read_csv({data!r})"), tasks, None, "s"
+        )
+        peer = python(
+            "-c",
+            f"import os, pandas; f = pandas.read_csv({queries!r}, dtype=float); "
+            "f.assign(method='calibrated', row=f.index, "
+            "alpha=0.05, alternative='two-sided', critical_value=2 + f.c / 7).to_csv(os.devnull, "
+            "index=False)",
+        )
+        ours = python("-m", "aspin", "query", "--file", queries, "--method", "calibrated", "--format", "csv")
+        yield from race("`query --file`, 10⁶ rows", peer, {"calibrated": ours}, 3, "s")
 
 
 def scaling() -> Iterator[Line]:
@@ -161,8 +263,12 @@ def scaling() -> Iterator[Line]:
         return [aspin.critical_value(a, b, 0.5, method=method) for a, b in RNG.uniform(8, 40, (3000, 2))]
 
     for method in METHODS:
+        nu = RNG.integers(3, 13, (2, c.size // 4)).astype(float)
         works: dict[str, Callable[[], Any]] = {
-            "memory beyond the output, 10⁷ values": partial(aspin.critical_value, *NU, c, method=method),
+            "memory beyond the output, 10⁷ p-values": partial(aspin.p_value, c, *NU, c, method=method),
+            "memory, 100 designs shuffled": partial(
+                aspin.critical_value, nu[0], nu[1], c[: nu.shape[1]], method=method
+            ),
             "memory after 3,000 designs": partial(many_designs, method),
         }
         for work, run in works.items():
@@ -174,11 +280,12 @@ def scaling() -> Iterator[Line]:
 
 
 def main() -> int:
-    """Print a Markdown table, and return 1 if a target is missed."""
+    """Print a Markdown table, and return 1 if a target is missed. Arguments name the measures to run."""
     warnings.simplefilter("ignore")
     print("| work | method | aspin | peer | ratio | target |\n|:--|:--|--:|--:|--:|:--|")
     missed = False
-    for measure in (one_design, all_distinct, components, whole_process, scaling):
+    measures = arrays, single_calls, samples, all_distinct, components, whole_process, files, scaling
+    for measure in (m for m in measures if m.__name__ in sys.argv[1:] or not sys.argv[1:]):
         for line in measure():
             print(line, flush=True)
             missed |= line.missed
