@@ -245,9 +245,8 @@ def files() -> Iterator[Line]:
         peer = python(
             "-c",
             f"import os, pandas; f = pandas.read_csv({queries!r}, dtype=float); "
-            "f.assign(method='calibrated', row=f.index, "
-            "alpha=0.05, alternative='two-sided', critical_value=2 + f.c / 7).to_csv(os.devnull, "
-            "index=False)",
+            "f = f.assign(method='calibrated', row=f.index, alpha=0.05, alternative='two-sided'); "
+            "f.assign(critical_value=2 + f.c / 7).to_csv(os.devnull, index=False)",
         )
         ours = python("-m", "aspin", "query", "--file", queries, "--method", "calibrated", "--format", "csv")
         yield from race("`query --file`, 10⁶ rows", peer, {"calibrated": ours}, 3, "s")

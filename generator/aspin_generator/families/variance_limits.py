@@ -58,8 +58,8 @@ class Limits:
         """Fill the table."""
         table = Table(self.name)
         table.attributes["conventions"] = (
-            "probability is P(limit <= true value); ratio is M1/M2; limit is in units of M2. nu1, "
-            "nu2 are r1, r2."
+            "probability is P(limit <= true value); ratio is M1/M2; limit is in units of M2. "
+            "nu1, nu2 are r1, r2."
         )
         table.attributes["domain"] = (
             "nu1, nu2 in [1, inf]; tail probability in [0.0005, 0.25]; any mean squares"
@@ -136,7 +136,7 @@ class Limits:
 
 
 DIFFERENCE = Limits(difference.TABLE, Difference, _difference, (True, False), ((18, 14, 8), (13, 14, 6)))
-TOTAL = Limits(total.TABLE, Total, _total, (True,), ((13, 14, 6), (13, 14, 6)))
+TOTAL = Limits(total.TABLE, Total, _total, (True,), ((13, 14, 10), (13, 14, 6)))
 
 
 def _curves(
@@ -155,8 +155,7 @@ def _peak_tails(trials: Array, family: Limits, table: Table) -> list[list[float]
     """For each trial: r₁, r₂, z, the worst point of the span, and the tail's ratio there."""
     peaks = []
     for u1, u2, height, side, shift in trials:
-        # With both variances known there is no interval, so infinity stands in as 1e7. Tests cover it
-        # exactly.
+        # With both variances known there is no interval, so infinity stands in as 1e7.
         r1, r2 = (min(float(student.df_at(u)), 1e7) for u in (u1, u2))
         z = float(_deviate(height)) * (1 if side < 0.5 else -1)
         logs, ratios = family.tails(table, r1, r2, z, shift)

@@ -119,8 +119,7 @@ class Total(Problem):
         self.unit = max(min(r1, r2) ** -0.5, 1e-9)
         # An upper limit could gain a little more from a deep, narrow dip, which would not interpolate.
         self.roughness = (3e-3 if z > 0 else 0.1) * self.unit**2
-        # A lower limit errs safely by stretching more, and is most sensitive far out on few degrees of
-        # freedom.
+        # A lower limit errs safely by stretching more, and is most sensitive far out at a small r.
         self.kept = 1.003 + 1.2e-3 * z**2 / (r1 * r2) if z > 0 else 0.85
         self._reaches = [max(float(total.reach(r, self.z)), 1e-9) for r in (self.r1, self.r2)]
         first, second = np.log(self._reaches)

@@ -64,8 +64,7 @@ def nested(values: Array, factors: Sequence[Factor]) -> Analysis:
             parent = "/".join(outer.levels[outer.codes[k]] for outer in factors[:depth])
             raise ValueError(
                 f"the layout has an empty cell: {factors[depth - 1].name} {parent} has {children.min()} "
-                "level(s) of "
-                f"{factor.name!r}, and another has {children.max()}; "
+                f"level(s) of {factor.name!r}, and another has {children.max()}; "
                 f"analyse it without that {factors[depth - 1].name}, "
                 f"or without the factor {factor.name!r}, or fit it by REML"
             )

@@ -21,8 +21,7 @@ from aspin.inference import anova, display
 if TYPE_CHECKING:
     import pandas
 
-# Unequal counts widen the law of M₁/M₂. Beyond this much more variance, 95% intervals can cover less than
-# 94%.
+# Unequal counts widen the law of M₁/M₂. Past this gain in variance, 95% intervals can cover under 94%.
 _TOLERABLE_IMBALANCE = 0.1
 
 

@@ -161,7 +161,7 @@ def _check_margin(grid: Grid, places: Array, columns: list[Column], header: Head
         if split_number or pushed:
             raise ValueError(
                 f"row {last.rows[k]} has more cells than the header's {width} (row {header.row}); "
-                "a decimal comma "
-                f"or a delimiter in a name needs quotes; if it is not data, give --skip-rows {last.rows[k]}"
+                "a decimal comma or a delimiter in a name needs quotes; "
+                f"if it is not data, give --skip-rows {last.rows[k]}"
             )
     ledger.remark("Cells to the right of the named columns were not read", noted)

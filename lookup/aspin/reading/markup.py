@@ -60,8 +60,7 @@ def _xlsx_sheet(elements: Iterator[Element], stale: bool) -> Markup:
                 elif value == "0":
                     zeros.add(place)
         element.clear()
-    # A program that cannot calculate writes 0 for every formula, and asks the spreadsheet to do it on
-    # opening.
+    # A program that cannot calculate writes 0 for every formula, and asks for a recalculation on opening.
     if stale and len(zeros | marks.uncalculated) == len(marks.formulas):
         marks.uncalculated |= zeros
     return marks

@@ -46,9 +46,8 @@ class Correction:
         if not covers(z):
             raise ValueError(
                 f"method 'calibrated' covers tail probabilities from {LEAST_TAIL} to {GREATEST_TAIL}, "
-                "which is "
-                f"confidence from {1 - 2 * GREATEST_TAIL} to {1 - 2 * LEAST_TAIL}; beyond that, "
-                "use method 'mls'"
+                f"which is confidence from {1 - 2 * GREATEST_TAIL} to {1 - 2 * LEAST_TAIL}; "
+                "beyond that, use method 'mls'"
             )
         u, v = df_coordinate(np.minimum(r1, r2)), df_coordinate(np.maximum(r1, r2))
         height = (np.abs(z) - FIRST_DEVIATE) / (LAST_DEVIATE - FIRST_DEVIATE)

@@ -65,8 +65,7 @@ class Calibrated:
         reaches = reach(fewer, z), reach(more, z)
 
         def stretch(place: Values) -> Values:
-            # The table holds it divided by the rate at which it vanishes. An upper limit is never above
-            # mls's.
+            # It is stored over the rate at which it vanishes. An upper limit is never above mls's.
             found = df_coordinate(fewer) * self._correction(fewer, more, z, place)
             return np.where(z > 0, found, np.minimum(found, 0))[()]
 
