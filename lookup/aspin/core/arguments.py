@@ -14,8 +14,8 @@ from aspin.core.numerics.arrays import Array
 Scalar: TypeAlias = float | str | np.floating[Any] | np.integer[Any]
 Floats: TypeAlias = NDArray[np.float64]
 
-# Types that one comparison checks, which matters to a single call.
-_PLAIN = frozenset({float, np.float64})
+# Types that a few comparisons check, which matters to a single call. A huge int fits no NumPy type.
+_PLAIN = frozenset({int, float, np.float64})
 
 
 def masked(value: ArrayLike) -> ArrayLike:
@@ -64,7 +64,7 @@ class Domain:
 
     def check(self, name: str, value: ArrayLike) -> Array:
         """Return `value` as an array, or raise `ValueError` naming it and the bounds."""
-        if type(value) in _PLAIN and self.low <= value <= self.high:  # type: ignore[operator]
+        if type(value) in _PLAIN and self.low <= value <= self.high and abs(value) < 1e18:  # type: ignore[operator, arg-type]
             return np.array(value)
         array = numbers(name, value)
         if array.ndim == 0:

@@ -5,9 +5,9 @@ one pair (ν₁, ν₂), with the series reduced once, and short cuts for one el
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cache, lru_cache, partial
-from typing import Any, cast
+from typing import Any, TypeAlias, cast
 
 import numpy as np
 from scipy import special
@@ -23,9 +23,11 @@ from aspin.core.numerics.roots import find_root
 from aspin.core.numerics.student import LAST_DEVIATE, NORMAL_DF
 from aspin.core.numerics.tensor import chebyshev, open_nodes
 
+_LogRatio: TypeAlias = Callable[[Array, Array], Values]
+
 # Beyond a few elements, a search may stop a step sooner, which leaves p within about 3e-7.
 _FEW, _BULK_TOLERANCE = 100, 1e-9
-# The tolerance of the pieces of log V.
+# The tolerance of the pieces of V over Banerjee's value.
 _VALUE_TOLERANCE = 1e-8
 # The pieces of log p reach about this deviate.
 _REACH = 24
@@ -52,11 +54,11 @@ class Design:
     def tail(self, statistic: Values, c1: Values, c2: Values) -> Values:
         """The p at which V is the statistic."""
         target = np.maximum(statistic, LINEAR)
-        start, slope = rough_guess(target, Variances(self.nu, (c1, c2)))
         with np.errstate(divide="ignore"):
-            args = self, np.log(target), np.log(c1), np.log(c2)
+            logs = np.log(target), np.log(c1), np.log(c2)
+        start, slope = self._improved(*rough_guess(target, Variances(self.nu, (c1, c2))), *logs)
         tolerance = TOLERANCE if np.size(start) < _FEW else _BULK_TOLERANCE
-        log_z = find_root(_excess, start, slope, (-40, 5), *args, tolerance=tolerance)
+        log_z = find_root(_excess, start, slope, (-40, 5), self, *logs, tolerance=tolerance)
         z = np.exp(log_z[0] if is_scalar(start) else log_z) * (statistic / target)
         p: Values = special.ndtr(-z) * (z <= LAST_DEVIATE)
         return p
@@ -78,6 +80,10 @@ class Design:
         p = special.ndtr(-np.maximum(z, 1e-4))
         return [np.log(student.quantile(nu, p) * np.minimum(z * 1e4, 1)) for nu in self.nu]
 
+    def _improved(self, log_z: Values, slope: Values, *logs: Values) -> tuple[Values, Values]:
+        """A better start for the search, where one is cheap."""
+        return log_z, slope
+
     def _capped(self, z: Values, lean: Values, k: int) -> Values:
         stored = self._stored(z, lean, k)
         return min(stored, self.ceiling) if is_scalar(stored) else np.minimum(stored, self.ceiling)
@@ -90,15 +96,18 @@ def _zero(*_: object) -> float:
     return 0.0
 
 
-def _excess(log_z: Array, design: Design, log_statistic: Values, log_c1: Values, log_c2: Values) -> Values:
+def _excess(log_z: Array, design: Design, *logs: Values, log_ratio: _LogRatio | None = None) -> Array:
     """log(V / statistic). Past the last deviate it runs on in a line, so that there is always a root."""
+    log_statistic, log_c1, log_c2 = logs
     beyond = np.maximum(log_z - math.log(LAST_DEVIATE), 0)
     z = np.exp(log_z - beyond)
     log_t1, log_t2 = design.log_students(z)
     log_w1, log_w2 = log_c1 + 2 * log_t1, log_c2 + 2 * log_t2
-    lean = log_w1 - log_w2
+    lean = np.asarray(log_w1 - log_w2)
     log_banerjee = (np.maximum(log_w1, log_w2) + np.log1p(np.exp(-np.abs(lean)))) / 2
-    return cast(Values, log_banerjee + design.log_ratio(z, lean) - log_statistic + 1000 * beyond)
+    return cast(
+        Array, log_banerjee + (log_ratio or design.log_ratio)(z, lean) - log_statistic + 1000 * beyond
+    )
 
 
 class Prepared(Design):
@@ -112,33 +121,32 @@ class Prepared(Design):
         self, patches: Sequence[Patch], ceiling: float, nu1: float, nu2: float, tail_tolerance: float
     ) -> None:
         super().__init__(patches, ceiling, np.float64(min(nu1, NORMAL_DF)), np.float64(min(nu2, NORMAL_DF)))
-        self._sections: dict[int, Section] = {}
-        self._given, self._tail_tolerance = (nu1, nu2), tail_tolerance
+        self._sections = [Section(patch, float(nu1), float(nu2)) for patch in patches]
+        self._tail_tolerance = tail_tolerance
 
     def quantile(self, p: Values, c1: Values, c2: Values) -> Values:
-        size = np.broadcast(p, c1).size if not (is_scalar(p) and is_scalar(c1)) else 0
         if not is_scalar(p):
-            return in_blocks(super().quantile, size, p, c1, c2, block=_CACHEFUL)
-        z = student.deviate(p)
-        square1, square2 = (student.quantile(nu, p) ** 2 for nu in self.nu)
+            return in_blocks(super().quantile, p.size, p, c1, c2, block=_CACHEFUL)
+        z = float(student.deviate(p))
+        square1, square2 = student.quantile(self.nu[0], p) ** 2, student.quantile(self.nu[1], p) ** 2
         w1, w2 = c1 * square1, c2 * square2
-        if is_scalar(w1):
-            lean = math.log(w1 or 1e-320) - math.log(w2 or 1e-320)
-            return math.sqrt(w1 + w2) * math.exp(self.log_ratio(z, lean))
+        if is_scalar(w1) and is_scalar(w2):
+            return math.sqrt(w1 + w2) * math.exp(self._one_log_ratio(z, w1, w2))
 
-        def exact(w1: Array, w2: Array) -> Values:
+        def exact(w1: Array, w2: Array) -> Array:
             with np.errstate(divide="ignore", over="ignore"):
-                return self.log_ratio(z, np.log(w1 / w2))
+                return np.exp(self.log_ratio(z, np.log(w1 / w2)))
 
-        if size < CROWD:
-            log_ratio = exact(w1, np.asarray(w2))
+        w1, w2 = np.asarray(w1), np.asarray(w2)
+        if w1.size < CROWD:
+            ratio = exact(w1, w2)
         else:
-            log_ratio = piecewise(
-                lambda x: exact(*_shares_at(x)), exact, _balance, (w1, w2), size, [128], _VALUE_TOLERANCE
+            ratio = piecewise(
+                lambda x: exact(*_shares_at(x)), exact, _balance, (w1, w2), w1.size, [128], _VALUE_TOLERANCE
             )
-            np.minimum(log_ratio, self.ceiling, out=log_ratio)
+            np.minimum(ratio, math.exp(self.ceiling), out=ratio)
         w1 += w2
-        return np.multiply(np.sqrt(w1, out=w1), np.exp(log_ratio), out=w1)
+        return np.multiply(np.sqrt(w1, out=w1), ratio, out=w1)
 
     def tail(self, statistic: Values, c1: Values, c2: Values) -> Values:
         if is_scalar(statistic) and is_scalar(c1):
@@ -158,12 +166,28 @@ class Prepared(Design):
         return list(np.log(z) + series @ chebyshev(_student_coordinate(z, last), series.shape[1]))
 
     def _stored(self, z: Values, lean: Values, k: int) -> Values:
-        if k not in self._sections:
-            self._sections[k] = self.patches[k].section(*self._given)
         return self._sections[k](z, lean)
+
+    def _improved(self, log_z: Values, slope: Values, *logs: Values) -> tuple[Values, Values]:
+        """One secant step on the first terms of R saves two on all of them."""
+        if is_scalar(log_z) or log_z.size < 3 * _FEW:
+            return log_z, slope
+        first = _excess(log_z, self, *logs, log_ratio=self._sections[0].roughly)
+        step = np.clip(first / slope, -1, 1)
+        second = _excess(log_z - step, self, *logs, log_ratio=self._sections[0].roughly)
+        with np.errstate(all="ignore"):
+            slope = np.fmax((first - second) / step, slope / 4)
+        return log_z - step - second / slope, slope
 
     def _solved_tail(self, statistic: Array, c1: Array, c2: Array) -> Array:
         return in_blocks(partial(Design.tail, self), statistic.size, statistic, c1, c2, block=_CACHEFUL)
+
+    def _one_log_ratio(self, z: float, w1: float, w2: float) -> float:
+        lean = math.log(w1 or 1e-320) - math.log(w2 or 1e-320)
+        if z > self.patches[0].taper:
+            return float(self.log_ratio(z, lean))
+        stored = self._sections[0].at(z, lean)
+        return stored if stored < self.ceiling else self.ceiling
 
     def _one_tail(self, statistic: float, c1: float, c2: float) -> float | None:
         """Secant steps in plain Python, or None where the guarded search must take over."""
@@ -179,14 +203,13 @@ class Prepared(Design):
             p = math.erfc(z * 0.5**0.5) / 2
             t1, t2 = stdtrit(nu1, p), stdtrit(nu2, p)
             w1, w2 = c1 * t1 * t1, c2 * t2 * t2
-            log_ratio = self.log_ratio(z, math.log(w1 or 1e-320) - math.log(w2 or 1e-320))
-            before, excess = excess, math.log(math.sqrt(w1 + w2) / statistic) + float(log_ratio)
+            before, excess = excess, math.log(math.sqrt(w1 + w2) / statistic) + self._one_log_ratio(z, w1, w2)
             slope = (before - excess) / step if step else slope
             if slope <= 0:
                 return None
             step = excess / slope
-            z *= math.exp(-max(-1, min(step, 1)))
-            if abs(excess) * max(abs(before), 1e-5) < TOLERANCE:
+            z *= math.exp(-step if abs(step) < 1 else -step / abs(step))
+            if abs(excess) * (abs(before) + 1e-5) < 5 * TOLERANCE:
                 sound = abs(stdtr(nu1, t1) - p) + abs(stdtr(nu2, t2) - p) < 1e-10 * p
                 return math.erfc(z * 0.5**0.5) / 2 if sound else None
         return None

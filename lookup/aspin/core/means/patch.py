@@ -8,15 +8,15 @@ at w₁ = w₂ where Chebyshev nodes are densest. Below, `lean` is log(w₁/w₂
 import math
 from dataclasses import dataclass
 from functools import cached_property
-from typing import cast
 
 import numpy as np
 
-from aspin.core.numerics.arrays import Array, Values, is_scalar, split
+from aspin.core.numerics.arrays import Array, Like, Values, is_scalar, split
 from aspin.core.numerics.student import df_coordinate
-from aspin.core.numerics.tensor import Tensor, chebyshev, chebyshev_at
+from aspin.core.numerics.tensor import Tensor, chebyshev, chebyshev_at, series_at
 
 _NOISE = 1e-8
+_ROUGH_TERMS = 10
 
 
 def weight_ratio_at(balance: Array) -> Array:
@@ -33,10 +33,12 @@ class Patch:
     last: float
     taper: float = math.inf
 
-    def height(self, z: Values) -> Values:
+    def height(self, z: Like) -> Like:
         """The third variable. Beyond the patch it stays at the edge, which only guides a search."""
         height = (z - self.first) / (self.last - self.first)
-        return min(max(height, 0.0), 1.0) if is_scalar(height) else np.minimum(np.maximum(height, 0), 1)
+        if isinstance(height, np.ndarray):
+            return np.minimum(np.maximum(height, 0), 1)
+        return 0.0 if height < 0 else 1.0 if height > 1 else height
 
     def weight(self, z: Values) -> Values:
         """The share that is left to this patch: 1 up to `taper`, and then smoothly down to 0."""
@@ -46,56 +48,73 @@ class Patch:
 
     def __call__(self, nu1: Values, nu2: Values, z: Values, lean: Values) -> Values:
         """R, for degrees of freedom that differ from element to element."""
-        point = df_coordinate(nu1), df_coordinate(nu2), self.height(z), np.exp(-np.abs(lean) / 4)
+        point = df_coordinate(nu1), df_coordinate(nu2), self.height(np.asarray(z)), np.exp(-np.abs(lean) / 4)
         return split(lean <= 0, self.tensor, lambda u1, u2, *rest: self.tensor(u2, u1, *rest), *point)
 
-    def section(self, nu1: float, nu2: float) -> "Section":
-        """R for one design."""
-        light, heavy, balance, right = self._factors
-        u1, u2 = (chebyshev_at(nu**-0.5, max(light.shape[1], heavy.shape[1])) for nu in (nu1, nu2))
-        both = np.array([u1, u2])
-        first, second = both[:, : light.shape[1]] @ light.T, both[::-1, : heavy.shape[1]] @ heavy.T
-        pairs = (first[:, :, None] * second[:, None]).reshape(2, -1)
-        core = (pairs @ self.tensor.matrices[0] @ right).reshape(-1, len(balance))
-        return Section(self, (core @ balance).reshape(2, -1, balance.shape[1]))
+    def half(self, light: float, heavy: float) -> Array:
+        """Chebyshev terms in z and the balance, given the ν of the lesser weight and of the greater."""
+        first, second, deviate, balance = self._factors
+        first = first.dot(chebyshev_at(light**-0.5, first.shape[1]))
+        second = second.dot(chebyshev_at(heavy**-0.5, second.shape[1]))
+        left, right = self.tensor.matrices
+        core = (first[:, None] * second).ravel().dot(left).dot(right).reshape(len(deviate), -1)
+        return np.asarray(deviate.T.dot(core).dot(balance))
 
     @cached_property
-    def _factors(self) -> tuple[Array, Array, Array, Array]:
-        """The factors of ν and of the balance, and the right-hand matrix with that of z multiplied in."""
-        light, heavy, deviate, balance = (np.asarray(axis.factor) for axis in self.tensor.axes)
-        right = self.tensor.matrices[1]
-        expanded = deviate.T @ right.reshape(len(right), len(deviate), len(balance))
-        return light, heavy, balance, expanded.reshape(len(right), -1)
+    def _factors(self) -> list[Array]:
+        return [np.asarray(axis.factor) for axis in self.tensor.axes]
 
 
 class Section:
-    """A patch with ν₁ and ν₂ summed out: for each half, a matrix of Chebyshev terms in z and the balance."""
+    """A patch at one design. ν₁ and ν₂ are summed out of a half when it is first needed."""
 
-    def __init__(self, patch: Patch, halves: Array) -> None:
-        self._patch, self._halves = patch, halves
-        _, self._heights, self._balances = halves.shape
+    def __init__(self, patch: Patch, nu1: float, nu2: float) -> None:
+        self._patch, self._nu = patch, (nu1, nu2)
+        self._halves: dict[bool, Array] = {}
 
     def __call__(self, z: Values, lean: Values) -> Values:
-        height = self._patch.height(z)
-        if is_scalar(height) and is_scalar(lean):
-            terms = chebyshev_at(height, self._heights).dot(self._halves[1 if lean > 0 else 0])
-            return float(terms.dot(chebyshev_at(math.exp(-abs(lean) / 4), self._balances)))
-        balance = np.atleast_1d(np.exp(np.abs(lean) * -0.25))
-        if is_scalar(height):
-            first, second = (
-                chebyshev_at(height, self._heights) @ self._halves @ chebyshev(balance, self._balances)
-            )
-        else:
-            _, heights, balances = self._trimmed.shape
-            terms = (self._trimmed.reshape(-1, balances) @ chebyshev(balance, balances)).reshape(
-                2, heights, -1
-            )
-            first, second = np.einsum("hzn,zn->hn", terms, chebyshev(height, heights))
-        return cast(Values, np.where(lean > 0, second, first))
+        if is_scalar(z) and is_scalar(lean):
+            return self.at(z, lean)
+        if not is_scalar(z):
+            return self._sum(self._trimmed, z, np.asarray(lean))
+        halves = np.array([self._half(False), self._half(True)])
+        terms = chebyshev_at(self._patch.height(z), halves.shape[1]) @ halves
+        first, second = terms @ chebyshev(_balance(lean), halves.shape[2])
+        return np.asarray(np.where(lean > 0, second, first))
+
+    def at(self, z: float, lean: float) -> float:
+        """R at one point."""
+        return series_at(self._half(lean > 0), self._patch.height(z), math.exp(-abs(lean) / 4))
+
+    def roughly(self, z: Array, lean: Array) -> Array:
+        """R from its first terms alone, to start a search."""
+        return self._sum(self._trimmed[:, :_ROUGH_TERMS, :_ROUGH_TERMS], z, lean)
+
+    def _sum(self, halves: Array, z: Array, lean: Array) -> Array:
+        _, heights, balances = halves.shape
+        # In this order, each half multiplies its own elements only.
+        mirrored = lean > 0
+        order, edge = mirrored.argsort(kind="stable"), z.size - np.count_nonzero(mirrored)
+        rows = chebyshev(_balance(lean[order]), balances)
+        terms, result = np.empty((heights, z.size)), np.empty(z.size)
+        np.matmul(halves[0], rows[:, :edge], out=terms[:, :edge])
+        np.matmul(halves[1], rows[:, edge:], out=terms[:, edge:])
+        result[order] = np.einsum("zn,zn->n", terms, chebyshev(self._patch.height(z[order]), heights))
+        return result
+
+    def _half(self, mirrored: bool) -> Array:
+        if mirrored not in self._halves:
+            self._halves[mirrored] = self._patch.half(*(self._nu[::-1] if mirrored else self._nu))
+        return self._halves[mirrored]
 
     @cached_property
     def _trimmed(self) -> Array:
         """The halves without their last terms, which are the compression's noise and half of the work."""
-        size = np.abs(self._halves).max(axis=0)
+        halves = np.array([self._half(False), self._half(True)])
+        size = np.abs(halves).max(axis=0)
         heights, balances = (1 + np.count_nonzero(size.sum(axis)[:0:-1].cumsum() > _NOISE) for axis in (1, 0))
-        return np.ascontiguousarray(self._halves[:, :heights, :balances])
+        return np.ascontiguousarray(halves[:, :heights, :balances])
+
+
+def _balance(lean: Values) -> Array:
+    return np.atleast_1d(np.exp(np.abs(lean) * -0.25))

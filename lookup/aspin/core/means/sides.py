@@ -30,6 +30,8 @@ class Sides:
     def fold(self, alpha: Any) -> tuple[Any, Any]:
         """One tail's probability, at most ½; and 1, 0 or −1 as it was below, at or mirrored from above ½."""
         p = alpha / self.tails
+        if isinstance(p, float) and p < 0.5:
+            return p, 1
         below, above = (p < 0.5) * 1, (p > 0.5) * 1
         return p * (1 - above) + (1 - p) * above, below - above
 

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import TypeAlias, cast
 
 import numpy as np
@@ -37,7 +37,19 @@ def chebyshev(x: Array, count: int) -> Array:
 
 def chebyshev_at(x: float, count: int) -> Array:
     """`chebyshev` at one point."""
-    return np.cos(_EVEN[:count] * math.acos(math.sqrt(min(x, 1))))
+    return np.cos(_EVEN[:count] * math.acos(math.sqrt(x)))
+
+
+def series_at(terms: Array, x: float, y: float) -> float:
+    """A Chebyshev series in two variables, at one point. Each call of NumPy counts here."""
+    rows = np.cos(_orders(terms.shape).dot((math.acos(math.sqrt(x)), math.acos(math.sqrt(y)))))
+    return float(rows[: len(terms)].dot(terms).dot(rows[len(terms) :]))
+
+
+@cache
+def _orders(counts: tuple[int, int]) -> Array:
+    """The map from the angles of two variables to those of all their terms."""
+    return np.vstack([np.outer(_EVEN[:count], unit) for count, unit in zip(counts, np.eye(2), strict=True)])
 
 
 def closed_nodes(count: int) -> Array:
