@@ -1,5 +1,6 @@
 """Where tasks run. A local pool and a Dask cluster are both a `concurrent.futures.Executor`."""
 
+import logging
 import multiprocessing
 import os
 import signal
@@ -53,6 +54,8 @@ def _cluster(address: str) -> Iterator[Executor]:
         from distributed import Client
     except ImportError:
         raise BuildError("--scheduler needs Dask: install aspin's `cluster` extra") from None
+    # When a build stops, Dask's event loop would log a traceback for each task that is abandoned.
+    logging.getLogger("tornado.application").setLevel(logging.CRITICAL)
     try:
         client = Client(address, timeout=_CONNECT_SECONDS)
     except (OSError, ValueError) as error:

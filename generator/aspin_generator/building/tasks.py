@@ -64,9 +64,8 @@ class Runner:
             try:
                 while len(results) < len(tasks):
                     for k in itertools.islice(waiting, _IN_FLIGHT - len(running)):
-                        running[
-                            self.executor.submit(_run, algorithm_version(), function, tasks[k] + shared)
-                        ] = k
+                        future = self.executor.submit(_run, algorithm_version(), function, tasks[k] + shared)
+                        running[future] = k
                     for future in wait(running, return_when=FIRST_COMPLETED).done:
                         k = running.pop(future)
                         results[k] = future.result()
@@ -83,8 +82,7 @@ class Runner:
                 ):
                     raise BuildError(
                         "the cluster lost its scheduler, or four workers on one task "
-                        f"({type(error).__name__}); "
-                        "run the same command again to resume"
+                        f"({type(error).__name__}); run the same command again to resume"
                     ) from error
                 raise BuildError(f"{title} failed: {type(error).__name__}: {error}") from error
             finally:

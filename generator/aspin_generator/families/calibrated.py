@@ -35,6 +35,8 @@ _MARGIN = 6e-4
 _RANK = 110
 # A coarse grid cannot follow the optimum closely, so it keeps only this much of the gain.
 _QUICK_GAIN = 0.8
+# Far out at large ν its error exceeds the whole gain. Raising R by this much leaves Banerjee's rule there.
+_QUICK_LIFT = 0.005
 
 
 def build(settings: Settings, run: Runner) -> Table:
@@ -49,11 +51,10 @@ def build(settings: Settings, run: Runner) -> Table:
         "conventions": f"alpha is two-sided. {TWO_SAMPLE_CONVENTIONS}",
         "domain": "nu1, nu2 in [1, inf]; c in [0, 1]; any alpha (Banerjee's rule beyond far_last_deviate)",
     }
-    gain = _QUICK_GAIN if settings.quick else 1
+    gain, lift = (_QUICK_GAIN, _QUICK_LIFT) if settings.quick else (1, 0)
     near.store(table, "dense/log_ratio", _of_low_rank(gain * _optimum(near, run, False), near))
-    far.store(
-        table, "dense/far_log_ratio", _of_low_rank(gain * _damping(far) * _optimum(far, run, True), far)
-    )
+    far_ratio = gain * _damping(far) * _optimum(far, run, True) + lift
+    far.store(table, "dense/far_log_ratio", _of_low_rank(far_ratio, far))
 
     alphas, nu = settings.alpha_axis(classical.CALIBRATED_LEVELS), settings.df_axis(classical.CALIBRATED_DF)
     values = run.grid("printed table", _classical_page, [alphas], nu, settings.classical_digits, table)

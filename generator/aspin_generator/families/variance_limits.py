@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from itertools import product
 
 import numpy as np
 from scipy import special
@@ -50,9 +49,8 @@ class Limits:
     problem: type[Problem]
     # The limit as lookup serves it.
     served: Callable[[Table, Values, Values, Values, Values, Values], Values]
-    orders: tuple[bool, ...]
-    # For the lower limit and the upper: the nodes in 1/√r, in the ratio of the two r, and in z.
-    counts: tuple[Sequence[int], Sequence[int]]
+    # By whether the limit is the lower, and r₁ the fewer: the nodes in 1/√r, in the ratio of the r, and in z.
+    counts: dict[tuple[bool, bool], Sequence[int]]
 
     def build(self, settings: Settings, run: Runner) -> Table:
         """Fill the table."""
@@ -64,8 +62,8 @@ class Limits:
         table.attributes["domain"] = (
             "nu1, nu2 in [1, inf]; tail probability in [0.0005, 0.25]; any mean squares"
         )
-        for lower, first_fewer in product((True, False), self.orders):
-            nodes = [*map(tensor.open_nodes, self.counts[not lower]), tensor.closed_nodes(_PLACES)]
+        for (lower, first_fewer), counts in self.counts.items():
+            nodes = [*map(tensor.open_nodes, counts), tensor.closed_nodes(_PLACES)]
             deviates = (
                 correction.FIRST_DEVIATE + (correction.LAST_DEVIATE - correction.FIRST_DEVIATE) * nodes[2]
             )
@@ -135,8 +133,19 @@ class Limits:
         )[0]
 
 
-DIFFERENCE = Limits(difference.TABLE, Difference, _difference, (True, False), ((18, 14, 8), (13, 14, 6)))
-TOTAL = Limits(total.TABLE, Total, _total, (True,), ((13, 14, 10), (13, 14, 6)))
+DIFFERENCE = Limits(
+    difference.TABLE,
+    Difference,
+    _difference,
+    {
+        (True, True): (18, 14, 8),
+        # As r₂ falls, the lower limit's bend gives way quickly.
+        (True, False): (32, 14, 8),
+        (False, True): (13, 14, 6),
+        (False, False): (13, 14, 6),
+    },
+)
+TOTAL = Limits(total.TABLE, Total, _total, {(True, True): (13, 14, 10), (False, True): (13, 14, 6)})
 
 
 def _curves(
@@ -173,18 +182,12 @@ def _true_tail(r1: float, r2: float, z: float, log: float, family: Limits, table
 
 def _rise_and_tightness(table: Table, rng: np.random.Generator, points: int) -> list[Finding]:
     count = 20 * points
-    r1, r2, z = (
-        df_points(rng, count),
-        df_points(rng, count),
-        _deviate(unit_points(rng, count)) * rng.choice([-1, 1], count),
-    )
-    ratio, one = (
-        np.exp(log_f(r1, r2, z) + rng.standard_normal(count) * 10 ** rng.uniform(-3, 1, count)),
-        np.float64(1),
-    )
-    falls = np.asarray(
-        _difference(table, ratio, one, r1, r2, z) >= _difference(table, ratio * 1.0001, one, r1, r2, z)
-    )
+    r1, r2 = df_points(rng, count), df_points(rng, count)
+    z = _deviate(unit_points(rng, count)) * rng.choice([-1, 1], count)
+    ratio = np.exp(log_f(r1, r2, z) + rng.standard_normal(count) * 10 ** rng.uniform(-3, 1, count))
+    before, after = (np.asarray(_difference(table, ratio * k, np.float64(1), r1, r2, z)) for k in (1, 1.0001))
+    # Where M₁ is next to nothing, the rise is lost in rounding.
+    falls = before - after > 1e-14 * np.abs(before)
     inputs = {"nu1": r1, "nu2": r2, "probability": special.ndtr(z), "ratio": ratio}
     ends: Sequence[tuple[int, int, float]] = [(*pair, p) for pair in _TIGHT for p in (0.025, 0.975)]
     unspent = np.array([1 - DIFFERENCE.tails(table, a, b, special.ndtri(p))[1].min() for a, b, p in ends])

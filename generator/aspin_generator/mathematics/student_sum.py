@@ -21,11 +21,14 @@ def tail(d: float, dfs: Sequence[float], scales: Sequence[float], digits: int) -
             m, a = int(nu) // 2, mp.sqrt(nu) * scale
             own = [mp.binomial(m, k) / mp.ff(2 * m, k) * (2 * a) ** k for k in range(m + 1)]
             rate, polynomial = rate + a, _product(polynomial, own)
-        weights = [x * mp.factorial(k - 1) for k, x in enumerate(polynomial) if k][::-1]
+        weights = [x * mp.factorial(k - 1) for k, x in enumerate(polynomial) if k]
 
         def odd_tail(x: Real) -> Real:
             """Gil-Pelaez's inversion, in which ∫ tᵏ⁻¹e^(−(a − ix)t) dt = (k − 1)!/(a − ix)ᵏ."""
-            return 0.5 - (mp.atan(x / rate) + mp.im(mp.polyval([*weights, 0], 1 / mp.mpc(rate, -x)))) / mp.pi
+            step, total = 1 / mp.mpc(rate, -x), mp.zero
+            for weight in reversed(weights):
+                total = (total + weight) * step
+            return 0.5 - (mp.atan(x / rate) + mp.im(total)) / mp.pi
 
         last, peak = Student(dfs[-1]), mp.mpf(d) / scales[-1]
         # The integrand has a peak where the last term is near zero, and another where it is near d.

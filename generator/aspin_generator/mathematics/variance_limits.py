@@ -75,13 +75,12 @@ class Difference(Problem):
         self._turn, self.span = turn, (float(turn) - 9, 11)
         # With a small r₂, no lower limit can spend its whole tail, and the attempt gives wild curves. There
         # the bend is held back, towards the straight line, which is safe.
-        hopeless = float((2 / self.r2) ** 6 + (log_f(np.float64(np.inf), self.r2, self.z) / 3.5) ** 6) * (
-            z > 0
-        )
+        log_reach = log_f(np.float64(np.inf), self.r2, self.z)
+        hopeless = float((2 / self.r2) ** 6 + (log_reach / 3.5) ** 6) if z > 0 else 0.0
         self.roughness = 1e-4 + 0.06 * hopeless / (3 + hopeless) * (1 + hopeless) ** 0.5
         # Far out, the limit's shape begins to bind, and the curves change abruptly with r₂.
-        abrupt = (max(z, 0) / 3.14) ** 6 / (1 + 0.03 * r2**0.5)
-        self.kept = 1 - 0.05 * hopeless / (1 + hopeless) - 0.009 * abrupt
+        abrupt = (max(z, 0) / 3.14) ** 4 / (1 + 0.03 * r2**0.5)
+        self.kept = 1 - 0.05 * hopeless / (1 + hopeless) - 0.017 * abrupt
 
     def truths(self, logs: Array) -> tuple[Array, Array, Array]:
         return 1 + np.exp(logs), np.exp(logs), np.ones(logs.size)

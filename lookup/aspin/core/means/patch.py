@@ -113,7 +113,10 @@ class Section:
         halves = np.array([self._half(False), self._half(True)])
         size = np.abs(halves).max(axis=0)
         heights, balances = (1 + np.count_nonzero(size.sum(axis)[:0:-1].cumsum() > _NOISE) for axis in (1, 0))
-        return np.ascontiguousarray(halves[:, :heights, :balances])
+        kept = halves[:, :heights, :balances].copy()
+        # R must stay zero where one weight is, and there the terms alternate in sign.
+        kept[:, :, 0] += halves[:, :heights, balances:] @ (-1.0) ** np.arange(balances, halves.shape[2])
+        return kept
 
 
 def _balance(lean: Values) -> Array:
