@@ -22,19 +22,18 @@ def report(
     shares = (terms["weight"] * terms["standard_error"] / first.standard_error) ** 2
     with np.errstate(divide="ignore"):
         df = float(1 / np.sum(shares**2 / terms["df"]))
-    # Enough digits to show the interval, however small it is beside the estimate.
-    digits = 6 + int(np.clip(np.log10(abs(first.estimate) / first.standard_error + 1) - 1, 0, 10))
+
+    def limit(value: float) -> str:
+        """To the place of the standard error's fifth digit, however small that is beside the estimate."""
+        extra = np.floor(np.log10(abs(value) or 1)) - np.floor(np.log10(first.standard_error))
+        return number(value, int(np.clip(np.nan_to_num(5 + extra, nan=6), 3, 16)))
+
     rows: list[Row] = []
     records, notes = [], []
     for method, result in results.items():
         (low, high), caution = with_caution(partial(result.confidence_interval, confidence))
         factor = result.critical_value(1 - confidence)
-        figures = (
-            number(factor),
-            number(factor * result.standard_error),
-            number(low, digits),
-            number(high, digits),
-        )
+        figures = number(factor), number(factor * result.standard_error), limit(low), limit(high)
         rows.append([method, *(mark(figure, not caution) for figure in figures)])
         records.append(
             {"method": method, "estimate": result.estimate, "standard_error": result.standard_error, "df": df}
@@ -58,7 +57,7 @@ def report(
     return Report(
         f"Combination of {len(names)} term{'s' * (len(names) > 1)}",
         [
-            f"estimate: {number(first.estimate, digits)}",
+            f"estimate: {limit(first.estimate)}",
             f"combined standard uncertainty: {number(first.standard_error)}",
             f"effective degrees of freedom: {label(df, 4)}",
         ],

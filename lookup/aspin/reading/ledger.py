@@ -37,11 +37,12 @@ class Ledger:
         if numbers := list(map(int, rows)):
             self._unused.setdefault(reason, []).extend(numbers)
 
-    def drop(self, names: str, rows: Iterable[int]) -> None:
-        """Record rows of data that lack a value in one of the named columns."""
+    def drop(self, names: str, rows: Iterable[int], unit: str) -> None:
+        """Record rows, or single readings of them, that lack a value in one of the named columns."""
         if numbers := list(map(int, rows)):
             self.dropped += len(numbers)
-            self._gaps[f"an empty or NA cell in {names}"] = numbers
+            self._gaps[reason := f"an empty or NA cell in {names}"] = numbers
+            self.remarks.append(f"Dropped {len(numbers)} {unit}(s) with {reason}: {_named(numbers)}.")
 
     def remark(self, text: str, rows: Iterable[int]) -> None:
         """Say something of rows that were used, if there are any."""
@@ -51,14 +52,8 @@ class Ledger:
     def notes(self) -> list[str]:
         """The account in words."""
         unused = "; ".join(f"{_named(rows)} ({reason})" for reason, rows in self._unused.items())
-        gaps = [
-            f"Dropped {len(rows)} row(s) with {reason}: {spans(rows)}." for reason, rows in self._gaps.items()
-        ]
-        return [
-            *self.remarks,
-            *gaps,
-            *([f"Not used: {unused}. --keep-rows and --skip-rows overrule this."] if unused else []),
-        ]
+        overrule = "--keep-rows and --skip-rows overrule this"
+        return [*self.remarks, *([f"Not used: {unused}. {overrule}."] if unused else [])]
 
     def details(self) -> dict[str, Any]:
         """The account in full, for programs."""

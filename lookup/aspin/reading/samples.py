@@ -117,7 +117,7 @@ def layout(source: Source, values: Sequence[str], factors: Sequence[str]) -> Lay
     sheet = Sheet(source, [*values, *factors])
     measured, labels = [sheet.column(name) for name in values], [sheet.column(name) for name in factors]
     sheet.check_distinct([*measured, *labels])
-    parts = [sheet.complete([column], labels) for column in measured]
+    parts = [sheet.complete([column], labels, "reading" if measured[1:] else "row") for column in measured]
     origin, arrays = numerals.measurements(
         [part[0] for part in parts], sheet.decimal_mark([part[0] for part in parts])
     )
@@ -141,7 +141,7 @@ def _by_column(sheet: Sheet, columns: Sequence[Column]) -> Samples:
     names = [column.name for column in columns]
     if len(set(names)) < len(names):
         raise ValueError(f"the samples need different columns, of different names; got {listing(names)}")
-    columns = [sheet.complete([column])[0] for column in columns]
+    columns = [sheet.complete([column], unit="reading")[0] for column in columns]
     origin, arrays = numerals.measurements(columns, sheet.decimal_mark(columns))
     return Samples(dict(zip(names, arrays, strict=True)), origin, sheet.ledger)
 

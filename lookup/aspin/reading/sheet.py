@@ -79,8 +79,10 @@ class Sheet:
         if repeated := [column.name for column in columns if uses[column.index] > 1]:
             raise ValueError(f"column {repeated[0]!r} is named twice")
 
-    def complete(self, numbers: Sequence[Column], labels: Sequence[Column] = ()) -> list[Column]:
-        """The columns, without the rows in which any of them is empty or NA."""
+    def complete(
+        self, numbers: Sequence[Column], labels: Sequence[Column] = (), unit: str = "row"
+    ) -> list[Column]:
+        """The columns, without the rows in which any of them is empty or NA. `unit` names what is lost."""
         columns = [*numbers, *labels]
         self.check_distinct(columns)
         keep = np.all([column.kinds >= Kind.NUMBER for column in numbers], axis=0)
@@ -102,7 +104,7 @@ class Sheet:
         names = listing([column.name for column in columns])
         if not keep.any():
             raise ValueError(f"every row has an empty or NA cell in {names}")
-        self.ledger.drop(names, columns[0].rows[~keep])
+        self.ledger.drop(names, columns[0].rows[~keep], unit)
         return [column[keep] for column in columns]
 
     def decimal_mark(self, columns: Sequence[Column]) -> str:
