@@ -84,7 +84,10 @@ def _optimum(grid: Grid, run: Runner, far: bool) -> Array:
     coefficients[i, j], coefficients[j, i] = curves, curves * reflection
     log_ratio = coefficients @ calibration.shapes(ratios, _SHAPES).T
     log_ratio[..., 0] = 0
-    return np.asarray(log_ratio * (1 - _MARGIN * grid.deviates[:, None] ** 2))
+    u1, u2, z = np.ix_(*grid.nodes[:2], grid.deviates)
+    # Far out, two small ν make the tails too heavy to be so sensitive.
+    margin = _MARGIN * z**2 * (1 - 0.8 * far * u1 * u2)
+    return np.asarray(log_ratio * (1 - margin[..., None]))
 
 
 def _damping(grid: Grid) -> Array:

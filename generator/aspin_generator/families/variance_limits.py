@@ -122,15 +122,17 @@ class Limits:
         return [
             Finding.worst("tail_ratio", ratio, inputs, TAIL_LIMIT),
             Finding.worst("tail_ratio_mpmath", confirmed, inputs, TAIL_LIMIT),
+            Finding.worst("gap_between_routes", np.abs(ratio - confirmed), inputs, 2e-3),
         ]
 
     def tails(self, table: Table, r1: float, r2: float, z: float, shift: float = 0) -> tuple[Array, Array]:
         """Points of the problem's span, and the true tail over the nominal one at each."""
         problem = self.problem(r1, r2, z)
-        logs, sampling = problem.sampling(0.3, 128, shift)
-        return logs, sampling.tails(
-            lambda m1, m2: self.served(table, m1, m2, problem.r1, problem.r2, problem.z)
-        )[0]
+        logs, sampling = problem.sampling(0.3, 48, shift)
+        design = problem.r1, problem.r2, problem.z
+        # A served limit has a corner at zero, which a secant step cannot cross well.
+        tails, _ = sampling.tails(lambda m1, m2: self.served(table, m1, m2, *design), bisections=13)
+        return logs, tails
 
 
 DIFFERENCE = Limits(

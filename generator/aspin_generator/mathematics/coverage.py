@@ -1,8 +1,8 @@
 """The true tail probability of any limit on two variances, at any degrees of freedom.
 
-In the normal scores of the two mean squares, the samples whose limit misses lie beyond a nearly straight
-boundary. If a ray from the origin at angle θ meets it at distance D(θ), the tail is the mean of exp(−D²/2)
-over θ. That integrand is smooth and periodic, so the trapezoid rule needs few rays, however unequal the
+A limit is monotone in each mean square. So in their normal scores, a diagonal line meets the boundary of the
+samples whose limit misses just once. If the line at offset t meets it at distance D(t), the tail is the mean
+of Φ(−D) over a normal t. D's slope is at most 1, so the trapezoid rule needs few lines, however unequal the
 degrees of freedom or the variances are.
 """
 
@@ -20,13 +20,13 @@ from aspin_generator.mathematics.precision import Real, working
 
 Limit: TypeAlias = Callable[[Array, Array], Values]
 
-# Rays that go this far without a miss add less than 1e-9.
+# Scores beyond this have a probability below 1e-9.
 _FURTHEST = 6.5
 _SCORES = np.linspace(-_FURTHEST, _FURTHEST, 1301)
 
 
 class Crossings(NamedTuple):
-    """For each ray that meets the boundary: its case, the mean squares there, and d tail / d limit."""
+    """For each line that meets the boundary: its case, the mean squares there, and d tail / d limit."""
 
     case: Array
     m1: Array
@@ -35,42 +35,56 @@ class Crossings(NamedTuple):
 
 
 class Sampling:
-    """Cases of true variances on given degrees of freedom, each with the true value that a limit is for."""
+    """Cases of true variances on given degrees of freedom, each with the true value that a limit is for.
 
-    def __init__(self, r1: float, r2: float, z: float, truths: tuple[Array, Array, Array], rays: int) -> None:
+    `sign` is that of σ₂² in the true value.
+    """
+
+    def __init__(
+        self, r1: float, r2: float, z: float, truths: tuple[Array, Array, Array], sign: int, lines: int
+    ) -> None:
         self._logs = [log_f(np.float64(r), np.float64(np.inf), _SCORES) + 0 * _SCORES for r in (r1, r2)]
-        angles = (np.arange(rays) + 0.5) * 2 * np.pi / rays
-        self._count, self._side = truths[0].size, np.sign(z)
-        self._scale = 1 / (rays * special.ndtr(-abs(z)))
-        case, angle = np.repeat(np.arange(self._count), rays), np.tile(angles, self._count)
-        # A column for each ray: its case, σ₁², σ₂², the true value, and its direction.
-        self._rays = np.stack([case, *(x[case] for x in truths), np.cos(angle), np.sin(angle)])
+        self._count, self._side, self._sign = truths[0].size, np.sign(z), sign
+        offsets = np.linspace(-1, 1, lines) * (3.8 + abs(z) / 2)
+        weights = _normal_density(offsets) * (offsets[1] - offsets[0]) / special.ndtr(-abs(z))
+        case, line = np.divmod(np.arange(self._count * lines), lines)
+        # A column for each line: its case, σ₁², σ₂², the true value, its offset, and its weight.
+        self._lines = np.stack([case, *(x[case] for x in truths), offsets[line], weights[line]])
 
     def tails(self, limit: Limit, bisections: int = 8) -> tuple[Array, Crossings]:
         """True tail over nominal tail in each case, for a limit of the two mean squares."""
-        far = self._miss(limit, self._rays, _FURTHEST)
-        rays, above = self._rays[:, far > 0], far[far > 0]
-        low, high = np.zeros(above.size), np.full(above.size, _FURTHEST)
-        below = np.minimum(self._miss(limit, rays, low), 0)
+        first, last = (self._miss(limit, self._lines, end) for end in (-_FURTHEST, _FURTHEST))
+        crossed = (first <= 0) & (last > 0)
+        lines, below, above = self._lines[:, crossed], first[crossed], last[crossed]
+        low, high = np.full(above.size, -_FURTHEST), np.full(above.size, _FURTHEST)
         for step in range(bisections + 1):
             middle = (low + high) / 2 if step < bisections else low + (high - low) * below / (below - above)
-            slope, found = (above - below) / np.maximum(high - low, 1e-300), self._miss(limit, rays, middle)
+            slope, found = (above - below) / np.maximum(high - low, 1e-300), self._miss(limit, lines, middle)
             low, below = np.where(found > 0, (low, below), (middle, found))
             high, above = np.where(found > 0, (middle, found), (high, above))
-        distance, case = low + (high - low) * below / (below - above), rays[0].astype(int)
-        mass = self._scale * np.exp(-(distance**2) / 2)
-        crossings = Crossings(case, *self._mean_squares(rays, distance), self._side * mass * distance / slope)
-        return np.bincount(case, mass, self._count), crossings
+        distance = low + (high - low) * below / (below - above)
+        chance = (first > 0) * 1.0
+        chance[crossed] = special.ndtr(-distance)
+        sensitivity = self._side * lines[5] * _normal_density(distance) / slope
+        crossings = Crossings(lines[0].astype(int), *self._mean_squares(lines, distance), sensitivity)
+        return (self._lines[5] * chance).reshape(self._count, -1).sum(axis=1), crossings
 
-    def _mean_squares(self, rays: Array, distance: Values) -> tuple[Array, Array]:
+    def _mean_squares(self, lines: Array, distance: Values) -> tuple[Array, Array]:
+        scores = self._side * distance + lines[4], self._sign * (self._side * distance - lines[4])
         m1, m2 = (
-            rays[1 + k] * np.exp(np.interp(distance * rays[4 + k], _SCORES, self._logs[k])) for k in (0, 1)
+            lines[1 + k] * np.exp(np.interp(scores[k] / 2**0.5, _SCORES, self._logs[k])) for k in (0, 1)
         )
         return m1, m2
 
-    def _miss(self, limit: Limit, rays: Array, distance: Values) -> Array:
+    def _miss(self, limit: Limit, lines: Array, distance: Values) -> Array:
         """How far the limit is on the wrong side of the true value. A NaN limit counts as zero."""
-        return np.asarray(self._side * (np.nan_to_num(limit(*self._mean_squares(rays, distance))) - rays[3]))
+        return np.asarray(
+            self._side * (np.nan_to_num(limit(*self._mean_squares(lines, distance))) - lines[3])
+        )
+
+
+def _normal_density(x: Array) -> Array:
+    return np.asarray(np.exp(-(x**2) / 2) / math.sqrt(2 * math.pi))
 
 
 def true_tail(limit: Limit, r1: float, r2: float, z: float, truth: Sequence[float]) -> Real:

@@ -22,6 +22,8 @@ _SHAPES = 12
 # tail may pass the nominal one by about three widths, since at extreme ratios the two are equal.
 _WALLS, _SHAPE_WALL, _STIFFNESS = (0.1, 0.02, 0.004, 7e-4), 0.01, 0.15
 _STEPS = 12
+# Enough for the quadrature of the tail to be good to 1e-3.
+_LINES = 44
 _NUDGE = 1e-6
 
 
@@ -32,8 +34,8 @@ class Problem(ABC):
     # The share of the best correction that is stored, to allow for interpolation.
     kept: float = 1.0
     roughness: float
-    # Rays enough for the quadrature of the tail to be good to 1e-3.
-    rays: int
+    # The sign of σ₂² in the true value.
+    sign: int
     # The range of log(σ₁²/σ₂²), or of log(σ₂²/K), beyond which the tail is the nominal one.
     span: tuple[float, float]
 
@@ -56,16 +58,16 @@ class Problem(ABC):
     def series(self) -> Array:
         """Legendre coefficients of the polynomials that span the correction."""
 
-    def sampling(self, step: float, rays: int, shift: float = 0) -> tuple[Array, Sampling]:
+    def sampling(self, step: float, lines: int, shift: float = 0) -> tuple[Array, Sampling]:
         """Evenly spaced points of the span, and their sampling distributions."""
         logs = np.arange(np.floor(self.span[0] / step), self.span[1] / step + 1) * step + shift * step
-        return logs, Sampling(self.r1, self.r2, self.z, self.truths(logs), rays)
+        return logs, Sampling(self.r1, self.r2, self.z, self.truths(logs), self.sign, lines)
 
 
 class Difference(Problem):
     """σ₁² − σ₂² = 1, and σ₂² = ρ. The negative limits are another problem's positive ones."""
 
-    rays = 80
+    sign = -1
 
     def __init__(self, r1: float, r2: float, z: float) -> None:
         super().__init__(r1, r2, z)
@@ -80,7 +82,9 @@ class Difference(Problem):
         self.roughness = 1e-4 + 0.06 * hopeless / (3 + hopeless) * (1 + hopeless) ** 0.5
         # Far out, the limit's shape begins to bind, and the curves change abruptly with r₂.
         abrupt = (max(z, 0) / 3.14) ** 4 / (1 + 0.03 * r2**0.5)
-        self.kept = 1 - 0.05 * hopeless / (1 + hopeless) - 0.017 * abrupt
+        # With few r₂ and many r₁, the tail ripples, and the best curve is ill defined.
+        rippled = max(1 - (self.r2 / self.r1) ** 0.5, 0) / (1 + (r2 / 6) ** 4) if z > 0 else 0
+        self.kept = 1 - 0.05 * hopeless / (1 + hopeless) - 0.017 * abrupt - 0.012 * rippled
 
     def truths(self, logs: Array) -> tuple[Array, Array, Array]:
         return 1 + np.exp(logs), np.exp(logs), np.ones(logs.size)
@@ -111,7 +115,7 @@ class Difference(Problem):
 class Total(Problem):
     """σ₁² + σ₂² = 1."""
 
-    rays = 96
+    sign = 1
 
     def __init__(self, r1: float, r2: float, z: float) -> None:
         super().__init__(r1, r2, z)
@@ -222,7 +226,7 @@ class _Fit:
     """A problem's tails and shape as functions of the correction's coefficients."""
 
     def __init__(self, problem: Problem) -> None:
-        self.problem, self.sampling = problem, problem.sampling(0.25, problem.rays)[1]
+        self.problem, self.sampling = problem, problem.sampling(0.25, _LINES)[1]
         self.series = problem.series() * problem.unit
         self.count = self.series.shape[1]
 

@@ -126,7 +126,7 @@ class Prepared(Design):
 
     def quantile(self, p: Values, c1: Values, c2: Values) -> Values:
         if not is_scalar(p):
-            return in_blocks(super().quantile, p.size, p, c1, c2, block=_CACHEFUL)
+            return in_blocks(Design(self.patches, self.ceiling, *self.nu).quantile, p.size, p, c1, c2)
         z = float(student.deviate(p))
         square1, square2 = student.quantile(self.nu[0], p) ** 2, student.quantile(self.nu[1], p) ** 2
         w1, w2 = c1 * square1, c2 * square2

@@ -109,14 +109,11 @@ class Section:
 
     @cached_property
     def _trimmed(self) -> Array:
-        """The halves without their last terms, which are the compression's noise and half of the work."""
+        """For a search: the halves less their last terms, which are mere noise, and half of the work."""
         halves = np.array([self._half(False), self._half(True)])
         size = np.abs(halves).max(axis=0)
         heights, balances = (1 + np.count_nonzero(size.sum(axis)[:0:-1].cumsum() > _NOISE) for axis in (1, 0))
-        kept = halves[:, :heights, :balances].copy()
-        # R must stay zero where one weight is, and there the terms alternate in sign.
-        kept[:, :, 0] += halves[:, :heights, balances:] @ (-1.0) ** np.arange(balances, halves.shape[2])
-        return kept
+        return np.ascontiguousarray(halves[:, :heights, :balances])
 
 
 def _balance(lean: Values) -> Array:
