@@ -88,10 +88,19 @@ def test_a_quick_set_is_built_queried_and_verified(generate, tmp_path, monkeypat
 )
 def test_a_table_of_limits_holds_its_tail_at_its_nodes(family):
     with ThreadPoolExecutor(1) as executor:
-        table = replace(family, counts=[(1, 1, 1)] * 2).build(Settings(), tasks.Runner(executor, "t"))
+        counts = dict.fromkeys(family.counts, (1, 1, 1))
+        table = replace(family, counts=counts).build(Settings(), tasks.Runner(executor, "t"))
     # The one node is at r = 4 and 16, and at the middle deviate.
     for design in product([(4, 16), (16, 4)], [1.985, -1.985]):
         assert 0.999 < family.tails(table, *design[0], design[1])[1].max() < 1.005
+
+
+@pytest.mark.parametrize(("r1", "r2", "z", "log"), [(16244, 4.4, 1.62, -2.7), (120, 3.2, 0.68, -3.9)])
+def test_both_routes_agree_on_a_rippled_boundary(r1, r2, z, log):
+    family, table = variance_limits.DIFFERENCE, store.SHIPPED["difference"]
+    logs, tails = family.tails(table, r1, r2, z)
+    true = variance_limits._true_tail(r1, r2, z, log, family, table)
+    assert tails[np.isclose(logs, log)] == pytest.approx([float(true)], abs=3e-4)
 
 
 def test_users_can_add_to_the_classical_grids(generate, cli, tmp_path):

@@ -38,6 +38,8 @@ def chance_above(limit, truth, variances, r):
         ((1, 1), 0.0005, 0),
         ((23.5, 1.7), 0.25, 0),
         ((1.2, 60), 0.004, 0),
+        ((120, 3.2), 0.25, 0),
+        ((300, 4.4), 0.05, 0),
     ],
 )
 def test_the_difference_holds_its_tails(r, p, least):
