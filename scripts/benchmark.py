@@ -1,6 +1,7 @@
 """Time each kind of work beside its peer, in one run, with cold caches and default BLAS threads."""
 
 import math
+import os
 import subprocess
 import sys
 import tempfile
@@ -208,9 +209,10 @@ def components() -> Iterator[Line]:
 
 
 def python(*arguments: str) -> Task:
-    return Task(
-        partial(subprocess.run, [sys.executable, *arguments], check=True, stdout=subprocess.DEVNULL), 1
-    )
+    # An installed package has its bytecode, as the peers have.
+    environment = os.environ | {"PYTHONDONTWRITEBYTECODE": ""}
+    command = [sys.executable, *arguments]
+    return Task(partial(subprocess.run, command, env=environment, check=True, stdout=subprocess.DEVNULL), 1)
 
 
 def whole_process() -> Iterator[Line]:

@@ -32,7 +32,9 @@ def test_functions_keep_their_arguments_and_defaults(name):
 @pytest.mark.parametrize("words", RELEASE["options"])
 def test_commands_keep_their_options(words):
     program, name = words.split()
-    command = {"aspin": aspin.cli, "aspin-generate": aspin_generator.cli}[program].program.commands[name]
+    command = {"aspin": aspin.cli, "aspin-generate": aspin_generator.cli}[program].program.get_command(
+        None, name
+    )
     assert RELEASE["options"][words].items() <= {p.opts[0]: p.nargs for p in command.params}.items()
 
 

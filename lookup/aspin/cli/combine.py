@@ -13,7 +13,7 @@ from aspin.inference.linear import linear_combination
 from aspin.printing import budget_report
 from aspin.printing.report import Report
 from aspin.reading.queries import read_budget
-from aspin.reading.sheet import Source
+from aspin.reading.source import Source
 
 
 @report_command

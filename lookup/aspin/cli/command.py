@@ -13,7 +13,7 @@ from aspin.cli.running import Command
 from aspin.printing.formats import FORMATS, render
 from aspin.printing.report import Report
 from aspin.reading.ledger import Ledger
-from aspin.reading.sheet import Source
+from aspin.reading.source import Source
 
 
 def report_command(build: Callable[..., Report]) -> click.Command:

@@ -10,7 +10,7 @@ from aspin.inference.components import analyse
 from aspin.printing import components_report
 from aspin.printing.report import Report
 from aspin.reading import samples
-from aspin.reading.sheet import Source
+from aspin.reading.source import Source
 
 
 @report_command

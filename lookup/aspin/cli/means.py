@@ -15,7 +15,8 @@ from aspin.inference.means import given, summarise
 from aspin.printing import means_report, plots
 from aspin.printing.report import Report, percent
 from aspin.reading import samples
-from aspin.reading.sheet import Source, position
+from aspin.reading.sheet import position
+from aspin.reading.source import Source
 
 
 @report_command

@@ -26,8 +26,7 @@ from aspin.printing.report import (
     percent,
     sidedness,
 )
-from aspin.reading.queries import read_queries
-from aspin.reading.sheet import Source
+from aspin.reading.source import Source
 
 
 @report_command
@@ -68,6 +67,9 @@ def query(
     if source is not None:
         if (nu1, theta) != (None, None):
             raise click.UsageError("give either NU1 NU2 C or --file, not both")
+        # Loading the reader would slow every single query down.
+        from aspin.reading.queries import read_queries
+
         cases, ledger = read_queries(source)
         return accounted(_many(_filled(cases, given, ledger.remarks), names, alternative, order), ledger)
     if nu1 is None or nu2 is None:

@@ -9,7 +9,7 @@ from aspin.inference.vectors import compare_samples
 from aspin.printing import vectors_report
 from aspin.printing.report import Report
 from aspin.reading import samples
-from aspin.reading.sheet import Source
+from aspin.reading.source import Source
 
 
 @report_command

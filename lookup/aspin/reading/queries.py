@@ -16,7 +16,8 @@ from aspin.core.numerics.arrays import Array
 from aspin.reading import numerals
 from aspin.reading.columns import Column, Kind, key, listing
 from aspin.reading.ledger import Ledger
-from aspin.reading.sheet import Sheet, Source
+from aspin.reading.sheet import Sheet
+from aspin.reading.source import Source
 
 _QUERY = {
     "nu1": DEGREES_OF_FREEDOM,

@@ -10,7 +10,8 @@ from aspin.reading import numerals
 from aspin.reading.columns import Column, listing
 from aspin.reading.ledger import Ledger
 from aspin.reading.roles import Role, is_derived, may_be_code, role_of
-from aspin.reading.sheet import Sheet, Source
+from aspin.reading.sheet import Sheet
+from aspin.reading.source import Source
 
 
 class Samples(NamedTuple):

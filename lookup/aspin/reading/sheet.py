@@ -3,8 +3,7 @@
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -13,21 +12,9 @@ from aspin.reading import block, decoding, headers, numerals, text, workbook
 from aspin.reading.columns import NO_LABEL, Column, Kind, key, listing
 from aspin.reading.grid import Covered, Uncalculated
 from aspin.reading.ledger import Ledger
+from aspin.reading.source import Source
 
 _DITTO = frozenset({'"', "〃", "''", "”"})
-
-
-@dataclass(frozen=True)
-class Source:
-    """A path, or "-" for standard input, and what the user has said about the file."""
-
-    path: str
-    encoding: str | None = None
-    decimal: str | None = None
-    worksheet: str | None = None
-    header: int | None = None
-    skip: Collection[int] = ()
-    keep: Collection[int] = ()
 
 
 class Sheet:

@@ -75,6 +75,8 @@ class _Finder:
         # With a blank after every row, a blank means nothing.
         self.gaps = layout.interrupted & (2 * layout.interrupted.sum() < self.rows.size + 2)
         self._samples: dict[tuple[object, ...], Sample | None] = {}
+        self._start = -1
+        self._known: dict[tuple[object, ...], Array] = {}
 
     def remove_formulas(self, markup: Markup) -> None:
         """Cells whose formula reads several rows of their own column, or reads such a cell."""
@@ -200,14 +202,17 @@ class _Finder:
     def _scopes(self, start: int) -> Iterator[tuple[tuple[object, ...], Array]]:
         """The sets of rows that a summary here could describe, each with a key."""
         reach = 0 if self.rows.size - start < 20 * _PATIENCE else max(0, start - 20 * _PATIENCE)
-        if (start,) not in self._samples:
-            self._samples, self._known = {(start,): None}, list(self._find_scopes(reach, start))
-        return ((("scope", n), rows) for n, rows in enumerate(self._known))
+        if start != self._start:
+            found = self._find_scopes(reach, start)
+            self._start, self._known = start, {(s[0], s[-1], s.size): s for s in found if s.size > 1}
+            # Most groups are the same as they were for the row before.
+            self._samples = {key: x for key, x in self._samples.items() if key[:-1] in self._known}
+        return iter(self._known.items())
 
-    def _find_scopes(self, reach: int, start: int) -> Iterator[Array]:
+    def _find_scopes(self, reach: int, start: int) -> list[Array]:
         above = reach + np.flatnonzero(self.data[reach:start])
         if above.size < 2:
-            return
+            return []
         scopes = [above]
         for edge in (np.diff(above) > 1, self.gaps[above[1:]]):
             scopes += [above[k + 1 :] for k in np.flatnonzero(edge)[-1:]]
@@ -216,10 +221,12 @@ class _Finder:
                 codes = column.distinct[1][above]
                 scopes += [above[k + 1 :] for k in np.flatnonzero(np.diff(codes))[-1:]]
                 if not column.is_numeric or column is not self.numeric[-1]:
-                    scopes += [
-                        above[codes == code] for code in np.flatnonzero(np.bincount(codes))[:_MOST_GROUPS]
-                    ]
-        yield from {(s[0], s[-1], s.size): s for s in scopes if s.size > 1}.values()
+                    # Short integers are sorted in linear time.
+                    codes = np.minimum(codes, 32_767).astype(np.int16)
+                    counts = np.bincount(codes)
+                    ends = counts.cumsum()[counts > 0][:_MOST_GROUPS]
+                    scopes += np.split(above[codes.argsort(kind="stable")], ends)[:-1]
+        return scopes
 
     def _match(self, k: int, key: tuple[object, ...], scope: Array) -> _Match | None:
         found = []

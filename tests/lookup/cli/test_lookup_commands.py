@@ -143,5 +143,5 @@ def test_info_is_brief_unless_asked(cli):
 def test_help_is_whole_and_ends_with_an_example(cli, generate):
     for run, name, module in ((cli, "aspin", aspin.cli), (generate, "aspin-generate", aspin_generator.cli)):
         assert "..." not in run("-h").out.partition("Commands:")[2]
-        for command in module.program.commands:
+        for command in module.program.list_commands(None):
             assert run(command, "-h").out.splitlines()[-1].split()[:2] == [name, command]

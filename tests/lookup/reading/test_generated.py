@@ -14,7 +14,7 @@ import numpy as np
 import xlsxwriter
 
 from aspin.reading import samples
-from aspin.reading.sheet import Source
+from aspin.reading.source import Source
 
 STATISTICS = {
     "AVERAGE": (np.mean, ["Mean", "Mittelwert", "Keskiarvo", "平均", "x̄"]),

@@ -1,0 +1,17 @@
+"""Where the data are. A command can name a file without loading the reader."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Source:
+    """A path, or "-" for standard input, and what the user has said about the file."""
+
+    path: str
+    encoding: str | None = None
+    decimal: str | None = None
+    worksheet: str | None = None
+    header: int | None = None
+    skip: Collection[int] = ()
+    keep: Collection[int] = ()
