@@ -54,8 +54,9 @@ def _cluster(address: str) -> Iterator[Executor]:
         from distributed import Client
     except ImportError:
         raise BuildError("--scheduler needs Dask: install aspin's `cluster` extra") from None
-    # When a build stops, Dask's event loop would log a traceback for each task that is abandoned.
-    logging.getLogger("tornado.application").setLevel(logging.CRITICAL)
+    # When a build stops, Dask would log a traceback for each abandoned task, and bury the cause.
+    for name in ("tornado.application", "distributed.client"):
+        logging.getLogger(name).setLevel(logging.CRITICAL)
     try:
         client = Client(address, timeout=_CONNECT_SECONDS)
     except (OSError, ValueError) as error:

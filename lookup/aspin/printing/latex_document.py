@@ -8,6 +8,8 @@ from aspin.printing.report import Marked, Report, Section, widths
 
 # The width of A4 and the height of Letter, in points; and the two margins together.
 _WIDTH, _HEIGHT, _MARGINS = 595, 792, 100
+# What a header's capitals and the minus signs may add to a table's width.
+_CAPITALS = 15
 # A table of no more rows than this is kept on one page.
 _SHORT = 30
 
@@ -55,7 +57,7 @@ def _table(section: Section, table_widths: list[float]) -> Iterator[str]:
         return " & ".join(latex(text) + mark for text, mark in row)
 
     # A character takes about 5 pt, and a gap 10 pt; in small type, 0.85 of that.
-    width = sum(5 * size + 10 for size in widths(cells))
+    width = sum(5 * size + 10 for size in widths(cells)) + _CAPITALS
     small, count = width > _WIDTH - _MARGINS, len(header)
     table_widths.append(0.85 * width if small else width)
     yield "{\\footnotesize\\setlength{\\tabcolsep}{4pt}" if small else "{\\setlength{\\tabcolsep}{5pt}"

@@ -19,7 +19,7 @@ from aspin.reading.grid import Markup
 from aspin.reading.ledger import Ledger, spans
 from aspin.reading.statistics import COMMONPLACE, Sample, decimals, named_in
 
-_CERTAIN = 2e-3
+_CERTAIN, _NOTABLE = 2e-3, 0.05
 _LONGEST_RUN = 12
 _MOST_GROUPS = 50
 # In a long file, after so many breaks without a summary, only this many at its end are examined.
@@ -142,10 +142,9 @@ class _Finder:
                     return
                 if informative and len(run) > 1 and chance < _CERTAIN / 100:
                     raise self._doubt(run, f"equal the {' and '.join(map(_name, matches))} of the rows above")
-                if "mean" in informative and (len(run) > 1 or len(self.numeric) > 1):
-                    self.ledger.remark(
-                        "Used as data, though equal to the mean of the rows above", self.rows[run[:1]]
-                    )
+                if "mean" in informative and (len(run) > 1 or len(self.numeric) > 1) and chance < _NOTABLE:
+                    remark = "Used as data, though equal to the mean of the rows above"
+                    self.ledger.remark(remark, self.rows[run[:1]])
         for column in self.numeric if 1 < len(self.numeric) <= _MOST_GROUPS else ():
             self._remove_under(column)
 
@@ -267,11 +266,13 @@ class _Finder:
 
     def _oddness(self, run: list[int], matches: list[_Match]) -> float:
         """The chance that rows of data would be set off as these are."""
-        chance = 0.3 if run and (self.gaps[run[0]] or not self.data[run[0] - 1]) else 1.0
+        # A label that is repeated is no odder for that.
+        labels: dict[str, float] = {}
         for k, match in zip(run, matches, strict=False):
             odd = self._odd(k)
-            chance *= 1e-3 if named_in(odd.label) & match.names else odd.chance
-        return chance
+            chance = 1e-3 if named_in(odd.label) & match.names else odd.chance
+            labels[odd.label] = max(chance, labels.get(odd.label, 0))
+        return math.prod(labels.values()) * (0.3 if self.gaps[run[0]] or not self.data[run[0] - 1] else 1)
 
     def _could_be_summary(self, run: list[int], matches: list[_Match], chance: float) -> bool:
         """Whether rows that all equal statistics look enough like a summary to be taken for one."""
@@ -279,9 +280,19 @@ class _Finder:
         if not odd.label:
             convincing = chance < _CERTAIN and names - COMMONPLACE
             return len(names) >= len(run) and bool(convincing or matches[0].names & {"mean", "sum"})
+        if odd.chance == breaks.RARE and self._misnamed(run, matches):
+            return False
         if chance < _CERTAIN or odd.chance == breaks.FOREIGN or not self.data[run[0] - 1]:
             return True
         return "mean" in names and not (named_in(odd.label) and not named_in(odd.label) & names)
+
+    def _misnamed(self, run: list[int], matches: list[_Match]) -> bool:
+        """Whether the labels name other statistics than the rows equal, as for a plate "n" or a site "SE"."""
+        # "Total" can stand beside any statistic.
+        named = [named_in(self._odd(k).label) - {"sum"} for k in run]
+        wrong = any(names and not names & match.names for names, match in zip(named, matches, strict=True))
+        several = len({self._odd(k).label for k in run}) > 1
+        return wrong and not several and not self._shows_more_digits(run, self.numeric)
 
     def _refuse_if_foreign(self, run: list[int], matches: list[_Match], chance: float) -> None:
         """Rows that do not all equal statistics are data, unless their setting says otherwise."""
@@ -313,9 +324,12 @@ class _Finder:
         left = []
         for k, match in doubts.items():
             together = labelled[label] if (label := self._odd(k).label) else 1
-            if min(match.chance, together) < _CERTAIN:
+            also_data = together == math.inf and self._odd(k).chance != breaks.FOREIGN
+            # Where rows of data bear the label too, it takes more to prove a summary.
+            needed = _CERTAIN / 100 * bool(match.names - COMMONPLACE) if also_data else _CERTAIN
+            if min(match.chance, together) < needed:
                 self._leave_out(k, f"a summary: {_name(match)}")
-            elif together == math.inf and self._odd(k).chance != breaks.FOREIGN:
+            elif also_data and match.chance >= _CERTAIN:
                 self.data[k] = True
             else:
                 left.append(k)

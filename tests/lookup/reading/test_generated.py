@@ -164,8 +164,36 @@ def test_plain_tables_never_lose_a_row(tmp_path):
     assert counts["wrong"] == 0 and counts["refused"] < 4
 
 
+def coarse_outcome(seed, path):
+    """Whole-number readings match many statistics by chance, and a level may be called "n" or "se"."""
+    rng = np.random.default_rng(seed)
+    names = [list("abcdefghijklmnop"), ["ne", "nw", "se", "sw"], ["ND", "SD", "MN", "IA"], ["N", "P", "K"]]
+    levels, repeats = rng.permutation(names[seed % 4]), rng.integers(2, 9)
+    cells = [(level, "ABCDEFGH"[k]) for level in levels for k in range(repeats)]
+    if seed % 3 == 0:
+        cells.sort(key=lambda cell: cell[1])
+    readings = rng.normal(23, rng.uniform(0.7, 5), len(cells)).round()
+    path.write_text("y,a,b\n" + "".join(f"{y},{a},{b}\n" for y, (a, b) in zip(readings, cells, strict=True)))
+    try:
+        return (
+            "clean"
+            if samples.layout(Source(str(path)), ["y"], ["a", "b"]).values.size == len(cells)
+            else "wrong"
+        )
+    except ValueError:
+        return "refused"
+
+
+def test_coarse_readings_never_lose_a_row(tmp_path):
+    counts = Counter(coarse_outcome(seed, tmp_path / "data") for seed in range(300))
+    assert counts["wrong"] == 0 and counts["refused"] < 15
+
+
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
         for dressed in (True, False):
             outcomes = (outcome(seed, dressed, Path(folder, "data")) for seed in range(int(sys.argv[1])))
             print("dressed" if dressed else "plain", dict(Counter(outcomes)))
+        print(
+            "coarse", dict(Counter(coarse_outcome(k, Path(folder, "data")) for k in range(int(sys.argv[1]))))
+        )
