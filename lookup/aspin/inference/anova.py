@@ -43,11 +43,18 @@ class Line:
 
 @dataclass(frozen=True)
 class Analysis:
-    """The lines, the last being the residual; each cell's count; and the mean of the cell means."""
+    """The lines, the last being the residual; the cells' counts; and the mean of the cell means."""
 
     lines: list[Line]
     counts: Array
+    # The harmonic mean of the counts.
+    replicates: float
     mean: float
+
+    @property
+    def imbalance(self) -> float:
+        """The squared coefficient of variation of 1/count."""
+        return float(np.var(self.replicates / self.counts))
 
 
 def nested(values: Array, factors: Sequence[Factor]) -> Analysis:
@@ -96,8 +103,7 @@ def crossed(values: Array, rows: Factor, columns: Factor) -> Analysis:
         )
         raise ValueError(
             f"the layout has {a * b - len(filled)} empty cell(s); by {rows.name}/{columns.name}, "
-            "there is no reading for "
-            f"{', '.join(islice(empty, _CELLS_LISTED))}; {advice}"
+            f"there is no reading for {', '.join(islice(empty, _CELLS_LISTED))}; {advice}"
         )
     cells = _Cells(values, codes, [a, b])
     row, column, grand = (cells.means.mean(axis, keepdims=True) for axis in (1, 0, None))
@@ -140,7 +146,7 @@ class _Cells:
         if not any(line.sum_of_squares for line in lines):
             raise ValueError("all the values are equal, so there is no variance to analyse")
         return Analysis(
-            lines, self.counts, float(self._centred.mean + self.means.mean() * self._centred.unit)
+            lines, self.counts, n, float(self._centred.mean + self.means.mean() * self._centred.unit)
         )
 
     def _squares(self, effect: Array) -> float:

@@ -182,7 +182,10 @@ def analyse(
     for line in lines[:-1]:
         weights[line.against] -= 1 / line.divisor
     squares, dfs = [line.mean_square for line in lines], [line.df for line in lines]
-    total = total_interval(squares, dfs, weights * (weights > 1e-14), confidence, method=rule.for_total)
+    # Unequal counts give the cell means unequal variances, which costs degrees of freedom (Box 1954).
+    uneven = [analysis.imbalance * analysis.replicates / line.divisor for line in lines[:-1]]
+    effective = np.maximum(dfs / (1 + np.append(uneven, 0)), 1)
+    total = total_interval(squares, effective, weights * (weights > 1e-14), confidence, method=rule.for_total)
 
     def component(line: anova.Line) -> Component:
         # With nothing to subtract, every method gives the residual its exact χ² interval.
@@ -212,7 +215,7 @@ def analyse(
         layout,
         mean,
         values.size,
-        float(1 / np.mean(1 / analysis.counts) if np.ptp(analysis.counts) else analysis.counts[0]),
+        analysis.replicates,
         not np.ptp(analysis.counts),
         confidence,
     )
@@ -248,12 +251,11 @@ def _intraclass(between: anova.Line, within: anova.Line, z: float, nonnegative: 
 
 
 def _check_balance(analysis: anova.Analysis) -> None:
-    inverse, (*_, upper, residual) = 1 / analysis.counts, analysis.lines
-    spread = np.var(inverse) / np.mean(inverse) ** 2 * (inverse.size - 2) / (inverse.size - 1)
+    counts, (*_, upper, residual) = analysis.counts, analysis.lines
+    spread = analysis.imbalance * (counts.size - 2) / (counts.size - 1)
     if spread * residual.df / (upper.df + residual.df) > _TOLERABLE_IMBALANCE:
         warn(
-            f"the cell counts, from {analysis.counts.min()} to {analysis.counts.max()}, "
-            "are so unequal that an interval "
+            f"the cell counts, from {counts.min()} to {counts.max()}, are so unequal that an interval "
             "for a small component may cover it less often than stated; a REML fit would allow for that",
             AccuracyWarning,
         )

@@ -140,6 +140,6 @@ if __name__ == "__main__":
                 shape,
                 "nested" * nested,
                 sd,
-                coverage(shape, nested, [sd] * count + [1], 10_000).round(3),
+                coverage(shape, nested, [sd] * count + [1], 20_000).round(3),
                 flush=True,
             )
