@@ -63,21 +63,24 @@ class Column:
     kinds: Array
     # Whether the cells come from a workbook, and so may have the types of `grid`.
     typed: bool
+    # The cells as `plain_numbers`, if they all are, since reading them is slow.
+    plain: Array | None = None
 
     @classmethod
     def of(cls, name: str, index: int, cells: Array, rows: Array, typed: bool) -> Self:
         """Tidy the cells, and tell their kinds."""
         texts = cells.tolist() if typed else list(map(str.strip, cells.tolist()))
-        if plain_numbers(texts) is not None:
+        if (plain := plain_numbers(texts)) is not None:
             kinds = np.full(len(texts), Kind.NUMBER, dtype=np.int8)
         else:
             known = {text: int(kind_of(text)) for text in set(texts)}
             kinds = np.fromiter(map(known.__getitem__, texts), np.int8, len(texts))
-        return cls(name, index, np.array(texts, dtype=object), rows, kinds, typed)
+        return cls(name, index, np.array(texts, dtype=object), rows, kinds, typed, plain)
 
     def __getitem__(self, chosen: Array) -> "Column":
+        parts = self.cells[chosen], self.rows[chosen], self.kinds[chosen]
         return Column(
-            self.name, self.index, self.cells[chosen], self.rows[chosen], self.kinds[chosen], self.typed
+            self.name, self.index, *parts, self.typed, None if self.plain is None else self.plain[chosen]
         )
 
     def place(self, k: int) -> str:
@@ -100,10 +103,7 @@ class Column:
 
 
 def plain_numbers(texts: list[str]) -> Array | None:
-    """The values, if every cell is a number as Python writes one.
-
-    That is the usual case, and the quick one.
-    """
+    """The values, if every cell is a number as Python writes one: the usual case, and the quick one."""
     if "".join(texts).encode().translate(None, b"0123456789.eE+-"):
         return None
     try:

@@ -71,6 +71,8 @@ def python_text(cell: str, mark: str) -> str | None:
 def values_of(column: Column, mark: str) -> Array:
     """The cells as numbers, with NaN for those that are none."""
     present, values = column.kinds == Kind.NUMBER, np.full(column.cells.size, np.nan)
+    if mark == "." and column.plain is not None:
+        return np.where(present, column.plain, values)
     texts = column.cells[present].tolist()
     if mark == ".":
         found = plain_numbers(texts)

@@ -24,6 +24,8 @@ _LONGEST_RUN = 12
 _MOST_GROUPS = 50
 # In a long file, after so many breaks without a summary, only this many at its end are examined.
 _PATIENCE = 200
+# With more rows than this, the last ones are examined only if they look unlike readings.
+_HUGE = 100_000
 _PLAIN_WORDS = frozenset({"total", "totals", "grand total", "sum", "mean", "average", "median"})
 
 
@@ -133,6 +135,8 @@ class _Finder:
     def remove_at_foot(self) -> None:
         """Summaries with no break but their digits: under the whole table, or under one shorter column."""
         last = np.flatnonzero(self.data)[-_LONGEST_RUN:].tolist()
+        if last and last[0] > _HUGE and self._like_readings(last):
+            return
         for run in (last[k:] for k in range(len(last))):
             if len(matches := self._match_run(run)) == len(run) and not self.layout.kept[run].any():
                 chance, informative = _together(matches), matches[0].names - COMMONPLACE
@@ -147,6 +151,12 @@ class _Finder:
                     self.ledger.remark(remark, self.rows[run[:1]])
         for column in self.numeric if 1 < len(self.numeric) <= _MOST_GROUPS else ():
             self._remove_under(column)
+
+    def _like_readings(self, run: list[int]) -> bool:
+        """Whether the rows are full, and have the range and the digits of those above."""
+        columns = ((x[: run[0]], x[run]) for x in self.values.values())
+        within = all(np.fmin.reduce(a) <= b.min() and b.max() <= np.fmax.reduce(a) for a, b in columns)
+        return within and not self._shows_more_digits(run, self.numeric)
 
     def _remove_under(self, column: Column) -> None:
         filled = np.flatnonzero(self.data & (column.kinds == Kind.NUMBER))
