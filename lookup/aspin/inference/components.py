@@ -182,7 +182,7 @@ def analyse(
     for line in lines[:-1]:
         weights[line.against] -= 1 / line.divisor
     squares, dfs = [line.mean_square for line in lines], [line.df for line in lines]
-    # Unequal counts give the cell means unequal variances, which costs degrees of freedom (Box 1954).
+    # Unequal counts give the cell means unequal variances, which costs degrees of freedom.
     uneven = [analysis.imbalance * analysis.replicates / line.divisor for line in lines[:-1]]
     effective = np.maximum(dfs / (1 + np.append(uneven, 0)), 1)
     total = total_interval(squares, effective, weights * (weights > 1e-14), confidence, method=rule.for_total)

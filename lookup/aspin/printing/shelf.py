@@ -80,8 +80,7 @@ _PREFACE = (
     "they hold their level at any sample sizes. Aspin's are "
     "for larger samples. Behrens–Fisher's are the fiducial answer, and are cautious.",
     "The later tables give confidence limits for a variance component and for a total variance. "
-    "Between printed degrees "
-    "of freedom, interpolate in 1/ν.",
+    "Between printed degrees of freedom, interpolate in 1/ν.",
 )
 
 
