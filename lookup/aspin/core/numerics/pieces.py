@@ -106,7 +106,8 @@ class _Pieces:
 
     def _horner(self, cell: Array, offsets: list[Array], powers: tuple[int, ...]) -> Array:
         if len(powers) == len(offsets):
-            return self._coefficients[powers].take(cell)
+            # No cell is out of range, and clipping is quicker than checking.
+            return self._coefficients[powers].take(cell, mode="clip")
         top = self._degree - sum(powers)
         total = self._horner(cell, offsets, (*powers, top))
         for k in reversed(range(top)):
