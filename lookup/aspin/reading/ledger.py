@@ -42,7 +42,7 @@ class Ledger:
         if numbers := list(map(int, rows)):
             self.dropped += len(numbers)
             self._gaps[reason := f"an empty or NA cell in {names}"] = numbers
-            self.remarks.append(f"Dropped {len(numbers)} {unit}(s) with {reason}: {_named(numbers)}.")
+            self.remark(f"Dropped {len(numbers)} {unit}(s) with {reason}", numbers)
 
     def remark(self, text: str, rows: Iterable[int]) -> None:
         """Say something of rows that were used, if there are any."""

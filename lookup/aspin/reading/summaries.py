@@ -297,12 +297,14 @@ class _Finder:
         return "mean" in names and not (named_in(odd.label) and not named_in(odd.label) & names)
 
     def _misnamed(self, run: list[int], matches: list[_Match]) -> bool:
-        """Whether the labels name other statistics than the rows equal, as for a plate "n" or a site "SE"."""
+        """Whether the rows' one label names another statistic than they equal, as for a plate "n"."""
+        label, *others = {self._odd(k).label for k in run}
         # "Total" can stand beside any statistic.
-        named = [named_in(self._odd(k).label) - {"sum"} for k in run]
-        wrong = any(names and not names & match.names for names, match in zip(named, matches, strict=True))
-        several = len({self._odd(k).label for k in run}) > 1
-        return wrong and not several and not self._shows_more_digits(run, self.numeric)
+        named = named_in(label) - {"sum"}
+        if others or not named:
+            return False
+        wrong = any(not named & match.names for match in matches)
+        return wrong and not self._shows_more_digits(run, self.numeric)
 
     def _refuse_if_foreign(self, run: list[int], matches: list[_Match], chance: float) -> None:
         """Rows that do not all equal statistics are data, unless their setting says otherwise."""

@@ -48,7 +48,7 @@ class Patch:
 
     def __call__(self, nu1: Values, nu2: Values, z: Values, lean: Values) -> Values:
         """R, for degrees of freedom that differ from element to element."""
-        point = df_coordinate(nu1), df_coordinate(nu2), self.height(np.asarray(z)), np.exp(-np.abs(lean) / 4)
+        point = df_coordinate(nu1), df_coordinate(nu2), self.height(np.asarray(z)), _balance(lean)
         return split(lean <= 0, self.tensor, lambda u1, u2, *rest: self.tensor(u2, u1, *rest), *point)
 
     def half(self, light: float, heavy: float) -> Array:
@@ -77,7 +77,7 @@ class Section:
             return self.at(z, lean)
         if not is_scalar(z):
             return self._sum(self._trimmed, z, np.asarray(lean))
-        halves = np.array([self._half(False), self._half(True)])
+        halves = self._both()
         terms = chebyshev_at(self._patch.height(z), halves.shape[1]) @ halves
         first, second = terms @ chebyshev(_balance(lean), halves.shape[2])
         return np.asarray(np.where(lean > 0, second, first))
@@ -107,14 +107,17 @@ class Section:
             self._halves[mirrored] = self._patch.half(*(self._nu[::-1] if mirrored else self._nu))
         return self._halves[mirrored]
 
+    def _both(self) -> Array:
+        return np.array([self._half(False), self._half(True)])
+
     @cached_property
     def _trimmed(self) -> Array:
         """For a search: the halves less their last terms, which are mere noise, and half of the work."""
-        halves = np.array([self._half(False), self._half(True)])
+        halves = self._both()
         size = np.abs(halves).max(axis=0)
         heights, balances = (1 + np.count_nonzero(size.sum(axis)[:0:-1].cumsum() > _NOISE) for axis in (1, 0))
         return np.ascontiguousarray(halves[:, :heights, :balances])
 
 
 def _balance(lean: Values) -> Array:
-    return np.atleast_1d(np.exp(np.abs(lean) * -0.25))
+    return np.exp(np.abs(lean) * -0.25)
