@@ -12,7 +12,7 @@ from aspin.core.means.methods import METHODS
 from aspin.inference.linear import linear_combination
 from aspin.printing import budget_report
 from aspin.printing.report import Report
-from aspin.reading.queries import read_budget
+from aspin.reading.columns.queries import read_budget
 from aspin.reading.source import Source
 
 

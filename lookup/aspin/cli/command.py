@@ -12,7 +12,7 @@ from aspin.cli import parameters
 from aspin.cli.running import Command
 from aspin.printing.formats import FORMATS, render
 from aspin.printing.report import Report
-from aspin.reading.ledger import Ledger
+from aspin.reading.rows.ledger import Ledger
 from aspin.reading.source import Source
 
 

@@ -9,7 +9,7 @@ from aspin.inference.anova import Factor
 from aspin.inference.components import analyse
 from aspin.printing import components_report
 from aspin.printing.report import Report
-from aspin.reading import samples
+from aspin.reading.columns import samples
 from aspin.reading.source import Source
 
 

@@ -14,14 +14,21 @@ from aspin.inference.groups import ADJUSTMENTS, check_group_count, compare_famil
 from aspin.inference.means import given, summarise
 from aspin.printing import means_report, plots
 from aspin.printing.report import Report, percent
-from aspin.reading import samples
-from aspin.reading.sheet import position
+from aspin.reading.columns import samples
+from aspin.reading.columns.group_summaries import GroupSummaries
+from aspin.reading.columns.groups import position
 from aspin.reading.source import Source
 
 
 @report_command
 @click.argument("file", required=False)
-@click.option("--value", metavar="COLUMN", help="The measurements.")
+@click.option(
+    "--value",
+    "values",
+    multiple=True,
+    metavar="COLUMN",
+    help="The measurements. Repeat for replicates side by side.",
+)
 @click.option("--group", metavar="COLUMN", help="The group of each measurement.")
 @parameters.groups_option
 @click.option(
@@ -58,7 +65,7 @@ from aspin.reading.source import Source
 @reads_file
 def means(
     source: Source | None,
-    value: str | None,
+    values: tuple[str, ...],
     group: str | None,
     groups: tuple[str, str] | None,
     columns: tuple[str, str] | None,
@@ -74,20 +81,24 @@ def means(
 ) -> Report:
     """Compare the means of two or more groups.
 
-    FILE (- for standard input) has a column of labels and one of measurements, or a column for each group.
-    A column is given by its name, or by its number from 1. Groups from --stats are named 1, 2, and so on.
+    FILE (- for standard input) has a column of labels and one of measurements, a column for each group,
+    or a row for each with its n, mean and SD. A column is given by its name, or by its number from 1.
+    Groups from --stats are named 1, 2, and so on.
 
     Example: aspin means --stats 73.4 7.1 10 --stats 47.1 11.9 15
     """
     wide = [*(columns or ()), *more_columns]
-    if (source is None) != bool(stats) or (stats and (value or group or groups or wide)):
+    if (source is None) != bool(stats) or (stats and (values or group or groups or wide)):
         raise click.UsageError("give either FILE, or --stats MEAN SD N for each group")
-    read = source and _read(source, value, group, groups or (), wide)
-    if read:
+    read = source and _read(source, values, group, groups or (), control, wide)
+    if isinstance(read, samples.Samples):
         check_group_count(len(read.values))
         summaries = {name: summarise(f"group {name!r}", sample) for name, sample in read.values.items()}
+        origin = read.origin
     else:
-        summaries = {str(k): given(k, *figures) for k, figures in enumerate(stats, start=1)}
+        table = read.figures if read else {str(k): figures for k, figures in enumerate(stats, start=1)}
+        summaries = {name: given(k, *figures) for k, (name, figures) in enumerate(table.items(), start=1)}
+        origin = 0
     if not any(summary.standard_deviation for summary in summaries.values()):
         raise ValueError(
             f"{'both' if len(summaries) == 2 else 'all'} variances are zero, so there is no test"
@@ -100,7 +111,6 @@ def means(
         )
         for name in (METHODS if "all" in names else names or ["calibrated"])
     }
-    origin = read.origin if read else 0
     report = means_report.report(
         means_report.Comparisons(summaries, origin, families, alternative, null, confidence, adjust)
     )
@@ -118,10 +128,15 @@ def means(
 
 
 def _read(
-    source: Source, value: str | None, group: str | None, groups: tuple[str, ...], wide: list[str]
-) -> samples.Samples:
-    if value is not None and group is not None and not wide:
-        return samples.long_form(source, value, group, groups)
-    if value is not None or group is not None or (wide and groups):
+    source: Source,
+    values: tuple[str, ...],
+    group: str | None,
+    groups: tuple[str, ...],
+    control: str | None,
+    wide: list[str],
+) -> samples.Samples | GroupSummaries:
+    if values and group is not None and not wide:
+        return samples.long_form(source, values, group, groups, control)
+    if values or group is not None or (wide and groups):
         raise click.UsageError("give --value and --group together, or else --columns")
-    return samples.side_by_side(source, wide) if wide else samples.either_form(source, groups)
+    return samples.side_by_side(source, wide) if wide else samples.any_form(source, groups, control)

@@ -68,7 +68,7 @@ def query(
         if (nu1, theta) != (None, None):
             raise click.UsageError("give either NU1 NU2 C or --file, not both")
         # Loading the reader would slow every single query down.
-        from aspin.reading.queries import read_queries
+        from aspin.reading.columns.queries import read_queries
 
         cases, ledger = read_queries(source)
         return accounted(_many(_filled(cases, given, ledger.remarks), names, alternative, order), ledger)

@@ -8,7 +8,7 @@ from aspin.inference.vector_laws import METHODS
 from aspin.inference.vectors import compare_samples
 from aspin.printing import vectors_report
 from aspin.printing.report import Report
-from aspin.reading import samples
+from aspin.reading.columns import samples
 from aspin.reading.source import Source
 
 

@@ -154,7 +154,7 @@ def test_a_query_imports_nothing_heavy():
 import sys, aspin.cli
 assert aspin.cli.main("query 5 5 0.5 --alpha 0.01 --statistic 30".split()) == 0
 assert aspin.cli.main("limits 3 1 5 24".split()) == 0
-heavy = {"mpmath", "aspin_generator", "scipy.stats", "scipy.optimize", "matplotlib", "aspin.reading.sheet"}
+heavy = {"mpmath", "aspin_generator", "scipy.stats", "scipy.optimize", "matplotlib", "aspin.reading.cells"}
 heavy &= set(sys.modules)
 sys.exit(str(heavy) if heavy else 0)
 """

@@ -13,7 +13,20 @@ from odf import opendocument, table, text
 
 FOLDER = Path(__file__).with_name("awkward")
 CASES = list(csv.DictReader((FOLDER / "cases.csv").read_text(encoding="utf-8").splitlines()))
-CAUSES = {"coded_groups.csv": "a group code", "uncalculated.xlsx": "recalculate it, and save"}
+# The cause that each refusal names, and the options that then read the file.
+CAUSES = {
+    "coded_groups.csv": ("a group code", "--value value --group group"),
+    "uncalculated.xlsx": ("recalculate it, and save", None),
+    "partly_calculated.xlsx": ("row 4, column 'A' is a formula that was never calculated", None),
+    "target_rows.csv": ("odd label 'Target'", "--skip-rows 2..3"),
+    "cpk_row.csv": ("odd label 'Cpk'", "--skip-rows 8"),
+    "two_tables.csv": ("may be another table (--header 8", None),
+    "groups_as_rows.csv": (
+        "--group group --value rep1",
+        "--group group --value 2 --value 3 --value 4 --value 5",
+    ),
+    "average_column.csv": ("--group Sample --value Rep1 --value Rep2 --value Rep3,", None),
+}
 WIDE = "a,b\n5.1,6.3\n4.8,6.9\n5.3,5.7\n5.0,7.1\n"
 LONG = "g,v\n" + "".join(
     f"{g},{v}\n" for g, v in zip("aaaabbbb", [5.1, 4.8, 5.3, 5.0, 6.3, 6.9, 5.7, 7.1], strict=True)
@@ -30,17 +43,15 @@ def unused(outcome):
     return sorted(row for entry in outcome.json["unused_rows"] for row in entry["rows"])
 
 
-@pytest.fixture
-def means(cli, save):
-    return lambda content, options="": cli("means --format json", save(content), options)
-
-
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case["file"])
 def test_each_file_has_its_listed_outcome(cli, case):
     outcome = cli("means --format json", FOLDER / case["file"], case["arguments"])
     if case["file"] in CAUSES:
-        assert case["outcome"] == "read or refused" and CAUSES[case["file"]] in outcome.refusal
-        return
+        cause, options = CAUSES[case["file"]]
+        assert "refused" in case["outcome"] and cause in outcome.refusal
+        if not options:
+            return
+        outcome = cli("means --format json", FOLDER / case["file"], options)
     assert summary(outcome) == tuple(float(case[key]) for key in ("n1", "mean1", "n2", "mean2"))
     assert ("Hidden in the worksheet" in outcome.out) == (case["outcome"] == "noted")
 
@@ -105,11 +116,6 @@ def test_data_are_kept(means, content, counts):
 @pytest.mark.parametrize(
     ("content", "options", "cause"),
     [
-        (
-            LONG + "\nb,6.5\n",
-            "",
-            "row 11 equal the mean of rows above, perhaps by chance; give --keep-rows 11",
-        ),
         (WIDE + "\n5.05,6.5\n1.7,2.9\n", "", "row 8 follow a summary"),
         (WIDE + "\nx,y\n1.5,2.5\n3.5,4.5\n", "", "--skip-rows 8..9"),
         ("n,a,b\n1,5.1,6.3\n2,4.8,6.9\n3,5.3,5.7\nMean,5.4,6.0\n", "", "odd label 'Mean'"),
@@ -131,7 +137,6 @@ def test_two_plausible_readings_stop_it(means, content, options, cause):
 
 
 def test_any_row_can_be_kept_or_skipped(means):
-    assert means(LONG + "\nb,6.5\n", "--keep-rows 11").records[0]["n2"] == 5
     assert means(WIDE + "\n5.05,6.5\n0.208,0.632\n", "--keep-rows 7..8").records[0]["n2"] == 6
     outcome = means(WIDE.replace("4.8,6.9", "4.8,6.9\nlost,lost\n9,9"), "--skip-rows 4-5")
     assert (summary(outcome), unused(outcome)) == (CLEAN, [4, 5])

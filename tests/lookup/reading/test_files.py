@@ -6,7 +6,7 @@ import sys
 import openpyxl
 import pytest
 
-from aspin.reading import grid
+from aspin.reading.cells import grid
 
 HEADER = ["Größe", "Site", "nu1", "nu2", "c"]
 ROWS = [

@@ -11,9 +11,10 @@ from collections import Counter
 from pathlib import Path
 
 import numpy as np
+import pytest
 import xlsxwriter
 
-from aspin.reading import samples
+from aspin.reading.columns import samples
 from aspin.reading.source import Source
 
 STATISTICS = {
@@ -140,28 +141,32 @@ def outcome(seed, dressed, path):
     source = Source(str(path))
     try:
         if rng.random() < 0.3:
-            read = samples.either_form(source, ())
+            read = samples.any_form(source)
         else:
-            read = (
-                samples.long_form(source, "v", "g", ()) if sheet.long else samples.side_by_side(source, "ab")
-            )
+            read = samples.long_form(source, ["v"], "g") if sheet.long else samples.side_by_side(source, "ab")
     except ValueError:
         return "refused"
     found = [np.sort(read.values.get(name, [])) + read.origin for name in "ab"]
     same = all(
         a.size == b.size and np.allclose(a, np.sort(b)) for a, b in zip(found, sheet.samples, strict=True)
     )
-    return "clean" if same and len(read.values) == 2 else "wrong"
+    if same and len(read.values) == 2:
+        return "clean"
+    # A mean at the foot that looks just like a reading is data, by the rule, and the report says so.
+    none_lost = all(
+        np.isclose(b[:, None], a).any(axis=1).all() for a, b in zip(found, sheet.samples, strict=True)
+    )
+    remarked = any("equal to the mean" in remark for remark in read.ledger.remarks)
+    return "remarked" if none_lost and remarked else "wrong"
 
 
-def test_dressed_tables_give_the_clean_result_or_a_refusal(tmp_path):
+def test_dressed_tables_give_the_clean_result_or_say_why_not(tmp_path):
     counts = Counter(outcome(seed, True, tmp_path / "data") for seed in range(600))
-    assert counts["wrong"] == 0 and counts["refused"] < 60
+    assert counts["wrong"] == 0 and counts["refused"] + counts["remarked"] < 15
 
 
 def test_plain_tables_never_lose_a_row(tmp_path):
-    counts = Counter(outcome(seed, False, tmp_path / "data") for seed in range(400))
-    assert counts["wrong"] == 0 and counts["refused"] < 4
+    assert {outcome(seed, False, tmp_path / "data") for seed in range(400)} == {"clean"}
 
 
 def coarse_outcome(seed, path):
@@ -184,16 +189,48 @@ def coarse_outcome(seed, path):
         return "refused"
 
 
-def test_coarse_readings_never_lose_a_row(tmp_path):
-    counts = Counter(coarse_outcome(seed, tmp_path / "data") for seed in range(300))
-    assert counts["wrong"] == 0 and counts["refused"] < 15
+def batches_outcome(seed, path):
+    """Counts, scores or one decimal, in batches of 2 to 10 with a blank row between, read in four ways."""
+    rng = np.random.default_rng(seed)
+    mean = rng.choice([2, 5, 12, 40])
+    draw = [
+        lambda n: rng.poisson(mean, n),
+        lambda n: rng.integers(1, 6, n),
+        lambda n: rng.integers(0, 3 * mean, n),
+        lambda n: [f"{x:g}" for x in rng.normal(mean, rng.choice([0.15, 1, 3]), n).round(1)],
+    ][seed // 4 % 4]
+    sizes, source = rng.integers(2, 11, rng.integers(2, 7)), Source(str(path))
+    labels = [f"D{k + 1}" if seed % 4 == 0 else "AB"[2 * k >= sizes.size] for k in range(sizes.size)]
+    wide = seed % 4 == 3
+    blocks = [
+        "".join(f"{a},{b}\n" for a, b in zip(draw(n) if wide else [label] * n, draw(n), strict=True))
+        for n, label in zip(sizes, labels, strict=True)
+    ]
+    path.write_text("g,v\n" + ",\n".join(blocks))
+    try:
+        count = [
+            lambda: samples.layout(source, ["v"], ["g"]).values.size,
+            lambda: sum(map(len, samples.any_form(source).values.values())),
+            lambda: sum(map(len, samples.long_form(source, ["v"], "g").values.values())),
+            lambda: sum(map(len, samples.side_by_side(source, "gv").values.values())) / 2,
+        ][seed % 4]()
+    except ValueError:
+        return "refused"
+    return "clean" if count == sizes.sum() else "wrong"
+
+
+@pytest.mark.parametrize("study", [coarse_outcome, batches_outcome])
+def test_coarse_readings_lose_no_row_and_draw_no_question(tmp_path, study):
+    assert {study(seed, tmp_path / "data") for seed in range(400)} == {"clean"}
 
 
 if __name__ == "__main__":
+    studies = {
+        "dressed": lambda seed, path: outcome(seed, True, path),
+        "plain": lambda seed, path: outcome(seed, False, path),
+        "coarse": coarse_outcome,
+        "batches": batches_outcome,
+    }
     with tempfile.TemporaryDirectory() as folder:
-        for dressed in (True, False):
-            outcomes = (outcome(seed, dressed, Path(folder, "data")) for seed in range(int(sys.argv[1])))
-            print("dressed" if dressed else "plain", dict(Counter(outcomes)))
-        print(
-            "coarse", dict(Counter(coarse_outcome(k, Path(folder, "data")) for k in range(int(sys.argv[1]))))
-        )
+        for name, study in studies.items():
+            print(name, dict(Counter(study(seed, Path(folder, "data")) for seed in range(int(sys.argv[1])))))

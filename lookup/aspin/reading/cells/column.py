@@ -1,0 +1,129 @@
+"""A column of cells, and what kind of thing each cell holds."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+from dataclasses import dataclass
+from enum import IntEnum
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from aspin.core.numerics.arrays import Array
+
+# "None" or "-" can name a treatment, so fewer words count as a missing label than as a missing number.
+NO_LABEL = frozenset({"", "NA", "N/A", "n/a", "#N/A", "NaN", "nan", "NULL", "<NA>"})
+_NO_NUMBER = frozenset({*map(str.lower, NO_LABEL), "none", "n.a.", ".", "-", "–", "—", "?"})
+SPACES = " \u00a0\u202f\u2009'’"
+
+
+def _pattern(mark: str, grouping: str) -> re.Pattern[str]:
+    whole = rf"(?:\d+|[1-9]\d{{0,2}}(?:[{grouping}{SPACES}]\d{{3}})+)"
+    number = rf"[-+−]?(?:{whole}(?:[{mark}]\d*)?|[{mark}]\d+)(?:[eE][-+−]?\d{{1,4}})?"
+    return re.compile(rf"{number}(?:[{SPACES}]?%)?", re.ASCII)
+
+
+# A number, under each decimal mark.
+NUMERALS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
+INFINITE = re.compile(r"[-+−]?(?:inf|infinity|∞)", re.IGNORECASE)
+
+
+class Kind(IntEnum):
+    """What a cell holds."""
+
+    EMPTY, MISSING, NUMBER, TEXT = range(4)
+
+
+def kind_of(cell: str) -> Kind:
+    """A number is one under either decimal mark."""
+    if NUMERALS["."].fullmatch(cell) or NUMERALS[","].fullmatch(cell) or INFINITE.fullmatch(cell):
+        return Kind.NUMBER
+    return Kind.TEXT if cell.lower() not in _NO_NUMBER else Kind.MISSING if cell else Kind.EMPTY
+
+
+def key(name: str) -> str:
+    """A name without the differences that do not count: case, spacing, underscores and Unicode form."""
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().replace("_", " ").split())
+
+
+def listing(items: Sequence[object], most: int = 12) -> str:
+    """The first few items, for a message."""
+    return ", ".join(f"{item!r:.50}" for item in items[:most]) + (", …" if len(items) > most else "")
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """A column's name and index, and its cells with their row numbers and kinds."""
+
+    name: str
+    index: int
+    cells: Array
+    rows: Array
+    kinds: Array
+    # Whether the cells come from a workbook, and so may have the types of `grid`.
+    typed: bool
+    # The cells as `plain_numbers`, if they all are, since reading them is slow.
+    plain: Array | None = None
+
+    @classmethod
+    def of(cls, name: str, index: int, cells: Array, rows: Array, typed: bool) -> Self:
+        """Tidy the cells, and tell their kinds."""
+        texts = cells.tolist() if typed else list(map(str.strip, cells.tolist()))
+        if (plain := plain_numbers(texts)) is not None:
+            kinds = np.full(len(texts), Kind.NUMBER, dtype=np.int8)
+        else:
+            known = {text: int(kind_of(text)) for text in set(texts)}
+            kinds = np.fromiter(map(known.__getitem__, texts), np.int8, len(texts))
+        return cls(name, index, np.array(texts, dtype=object), rows, kinds, typed, plain)
+
+    def __getitem__(self, chosen: Array) -> "Column":
+        if chosen.dtype == bool and chosen.all():
+            return self
+        parts = self.cells[chosen], self.rows[chosen], self.kinds[chosen]
+        return Column(
+            self.name, self.index, *parts, self.typed, None if self.plain is None else self.plain[chosen]
+        )
+
+    def holds(self, kind: type[str]) -> Array:
+        """Which cells are of this type, out of those in `grid`."""
+        if not self.typed:
+            return np.zeros(self.cells.size, dtype=bool)
+        return np.array([type(cell) is kind for cell in self.cells.tolist()], dtype=bool)
+
+    def erase(self, chosen: Array) -> None:
+        """Empty the chosen cells."""
+        self.cells[chosen], self.kinds[chosen] = "", Kind.EMPTY
+
+    def place(self, k: int) -> str:
+        """Where cell k is, for a message."""
+        return f"row {self.rows[k]}, column {self.title}"
+
+    @property
+    def title(self) -> str:
+        """The name in quotes, or the number of a column that has none."""
+        return f"{self.name!r:.50}" if self.name else str(self.index + 1)
+
+    @cached_property
+    def is_numeric(self) -> bool:
+        """Whether it has numbers, and hardly fewer of them than words."""
+        return bool(
+            0 < 2 * np.count_nonzero(self.kinds == Kind.NUMBER) >= np.count_nonzero(self.kinds == Kind.TEXT)
+        )
+
+    @cached_property
+    def distinct(self) -> tuple[list[str], Array]:
+        """The different cells in order of appearance, and the index of each cell among them."""
+        texts = self.cells.tolist()
+        index = {text: k for k, text in enumerate(dict.fromkeys(texts))}
+        return list(index), np.fromiter(map(index.__getitem__, texts), np.intp, len(texts))
+
+
+def plain_numbers(texts: list[str]) -> Array | None:
+    """The values, if every cell is a number as Python writes one: the usual case, and the quick one."""
+    if "".join(texts).encode().translate(None, b"0123456789.eE+-"):
+        return None
+    try:
+        return np.fromiter(map(float, texts), float, len(texts))
+    except ValueError:
+        return None

@@ -1,0 +1,88 @@
+"""Cells in rows, whatever kind of file they came from; and the limits on their number."""
+
+from collections.abc import Callable, Collection, Iterable, Iterator
+from dataclasses import dataclass
+from typing import TypeAlias
+
+import numpy as np
+
+from aspin.core.numerics.arrays import Array
+
+MAX_BYTES = 250_000_000
+MAX_ROWS = 5_000_000
+MAX_COLUMNS = 50_000
+MAX_CELLS = 30_000_000
+MAX_LINE = 10_000_000
+
+# A row's number in the file, from 1, and its cells.
+NumberedRow: TypeAlias = tuple[int, list[str]]
+
+
+class Stored(str):
+    """A workbook's number, as Python writes it. No decimal mark is ever guessed for it."""
+
+
+class Covered(Stored):
+    """A number that a merged cell repeats from above. It can label a row, but it is not another reading."""
+
+
+class Uncalculated(Stored):
+    """The place of a formula's value, which the workbook does not hold."""
+
+
+class Summary(Stored):
+    """The value of a formula over its own column, or a number in a table's row of totals."""
+
+
+class Percentage(Stored):
+    """A number that the workbook shows as a percentage."""
+
+
+@dataclass(frozen=True)
+class Reading:
+    """One way to read a file: with a certain delimiter, or from a certain worksheet."""
+
+    rows: Callable[[], Iterator[NumberedRow]]
+    delimiter: str | None = None
+    worksheet: str | None = None
+    hidden: bool = False
+    hidden_rows: Collection[int] = ()
+    hidden_columns: Collection[int] = ()
+    # For text in aligned columns: the rows again, given the header's row, the width, and the rows to skip.
+    aligned: Callable[[int, int, Collection[int]], Iterator[NumberedRow]] | None = None
+
+
+def check_limit(count: int, limit: int, unit: str) -> None:
+    """Refuse a file that would take too long, or too much memory."""
+    if count > limit:
+        raise ValueError(f"the file is too large: the limit is {limit:,} {unit}")
+
+
+class Grid:
+    """The rows that are not blank, kept end to end so that one long row costs only its own length."""
+
+    def __init__(self, rows: Iterable[NumberedRow]) -> None:
+        cells: list[str] = []
+        numbers, widths, gaps = [], [], []
+        for number, row in rows:
+            if "".join(row).strip():
+                cells += row
+                numbers.append(number)
+                widths.append(len(row))
+                if len(cells) > MAX_CELLS:
+                    check_limit(len(cells), MAX_CELLS, "cells")
+            else:
+                gaps.append(len(numbers))
+        self.numbers, self.widths = np.array(numbers, dtype=int), np.array(widths, dtype=int)
+        self.after_blank = np.bincount(np.array(gaps, dtype=int), minlength=len(numbers) + 1)[:-1] > 0
+        self._starts = np.cumsum(self.widths) - self.widths
+        cells.append("")
+        self._cells = np.array(cells, dtype=object)
+
+    def row(self, k: int) -> list[str]:
+        """The cells of the k-th row that is not blank."""
+        return [cell.strip() for cell in self._cells[self._starts[k] : self._starts[k] + self.widths[k]]]
+
+    def column(self, j: int, rows: Array | slice = slice(None)) -> Array:
+        """Column j, with an empty cell where a row is too short."""
+        return np.asarray(self._cells[np.where(j < self.widths[rows], self._starts[rows] + j, -1)])

@@ -1,0 +1,1 @@
+"""Numerals, and the columns that each command wants."""

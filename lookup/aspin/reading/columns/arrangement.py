@@ -1,0 +1,155 @@
+"""How a file holds its groups, when no column is named. A doubt is refused, with the way to settle it."""
+
+import re
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from aspin.reading.cells.column import Column, Kind, key, kind_of
+from aspin.reading.columns import replicates
+from aspin.reading.columns.roles import GROUPING, Role, may_be_code, roles_of
+from aspin.reading.columns.sheet import Sheet
+from aspin.reading.rows.headers import number_replicates
+from aspin.reading.rows.ledger import spans
+from aspin.reading.rows.statistics import STATISTIC_OF, words_in
+
+_NAME_THEM = "give --value and --group, or the samples with --columns A B or a --column for each"
+_AXIS = re.compile(r"(?:time|days?|weeks?|months?|hours?|minutes?|age|dose|conc\w*|distance|wavelength)\b.*")
+_TEST_RESULT = re.compile(r"(?:adj\w*\.? )?p[ .-]?(?:val\w*|adj)|p|t[ .-]?test|fdr|.*95 ?% ?ci.*")
+
+
+class LongForm(NamedTuple):
+    """A column of measurements, and one of labels."""
+
+    measured: Column
+    labels: Column
+
+
+def find(sheet: Sheet, labelled_only: bool) -> LongForm | list[list[Column]]:
+    """The long form, or else the columns of each sample."""
+    columns = outside_the_margin(sheet)
+    roles = roles_of(sheet, columns)
+    measured, labels, codes = (
+        [c for c in columns if roles[c] == role] for role in (Role.MEASUREMENT, Role.LABEL, Role.CODE)
+    )
+    if len(labels) == 1 and not measured:
+        # Scores may run in a pattern by chance, and a long file has nothing else to compare.
+        measured, codes = [column for column in codes if not GROUPING.fullmatch(key(column.name))], []
+    codes += [column for column in measured if may_be_code(column, measured)]
+    roles |= dict.fromkeys(codes, Role.CODE)
+
+    if sheet.header.table_above and sheet.source.header is None:
+        raise ValueError(
+            f"the numbers in row {spans(sheet.header.table_above)} stand above the header that was found, in "
+            f"row {sheet.header.row}; give the header's row with --header"
+        )
+    arrangement: LongForm | list[list[Column]]
+    if len(measured) == len(labels) == 1 and not codes and Role.CALCULATED not in roles.values():
+        arrangement, used = LongForm(measured[0], labels[0]), [*measured, *labels]
+    elif len(measured) > 1 and not (labels or codes or labelled_only):
+        arrangement, used = _side_by_side(sheet, roles, measured), measured
+    else:
+        _check_groups_are_not_rows(roles, measured)
+        seen = ", ".join(f"{column.title} ({role.value})" for column, role in list(roles.items())[:12])
+        raise ValueError(f"give --value and --group, or two --columns, out of what look like {seen}")
+    note_unused(sheet, roles, used)
+    return arrangement
+
+
+def note_unused(sheet: Sheet, roles: dict[Column, Role], used: Sequence[Column]) -> None:
+    """Name the columns that were passed over, by their roles."""
+    for role in Role:
+        if titles := [c.title for c in roles if roles[c] == role and c not in used and c.name]:
+            sheet.ledger.remarks.append(
+                f"Not used, as holding {role.value}: column {', '.join(titles[:12])}."
+            )
+
+
+def outside_the_margin(sheet: Sheet) -> list[Column]:
+    """The columns that hold anything, as far as an empty one beyond which there are only notes."""
+    table = sheet.table
+    columns = [table.column(j) for j in range(len(table.names))]
+    # A delimiter too many is a likelier cause of a stray number than a table at the side.
+    if not any(c.is_numeric for c in columns[: table.named_width] if not c.name):
+        table.in_the_margin(np.any([c.kinds == Kind.NUMBER for c in columns], axis=0), table.named_width)
+    filled = [column for column in columns if column.kinds.any()]
+    for k, (before, column) in enumerate(pairwise(filled), start=1):
+        if k > 1 and column.index > before.index + 1 and _are_notes(filled[k:], filled[:k]):
+            return filled[:k]
+    return filled
+
+
+def _are_notes(margin: Sequence[Column], main: Sequence[Column]) -> bool:
+    """Whether the margin is shorter than the table, and each of its rows of numbers has its own caption."""
+    numbers = np.any([column.kinds == Kind.NUMBER for column in margin], axis=0)
+    captions = margin[0].cells[numbers].tolist()
+    shorter = numbers.sum() < max(np.count_nonzero(column.kinds == Kind.NUMBER) for column in main)
+    return bool(shorter) and len(set(captions)) == len(captions) and {*map(kind_of, captions)} <= {Kind.TEXT}
+
+
+def _side_by_side(sheet: Sheet, roles: dict[Column, Role], measured: list[Column]) -> list[list[Column]]:
+    _check_groups_are_not_rows(roles, measured)
+    for column in roles:
+        if roles[column] == Role.CALCULATED or (column in measured and _names_a_result(column.name)):
+            raise ValueError(f"column {column.title} seems to be calculated from the others; {_NAME_THEM}")
+    if _AXIS.fullmatch(key(measured[0].name)) and not _AXIS.fullmatch(key(measured[1].name)):
+        raise ValueError(f"column {measured[0].title} looks like an axis, and not a sample; {_NAME_THEM}")
+
+    samples: list[list[Column]] = []
+    for column in measured:
+        if samples and column.name in ("", samples[-1][0].name) and column.index == samples[-1][-1].index + 1:
+            samples[-1].append(column)
+        else:
+            samples.append([column])
+    in_replicates = len(samples) > 1 and replicates.are_replicates(samples)
+    for columns in samples:
+        if not columns[0].name or (columns[1:] and not in_replicates):
+            number = columns[bool(columns[0].name)].index + 1
+            raise ValueError(
+                f"column {number} has numbers and no name of its own; {_NAME_THEM}, by name or number"
+            )
+    spacings = {after[0].index - before[-1].index for before, after in pairwise(samples)}
+    if len(spacings) > 1 and not in_replicates:
+        raise ValueError(f"there seem to be several tables side by side; {_NAME_THEM}")
+    titles = [c for c in roles if roles[c] == Role.OTHER and np.count_nonzero(c.kinds == Kind.TEXT) > 1]
+    if in_replicates and titles and titles[0].index < measured[0].index:
+        raise ValueError(
+            f"the rows of replicates have titles, in column {titles[0].title}, and may be different things; "
+            "to pool them, give --columns A B or a --column for each group; --skip-rows leaves rows out"
+        )
+    return samples
+
+
+def _names_a_result(name: str) -> bool:
+    words = set(words_in(name))
+    names_a_statistic = bool(words) and words <= STATISTIC_OF.keys() | {"of", "standard"}
+    return names_a_statistic or bool(_TEST_RESULT.fullmatch(key(name)))
+
+
+def _check_groups_are_not_rows(roles: dict[Column, Role], measured: Sequence[Column]) -> None:
+    """Refuse titles that name groups: with replicates beside them, or in the form WT-1, WT-2, KO-1, KO-2."""
+    first = next((column for column in roles if not column.is_numeric), None)
+    if len(measured) < 2 or first is None or first.index > measured[0].index:
+        return
+    titles = first.cells[(first.kinds == Kind.TEXT) & (measured[0].kinds == Kind.NUMBER)].tolist()
+    stems = [title.rstrip("0123456789") for title in titles if title[-1].isdecimal()]
+    if len(stems) > 1 and len(set(stems)) == 1:
+        return
+    names = [column.name for column in measured if column.name and not _names_a_result(column.name)]
+    if len(set(titles)) > 1 and (number_replicates(names) or GROUPING.fullmatch(key(first.name))):
+        values = " ".join(f"--value {_option(column)}" for column in measured[:3])
+        raise ValueError(
+            f"the groups seem to be the rows, named in column {first.title}; if so, give "
+            f"--group {_option(first)} {values}{' …' * (len(measured) > 3)}, with a --value for each "
+            "replicate; if the columns are the groups, give --columns A B"
+        )
+    if 1 < len(set(stems)) <= len(stems) / 2:
+        raise ValueError(
+            f"the titles in column {first.title} put the rows in groups of their own; {_NAME_THEM}"
+        )
+
+
+def _option(column: Column) -> str:
+    return column.name if re.fullmatch(r"[^\W\d]\w*", column.name) else str(column.index + 1)

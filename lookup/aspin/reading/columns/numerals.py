@@ -1,0 +1,172 @@
+"""From cells to numbers, with one decimal mark for the whole file and no guess that could be wrong."""
+
+import re
+from collections.abc import Iterator, Sequence
+from decimal import Decimal
+from itertools import repeat
+
+import numpy as np
+
+from aspin.core.numerics.arrays import Array
+from aspin.reading.cells.column import INFINITE, NUMERALS, SPACES, Column, Kind, plain_numbers
+from aspin.reading.cells.grid import Stored
+
+_TO_PYTHON = {
+    mark: str.maketrans({mark: ".", "−": "-", **dict.fromkeys(grouping + SPACES + "%")})
+    for mark, grouping in (".,", ",.")
+}
+
+
+def decimal_mark(columns: Sequence[Column], delimiter: str | None, notes: list[str]) -> str:
+    """The mark that the cells prove or, where all are like 1,234, the one that the delimiter implies."""
+    point, comma = NUMERALS["."].fullmatch, NUMERALS[","].fullmatch
+    proofs: dict[str, str] = {}
+    doubts: dict[str, tuple[Column, int]] = {}
+    for column in columns:
+        text = "".join(column.cells.tolist())
+        for k, cell in _marked_cells(column):
+            by_point, by_comma = bool(point(cell)), bool(comma(cell))
+            if by_point and by_comma:
+                doubts.setdefault("." if "." in cell else ",", (column, k))
+            elif by_point or by_comma:
+                proofs.setdefault("." if by_point else ",", f"{cell!r} ({column.place(k)})")
+                # With one kind of mark in the column, a second proof would only repeat the first.
+                if ("," if by_point else ".") not in text:
+                    break
+    if len(proofs) == 2:
+        raise ValueError(f"the file mixes decimal marks: {proofs['.']} and {proofs[',']}")
+    if proofs or not doubts:
+        return next(iter(proofs), ".")
+
+    mark, (column, k) = min(doubts.items())
+    if mark == "." and delimiter != ";":
+        return mark
+    # With semicolons, three decimals in every cell are decimals; beside whole numbers they may be thousands.
+    if delimiter == ";" and len(doubts) == 1 and all(mark in cell for cell in column.cells):
+        notes.append(
+            f"{column.cells[k]!r} and its like were read as decimals. For thousands, give --decimal."
+        )
+        return mark
+    raise ValueError(
+        f"{column.place(k)}: {column.cells[k]!r} could be a decimal or thousands; "
+        "give --decimal comma or --decimal point"
+    )
+
+
+def _marked_cells(column: Column) -> Iterator[tuple[int, str]]:
+    # Thousands are not grouped in a number with an exponent, so there the mark is a proof.
+    return (
+        (k, re.sub(r"(?<=\d)(?=[eE])", "0", cell) if cell[-5:].lower().count("e") else cell)
+        for k, cell in enumerate(column.cells.tolist())
+        if ("." in cell or "," in cell) and not isinstance(cell, Stored)
+    )
+
+
+def python_text(cell: str, mark: str) -> str | None:
+    """The cell as Python writes it, without a percent sign; None if it is no number under this mark."""
+    if isinstance(cell, Stored):
+        return cell
+    return cell.translate(_TO_PYTHON[mark]) if NUMERALS[mark].fullmatch(cell) else None
+
+
+def values_of(column: Column, mark: str) -> Array:
+    """The cells as numbers, with NaN for those that are none."""
+    present, values = column.kinds == Kind.NUMBER, np.full(column.cells.size, np.nan)
+    if mark == "." and column.plain is not None:
+        return np.where(present, column.plain, values)
+    texts = column.cells[present].tolist()
+    if mark == ".":
+        found = plain_numbers(texts)
+    else:
+        found = None if "." in "".join(texts) else plain_numbers([text.replace(",", ".") for text in texts])
+    values[present] = [float(python_text(text, mark) or "nan") for text in texts] if found is None else found
+    return values
+
+
+def as_shown(column: Column, mark: str | None, delimiter: str | None) -> tuple[Array, Array]:
+    """Each cell's value and its count of decimals. A doubtful mark is guessed here, and refused later."""
+    if mark is None:
+        try:
+            mark = decimal_mark([column[column.kinds == Kind.NUMBER]], delimiter, [])
+        except ValueError:
+            mark = "," if delimiter == ";" else "."
+    values = values_of(column, mark)
+    present = np.isfinite(values)
+    texts, decimals = column.cells[present].tolist(), np.full(values.size, -np.inf)
+    if column.typed or re.search(r"[eE%]", "".join(texts)):
+        decimals[present] = [_decimals(text, mark) for text in texts]
+    else:
+        marks = np.fromiter(map(str.rfind, texts, repeat(mark)), int, len(texts))
+        decimals[present] = np.where(marks < 0, 0, np.fromiter(map(len, texts), int, len(texts)) - 1 - marks)
+    return np.where(present, values, np.nan), decimals
+
+
+def _decimals(cell: str, mark: str) -> int:
+    # A spreadsheet shows 15 digits, and so hides the rounding of binary.
+    text = f"{float(cell):.15g}" if isinstance(cell, Stored) else str(python_text(cell, mark))
+    digits, _, exponent = text.lower().partition("e")
+    return len(digits.partition(".")[2]) - int(exponent or 0)
+
+
+def parameters(column: Column, mark: str) -> Array:
+    """The cells as arguments of a query, which may be infinite. A percentage is a fraction."""
+    values = values_of(column, mark)
+    for k in np.flatnonzero(np.isnan(values)).tolist():
+        if not INFINITE.fullmatch(column.cells[k]):
+            raise _not_a_number(column, k, mark)
+        values[k] = float(column.cells[k].replace("∞", "inf").replace("−", "-"))
+    for k in _percentages(column):
+        values[k] = Decimal(str(python_text(column.cells[k], mark))).scaleb(-2)
+    return values
+
+
+def finite(column: Column, mark: str) -> Array:
+    """The cells as numbers, all of which must be finite."""
+    values = values_of(column, mark)
+    for k in np.flatnonzero(~np.isfinite(values) | (values == 0)).tolist():
+        if np.isnan(values[k]):
+            raise _not_a_number(column, k, mark)
+        if Decimal(str(python_text(column.cells[k], mark))):
+            raise ValueError(f"{column.place(k)}: {column.cells[k]!r} is beyond the range of floating point")
+    return values
+
+
+def measurements(columns: Sequence[Column], mark: str) -> tuple[float, list[Array]]:
+    """An origin, and the columns measured from it. A percentage stays in percent.
+
+    The origin is zero unless all values share their leading digits. It is then subtracted in decimal,
+    before rounding to binary would cost the digits that differ.
+    """
+    arrays = [finite(column, mark) for column in columns]
+    _check_percentages(columns, arrays)
+    every = np.concatenate(arrays)
+    if not every.size or every.max() / 2 - every.min() / 2 >= 1e-4 * np.abs(every).min():
+        return 0.0, arrays
+    exact = [[Decimal(str(python_text(cell, mark))) for cell in column.cells] for column in columns]
+    origin = next(cells[0] for cells in exact if cells)
+    return float(origin), [np.array([float(cell - origin) for cell in cells]) for cells in exact]
+
+
+def _percentages(column: Column) -> list[int]:
+    texts = column.cells.tolist()
+    return [k for k, text in enumerate(texts) if text.endswith("%")] if "%" in "".join(texts) else []
+
+
+def _check_percentages(columns: Sequence[Column], arrays: Sequence[Array]) -> None:
+    signed = [(column, k) for column in columns for k in _percentages(column)[:1]]
+    for column, array in zip(columns, arrays, strict=True) if signed else ():
+        for k in np.setdiff1d(np.flatnonzero(array), _percentages(column))[:1]:
+            other, j = signed[0]
+            raise ValueError(
+                f"{column.place(k)}: {column.cells[k]!r} has no percent sign and {other.cells[j]!r} "
+                f"({other.place(j)}) has one, so they may be on different scales; write them alike"
+            )
+
+
+def _not_a_number(column: Column, k: int, mark: str) -> ValueError:
+    other_mark = column.kinds[k] == Kind.NUMBER and not INFINITE.fullmatch(column.cells[k])
+    hint = f" when the decimal mark is {mark!r}" if other_mark else ""
+    return ValueError(
+        f"{column.place(k)}: {column.cells[k]!r:.60} is not a finite number{hint}; "
+        f"if that row is not data, give --skip-rows {column.rows[k]}"
+    )

@@ -1,0 +1,186 @@
+"""The samples that each analysis takes from a file, in long form or side by side."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from aspin.core.numerics.arrays import Array
+from aspin.reading.cells.column import Column, Kind, key, listing
+from aspin.reading.columns import arrangement, group_summaries, groups, numerals, replicates
+from aspin.reading.columns.group_summaries import GroupSummaries
+from aspin.reading.columns.roles import Role, note_other_labels, roles_of
+from aspin.reading.columns.sheet import Sheet
+from aspin.reading.rows.ledger import Ledger
+from aspin.reading.source import Source
+
+
+class Samples(NamedTuple):
+    """Named samples, measured from an `origin` that holds the leading digits they share."""
+
+    values: dict[str, Array]
+    origin: float
+    ledger: Ledger
+
+
+class Vectors(NamedTuple):
+    """Two named samples with a column for each variable, each measured from its own origin."""
+
+    values: dict[str, Array]
+    origins: Array
+    variables: list[str]
+    ledger: Ledger
+
+
+class Layout(NamedTuple):
+    """Readings measured from an origin; and each factor's name, levels, and level for each reading."""
+
+    values: Array
+    origin: float
+    factors: list[tuple[str, list[str], Array]]
+    name: str
+    ledger: Ledger
+
+
+def long_form(
+    source: Source, values: Sequence[str], group: str, chosen: Sequence[str] = (), control: str | None = None
+) -> Samples:
+    """A column of labels, and one of measurements or several of replicates."""
+    sheet = Sheet(source, [*values, group])
+    measured, labels = _named(sheet, values), sheet.column(group)
+    found = _by_label(sheet, measured, labels, chosen, control)
+    note_other_labels(sheet, [*measured, labels])
+    return found
+
+
+def side_by_side(source: Source, names: Sequence[str]) -> Samples | GroupSummaries:
+    """A column for each sample, or several under its name."""
+    sheet = Sheet(source, names)
+    if group_summaries.has_a_column_for_each_group(sheet):
+        return group_summaries.read(sheet, [sheet.column(name).name for name in names])
+    samples = [replicates.named(sheet, name) for name in names]
+    if not replicates.are_replicates(samples):
+        samples = [[column] for column in _named(sheet, names)]
+    found = _by_column(sheet, samples)
+    note_other_labels(sheet, [column for columns in samples for column in columns])
+    return found
+
+
+def any_form(
+    source: Source, chosen: Sequence[str] = (), control: str | None = None
+) -> Samples | GroupSummaries:
+    """Whichever form the columns leave no doubt of."""
+    sheet = Sheet(source)
+    if group_summaries.has_a_row_for_each_group(sheet) or group_summaries.has_a_column_for_each_group(sheet):
+        return group_summaries.read(sheet, chosen)
+    found = arrangement.find(sheet, labelled_only=bool(chosen))
+    if isinstance(found, arrangement.LongForm):
+        return _by_label(sheet, [found.measured], found.labels, chosen, control)
+    return _by_column(sheet, found)
+
+
+def vectors(source: Source, group: str, names: Sequence[str], chosen: Sequence[str]) -> Vectors:
+    """The named variables, or else every measurement, in two groups."""
+    sheet = Sheet(source, [group, *names])
+    label_column = sheet.column(group)
+    variables = _named(sheet, names) or _every_measurement(sheet, label_column)
+    *measured, labels = sheet.readings(variables, [label_column])
+    *measured, labels = sheet.complete(measured, [labels], named=chosen)
+    mark, members = sheet.decimal_mark(measured), groups.members(labels, chosen, sheet.ledger)
+    if len(members) > 2:
+        raise ValueError(
+            f"column {labels.name!r} has {len(members)} group(s): {listing(list(members))}; "
+            "choose two with --groups A B"
+        )
+    if names:
+        note_other_labels(sheet, [*variables, label_column])
+    origins, pairs = zip(
+        *(numerals.measurements([c[k] for k in members.values()], mark) for c in measured), strict=True
+    )
+    tables = map(np.column_stack, zip(*pairs, strict=True))
+    return Vectors(
+        dict(zip(members, tables, strict=True)), np.array(origins), [c.name for c in measured], sheet.ledger
+    )
+
+
+def layout(source: Source, values: Sequence[str], factors: Sequence[str]) -> Layout:
+    """The readings in one or more columns of replicates, with the factors' levels for each."""
+    sheet = Sheet(source, [*values, *factors])
+    measured, labels = _named(sheet, values), [sheet.column(name) for name in factors]
+    parts, stacked_labels = _stacked(sheet, measured, labels)
+    origin, arrays = numerals.measurements(parts, sheet.decimal_mark(parts))
+    classified = [(column.name, *groups.levels(column, sheet.ledger)) for column in stacked_labels]
+    note_other_labels(sheet, [*measured, *labels])
+    name = ", ".join(column.name for column in measured)
+    return Layout(np.concatenate(arrays), origin, classified, name, sheet.ledger)
+
+
+def _named(sheet: Sheet, names: Sequence[str]) -> list[Column]:
+    """The columns that the user asked for. One given by its number is taken at its word."""
+    columns = [sheet.column(name) for name in names]
+    by_name = [column for column, name in zip(columns, names, strict=True) if key(column.name) == key(name)]
+    replicates.check_nothing_beside(sheet, by_name, columns)
+    return columns
+
+
+def _every_measurement(sheet: Sheet, labels: Column) -> list[Column]:
+    roles = roles_of(
+        sheet, [column for column in arrangement.outside_the_margin(sheet) if column is not labels]
+    )
+    measured = [column for column, role in roles.items() if role == Role.MEASUREMENT]
+    if not measured:
+        raise ValueError(f"there is no column of measurements beside {labels.name!r}; name one with --value")
+    if unnamed := [column.title for column in measured if not column.name]:
+        raise ValueError(f"column {unnamed[0]} has numbers and no name; name the variables with --value")
+    arrangement.note_unused(sheet, roles, measured)
+    return measured
+
+
+def _stacked(
+    sheet: Sheet, measured: Sequence[Column], labels: Sequence[Column], named: Sequence[str] = ()
+) -> tuple[list[Column], list[Column]]:
+    """Each column's readings; and the labels of them all, one column's after another's."""
+    columns = sheet.readings(measured, labels)
+    measured, labels = columns[: len(measured)], columns[len(measured) :]
+    unit = "reading" if len(measured) > 1 else "row"
+    parts = [sheet.complete([column], labels, unit, named) for column in measured]
+    if len(parts) == 1:
+        return parts[0][:1], parts[0][1:]
+    rows = np.searchsorted(labels[0].rows, np.concatenate([part[0].rows for part in parts]))
+    return [part[0] for part in parts], [column[rows] for column in labels]
+
+
+def _by_label(
+    sheet: Sheet, measured: Sequence[Column], labels: Column, chosen: Sequence[str], control: str | None
+) -> Samples:
+    has_na = "NA" in labels.cells[measured[0].kinds == Kind.NUMBER]
+    parts, (labels,) = _stacked(sheet, measured, [labels], [*chosen, control or ""])
+    if has_na and not chosen and "NA" not in labels.cells:
+        sheet.ledger.remarks.append("If NA is a group, name it with --groups or --control.")
+    members = groups.members(labels, chosen, sheet.ledger)
+    # Another group's cells need not even be numbers.
+    wanted = np.zeros(labels.cells.size, dtype=bool)
+    wanted[np.concatenate(list(members.values()))] = True
+    masks = np.split(wanted, np.cumsum([part.cells.size for part in parts])[:-1])
+    chosen_parts = [part[mask] for part, mask in zip(parts, masks, strict=True)]
+    origin, arrays = numerals.measurements(chosen_parts, sheet.decimal_mark(parts))
+    values = np.zeros(wanted.size)
+    values[wanted] = np.concatenate(arrays)
+    return Samples({name: values[cells] for name, cells in members.items()}, origin, sheet.ledger)
+
+
+def _by_column(sheet: Sheet, samples: Sequence[list[Column]]) -> Samples:
+    names = [columns[0].name or columns[0].title for columns in samples]
+    if len(set(names)) < len(names):
+        raise ValueError(
+            f"the samples need different columns, of different names; got {listing(names)}; "
+            "give two --columns by number, from 1"
+        )
+    if replicates.are_replicates(samples):
+        replicates.announce(sheet, samples)
+    columns = sheet.readings([column for columns in samples for column in columns], independent=True)
+    columns = [sheet.complete([column], unit="reading")[0] for column in columns]
+    origin, arrays = numerals.measurements(columns, sheet.decimal_mark(columns))
+    parts = iter(arrays)
+    pooled = [np.concatenate([next(parts) for _ in columns]) for columns in samples]
+    return Samples(dict(zip(names, pooled, strict=True)), origin, sheet.ledger)

@@ -1,0 +1,1 @@
+"""The header, the rows that are data, and the account of the others."""

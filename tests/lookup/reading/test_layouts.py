@@ -1,0 +1,114 @@
+"""The layouts that laboratories use, in forms that the files in awkward/ do not show."""
+
+from pathlib import Path
+
+import pytest
+
+FOLDER = Path(__file__).with_name("awkward")
+WIDE = "a,b\n5.1,6.3\n4.8,6.9\n5.3,5.7\n5.0,7.1\n"
+LONG = "g,v\na,5.1\na,4.8\na,5.3\na,5.0\nb,6.3\nb,6.9\nb,5.7\nb,7.1\n"
+PAIRS = "5.1,4.8,6.3,6.9\n5.3,5.0,5.7,7.1\n"
+CLEAN = {"a": (4, 5.05), "b": (4, 6.5)}
+
+
+@pytest.mark.parametrize("options", ["", "--columns a b"])
+@pytest.mark.parametrize(
+    "content",
+    [
+        "a,,b,\n" + PAIRS,
+        "a,,b\n" + PAIRS,
+        "a,a,b,b\n" + PAIRS,
+        "a,,b,\nRep 1,Rep 2,Rep 1,Rep 2\n" + PAIRS,
+        "a,,,,,b,,,\n5.1,4.8,5.3,5.0,,6.3,6.9,5.7,7.1\n",
+        "a,,,b,,\n5.1,4.8,5.3,6.3,6.9,\n5.0,,,5.7,7.1,\n",
+        "a;;b;\n" + PAIRS.replace(",", ";").replace(".", ","),
+        ",a,b\nn,4,4\nMean,5.05,6.5\nSD,0.2,0.6\n",
+    ],
+    ids=ascii,
+)
+def test_a_groups_name_covers_its_replicates_or_its_summaries(groups_read, content, options):
+    assert groups_read(content, options) == CLEAN
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "Std. Deviation,N,Diet,Mean\n7.1,10,x,73.4\n11.9,15,y,47.1\n",
+        "arm,mean (mg),Std. Error of Mean,sample size\n"
+        f"x,73.4,{7.1 / 10**0.5},10\ny,47.1,{11.9 / 15**0.5},15\n",
+        "group;n;mean;sd;sem\nx;10;73,4;7,1;2,2\ny;15;47,1;11,9;3,1\nTotal;25;57,6;16,5;3,3\n",
+        "n,mean,sd\n10,73.4,7.1\n15,47.1,11.9\n",
+    ],
+    ids=ascii,
+)
+def test_a_table_of_summaries_is_read_as_stats_would_be(cli, means, content):
+    (expected,) = cli("means --stats 73.4 7.1 10 --stats 47.1 11.9 15 --format json").records
+    (record,) = means(content).records
+    assert all(record[key] == pytest.approx(expected[key]) for key in ("p_value", "low", "n1", "n2"))
+
+
+@pytest.mark.parametrize(
+    ("content", "options", "cause"),
+    [
+        ("x,y,z\n5.1,5.3,5.2\n6.1,6.4,6.25\n4.0,4.4,4.2\n", "", "'z' seems to be calculated"),
+        ("x,y,SD\n5.1,5.3,0.3\n6.1,6.4,0.25\n4.0,4.4,0.2\n", "", "'SD' seems to be calculated"),
+        ("group,mean,sd\nx,73.4,7.1\ny,47.1,11.9\n", "", "--group"),
+        (",1st,2nd\nWT-1,5.1,5.3\nWT-2,6.1,6.4\nKO-1,4.0,4.4\nKO-2,4.1,4.7\n", "", "groups of their own"),
+        ("a,,b,\n1,2,1,2\n" + PAIRS, "", "may only number the replicates"),
+        ("t,a,,b,\nearly,5.1,4.8,6.3,6.9\nlate,5.3,5.0,5.7,7.1\n", "", "may be different things"),
+        ("a,,b\n5.1,4.8,6.3\n5.3,5.0,5.7\n", "", "column 2 has numbers and no name"),
+        ("a,,b\n5.1,4.8,6.3\n5.3,5.0,5.7\n", "--columns a b", "column 2 has numbers and no name"),
+        ("g,v,\na,5.1,4.8\na,5.3,5.0\nb,6.3,6.9\nb,5.7,7.1\n", "--value v --group g", "may belong with 'v'"),
+        ("a,b,,c,d\n5.1,6.3,,80,90\n4.8,6.9,,85,97\n5.3,5.7,,71,93\n", "", "side by side"),
+        ("Time (h),OD\n0.5,0.11\n1,0.35\n2,0.72\n4,1.31\n", "", "an axis"),
+        (WIDE + "\na,b\n5.2,6.4\n4.9,6.6\n", "", "row 8–9 stand under a second header"),
+        (WIDE + "Day two:\na,b\n5.2,6.4\n4.9,6.6\n", "--columns a b", "second header"),
+        (LONG + "\nFemales\ng,v\na,5.2\nb,6.4\n", "--value v --group g", "second header"),
+        ("id,a,b\nS1,5.1,6.3\nS2,4.8,6.9\nblank,5.0,6.0\nS3,5.3,5.7\n", "", "odd label 'blank'"),
+        ("day,a,b\n2026-01-05,5.1,6.3\n2026-01-09,4.8,6.9\n2026-01-20,5.3,5.7\nUSL,6,8\n", "", "'USL'"),
+        (LONG + "# rerun,7.7\n", "", "odd label '# rerun'"),
+        (LONG + "Ｂ.,7.7\n", "", "differs from 'b' only in case, width or punctuation"),
+    ],
+    ids=lambda value: ascii(value)[-30:],
+)
+def test_a_doubt_is_a_question(means, content, options, cause):
+    assert cause in means(content, options).refusal
+
+
+def test_each_of_two_tables_can_be_read(groups_read):
+    content = (FOLDER / "two_tables.csv").read_text()
+    assert groups_read(content, "--skip-rows 9..11")["Control"] == (3, 21.4)
+    assert groups_read(content, "--header 8")["Control"] == (3, 144)
+
+
+def test_a_mean_that_looks_like_a_reading(means):
+    alone = means(LONG + "\nb,6.5\n").json
+    assert (
+        alone["records"][0]["n2"] == 5 and "equal to the mean of the rows above: row 11" in alone["notes"][0]
+    )
+    with_its_sd = means("a,b\n12.3,40.2\n25.1,22.9\n18.7,31.5\n30.2,55.0\n21.6,37.4\n7.8,13.7\n").json
+    assert with_its_sd["records"][0]["n1"] == 4
+
+
+def test_na_is_a_group_when_it_is_named(groups_read, means):
+    content = LONG.replace("b,", "NA,") + "c,1.5\nc,2.5\n"
+    assert groups_read(content, "--control NA")["NA"] == (4, 6.5)
+    assert "NA" not in groups_read(content) and "--groups" in means(content).json["notes"][1]
+
+
+def test_notes_appear_only_when_they_tell_something(means):
+    assert (
+        means(WIDE).json["notes"] == means(LONG).json["notes"] == means(WIDE + ",6.6\n").json["notes"] == []
+    )
+    rows = zip(LONG.split(), ["sex", *"fmfmfmfm"], ["dose", *"11221122"], ["mass", *"31415926"], strict=True)
+    notes = means("\n".join(map(",".join, rows)), "--value v --group g").json["notes"]
+    assert notes == ["The rows also differ in column 'sex', 'dose', which is ignored."]
+
+
+def test_batches_apart_and_marked_names_lose_nothing(cli):
+    study = cli("components --factor day --value value --format json", FOLDER / "days_apart.csv").json
+    assert study["observations"] == 15
+    budget = cli("combine --format json", FOLDER / "budget_marked_names.csv").json
+    assert len(budget["terms"]) == 3 and budget["records"][0]["standard_error"] == pytest.approx(
+        0.00781, abs=1e-6
+    )
