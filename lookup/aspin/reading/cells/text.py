@@ -68,10 +68,11 @@ def _delimited(text: str, delimiter: str) -> Iterator[NumberedRow]:
 
 
 def _swallows_rows(cells: list[str], delimiter: str) -> bool:
-    """Whether a quoted cell holds whole lines with a number and as many delimiters as its own row."""
-    inner = [line for cell in cells for line in cell.split("\n")[1:]]
+    """Whether most lines within the quotes have a number, and as many delimiters as their own row."""
+    inner = [line for cell in cells for line in cell.split("\n")[1:] if line]
     number = re.compile(rf"(?:^|{re.escape(delimiter)})[-+]?\d[\d.,]*(?:{re.escape(delimiter)}|$)")
-    return any(line.count(delimiter) >= max(len(cells) - 1, 1) and number.search(line) for line in inner)
+    rows = [line for line in inner if line.count(delimiter) >= max(len(cells) - 1, 1) and number.search(line)]
+    return 0 < 2 * len(rows) >= len(inner)
 
 
 def _unquoted(cell: str) -> str:
