@@ -9,7 +9,7 @@ import numpy as np
 
 from aspin.reading.cells.column import Column, Kind, key, kind_of
 from aspin.reading.columns import replicates
-from aspin.reading.columns.roles import GROUPING, Role, may_be_code, roles_of
+from aspin.reading.columns.roles import GROUPING, IDENTIFIER, Role, may_be_code, numbers_in, roles_of
 from aspin.reading.columns.sheet import Sheet
 from aspin.reading.rows.headers import number_replicates
 from aspin.reading.rows.ledger import spans
@@ -17,7 +17,7 @@ from aspin.reading.rows.statistics import STATISTIC_OF, words_in
 
 _NAME_THEM = "give --value and --group, or the samples with --columns A B or a --column for each"
 _AXIS = re.compile(r"(?:time|days?|weeks?|months?|hours?|minutes?|age|dose|conc\w*|distance|wavelength)\b.*")
-_TEST_RESULT = re.compile(r"(?:adj\w*\.? )?p[ .-]?(?:val\w*|adj)|p|t[ .-]?test|fdr|.*95 ?% ?ci.*")
+_TEST_RESULT = re.compile(r"(?:adj\w*\.? )?p[ .-]?(?:val|adj).*|p|t[ .-]?test|fdr|.*95 ?% ?ci.*")
 
 
 class LongForm(NamedTuple):
@@ -94,8 +94,14 @@ def _side_by_side(sheet: Sheet, roles: dict[Column, Role], measured: list[Column
     for column in roles:
         if roles[column] == Role.CALCULATED or (column in measured and _names_a_result(column.name)):
             raise ValueError(f"column {column.title} seems to be calculated from the others; {_NAME_THEM}")
-    if _AXIS.fullmatch(key(measured[0].name)) and not _AXIS.fullmatch(key(measured[1].name)):
+    if _is_axis(*measured[:2]):
         raise ValueError(f"column {measured[0].title} looks like an axis, and not a sample; {_NAME_THEM}")
+
+    flags = [column for column in measured if set(column.cells) <= {"", "0", "1"}]
+    if 1 < len(flags) == len(measured) - 1 and measured[0] not in flags:
+        raise ValueError(
+            f"column {flags[0].title} and the next seem only to mark each row's group; {_NAME_THEM}"
+        )
 
     samples: list[list[Column]] = []
     for column in measured:
@@ -113,13 +119,29 @@ def _side_by_side(sheet: Sheet, roles: dict[Column, Role], measured: list[Column
     spacings = {after[0].index - before[-1].index for before, after in pairwise(samples)}
     if len(spacings) > 1 and not in_replicates:
         raise ValueError(f"there seem to be several tables side by side; {_NAME_THEM}")
-    titles = [c for c in roles if roles[c] == Role.OTHER and np.count_nonzero(c.kinds == Kind.TEXT) > 1]
-    if in_replicates and titles and titles[0].index < measured[0].index:
+    titles = [c for c in roles if c.index < measured[0].index and not _only_counts(c)]
+    if in_replicates and titles and np.count_nonzero(titles[0].kinds) > 1:
         raise ValueError(
             f"the rows of replicates have titles, in column {titles[0].title}, and may be different things; "
             "to pool them, give --columns A B or a --column for each group; --skip-rows leaves rows out"
         )
     return samples
+
+
+def _is_axis(first: Column, second: Column) -> bool:
+    """Whether the first column, unlike the second, is named like an axis or rises; or else goes in even steps."""
+    named = [bool(_AXIS.fullmatch(key(column.name))) for column in (first, second)]
+    x, y = numbers_in(first), numbers_in(second)
+    # Five rises in a row come by chance once in 720 times.
+    rises = [values.size > 5 and bool(np.all(np.diff(values) > 0)) for values in (x, y)]
+    even = rises[0] and (np.allclose(np.diff(x, 2), 0) or np.allclose(x[2:] * x[:-2], x[1:-1] ** 2, atol=0))
+    return named == [True, False] or rises == [True, False] or even
+
+
+def _only_counts(column: Column) -> bool:
+    """Whether it numbers the rows, with no word to say that the numbers mean anything."""
+    unnamed = not column.name or bool(IDENTIFIER.fullmatch(key(column.name)))
+    return unnamed and column.cells[0] == "1" and not np.any(column.kinds == Kind.TEXT)
 
 
 def _names_a_result(name: str) -> bool:
@@ -131,14 +153,15 @@ def _names_a_result(name: str) -> bool:
 def _check_groups_are_not_rows(roles: dict[Column, Role], measured: Sequence[Column]) -> None:
     """Refuse titles that name groups: with replicates beside them, or in the form WT-1, WT-2, KO-1, KO-2."""
     first = next((column for column in roles if not column.is_numeric), None)
-    if len(measured) < 2 or first is None or first.index > measured[0].index:
+    if len(measured) < 2 or first is None or first.index > measured[0].index or not first.kinds[:2].any():
         return
     titles = first.cells[(first.kinds == Kind.TEXT) & (measured[0].kinds == Kind.NUMBER)].tolist()
-    stems = [title.rstrip("0123456789") for title in titles if title[-1].isdecimal()]
+    stems = [found[1] for title in titles if (found := re.fullmatch(r"(.*?)\d+\W*", title))]
     if len(stems) > 1 and len(set(stems)) == 1:
         return
     names = [column.name for column in measured if column.name and not _names_a_result(column.name)]
-    if len(set(titles)) > 1 and (number_replicates(names) or GROUPING.fullmatch(key(first.name))):
+    named_so = number_replicates(names) or GROUPING.fullmatch(key(first.name))
+    if len(set(titles)) > 1 and (named_so or len(titles) <= len(names) == len(measured)):
         values = " ".join(f"--value {_option(column)}" for column in measured[:3])
         raise ValueError(
             f"the groups seem to be the rows, named in column {first.title}; if so, give "

@@ -19,6 +19,8 @@ _TO_PYTHON = {
 
 def decimal_mark(columns: Sequence[Column], delimiter: str | None, notes: list[str]) -> str:
     """The mark that the cells prove or, where all are like 1,234, the one that the delimiter implies."""
+    if delimiter != ";" and not any("," in "".join(column.cells.tolist()) for column in columns):
+        return "."
     point, comma = NUMERALS["."].fullmatch, NUMERALS[","].fullmatch
     proofs: dict[str, str] = {}
     doubts: dict[str, tuple[Column, int]] = {}
@@ -93,7 +95,7 @@ def as_shown(column: Column, mark: str | None, delimiter: str | None) -> tuple[A
     values = values_of(column, mark)
     present = np.isfinite(values)
     texts, decimals = column.cells[present].tolist(), np.full(values.size, -np.inf)
-    if column.typed or re.search(r"[eE%]", "".join(texts)):
+    if column.typed or any(map("".join(texts).__contains__, "eE%")):
         decimals[present] = [_decimals(text, mark) for text in texts]
     else:
         marks = np.fromiter(map(str.rfind, texts, repeat(mark)), int, len(texts))

@@ -15,7 +15,7 @@ from aspin.reading.rows import statistics
 
 # A column's role shows in this many rows, and a file's design in this many columns.
 _JUDGED_ROWS, _JUDGED_COLUMNS = 1000, 100
-_IDENTIFIER = re.compile(
+IDENTIFIER = re.compile(
     r"(?:.*[ _.-])?(?:id|no|nr|n°|nº|#|index|idx)\.?|id[ _.-].*|unnamed.*"
     r"|row|obs|observation|case|record|serial|subject|patient|participant|animal|specimen|sample|rep|replicate|run"
 )
@@ -79,16 +79,21 @@ def _is_small_whole(text: str) -> bool:
 
 def _is_like(other: Column, column: Column) -> bool:
     """Whether it has whole numbers too, in a range that overlaps the column's or nearly does."""
-    a, b = (_numbers(c) for c in (other, column))
+    a, b = (numbers_in(c) for c in (other, column))
     return _is_whole(other, a) and a.min() <= b.max() + np.ptp(b) and b.min() <= a.max() + np.ptp(b)
 
 
-def _numbers(column: Column) -> Array:
-    return np.asarray(numerals.values_of(column, ".")[column.kinds == Kind.NUMBER])
+def numbers_in(column: Column) -> Array:
+    """The column's numbers, roughly: enough to tell its pattern, with either decimal mark."""
+    numbers = column[column.kinds == Kind.NUMBER]
+    values = numerals.values_of(numbers, ".")
+    return numerals.values_of(numbers, ",") if np.isnan(values).any() else values
 
 
 def _is_whole(column: Column, values: Array) -> bool:
-    fractions = re.search(r"[.,]\d*[1-9]|%", " ".join(column.cells[:_JUDGED_ROWS]))
+    fractions = re.search(
+        r"[.,]\d*[1-9]|%", " ".join(column.cells[column.kinds == Kind.NUMBER][:_JUDGED_ROWS])
+    )
     return not fractions and bool(np.all(values == np.round(values)))
 
 
@@ -102,7 +107,7 @@ def _role_of(column: Column) -> Role:
             if filled and len(set(texts) - {""}) > 1 and 2 * recurs.sum() >= codes.size
             else Role.OTHER
         )
-    values, name = _numbers(column), key(re.sub(r"(?<=[a-z])(?=I[Dd]$)", " ", column.name))
+    values, name = numbers_in(column), key(re.sub(r"(?<=[a-z])(?=I[Dd]$)", " ", column.name))
     whole, steps = _is_whole(column, values), np.diff(values)
     counts = np.unique(values, return_counts=True)[1]
     # Three or four scores often rise by one, so a short count must start at 0 or 1.
@@ -111,7 +116,7 @@ def _role_of(column: Column) -> Role:
     if whole and (counts_rows or (restarts and np.all(steps) and counts.size > 2 and values[0] in (0, 1))):
         return Role.IDENTIFIER
     # Two columns called "run 1" and "run 2" are readings; the name counts only where the cells agree with it.
-    if whole and _IDENTIFIER.fullmatch(name) and (counts.size == values.size or restarts):
+    if whole and IDENTIFIER.fullmatch(name) and (counts.size == values.size or restarts):
         return Role.IDENTIFIER if np.all(steps > 0) or restarts or "id" in name else Role.MEASUREMENT
     in_runs = np.count_nonzero(steps) == counts.size - 1
     in_turn = np.array_equal(values[counts.size :], values[: -counts.size])

@@ -97,11 +97,7 @@ class Account:
 
         summaries = np.isin(self._numbers, numbers[list(verdict.summaries)])
         self.ask_of_second_tables(wanted, excused=summaries)
-        decisions.ask_if_a_label_breaks_the_pattern(rows, numbers, verdict.doubtful)
-        if verdict.doubtful:
-            raise decisions.question(
-                numbers[verdict.doubtful], "follow a summary, but equal no usual statistic"
-            )
+        decisions.ask_if_in_doubt(rows, numbers, verdict)
         if remark:
             text = "Used as data, though equal to the mean of the rows above"
             self._ledger.remark(text, numbers[verdict.equal_to_the_mean])

@@ -23,6 +23,8 @@ class Verdict:
     summaries: dict[int, set[str]] = field(default_factory=dict)
     # Rows that follow a summary, or have a foreign label, and equal no statistic.
     doubtful: list[int] = field(default_factory=list)
+    # Rows that equal statistics, but have readings straight above and below.
+    amid_readings: list[int] = field(default_factory=list)
     # Data that the user should look at.
     equal_to_the_mean: list[int] = field(default_factory=list)
 
@@ -57,19 +59,21 @@ def summary_through(k: int, comparison: Comparison, odd_number: Array) -> dict[i
         return run
     # With labels that fit, what looks like a reading goes too only if no reading follows in its block.
     last = max(row for row in run if odd_number[row] or rows.starts_block[row + 1])
-    run = {row: found for row, found in run.items() if row <= last}
-    one_number = np.count_nonzero(~np.isnan(rows.values[list(run)])) == 1
-    amid_readings = (
-        not rows.starts_block[last + 1] and not rows.after_gap[k] and comparison.readings[last + 1]
-    )
-    return {} if one_number and amid_readings else run
+    return {row: found for row, found in run.items() if row <= last}
 
 
-def ask_if_a_label_breaks_the_pattern(rows: Rows, numbers: Array, doubtful: list[int]) -> None:
-    """As "Target" does among 1, 2, 3."""
-    if foreign := [k for k in doubtful if rows.labels.foreign[k]]:
+def ask_if_in_doubt(rows: Rows, numbers: Array, verdict: Verdict) -> None:
+    """Of a label that breaks a plain pattern, as "Target" does among 1, 2, 3; and of the other doubts."""
+    doubtful = numbers[verdict.doubtful]
+    if foreign := [k for k in verdict.doubtful if rows.labels.foreign[k]]:
         label = rows.labels.words[foreign[0]]
-        raise question(numbers[doubtful], f"have the odd label {label!r:.40}, and equal no usual statistic")
+        raise question(doubtful, f"have the odd label {label!r:.40}, and equal no usual statistic")
+    if verdict.doubtful:
+        raise question(doubtful, "follow a summary, but equal no usual statistic")
+    if verdict.amid_readings:
+        raise question(
+            numbers[verdict.amid_readings], "equal statistics of the rows above, but stand among readings"
+        )
 
 
 def ask_if_under_a_second_header(numbers: Array, header: int) -> None:
@@ -120,6 +124,11 @@ def _try_the_others(rows: Rows, readings: Array) -> tuple[Verdict, int | None]:
         if doubt == k - 1 and same_group and not rows.labels.foreign[k]:
             verdict.doubtful.append(doubt := k)
         elif run := summary_through(k, comparison, odd_number):
+            if _is_amid_readings(list(run), comparison):
+                # One number there is likelier an outlier than a summary.
+                if np.count_nonzero(~np.isnan(rows.values[list(run)])) == 1:
+                    return verdict, k
+                verdict.amid_readings += run
             verdict.summaries |= run
             comparison.readings[list(run)] = False
         elif rows.labels.foreign[k]:
@@ -131,6 +140,13 @@ def _try_the_others(rows: Rows, readings: Array) -> tuple[Verdict, int | None]:
     if comparison.readings[-1]:
         _try_the_foot(comparison, verdict)
     return verdict, None
+
+
+def _is_amid_readings(run: list[int], comparison: Comparison) -> bool:
+    """Whether rows whose labels fit neither follow a gap nor end their block."""
+    rows, first, after = comparison.rows, run[0], run[-1] + 1
+    set_apart = comparison.odd[first] or rows.after_gap[first] or rows.starts_block[after]
+    return not set_apart and bool(comparison.readings[after])
 
 
 def _try_the_foot(comparison: Comparison, verdict: Verdict) -> None:
@@ -155,7 +171,8 @@ def _try_the_foot(comparison: Comparison, verdict: Verdict) -> None:
         if all(run.values()) and telling and (start in own_block or rows.values.shape[1] > 1):
             verdict.summaries |= run
             return
-        if start == last or (start in own_block and all(run.values())):
+        constant = {"least", "greatest"} <= run[start]
+        if not constant and (start == last or (start in own_block and all(run.values()))):
             verdict.equal_to_the_mean.append(start)
             return
 

@@ -35,6 +35,10 @@ def judge(groups: Sequence[Column], titles: Sequence[Column], starts: Array) -> 
     foreign, naming = np.zeros((2, starts.size), dtype=bool)
     for column in [*groups, *titles]:
         named = _naming_a_statistic(column)
+        if column in groups and named.any():
+            # A label with a run of rows names a group, as "n" may a plate.
+            codes = column.distinct[1]
+            named &= ~np.isin(codes, codes[1:][codes[1:] == codes[:-1]])
         odd = _breaking_the_pattern(column, named, is_group=column in groups)
         words[odd | named] = column.cells[odd | named]
         foreign, naming = foreign | odd, naming | named
