@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass
+from itertools import chain, compress, islice
 from typing import TypeAlias
 
 import numpy as np
@@ -13,6 +14,8 @@ MAX_ROWS = 5_000_000
 MAX_COLUMNS = 50_000
 MAX_CELLS = 30_000_000
 MAX_LINE = 10_000_000
+# Rows are taken in batches to save time, and in small ones so as not to wake the garbage collector.
+_BATCH = 200
 
 # A row's number in the file, from 1, and its cells.
 NumberedRow: TypeAlias = tuple[int, list[str]]
@@ -63,18 +66,20 @@ class Grid:
 
     def __init__(self, rows: Iterable[NumberedRow]) -> None:
         cells: list[str] = []
-        numbers, widths, gaps = [], [], []
-        for number, row in rows:
-            if "".join(row).strip():
-                cells += row
-                numbers.append(number)
-                widths.append(len(row))
-                if len(cells) > MAX_CELLS:
-                    check_limit(len(cells), MAX_CELLS, "cells")
-            else:
-                gaps.append(len(numbers))
+        numbers: list[int] = []
+        widths: list[int] = []
+        filled: list[bool] = []
+        rows = iter(rows)
+        while batch := list(islice(rows, _BATCH)):
+            places, lines = zip(*batch, strict=True)
+            holds = list(map(bool, map(str.strip, map("".join, lines))))
+            cells += chain.from_iterable(compress(lines, holds))
+            numbers += compress(places, holds)
+            widths += map(len, compress(lines, holds))
+            filled += holds
+            check_limit(len(cells), MAX_CELLS, "cells")
         self.numbers, self.widths = np.array(numbers, dtype=int), np.array(widths, dtype=int)
-        self.after_blank = np.bincount(np.array(gaps, dtype=int), minlength=len(numbers) + 1)[:-1] > 0
+        self.after_blank = np.diff(np.flatnonzero(filled), prepend=-1) > 1
         self._starts = np.cumsum(self.widths) - self.widths
         cells.append("")
         self._cells = np.array(cells, dtype=object)

@@ -1,6 +1,7 @@
 """From text to rows of cells, in each way that it might be meant."""
 
 import csv
+import io
 import re
 from collections.abc import Collection, Iterator
 from functools import partial
@@ -37,7 +38,7 @@ def _lines(text: str) -> Iterator[str]:
     start = 0
     while start < len(text):
         end = text.find("\n", start + 100_000) + 1 or len(text)
-        yield from re.findall(r"[^\n]*\n|[^\n]+", text[start:end])
+        yield from io.StringIO(text[start:end], newline="\n")
         start = end
 
 

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
-from itertools import repeat
 
 import numpy as np
 
@@ -95,11 +94,16 @@ def as_shown(column: Column, mark: str | None, delimiter: str | None) -> tuple[A
     values = values_of(column, mark)
     present = np.isfinite(values)
     texts, decimals = column.cells[present].tolist(), np.full(values.size, -np.inf)
-    if column.typed or any(map("".join(texts).__contains__, "eE%")):
+    lines = "\n".join([*texts, ""]).encode()
+    if column.typed or b"e" in lines.lower() or b"%" in lines:
         decimals[present] = [_decimals(text, mark) for text in texts]
     else:
-        marks = np.fromiter(map(str.rfind, texts, repeat(mark)), int, len(texts))
-        decimals[present] = np.where(marks < 0, 0, np.fromiter(map(len, texts), int, len(texts)) - 1 - marks)
+        # The usual case, and the quick one: count from each mark to the end of its line.
+        letters, counts = np.frombuffer(lines, np.uint8), np.zeros(len(texts))
+        ends, marks = np.flatnonzero(letters == ord("\n")), np.flatnonzero(letters == ord(mark))
+        marked = ends.searchsorted(marks)
+        counts[marked] = ends[marked] - marks - 1
+        decimals[present] = counts
     return np.where(present, values, np.nan), decimals
 
 

@@ -68,7 +68,7 @@ def _words_where(column: Column, holds: Callable[[str], object]) -> Array:
 
 
 def _naming_a_statistic(column: Column) -> Array:
-    words = set(column.cells[column.kinds == Kind.TEXT].tolist())
+    words = column.distinct[0] if np.any(column.kinds == Kind.TEXT) else []
     # One pass over all the labels is far quicker than one for each, and seldom finds anything.
     if STATISTIC_OF.keys().isdisjoint(words_in(" ".join(words))):
         return np.zeros(column.cells.size, dtype=bool)
