@@ -18,8 +18,8 @@ CAUSES = {
     "coded_groups.csv": ("a group code", "--value value --group group"),
     "uncalculated.xlsx": ("recalculate it, and save", None),
     "partly_calculated.xlsx": ("row 4, column 'A' is a formula that was never calculated", None),
-    "target_rows.csv": ("odd label 'Target'", "--skip-rows 2..3"),
-    "cpk_row.csv": ("odd label 'Cpk'", "--skip-rows 8"),
+    "target_rows.csv": ("odd label, 'Target'", "--skip-rows 2..3"),
+    "cpk_row.csv": ("odd label, 'Cpk'", "--skip-rows 8"),
     "two_tables.csv": ("may be another table (--header 8", None),
     "groups_as_rows.csv": (
         "--group group --value rep1",
@@ -118,7 +118,7 @@ def test_data_are_kept(means, content, counts):
     [
         (WIDE + "\n5.05,6.5\n1.7,2.9\n", "", "row 8 follow a summary"),
         (WIDE + "\nx,y\n1.5,2.5\n3.5,4.5\n", "", "--skip-rows 8..9"),
-        ("n,a,b\n1,5.1,6.3\n2,4.8,6.9\n3,5.3,5.7\nMean,5.4,6.0\n", "", "odd label 'Mean'"),
+        ("n,a,b\n1,5.1,6.3\n2,4.8,6.9\n3,5.3,5.7\nMean,5.4,6.0\n", "", "odd label, 'Mean'"),
         (WIDE + "\n<0.5,<0.5\n", "", "'<0.5' is not a finite number"),
         (WIDE.replace("a,b", "a,b\nn.d.,n.d."), "", "'n.d.' is not a finite number"),
         (WIDE.replace("6.3", "0.063%"), "", "percent sign"),

@@ -109,7 +109,7 @@ def test_a_cyrillic_code_page(cli, save):
         ("g,v\na,1\na,<0.5\n", "row 3, column 'v': '<0.5' is not a finite number"),
         ("g,v\na,1\na,inf\n", "row 3, column 'v'"),
         ("g,v\na,1\na,1e999\n", "row 3, column 'v'"),
-        ("id,g,v\n1,a,1\n2,a,2\nTotal,a,9\n", "row 4 have the odd label 'Total'"),
+        ("id,g,v\n1,a,1\n2,a,2\nTotal,a,9\n", "row 4 have an odd label, 'Total'"),
         ("g,v\na,1_0\n", "row 2, column 'v'"),
         ("g,v\na,1\na,2,5\n", "row 3 has more cells"),
         ("g;v\na;1,5\na;2.5\n", "mixes decimal marks: '2.5' (row 3, column 'v') and '1,5' (row 2"),

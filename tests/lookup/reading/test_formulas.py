@@ -64,6 +64,18 @@ def test_any_other_formula_is_a_reading(groups_read, formula):
     assert groups_read(workbook(formula))["a"] == (5, 5.08)
 
 
+def test_a_normalised_copy_below_the_readings_is_a_question(means, groups_read):
+    def copy(book, sheet):
+        for k, (a, b) in enumerate(zip(A, B, strict=True)):
+            sheet.write_formula(7 + k, 0, f"=A{2 + k}/AVERAGE($A$2:$A$5)", None, a / 5.05)
+            sheet.write_formula(7 + k, 1, f"=B{2 + k}/$A$6", None, b / 5.05)
+
+    content = workbook("=AVERAGE(first)", 5.05, copy)
+    assert "row 8–11 are calculated from other rows" in means(content).refusal
+    assert groups_read(content, "--skip-rows 8..11") == CLEAN
+    assert groups_read(content, "--skip-rows 2..5")["a"] == (4, 1)
+
+
 def test_a_zero_that_was_never_calculated_is_refused(means):
     assert (
         "row 6, column 'a' is a formula that was never calculated" in means(workbook("=5.7-0.5", 0)).refusal

@@ -22,6 +22,8 @@ CLEAN = {"a": (4, 5.05), "b": (4, 6.5)}
         "a,,,,,b,,,\n5.1,4.8,5.3,5.0,,6.3,6.9,5.7,7.1\n",
         "a,,,b,,\n5.1,4.8,5.3,6.3,6.9,\n5.0,,,5.7,7.1,\n",
         "a;;b;\n" + PAIRS.replace(",", ";").replace(".", ","),
+        ",a,b\nNumber of values,4,4\n25% Percentile,4.9,5.9\n\nMean,5.05,6.5\nStd. Deviation,0.2,0.6\n"
+        "Std. Error of Mean,0.1,0.3\nLower 95% CI of mean,4.7,5.5\n",
         ",a,b\nn,4,4\nMean,5.05,6.5\nSD,0.2,0.6\n",
     ],
     ids=ascii,
@@ -64,12 +66,16 @@ def test_a_table_of_summaries_is_read_as_stats_would_be(cli, means, content):
         (WIDE + "\na,b\n5.2,6.4\n4.9,6.6\n", "", "row 8–9 stand under a second header"),
         (WIDE + "Day two:\na,b\n5.2,6.4\n4.9,6.6\n", "--columns a b", "second header"),
         (LONG + "\nFemales\ng,v\na,5.2\nb,6.4\n", "--value v --group g", "second header"),
-        ("id,a,b\nS1,5.1,6.3\nS2,4.8,6.9\nblank,5.0,6.0\nS3,5.3,5.7\n", "", "odd label 'blank'"),
+        ("id,a,b\nS1,5.1,6.3\nS2,4.8,6.9\nblank,5.0,6.0\nS3,5.3,5.7\n", "", "odd label, 'blank'"),
         ("day,a,b\n2026-01-05,5.1,6.3\n2026-01-09,4.8,6.9\n2026-01-20,5.3,5.7\nUSL,6,8\n", "", "'USL'"),
         (WIDE + "5.05,6.5\n4.9,6.6\n", "", "row 6 equal statistics of the rows above, but stand among"),
         ("x,y\n0,7.1\n10,6.2\n25,6.6\n50,4.9\n100,4.1\n200,2.2\n", "", "an axis"),
-        ("days,p,q\n621,1,\n865,1,\n317,,1\n535,,1\n".replace("days", "span"), "", "mark each row's group"),
-        (LONG + "# rerun,7.7\n", "", "odd label '# rerun'"),
+        ("span,x,y\n621,1,\n865,1,\n317,,1\n535,,1\n", "", "mark each row's group"),
+        ("a,,,b,,\nMean,SD,N,Mean,SD,N\n5.05,0.2,4,6.5,0.6,4\n", "", "give --stats"),
+        ("a,,,b,,\nMean,SD,N,Mean,SD,N\n5.05,0.2,4,6.5,0.6,4\n", "--columns a b", "give --stats"),
+        (LONG + "Averages\na,5.1\nb,6.5\n", "", "row 11–12 stand under a second header"),
+        ("id,a,b\n1,4,7\n2,5,9\n3,8,8\nspare,5,8\n", "", "odd label, 'spare'"),
+        (LONG + "# rerun,7.7\n", "", "odd label, '# rerun'"),
         (LONG + "Ｂ.,7.7\n", "", "differs from 'b' only in case, width or punctuation"),
     ],
     ids=lambda value: ascii(value)[-30:],
@@ -91,6 +97,10 @@ def test_a_mean_that_looks_like_a_reading(means):
     )
     with_its_sd = means("a,b\n12.3,40.2\n25.1,22.9\n18.7,31.5\n30.2,55.0\n21.6,37.4\n7.8,13.7\n").json
     assert with_its_sd["records"][0]["n1"] == 4
+
+
+def test_odd_rows_apart_at_the_foot_are_data_with_a_remark(means):
+    assert "unlike the readings above: row 8" in means(WIDE + "\n5.2,6.1\n0.7,0.9\n").json["notes"][0]
 
 
 def test_na_is_a_group_when_it_is_named(groups_read, means):

@@ -35,24 +35,28 @@ def area_of(cells: str, shift: Place = (0, 0)) -> Area:
     return Area(*corner(first, 1), *corner(last or first, MAX_ROWS))
 
 
-def summaries(sheet: str, marks: Markup, rows: list[list[str]]) -> set[Place]:
-    """The cells that read several rows of their own column, or nothing but such cells.
+def classify(sheet: str, marks: Markup, rows: list[list[str]]) -> tuple[set[Place], set[Place]]:
+    """The cells that summarise their own column, and those that restate one of its readings.
 
-    A formula that starts from a reading, typed or in its own row, is a reading too, whatever it subtracts.
+    A summary reads several rows of its column, or nothing but summaries. A formula that starts from a
+    reading, typed or in its own row, is a reading too, whatever it subtracts.
     """
-    found = set(marks.totals)
+    summaries, restated = set(marks.totals), set()
     for place, formula in sorted(marks.formulas.items()):
         row, column = place
-        areas = set(_areas(formula, place, sheet, marks, rows))
+        areas = list(dict.fromkeys(_areas(formula, place, sheet, marks, rows)))
         beside = {(row, area.left) for area in areas if area.top == area.bottom == row}
-        if beside - found or _CORRECTED_NUMBER.match(formula.text):
+        if not areas or beside - summaries or _CORRECTED_NUMBER.match(formula.text):
             continue
         own = [area for area in areas if area.left <= column <= area.right]
-        over_own_column = sum(area.bottom - area.top + 1 for area in own) > 1
-        from_summaries = bool(own or beside) and all(area[:2] in found for area in areas)
-        if over_own_column or from_summaries:
-            found.add(place)
-    return found
+        from_one_reading = areas[0] == (areas[0].top, column) * 2 and areas[0][:2] not in summaries
+        over_several = sum(area.bottom - area.top + 1 for area in own) > 1
+        from_summaries = bool(own or beside) and all(area[:2] in summaries for area in areas)
+        if from_one_reading and (len(own) == 1 or "$" in formula.text):
+            restated.add(place)
+        elif over_several or from_summaries:
+            summaries.add(place)
+    return summaries, restated
 
 
 def _areas(

@@ -37,6 +37,10 @@ class Summary(Stored):
     """The value of a formula over its own column, or a number in a table's row of totals."""
 
 
+class Restated(Stored):
+    """The value of a formula that starts from another reading in its column, as a normalised copy does."""
+
+
 class Percentage(Stored):
     """A number that the workbook shows as a percentage."""
 

@@ -15,6 +15,7 @@ from aspin.reading.cells.grid import (
     NumberedRow,
     Percentage,
     Reading,
+    Restated,
     Stored,
     Summary,
     Uncalculated,
@@ -110,7 +111,8 @@ def _cells(book: "CalamineWorkbook", name: str, marks: Markup) -> list[list[str]
         put(*place, error)
     for place in marks.uncalculated:
         put(*place, Uncalculated("0"))
-    for kind, places in ((Percentage, marks.percentages), (Summary, formulas.summaries(name, marks, rows))):
+    summaries, restated = formulas.classify(name, marks, rows)
+    for kind, places in ((Percentage, marks.percentages), (Restated, restated), (Summary, summaries)):
         for row, column in places:
             if row <= len(rows) and column < len(rows[row - 1]):
                 cell = rows[row - 1][column]

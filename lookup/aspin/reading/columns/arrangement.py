@@ -129,7 +129,7 @@ def _side_by_side(sheet: Sheet, roles: dict[Column, Role], measured: list[Column
 
 
 def _is_axis(first: Column, second: Column) -> bool:
-    """Whether the first column, unlike the second, is named like an axis or rises; or else goes in even steps."""
+    """Whether the first column, unlike the second, is named like an axis or rises; or takes even steps."""
     named = [bool(_AXIS.fullmatch(key(column.name))) for column in (first, second)]
     x, y = numbers_in(first), numbers_in(second)
     # Five rises in a row come by chance once in 720 times.

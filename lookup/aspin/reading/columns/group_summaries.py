@@ -1,5 +1,6 @@
 """A table that gives each group's size, mean and spread, in place of its readings."""
 
+import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -10,7 +11,15 @@ from aspin.reading.cells.column import Column, Kind, key, listing
 from aspin.reading.columns import groups, numerals
 from aspin.reading.columns.sheet import Sheet
 from aspin.reading.rows.ledger import Ledger
-from aspin.reading.rows.statistics import LONGEST_BLOCK, named_in, rounds_to
+from aspin.reading.rows.statistics import named_in, rounds_to, words_in
+
+# More than any program lists in a table of descriptive statistics.
+_MOST_STATISTICS = 50
+_COUNT = re.compile(
+    r"(?:sample |group )?size|(?:number|no\.?) of (?:values|obs\w*|cases|readings|replicates)"
+)
+# "Geometric mean" and "Lower 95% CI of mean" name no statistic that is wanted.
+_QUALIFIED = re.compile(r".*(?:geom|harm|trim|quadr|\bci\b|lower|upper|skew|kurt).*")
 
 
 class GroupSummaries(NamedTuple):
@@ -26,11 +35,21 @@ def has_a_row_for_each_group(sheet: Sheet) -> bool:
 
 
 def has_a_column_for_each_group(sheet: Sheet) -> bool:
-    """Whether the rows' titles name those, and nothing but statistics."""
-    if sheet.table.grid.numbers.size > LONGEST_BLOCK:
+    """Whether the rows' titles name those, with no reading above them."""
+    if sheet.table.grid.numbers.size > _MOST_STATISTICS:
         return False
     titles = sheet.table.column(0).cells.tolist()
-    return bool(_places(titles)) and all(map(_statistics_in, titles))
+    return bool(_places(titles)) and bool(_statistics_in(titles[0]))
+
+
+def check_not_under_each_name(sheet: Sheet) -> None:
+    """Refuse a mean and a spread under each group's name, which would pass for replicates."""
+    for names in (sheet.table.names, sheet.table.grid.row(0)):
+        words = [_statistics_in(name) for name in names[:_MOST_STATISTICS] if len(words_in(name)) == 1]
+        if words.count({"mean"}) > 1 and words.count({"SD"}) + words.count({"SEM"}) > 1:
+            raise ValueError(
+                "the columns hold each group's mean and spread; give --stats MEAN SD N for each group"
+            )
 
 
 def read(sheet: Sheet, chosen: Sequence[str]) -> GroupSummaries:
@@ -63,7 +82,9 @@ def _places(names: Sequence[str]) -> dict[str, int]:
 
 
 def _statistics_in(name: str) -> set[str]:
-    return {"count"} if key(name) in ("size", "sample size", "group size") else named_in(name)
+    if _QUALIFIED.fullmatch(key(name)):
+        return set()
+    return {"count"} if _COUNT.fullmatch(key(name)) else named_in(name)
 
 
 def _row_for_each(sheet: Sheet, places: dict[str, int]) -> tuple[list[str], list[Array]]:

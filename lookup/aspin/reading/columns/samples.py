@@ -58,6 +58,7 @@ def side_by_side(source: Source, names: Sequence[str]) -> Samples | GroupSummari
     sheet = Sheet(source, names)
     if group_summaries.has_a_column_for_each_group(sheet):
         return group_summaries.read(sheet, [sheet.column(name).name for name in names])
+    group_summaries.check_not_under_each_name(sheet)
     samples = [replicates.named(sheet, name) for name in names]
     if not replicates.are_replicates(samples):
         samples = [[column] for column in _named(sheet, names)]
@@ -73,6 +74,7 @@ def any_form(
     sheet = Sheet(source)
     if group_summaries.has_a_row_for_each_group(sheet) or group_summaries.has_a_column_for_each_group(sheet):
         return group_summaries.read(sheet, chosen)
+    group_summaries.check_not_under_each_name(sheet)
     found = arrangement.find(sheet, labelled_only=bool(chosen))
     if isinstance(found, arrangement.LongForm):
         return _by_label(sheet, [found.measured], found.labels, chosen, control)

@@ -33,6 +33,8 @@ class Account:
             self._erase(found, "a formula over its column")
         else:
             self.leave_out(np.any(list(found.values()), axis=0), "a formula over its column")
+        for column in wanted:
+            decisions.ask_if_readings_are_restated(column[self.data], self._kept[self.data])
 
     def leave_out_notes(self, wanted: Sequence[Column], groups: Sequence[Column]) -> None:
         """Rows of words."""
@@ -59,13 +61,9 @@ class Account:
     def ask_of_second_tables(self, wanted: Sequence[Column], excused: Array | bool = False) -> None:
         """Stop at numbers under a second header, unless they are `excused` as summaries."""
         for k in np.flatnonzero(self._second_headers)[:1]:
-            under = (
-                self._has_number(wanted)
-                & ~self._kept
-                & ~np.asarray(excused)
-                & (self._numbers > self._numbers[k])
-            )
-            decisions.ask_if_under_a_second_header(self._numbers[under], self._numbers[k])
+            under = self._has_number(wanted) & ~self._kept & (self._numbers > self._numbers[k])
+            if np.any(under & ~np.asarray(excused)):
+                decisions.ask_if_under_a_second_header(self._numbers[under], self._numbers[k])
 
     def leave_out(self, rows: Array | list[int], reason: str) -> None:
         """Take rows, given by mask or by index, out of the data."""
@@ -101,6 +99,8 @@ class Account:
         if remark:
             text = "Used as data, though equal to the mean of the rows above"
             self._ledger.remark(text, numbers[verdict.equal_to_the_mean])
+            text = "Used as data, though set apart and unlike the readings above"
+            self._ledger.remark(text, numbers[verdict.unlike_the_others])
         return places, verdict
 
     def _after_gap(self, places: Array) -> Array:

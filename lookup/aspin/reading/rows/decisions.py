@@ -9,10 +9,10 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from aspin.core.numerics.arrays import Array
-from aspin.reading.cells.column import Column
-from aspin.reading.cells.grid import Summary
+from aspin.reading.cells.column import Column, Kind
+from aspin.reading.cells.grid import Restated, Summary
 from aspin.reading.rows.ledger import spans
-from aspin.reading.rows.statistics import LONGEST_BLOCK, named_in
+from aspin.reading.rows.statistics import COMMONPLACE, LONGEST_BLOCK, named_in
 from aspin.reading.rows.summaries import Comparison, Rows, has_one_digit
 
 
@@ -27,6 +27,7 @@ class Verdict:
     amid_readings: list[int] = field(default_factory=list)
     # Data that the user should look at.
     equal_to_the_mean: list[int] = field(default_factory=list)
+    unlike_the_others: list[int] = field(default_factory=list)
 
 
 def named_by_the_user(numbers: Array, named: Collection[int]) -> Array:
@@ -37,6 +38,16 @@ def named_by_the_user(numbers: Array, named: Collection[int]) -> Array:
 def is_formula_over_its_column(column: Column) -> Array:
     """`cells.formulas` has told these cells from the workbook's other numbers."""
     return column.holds(Summary)
+
+
+def ask_if_readings_are_restated(column: Column, kept: Array) -> None:
+    """Several formulas that each start from a reading in their column are a second version of the data."""
+    restated = column.holds(Restated)
+    if np.count_nonzero(restated & ~kept) > 1 and np.any((column.kinds == Kind.NUMBER) & ~restated):
+        raise question(
+            column.rows[restated & ~kept],
+            f"are calculated from other rows of column {column.title} (to use only these, skip those)",
+        )
 
 
 def looks_like_a_reading(rows: Rows, readings: Array) -> Array:
@@ -50,8 +61,8 @@ def summary_through(k: int, comparison: Comparison, odd_number: Array) -> dict[i
 
     def is_unmistakable(row: int) -> bool:
         named = named_in(rows.labels.words[row]) | {"mean"}
-        by_label = rows.labels.foreign[row] or (comparison.odd[row] and named & run[row])
-        return bool(odd_number[row] or by_label)
+        by_pattern = rows.labels.foreign[row] and run[row] - COMMONPLACE
+        return bool(odd_number[row] or by_pattern or (comparison.odd[row] and named & run[row]))
 
     if not any(map(is_unmistakable, run)):
         return {}
@@ -67,7 +78,7 @@ def ask_if_in_doubt(rows: Rows, numbers: Array, verdict: Verdict) -> None:
     doubtful = numbers[verdict.doubtful]
     if foreign := [k for k in verdict.doubtful if rows.labels.foreign[k]]:
         label = rows.labels.words[foreign[0]]
-        raise question(doubtful, f"have the odd label {label!r:.40}, and equal no usual statistic")
+        raise question(doubtful, f"have an odd label, {label!r:.40}, and equal no usual statistic")
     if verdict.doubtful:
         raise question(doubtful, "follow a summary, but equal no usual statistic")
     if verdict.amid_readings:
@@ -78,11 +89,8 @@ def ask_if_in_doubt(rows: Rows, numbers: Array, verdict: Verdict) -> None:
 
 def ask_if_under_a_second_header(numbers: Array, header: int) -> None:
     """Such rows may be another table, however like readings they look."""
-    if numbers.size:
-        raise question(
-            numbers,
-            f"stand under a second header, and may be another table (--header {header} reads that one)",
-        )
+    cause = f"stand under a second header, and may be another table (--header {header} reads that one)"
+    raise question(numbers, cause)
 
 
 def question(numbers: Array, cause: str) -> ValueError:
@@ -139,6 +147,7 @@ def _try_the_others(rows: Rows, readings: Array) -> tuple[Verdict, int | None]:
             return verdict, k
     if comparison.readings[-1]:
         _try_the_foot(comparison, verdict)
+        verdict.unlike_the_others = [k for k in _odd_rows_apart(comparison) if k not in verdict.summaries]
     return verdict, None
 
 
@@ -175,6 +184,17 @@ def _try_the_foot(comparison: Comparison, verdict: Verdict) -> None:
         if not constant and (start == last or (start in own_block and all(run.values()))):
             verdict.equal_to_the_mean.append(start)
             return
+
+
+def _odd_rows_apart(comparison: Comparison) -> list[int]:
+    """The rows of a short last block that their size or decimals set off from their group's readings."""
+    rows, count = comparison.rows, comparison.readings.size
+    top = int(rows.block_top[-1])
+    if not rows.after_gap[top] or count - top > LONGEST_BLOCK:
+        return []
+    above = comparison.readings & (rows.group == rows.group[top]) & (np.arange(count) < top)
+    odd = _has_odd_number(rows, above) & ~rows.kept & (above.sum() > 3)
+    return [k for k in range(top, count) if odd[k]]
 
 
 def _has_odd_label(rows: Rows, readings: Array) -> Array:

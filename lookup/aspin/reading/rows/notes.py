@@ -9,6 +9,7 @@ import numpy as np
 from aspin.core.numerics.arrays import Array
 from aspin.reading.cells.column import Column, Kind, key, kind_of
 from aspin.reading.rows.headers import is_subheader
+from aspin.reading.rows.statistics import named_in
 from aspin.reading.rows.table import Table
 
 NOTE_MARK = re.compile(r"(?:[*†‡§]|#(?![\dA-Z])|//|```|\(?[a-z\d]\) |(?i:notes?|nb|source)\b.*:)(?=..)")
@@ -73,6 +74,8 @@ def _words_alone(row: list[str], wanted: list[str], apart: bool, amid: bool) -> 
     first, *others = filter(None, row)
     if kind_of(first) == Kind.TEXT and NOTE_MARK.match(first):
         return Note.OTHER
+    if amid and named_in(first) and {first, ""}.issuperset(row) and not _is_sentence(first):
+        return Note.SECOND_HEADER
     if Kind.TEXT not in map(kind_of, wanted):
         is_title = kind_of(first) == Kind.TEXT and (not others or apart) and not any(wanted)
         return Note.OTHER if is_title else None

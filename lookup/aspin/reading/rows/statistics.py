@@ -10,7 +10,8 @@ from aspin.reading.cells.column import key
 
 # A word never leaves a row out. Only its numbers can, and they need no language.
 _WORDS = {
-    "mean": "mean means average avg mittelwert mittel moyenne moy media média promedio среднее 平均 平均值",
+    "mean": "mean means average averages avg mittelwert mittel moyenne moy "
+    "media média promedio среднее 平均 平均值",
     "SD": "sd stdev std stddev deviation standardabweichung stabw écart desviación",
     "SEM": "sem se stderr error",
     "CV": "cv rsd",
@@ -23,6 +24,8 @@ _WORDS = {
     "sum": "sum total totals subtotal summe gesamt somme suma totale totaal итого 合計 合计",
 }
 STATISTIC_OF = {word: name for name, words in _WORDS.items() for word in words.split()}
+# A reading often equals one of these.
+COMMONPLACE = frozenset({"median", "least", "greatest"})
 # A block of summaries has each at most once, and the SD and the CV in two forms.
 LONGEST_BLOCK = len(_WORDS) + 2
 # Half a unit of the last digit shown, and a little more so that a tie may round either way.

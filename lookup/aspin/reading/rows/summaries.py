@@ -76,7 +76,7 @@ class Comparison:
                     break
             found |= common
             # A mean of many rows is often the median, least or greatest of the last few, so search on.
-            if found - {"median", "least", "greatest"} or found & statistics.named_in(rows.labels.words[k]):
+            if found - statistics.COMMONPLACE or found & statistics.named_in(rows.labels.words[k]):
                 break
         return found
 
