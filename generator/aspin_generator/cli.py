@@ -11,22 +11,14 @@ import numpy as np
 from mpmath import mp
 
 import aspin
-from aspin.toolkit import (
-    DEGREES_OF_FREEDOM,
-    PROBABILITY,
-    SHARE,
-    Domain,
-    Report,
-    Section,
-    number,
-    parameters,
-    percent,
-    report_command,
-    running,
-    sides_of,
-    store,
-    vector_laws,
-)
+from aspin.cli import parameters, running
+from aspin.cli.command import report_command
+from aspin.core import store
+from aspin.core.arguments import DEGREES_OF_FREEDOM, PROBABILITY, SHARE, Domain
+from aspin.core.means.sides import sides_of
+from aspin.inference import vector_laws
+from aspin.printing.formats.figures import number, percent
+from aspin.printing.formats.report import Report, Section
 from aspin_generator import exact, typesetting
 from aspin_generator.building import build as building
 from aspin_generator.building.executors import open_executor

@@ -5,7 +5,7 @@ from typing import TypeAlias
 
 from mpmath import mp
 
-from aspin.toolkit import ConvergenceError
+from aspin.core.errors import ConvergenceError
 from aspin_generator.mathematics import behrens, welch
 from aspin_generator.mathematics.precision import Real
 

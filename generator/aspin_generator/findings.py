@@ -6,7 +6,9 @@ from typing import Self
 
 import numpy as np
 
-from aspin.toolkit import Array, Table, student
+from aspin.core.numerics import student
+from aspin.core.numerics.arrays import Array
+from aspin.core.store import Table
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from aspin.inference.linear import linear_combination
 from aspin.inference.means import compare_means, compare_means_from_stats
 from aspin.inference.planning import sample_size
 from aspin.inference.vectors import compare_mean_vectors, compare_mean_vectors_from_stats
-from aspin.printing.shelf import table
+from aspin.printing.tables.catalogue import table
 
 __version__ = "0.2.0"
 

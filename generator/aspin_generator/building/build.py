@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 import aspin
-from aspin.toolkit import store
+from aspin.core import store
 from aspin_generator.building import files
 from aspin_generator.building.tasks import Runner
 from aspin_generator.errors import BuildError

@@ -19,7 +19,9 @@ from tqdm import tqdm
 
 import aspin
 import aspin_generator
-from aspin.toolkit import Array, ConvergenceError, store
+from aspin.core import store
+from aspin.core.errors import ConvergenceError
+from aspin.core.numerics.arrays import Array
 from aspin_generator.building import files
 from aspin_generator.errors import BuildError
 

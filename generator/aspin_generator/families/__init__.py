@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aspin.toolkit import Table
+from aspin.core.store import Table
 from aspin_generator.building.tasks import Runner
 from aspin_generator.families import behrens_fisher, calibrated, green, variance_limits, welch_aspin
 from aspin_generator.findings import Finding

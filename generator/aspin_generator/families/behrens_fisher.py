@@ -7,17 +7,14 @@ from mpmath import mp
 from scipy import special
 
 import aspin
-from aspin.toolkit import (
-    Array,
-    Fiducial,
-    Table,
-    Variances,
-    banerjee,
-    classical,
-    float64,
-    student,
-    weight_ratio_at,
-)
+import aspin.core.means.behrens
+from aspin.core.means.methods import banerjee
+from aspin.core.means.methods.behrens_fisher import Fiducial
+from aspin.core.means.patch import weight_ratio_at
+from aspin.core.means.variances import Variances
+from aspin.core.numerics import student
+from aspin.core.numerics.arrays import Array
+from aspin.core.store import Table, classical
 from aspin_generator.building.tasks import Runner
 from aspin_generator.families.surfaces import TWO_SAMPLE_CONVENTIONS, Grid, shares_at
 from aspin_generator.findings import Finding, classical_points, df_points, is_quick, unit_points
@@ -31,7 +28,7 @@ NAME = Fiducial.name
 FULL = Grid(38, 30, 30, 54, last_deviate=4.9, tolerance=4e-8)
 QUICK = Grid(13, 10, 10, 20, last_deviate=3.3, tolerance=1e-5)
 
-_BOOKS = {
+_CLASSICAL = {
     "sukhatme": (classical.SUKHATME_DF, classical.SUKHATME_LEVELS),
     "fisher_healy": (classical.FISHER_HEALY_DF, classical.FISHER_HEALY_LEVELS),
 }
@@ -47,17 +44,17 @@ def build(settings: Settings, run: Runner) -> Table:
     table.attributes["domain"] = (
         f"nu1, nu2 in [1, inf]; c in [0, 1]; alpha in [{2 * special.ndtr(-grid.last_deviate):.2g}, 1)"
     )
-    for book, (dfs, levels) in _BOOKS.items():
+    for name, (dfs, levels) in _CLASSICAL.items():
         nu, alphas = settings.df_axis(dfs), settings.alpha_axis(levels)
         pairs = [(i, j) for i in range(len(nu)) for j in range(i + 1)]
         rows = run.map(
-            book, _classical_rows, [(nu[j], nu[i]) for i, j in pairs], alphas, settings.classical_digits
+            name, _classical_rows, [(nu[j], nu[i]) for i, j in pairs], alphas, settings.classical_digits
         )
         values = np.empty((len(alphas), len(nu), len(nu), len(classical.ANGLES)))
         for (i, j), row in zip(pairs, rows, strict=True):
             values[:, i, j], values[:, j, i] = row, row[:, ::-1]
         axes = {"alpha": alphas, "nu2": nu, "nu1": nu, "theta": classical.ANGLES}
-        table.add_grid(f"classical/{book}", axes, critical_value=values)
+        table.add_grid(f"classical/{name}", axes, critical_value=values)
     table.attributes["last_deviate"] = grid.last_deviate
     grid.store(table, "dense/log_ratio", dense(grid, settings, run))
     return table
@@ -68,7 +65,7 @@ def dense(grid: Grid, settings: Settings, run: Runner) -> Array:
     dfs, ratios = [student.df_at(u).tolist() for u in grid.nodes[:2]], weight_ratio_at(grid.nodes[3])
     if settings.engine == "mpmath":
         return run.grid("dense grid", _mpmath_row, [*dfs, grid.tails.tolist()], ratios, settings.digits)
-    return run.grid("dense grid", _float64_sheet, dfs, grid.tails, ratios)
+    return run.grid("dense grid", _float64_design, dfs, grid.tails, ratios)
 
 
 def check(table: Table, run: Runner, rng: np.random.Generator, points: int) -> list[Finding]:
@@ -92,19 +89,19 @@ def check(table: Table, run: Runner, rng: np.random.Generator, points: int) -> l
         )
     ]
 
-    for book in _BOOKS:
-        stored, labels = classical_points(table, f"classical/{book}/critical_value", rng, points // 10 + 1)
-        true = run.map(f"{book} check", _true_cell, np.column_stack(list(labels.values())).tolist())
-        findings.append(Finding.worst(f"{book}_error", np.abs(stored / true - 1), labels, 1e-15))
+    for name in _CLASSICAL:
+        stored, labels = classical_points(table, f"classical/{name}/critical_value", rng, points // 10 + 1)
+        true = run.map(f"{name} check", _true_cell, np.column_stack(list(labels.values())).tolist())
+        findings.append(Finding.worst(f"{name}_error", np.abs(stored / true - 1), labels, 1e-15))
     return [*findings, _sum_error(run, rng, points // 10 + 1)]
 
 
 def _sum_error(run: Runner, rng: np.random.Generator, count: int) -> Finding:
     """The tail at the quantile of three to six terms, which lookup integrates."""
     cases = []
-    for last, height in zip(np.asarray(df_points(rng, count)).tolist(), unit_points(rng, count), strict=True):
+    for last, depth in zip(np.asarray(df_points(rng, count)).tolist(), unit_points(rng, count), strict=True):
         dfs = [*rng.choice([1.0, 3, 5, 9, 21], rng.integers(2, 6)).tolist(), min(last, 1e6)]
-        scales, p = (10 ** rng.uniform(-2, 0, len(dfs))).tolist(), 0.4 * 2.5e-8 ** float(height)
+        scales, p = (10 ** rng.uniform(-2, 0, len(dfs))).tolist(), 0.4 * 2.5e-8 ** float(depth)
         cases.append((aspin.BehrensFisher(dfs, scales).isf(p), dfs, scales, p))
     true = run.map("many terms", student_sum.tail, [case[:3] for case in cases], 10)
     tails = np.array([p for *_, p in cases])
@@ -137,14 +134,14 @@ def _true_quantile(p: float, nu1: float, nu2: float, c: float) -> Real:
 
 
 def _float64_quantiles(p: Array, nu1: Array, nu2: Array, c: Array) -> Array:
-    return np.asarray(float64.quantile(p, Variances((nu1, nu2), (c, 1 - c))))
+    return np.asarray(aspin.core.means.behrens.quantile(p, Variances((nu1, nu2), (c, 1 - c))))
 
 
-def _float64_sheet(nu1: float, nu2: float, tails: Array, ratios: Array) -> Array:
+def _float64_design(nu1: float, nu2: float, tails: Array, ratios: Array) -> Array:
     p, ratio = (a.ravel() for a in np.meshgrid(tails, ratios, indexing="ij"))
     nu = np.float64(nu1), np.float64(nu2)
     variances = Variances(nu, shares_at(ratio, *(student.quantile(df, p) for df in nu)))
-    log_ratio = np.log(float64.quantile(p, variances) / banerjee.quantile(p, variances))
+    log_ratio = np.log(aspin.core.means.behrens.quantile(p, variances) / banerjee.quantile(p, variances))
     return np.where(ratio > 0, log_ratio, 0).reshape(tails.size, -1)
 
 

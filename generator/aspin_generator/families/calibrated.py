@@ -5,7 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 from mpmath import mp
 
-from aspin.toolkit import Array, Calibrated, Table, classical, student, weight_ratio_at
+from aspin.core.means.methods.calibrated import Calibrated
+from aspin.core.means.patch import weight_ratio_at
+from aspin.core.numerics import student
+from aspin.core.numerics.arrays import Array
+from aspin.core.store import Table, classical
 from aspin_generator.building.tasks import Runner
 from aspin_generator.families import calibrated_audit
 from aspin_generator.families.surfaces import TWO_SAMPLE_CONVENTIONS, Grid

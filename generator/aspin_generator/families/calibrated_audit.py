@@ -8,18 +8,16 @@ import numpy as np
 from mpmath import mp
 from scipy import special
 
-from aspin.toolkit import (
-    ASPIN_ORDER,
-    Array,
-    Calibrated,
-    Table,
-    Variances,
-    WelchAspin,
-    banerjee,
-    relative_width,
-    size,
-    student,
-)
+from aspin.core.means import size
+from aspin.core.means.method import ASPIN_ORDER
+from aspin.core.means.methods import banerjee
+from aspin.core.means.methods.calibrated import Calibrated
+from aspin.core.means.methods.welch_aspin import WelchAspin
+from aspin.core.means.power import relative_width
+from aspin.core.means.variances import Variances
+from aspin.core.numerics import student
+from aspin.core.numerics.arrays import Array
+from aspin.core.store import Table
 from aspin_generator.building.tasks import Runner
 from aspin_generator.families.welch_aspin import series_table
 from aspin_generator.findings import Finding, df_points, is_quick, unit_points

@@ -12,7 +12,11 @@ import numpy as np
 from mpmath import mp
 from scipy import special
 
-from aspin.toolkit import Array, Green, Table, classical, log_f, student, tensor
+from aspin.core.components.methods.green import Green
+from aspin.core.numerics import student, tensor
+from aspin.core.numerics.arrays import Array
+from aspin.core.numerics.variance_ratio import log_f
+from aspin.core.store import Table, classical
 from aspin_generator.building.tasks import Runner
 from aspin_generator.findings import Finding, classical_points, df_points, is_quick, unit_points
 from aspin_generator.mathematics import chebyshev

@@ -5,7 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from aspin.toolkit import Array, Table, Values, tensor
+from aspin.core.numerics import tensor
+from aspin.core.numerics.arrays import Array, Values
+from aspin.core.store import Table
 from aspin_generator.mathematics import chebyshev
 
 TWO_SAMPLE_CONVENTIONS = (

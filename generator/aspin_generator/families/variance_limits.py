@@ -6,18 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from aspin.toolkit import (
-    Array,
-    Table,
-    Values,
-    classical,
-    correction,
-    difference,
-    log_f,
-    student,
-    tensor,
-    total,
-)
+from aspin.core.components import correction, total
+from aspin.core.components.methods import calibrated
+from aspin.core.numerics import student, tensor
+from aspin.core.numerics.arrays import Array, Values
+from aspin.core.numerics.variance_ratio import log_f
+from aspin.core.store import Table, classical
 from aspin_generator.building.tasks import Runner
 from aspin_generator.findings import Finding, classical_points, df_points, unit_points
 from aspin_generator.mathematics import chebyshev, coverage
@@ -34,7 +28,7 @@ _TIGHT = ((4, 5), (9, 10), (50, 8))
 
 
 def _difference(table: Table, m1: Values, m2: Values, r1: Values, r2: Values, z: Values) -> Values:
-    return difference.Calibrated({table.name: table}).limit(m1, m2, r1, r2, z)
+    return calibrated.Calibrated({table.name: table}).limit(m1, m2, r1, r2, z)
 
 
 def _total(table: Table, m1: Values, m2: Values, r1: Values, r2: Values, z: Values) -> Values:
@@ -136,7 +130,7 @@ class Limits:
 
 
 DIFFERENCE = Limits(
-    difference.TABLE,
+    calibrated.TABLE,
     Difference,
     _difference,
     {

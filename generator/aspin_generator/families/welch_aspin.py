@@ -9,7 +9,12 @@ import numpy as np
 from mpmath import mp
 from scipy import special
 
-from aspin.toolkit import ASPIN_ORDER, Array, Table, Variances, WelchAspin, classical, size
+from aspin.core.means import size
+from aspin.core.means.method import ASPIN_ORDER
+from aspin.core.means.methods.welch_aspin import WelchAspin
+from aspin.core.means.variances import Variances
+from aspin.core.numerics.arrays import Array
+from aspin.core.store import Table, classical
 from aspin_generator.building.tasks import Runner
 from aspin_generator.families.surfaces import TWO_SAMPLE_CONVENTIONS
 from aspin_generator.findings import Finding, classical_points, df_points, unit_points

@@ -6,7 +6,9 @@ from typing import TypeAlias
 import numpy as np
 from mpmath import mp
 
-from aspin.toolkit import ConvergenceError, Variances, float64
+from aspin.core.errors import ConvergenceError
+from aspin.core.means import behrens
+from aspin.core.means.variances import Variances
 from aspin_generator.mathematics.distributions import Student, level_log_odds, student_quantile
 from aspin_generator.mathematics.mixture import expectation
 from aspin_generator.mathematics.precision import Real, refine, working
@@ -69,9 +71,9 @@ def quantile(p: Real, nu1: Real, nu2: Real, c: Real, digits: int, formula: Formu
     needed = digits + 1 + int(-mp.log10(0.5 - p))
     with working(needed):
         variances = Variances((np.float64(nu1), np.float64(nu2)), (np.float64(c), np.float64(1 - c)))
-        start = float64.quantile(np.float64(p), variances)
+        start = behrens.quantile(np.float64(p), variances)
         rough = max(start, 1e-4) * np.exp([-1e-3, 1e-3])
-        before, after = (level_log_odds(mp.mpf(q)) for q in np.asarray(float64.tail(rough, variances)))
+        before, after = (level_log_odds(mp.mpf(q)) for q in np.asarray(behrens.tail(rough, variances)))
         target = level_log_odds(p)
 
         def residual(log_d: Real) -> Real:

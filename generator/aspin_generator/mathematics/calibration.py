@@ -12,7 +12,11 @@ import numpy as np
 from numpy.polynomial import legendre
 from scipy import optimize, special
 
-from aspin.toolkit import Array, ConvergenceError, banerjee, mixture, size, student
+from aspin.core.errors import ConvergenceError
+from aspin.core.means import size
+from aspin.core.means.methods import banerjee
+from aspin.core.numerics import mixture, student
+from aspin.core.numerics.arrays import Array
 
 # No curve comes near this fraction of Banerjee's value; the least, at ν = (1, 1), is about a half.
 _SHORTEST = 0.35

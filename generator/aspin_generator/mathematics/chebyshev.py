@@ -5,7 +5,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from aspin.toolkit import Array, Table, tensor
+from aspin.core.numerics import tensor
+from aspin.core.numerics.arrays import Array
+from aspin.core.store import Table
 
 
 def store(table: Table, group: str, values: Array, nodes: Sequence[Array], tolerance: float) -> None:

@@ -14,7 +14,9 @@ import numpy as np
 from mpmath import mp
 from scipy import special
 
-from aspin.toolkit import Array, ConvergenceError, Values, log_f
+from aspin.core.errors import ConvergenceError
+from aspin.core.numerics.arrays import Array, Values
+from aspin.core.numerics.variance_ratio import log_f
 from aspin_generator.mathematics.distributions import chi_square_cdf
 from aspin_generator.mathematics.precision import Real, working
 

@@ -6,7 +6,8 @@
 import numpy as np
 from mpmath import mp
 
-from aspin.toolkit import log_f, student
+from aspin.core.numerics import student
+from aspin.core.numerics.variance_ratio import log_f
 from aspin_generator.mathematics.precision import Real, refine, working
 
 _TERMS = 10**7

@@ -5,7 +5,7 @@ from itertools import count
 
 from mpmath import mp
 
-from aspin.toolkit import ConvergenceError
+from aspin.core.errors import ConvergenceError
 from aspin_generator.mathematics.precision import Real
 
 

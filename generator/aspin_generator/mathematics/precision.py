@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 
 from mpmath import mp
 
-from aspin.toolkit import ConvergenceError
+from aspin.core.errors import ConvergenceError
 
 # An mpf, or a number that mpmath converts exactly. mpmath has no type annotations.
 Real: TypeAlias = Any

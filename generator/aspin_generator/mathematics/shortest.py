@@ -11,7 +11,13 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from aspin.toolkit import Array, Method, Variances, banerjee, find_root, mixture, size, student
+from aspin.core.means import size
+from aspin.core.means.method import Method
+from aspin.core.means.methods import banerjee
+from aspin.core.means.variances import Variances
+from aspin.core.numerics import mixture, student
+from aspin.core.numerics.arrays import Array
+from aspin.core.numerics.roots import find_root
 from aspin_generator.mathematics.calibration import share_logits
 
 # At the barrier's optimum the bound is short of the best by the sum of its weights.

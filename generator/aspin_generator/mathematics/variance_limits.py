@@ -14,7 +14,10 @@ import numpy as np
 from numpy.polynomial import legendre
 from scipy import optimize, special
 
-from aspin.toolkit import Array, Values, difference, log_f, total
+from aspin.core.components import total
+from aspin.core.components.methods import calibrated
+from aspin.core.numerics.arrays import Array, Values
+from aspin.core.numerics.variance_ratio import log_f
 from aspin_generator.mathematics.coverage import Sampling
 
 _SHAPES = 12
@@ -71,7 +74,7 @@ class Difference(Problem):
 
     def __init__(self, r1: float, r2: float, z: float) -> None:
         super().__init__(r1, r2, z)
-        self.unit = float(difference.bend_scale(self.r1, self.r2))
+        self.unit = float(calibrated.bend_scale(self.r1, self.r2))
         self._logs = log_f(self.r1, np.float64(np.inf), self.z), log_f(self.r1, self.r2, self.z)
         turn = np.log(np.expm1(self._logs[0]) / np.expm1(self._logs[1])) if self.unit else 0
         self._turn, self.span = turn, (float(turn) - 9, 11)
@@ -90,7 +93,7 @@ class Difference(Problem):
         return 1 + np.exp(logs), np.exp(logs), np.ones(logs.size)
 
     def limit(self, m1: Values, m2: Values, correction: Callable[[Values], Values]) -> Values:
-        return difference.first_curve(m1, m2, *self._logs, correction)
+        return calibrated.first_curve(m1, m2, *self._logs, correction)
 
     def misshapen(self, correction: Callable[[Values], Values]) -> Array:
         # The limit must fall as M₂ rises, with room to spare. It then rises with M₁ too, and so do the

@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from aspin.toolkit import Array, vector_laws
+from aspin.core.numerics.arrays import Array
+from aspin.inference import vector_laws
 
 # Matrix entries in memory at once.
 _BATCH_ENTRIES = 1 << 20

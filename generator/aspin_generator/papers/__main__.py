@@ -2,7 +2,9 @@
 
 import click
 
-from aspin.toolkit import Report, Section, report_command, running
+from aspin.cli import running
+from aspin.cli.command import report_command
+from aspin.printing.formats.report import Report, Section
 from aspin_generator.errors import BuildError
 from aspin_generator.papers import PAPERS
 from aspin_generator.papers.figure import Figure

@@ -6,7 +6,7 @@ from math import inf
 import numpy as np
 
 from aspin import actual_size, critical_value, linear_combination
-from aspin.toolkit import classical
+from aspin.core.store import classical
 from aspin_generator.papers.figure import Figure, row
 
 _TABLE_1_DF = (1, 2, 3, 4, 5, 6, 8, 10, 12, 14, 16, 18, 20, 22, 24, 30)

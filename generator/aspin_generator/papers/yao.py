@@ -6,7 +6,7 @@ from fractions import Fraction
 import numpy as np
 
 from aspin import compare_mean_vectors_from_stats
-from aspin.toolkit import vector_laws
+from aspin.inference import vector_laws
 from aspin_generator.mathematics.yao import true_sizes
 from aspin_generator.papers.figure import Figure, row
 

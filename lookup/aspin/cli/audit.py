@@ -15,8 +15,9 @@ from aspin.core.means import methods
 from aspin.core.means.power import actual_size, relative_width
 from aspin.core.means.query import critical_value
 from aspin.core.means.sides import Alternative, sides_of
-from aspin.printing.plots import draw_audit
-from aspin.printing.report import Report, Section, label, number, percent, sidedness
+from aspin.printing.formats.figures import label, number, percent, sidedness
+from aspin.printing.formats.report import Report, Section
+from aspin.printing.reports.plots import draw_audit
 
 _FAR = np.arange(12.5, 30.1, 0.5)
 _LOGITS = np.concatenate([-_FAR[::-1], np.linspace(-12, 12, 241), _FAR])

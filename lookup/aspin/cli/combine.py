@@ -10,8 +10,8 @@ from aspin.cli.command import accounted, reads_file, report_command
 from aspin.core.errors import AccuracyWarning
 from aspin.core.means.methods import METHODS
 from aspin.inference.linear import linear_combination
-from aspin.printing import budget_report
-from aspin.printing.report import Report
+from aspin.printing.formats.report import Report
+from aspin.printing.reports import budget as budget_report
 from aspin.reading.queries import read_budget
 from aspin.reading.source import Source
 

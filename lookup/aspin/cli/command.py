@@ -11,7 +11,7 @@ import click
 from aspin.cli import parameters
 from aspin.cli.running import Command
 from aspin.printing.formats import FORMATS, render
-from aspin.printing.report import Report
+from aspin.printing.formats.report import Report
 from aspin.reading.ledger import Ledger
 from aspin.reading.source import Source
 

@@ -7,8 +7,8 @@ from aspin.cli.command import accounted, reads_file, report_command
 from aspin.cli.limits import method_option, negative_option
 from aspin.inference.anova import Factor
 from aspin.inference.components import analyse
-from aspin.printing import components_report
-from aspin.printing.report import Report
+from aspin.printing.formats.report import Report
+from aspin.printing.reports import components as components_report
 from aspin.reading import samples
 from aspin.reading.source import Source
 

@@ -7,7 +7,8 @@ import click
 import aspin
 from aspin.cli.command import report_command
 from aspin.core import store
-from aspin.printing.report import Report, Section, label
+from aspin.printing.formats.figures import label
+from aspin.printing.formats.report import Report, Section
 
 # What each table is for, and its chief measure in words.
 _HEADLINES = {

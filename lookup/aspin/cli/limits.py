@@ -8,8 +8,8 @@ from aspin.cli.parameters import NUMBER
 from aspin.core.components.methods import METHODS
 from aspin.core.components.query import component_interval
 from aspin.core.errors import with_caution
-from aspin.printing import components_report
-from aspin.printing.report import Report
+from aspin.printing.formats.report import Report
+from aspin.printing.reports import components as components_report
 
 method_option = click.option("--method", type=click.Choice(list(METHODS)), default="green", show_default=True)
 negative_option = click.option("--allow-negative", is_flag=True, help="Do not truncate the limits at zero.")

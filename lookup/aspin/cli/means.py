@@ -12,8 +12,10 @@ from aspin.core.means.methods import METHODS
 from aspin.core.means.sides import Alternative
 from aspin.inference.groups import ADJUSTMENTS, check_group_count, compare_family
 from aspin.inference.means import given, summarise
-from aspin.printing import means_report, plots
-from aspin.printing.report import Report, percent
+from aspin.printing.formats.figures import percent
+from aspin.printing.formats.report import Report
+from aspin.printing.reports import means as means_report
+from aspin.printing.reports import plots
 from aspin.reading import samples
 from aspin.reading.sheet import position
 from aspin.reading.source import Source

@@ -10,7 +10,8 @@ from aspin.cli.command import report_command
 from aspin.cli.parameters import NUMBER
 from aspin.core.means.methods import METHODS
 from aspin.inference.planning import sample_size
-from aspin.printing.report import Report, Section, label, percent, sidedness
+from aspin.printing.formats.figures import label, percent, sidedness
+from aspin.printing.formats.report import Report, Section
 
 
 @report_command

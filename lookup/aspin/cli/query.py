@@ -14,18 +14,8 @@ from aspin.core.means.methods import METHODS
 from aspin.core.means.query import critical_value, p_value
 from aspin.core.means.sides import Alternative
 from aspin.core.numerics.arrays import Array, Values
-from aspin.printing.report import (
-    Records,
-    Report,
-    Row,
-    Section,
-    footnote,
-    label,
-    mark,
-    number,
-    percent,
-    sidedness,
-)
+from aspin.printing.formats.figures import label, number, percent, sidedness
+from aspin.printing.formats.report import Records, Report, Row, Section, footnote, mark
 from aspin.reading.source import Source
 
 

@@ -5,12 +5,12 @@ import click
 from aspin.cli import parameters
 from aspin.cli.command import report_command
 from aspin.core.components.methods import METHODS
-from aspin.printing import shelf
-from aspin.printing.report import Report
+from aspin.printing.formats.report import Report
+from aspin.printing.tables import catalogue
 
 
 @report_command
-@click.argument("name", metavar="NAME", type=click.Choice(shelf.NAMES))
+@click.argument("name", metavar="NAME", type=click.Choice(catalogue.NAMES))
 @parameters.alpha_option()
 @click.option(
     "--nu1",
@@ -45,9 +45,9 @@ def table(
             "--method goes with the table green; for a test, give the method's name as NAME"
         )
     chosen = f"green-{method}" if method not in (None, name) else name
-    return shelf.table(chosen, alpha=alpha, nu1=nu1, nu2=nu2, digits=digits).report
+    return catalogue.table(chosen, alpha=alpha, nu1=nu1, nu2=nu2, digits=digits).report
 
 
 table.help = str(table.help).format(
-    tables="\n".join(f"{name:14}{entry.summary}" for name, entry in shelf.SHELF.items())
+    tables="\n".join(f"{name:14}{entry.summary}" for name, entry in catalogue.TABLES.items())
 )

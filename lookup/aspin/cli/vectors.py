@@ -6,8 +6,8 @@ from aspin.cli import parameters
 from aspin.cli.command import accounted, reads_file, report_command
 from aspin.inference.vector_laws import METHODS
 from aspin.inference.vectors import compare_samples
-from aspin.printing import vectors_report
-from aspin.printing.report import Report
+from aspin.printing.formats.report import Report
+from aspin.printing.reports import vectors as vectors_report
 from aspin.reading import samples
 from aspin.reading.source import Source
 

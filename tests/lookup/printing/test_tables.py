@@ -7,9 +7,9 @@ import subprocess
 import pytest
 
 from aspin import component_limit, critical_value, table, total_interval
-from aspin.printing import cells
 from aspin.printing.formats import FORMATS
-from aspin.printing.shelf import SHELF
+from aspin.printing.tables import cells
+from aspin.printing.tables.catalogue import TABLES
 from aspin_generator.mathematics import behrens
 
 needs_latex = pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
@@ -62,7 +62,7 @@ def test_the_books_layouts(cli, name, sides, row):
     assert row.split() in rows(outcome)
 
 
-@pytest.mark.parametrize("name", SHELF)
+@pytest.mark.parametrize("name", TABLES)
 def test_every_table_in_every_format(cli, name):
     command = f"table {name} --nu1 8 --nu2 12,inf --format"
     figure = next(
@@ -176,7 +176,7 @@ def test_tables_for_any_method(cli):
 def test_the_book():
     book = table("all")
     text, frame = book.render(), book.to_pandas()
-    assert max(map(len, text.splitlines())) <= 105 and set(frame.table) == set(SHELF)
+    assert max(map(len, text.splitlines())) <= 105 and set(frame.table) == set(TABLES)
     assert text.count("Sukhatme's table") == 2 * 2 == book.render("html").count("Sukhatme&#x27;s table")
     assert len({line.count(",") for line in book.render("csv").splitlines()}) == 1
 

@@ -6,7 +6,8 @@ from dataclasses import asdict
 
 from aspin.core.components.methods import METHODS
 from aspin.inference.components import Variance, VarianceComponents
-from aspin.printing.report import Report, Row, Section, footnote, label, mark, number, percent
+from aspin.printing.formats.figures import label, number, percent
+from aspin.printing.formats.report import Report, Row, Section, footnote, mark
 
 
 def of_mean_squares(

@@ -5,7 +5,8 @@ from collections.abc import Mapping, Sequence
 from aspin.core.numerics.arrays import Array
 from aspin.inference.moments import Centred
 from aspin.inference.vectors import VectorResult
-from aspin.printing.report import Report, Section, number, percent
+from aspin.printing.formats.figures import number, percent
+from aspin.printing.formats.report import Report, Section
 
 
 def report(

@@ -8,7 +8,8 @@ import numpy as np
 from aspin.core.errors import with_caution
 from aspin.core.numerics.arrays import Array
 from aspin.inference.linear import MeanResult
-from aspin.printing.report import Report, Row, Section, footnote, label, mark, number, percent
+from aspin.printing.formats.figures import label, number, percent
+from aspin.printing.formats.report import Report, Row, Section, footnote, mark
 
 
 def report(

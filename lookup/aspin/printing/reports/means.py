@@ -12,18 +12,8 @@ from aspin.core.means.sides import Alternative
 from aspin.core.numerics.arrays import Array
 from aspin.inference.groups import Family
 from aspin.inference.moments import Summary
-from aspin.printing.report import (
-    Marked,
-    Report,
-    Row,
-    Section,
-    footnote,
-    label,
-    mark,
-    number,
-    percent,
-    sidedness,
-)
+from aspin.printing.formats.figures import label, number, percent, sidedness
+from aspin.printing.formats.report import Marked, Report, Row, Section, footnote, mark
 
 
 @dataclass(frozen=True)

@@ -13,15 +13,16 @@ from aspin.core.components.methods.green import Green
 from aspin.core.numerics.arrays import Array
 from aspin.core.numerics.variance_ratio import log_f
 from aspin.core.store import classical, current_folder
-from aspin.printing.cells import Cell, Request, Rounding, footnotes, progress
-from aspin.printing.report import Report, Row, Section, label, percent
+from aspin.printing.formats.figures import label, percent
+from aspin.printing.formats.report import Report, Row, Section
+from aspin.printing.tables.cells import Cell, Request, Rounding, footnotes, progress
 
 _COLUMNS = 10
 _RATIOS, _X = (np.array(axis, dtype=float) for axis in (classical.GREEN_RATIOS, classical.GREEN_X))
 
 
 @dataclass(frozen=True)
-class LimitBook:
+class LimitTable:
     """A table for each r₂, with r₁ across; and down it, first the lower limits and then the upper."""
 
     title: str
@@ -93,7 +94,7 @@ class LimitBook:
         )
 
 
-def difference(name: str) -> LimitBook:
+def difference(name: str) -> LimitTable:
     """Green's table of limits, by any method."""
 
     def column(probability: float, nu2: float, nu1: float) -> list[Cell]:
@@ -107,7 +108,7 @@ def difference(name: str) -> LimitBook:
             lambda *design: method.limit(_RATIOS / scale, 1 / scale, *design) * scale,
         )
 
-    return LimitBook(
+    return LimitTable(
         "Green's table for a variance component"
         if name == Green.name
         else f"The {name} limits for a variance component",
@@ -162,7 +163,7 @@ def _totals(probability: float, nu2: float, nu1: float) -> list[Cell]:
     return [Cell(value, 1e-6 * max(value, 1)) for value in np.asarray(limits).tolist()]
 
 
-slopes = LimitBook(
+slopes = LimitTable(
     "Green's curve for a variance component",
     "Entries: f(x)/x, the M₁/M₂ whose limit for σ₁² − σ₂² is M₂/x. "
     "F is the M₁/M₂ at which the limit is zero.",
@@ -173,7 +174,7 @@ slopes = LimitBook(
     ("x", "x"),
     classical.GREEN_X,
 )
-totals = LimitBook(
+totals = LimitTable(
     "The calibrated limits for a total variance",
     "Entries: the limits of σ₁² + σ₂² in units of M₂, "
     "where M₁ and M₂ are mean squares on r₁ and r₂ degrees of freedom, "

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from aspin.printing.escaping import html
-from aspin.printing.report import Marked, Report
+from aspin.printing.formats.escaping import html
+from aspin.printing.formats.report import Marked, Report
 
 # Every rule is confined to the report, which may be set in a notebook's page.
 _STYLE = """.aspin table { border: solid; border-collapse: collapse; border-width: 2px 0; margin: 1.2em 0 }

@@ -3,8 +3,8 @@
 import re
 from collections.abc import Iterator
 
-from aspin.printing.escaping import latex
-from aspin.printing.report import Marked, Report, Section, widths
+from aspin.printing.formats.escaping import latex
+from aspin.printing.formats.report import Marked, Report, Section, widths
 
 # The width of A4 and the height of Letter, in points; and the two margins together.
 _WIDTH, _HEIGHT, _MARGINS = 595, 792, 100

@@ -11,8 +11,9 @@ from aspin.core.means import methods
 from aspin.core.means.sides import Alternative, sides_of
 from aspin.core.means.variances import Variances
 from aspin.core.store import classical, current_folder
-from aspin.printing.cells import Cell, Request, Rounding, footnotes, progress
-from aspin.printing.report import Report, Row, Section, label, percent, sidedness
+from aspin.printing.formats.figures import label, percent, sidedness
+from aspin.printing.formats.report import Report, Row, Section
+from aspin.printing.tables.cells import Cell, Request, Rounding, footnotes, progress
 
 _USAGE = "A difference of means is significant when it exceeds the entry times √(s₁²/n₁ + s₂²/n₂); ν = n − 1."
 
@@ -66,7 +67,7 @@ def computed_cell(
 
 
 @dataclass(frozen=True)
-class Book:
+class CriticalValueTable:
     """A table in blocks of ν₂, with a row for each ν₁."""
 
     title: str
@@ -112,7 +113,7 @@ class Book:
         )
 
 
-aspin = Book(
+aspin = CriticalValueTable(
     "Aspin's table of Welch's series",
     "welch-aspin",
     "aspin",
@@ -121,7 +122,7 @@ aspin = Book(
     decimals=2,
     alternative="greater",
 )
-sukhatme = Book(
+sukhatme = CriticalValueTable(
     "Sukhatme's table of the Behrens–Fisher test",
     "behrens-fisher",
     "sukhatme",
@@ -129,7 +130,7 @@ sukhatme = Book(
     BY_ANGLE,
     3,
 )
-fisher_healy = Book(
+fisher_healy = CriticalValueTable(
     "Fisher and Healy's table of the Behrens–Fisher test",
     "behrens-fisher",
     "fisher_healy",
@@ -137,7 +138,7 @@ fisher_healy = Book(
     BY_ANGLE,
     decimals=3,
 )
-calibrated = Book(
+calibrated = CriticalValueTable(
     "The calibrated table", "calibrated", "calibrated", lambda _: classical.CALIBRATED_DF, BY_SHARE, 3
 )
 

@@ -13,9 +13,11 @@ from aspin.core.means import methods
 from aspin.core.numerics.arrays import quiet_underflow
 from aspin.core.optional import data_frame
 from aspin.core.store import classical
-from aspin.printing import books, formats, html_page, limit_books
-from aspin.printing.cells import Request, progress
-from aspin.printing.report import Report
+from aspin.printing import formats
+from aspin.printing.formats import html_page
+from aspin.printing.formats.report import Report
+from aspin.printing.tables import critical_values, limits
+from aspin.printing.tables.cells import Request, progress
 
 if TYPE_CHECKING:
     import pandas
@@ -31,45 +33,47 @@ class Entry(NamedTuple):
     levels: Sequence[float] = ()
 
 
-SHELF = {
+TABLES = {
     "calibrated": Entry(
-        books.calibrated, "critical values that hold their level, against c", classical.CALIBRATED_LEVELS
+        critical_values.calibrated,
+        "critical values that hold their level, against c",
+        classical.CALIBRATED_LEVELS,
     ),
     "aspin": Entry(
-        books.aspin, "Welch's series against c; its level is one-sided", tuple(classical.ASPIN_DF)
+        critical_values.aspin, "Welch's series against c; its level is one-sided", tuple(classical.ASPIN_DF)
     ),
-    "sukhatme": Entry(books.sukhatme, "Behrens–Fisher for ν from 6, against θ", classical.SUKHATME_LEVELS),
+    "sukhatme": Entry(
+        critical_values.sukhatme, "Behrens–Fisher for ν from 6, against θ", classical.SUKHATME_LEVELS
+    ),
     "fisher-healy": Entry(
-        books.fisher_healy, "Behrens–Fisher for ν = 1, 3, 5, 7", classical.FISHER_HEALY_LEVELS
+        critical_values.fisher_healy, "Behrens–Fisher for ν = 1, 3, 5, 7", classical.FISHER_HEALY_LEVELS
     ),
-    "banerjee": Entry(books.banerjee, "Banerjee's comparison of three solutions", (0.05, 0.01)),
+    "banerjee": Entry(critical_values.banerjee, "Banerjee's comparison of three solutions", (0.05, 0.01)),
     "green": Entry(
-        limit_books.difference("green"), "Green's limits for a variance component", classical.GREEN_LEVELS
+        limits.difference("green"), "Green's limits for a variance component", classical.GREEN_LEVELS
     ),
-    "green-curve": Entry(limit_books.slopes, "the same as f(x)/x against x", classical.GREEN_LEVELS),
+    "green-curve": Entry(limits.slopes, "the same as f(x)/x against x", classical.GREEN_LEVELS),
     "difference": Entry(
-        limit_books.difference("calibrated"),
+        limits.difference("calibrated"),
         "limits for a component that hold their level",
         classical.GREEN_LEVELS,
     ),
     "total": Entry(
-        limit_books.totals, "limits for a total variance that hold their level", classical.GREEN_LEVELS
+        limits.totals, "limits for a total variance that hold their level", classical.GREEN_LEVELS
     ),
 }
 # A method's name finds its table. For one that never had a table, it is set out like a neighbour's.
 _BY_METHOD: dict[str, Callable[[Request], Report]] = {
-    **{name: limit_books.difference(name) for name in component_methods.METHODS},
+    **{name: limits.difference(name) for name in component_methods.METHODS},
+    **{f"green-{name}": limits.difference(name) for name in component_methods.METHODS if name != "green"},
     **{
-        f"green-{name}": limit_books.difference(name) for name in component_methods.METHODS if name != "green"
-    },
-    **{
-        name: replace(books.calibrated, title=f"Critical values of {name}", method=name, grid=None)
+        name: replace(critical_values.calibrated, title=f"Critical values of {name}", method=name, grid=None)
         for name in methods.METHODS
     },
-    "welch-aspin": books.aspin,
-    "behrens-fisher": books.sukhatme,
+    "welch-aspin": critical_values.aspin,
+    "behrens-fisher": critical_values.sukhatme,
 }
-NAMES = list(dict.fromkeys([*SHELF, "all", *_BY_METHOD]))
+NAMES = list(dict.fromkeys([*TABLES, "all", *_BY_METHOD]))
 
 _PREFACE = (
     "To compare two means, divide their difference by √(s₁²/n₁ + s₂²/n₂). "
@@ -152,7 +156,7 @@ def table(
         raise ValueError(
             f"the table is too large: the limit is {MAX_DESIGNS:,} pairs of nu1 and nu2, not {designs:,}"
         )
-    make = _book if name == "all" else SHELF[name].make if name in SHELF else _BY_METHOD[name]
+    make = _book if name == "all" else TABLES[name].make if name in TABLES else _BY_METHOD[name]
     return PrintedTable(make(request))
 
 
@@ -166,8 +170,8 @@ def _axis(name: str, values: ArrayLike | None) -> tuple[float, ...]:
 def _book(request: Request) -> Report:
     if request.alpha != Request.alpha:
         raise ValueError("the book has each table at its classical levels; for another alpha, name one table")
-    pages = [(name, level) for name, entry in SHELF.items() for level in entry.levels]
-    chapters = [SHELF[name].make(replace(request, alpha=level)) for name, level in progress(pages)]
+    pages = [(name, level) for name, entry in TABLES.items() for level in entry.levels]
+    chapters = [TABLES[name].make(replace(request, alpha=level)) for name, level in progress(pages)]
     records = [
         {"table": name} | record
         for (name, _), chapter in zip(pages, chapters, strict=True)

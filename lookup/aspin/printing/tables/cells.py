@@ -5,7 +5,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, Self, TypeVar
 
-from aspin.printing.report import Marked, footnote, label, mark
+from aspin.printing.formats.figures import label
+from aspin.printing.formats.report import Marked, footnote, mark
 
 Item = TypeVar("Item")
 # Seconds before progress is shown.
@@ -14,7 +15,7 @@ PATIENCE = 3
 
 @dataclass(frozen=True)
 class Request:
-    """What the user asked of a table. Whatever is left out is as in the book."""
+    """What the user asked of a table. Whatever is left out is as it was published."""
 
     alpha: float = 0.05
     nu1: tuple[float, ...] = ()

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from aspin.core.numerics.arrays import Array
-from aspin.printing.escaping import plain
+from aspin.printing.formats.escaping import plain
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

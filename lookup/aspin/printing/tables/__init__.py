@@ -1,0 +1,1 @@
+"""The tables as they were published, and the book of them all."""
