@@ -99,9 +99,11 @@ def check(table: Table, run: Runner, rng: np.random.Generator, points: int) -> l
 def _sum_error(run: Runner, rng: np.random.Generator, count: int) -> Finding:
     """The tail at the quantile of three to six terms, which lookup integrates."""
     cases = []
-    for last, depth in zip(np.asarray(df_points(rng, count)).tolist(), unit_points(rng, count), strict=True):
+    for last, exponent in zip(
+        np.asarray(df_points(rng, count)).tolist(), unit_points(rng, count), strict=True
+    ):
         dfs = [*rng.choice([1.0, 3, 5, 9, 21], rng.integers(2, 6)).tolist(), min(last, 1e6)]
-        scales, p = (10 ** rng.uniform(-2, 0, len(dfs))).tolist(), 0.4 * 2.5e-8 ** float(depth)
+        scales, p = (10 ** rng.uniform(-2, 0, len(dfs))).tolist(), 0.4 * 2.5e-8 ** float(exponent)
         cases.append((aspin.BehrensFisher(dfs, scales).isf(p), dfs, scales, p))
     true = run.map("many terms", student_sum.tail, [case[:3] for case in cases], 10)
     tails = np.array([p for *_, p in cases])

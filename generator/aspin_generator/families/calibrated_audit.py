@@ -141,8 +141,8 @@ def _size(table: Table, run: Runner, rng: np.random.Generator, points: int) -> l
 def _peak_sizes(trials: Array, last: float, table: Table) -> list[list[float]]:
     """For each trial: p, ν₁, ν₂, the worst logit γ, and size/p there."""
     method, peaks = _method(table), []
-    for u1, u2, height, shift in trials:
-        p, nu = special.ndtr(-max(last * height, 0.01)), (student.df_at(u1), student.df_at(u2))
+    for u1, u2, scaled_z, shift in trials:
+        p, nu = special.ndtr(-max(last * scaled_z, 0.01)), (student.df_at(u1), student.df_at(u2))
         logits = share_logits(*nu, p)[::2] + 0.8 * (shift - 0.5)
         ratios = size.average(size.rejection, method, p, nu, logits) / p
         peaks.append([p, *np.minimum(nu, student.NORMAL_DF), logits[ratios.argmax()], ratios.max()])

@@ -125,12 +125,12 @@ def check(table: Table, run: Runner, rng: np.random.Generator, points: int) -> l
     ]
 
 
-def _float64_row(u: float, balance: float, deviates: Array) -> Array:
-    return np.asarray(log_f(student.df_at(u), student.df_at(u * balance), deviates) / u)
+def _float64_row(u: float, ratio: float, deviates: Array) -> Array:
+    return np.asarray(log_f(student.df_at(u), student.df_at(u * ratio), deviates) / u)
 
 
-def _mpmath_row(u: float, balance: float, deviates: Array, digits: int) -> list[Real]:
-    nu1, nu2 = float(student.df_at(u)), float(student.df_at(u * balance))
+def _mpmath_row(u: float, ratio: float, deviates: Array, digits: int) -> list[Real]:
+    nu1, nu2 = float(student.df_at(u)), float(student.df_at(u * ratio))
     with working(digits + 4):
         return [mp.log(f_quantile(mp.mpf(nu1), mp.mpf(nu2), mp.ncdf(z), digits + 4)) / u for z in deviates]
 

@@ -21,7 +21,7 @@ from aspin_generator.settings import Settings
 
 TAIL_LIMIT = 1.01
 # The balance needs a node for each term of the optimiser's polynomial.
-_PLACES = 14
+_BALANCES = 14
 _BATCH = 20
 # (r₁, r₂) at which a 95% interval for the difference must spend nearly all of each tail.
 _TIGHT = ((4, 5), (9, 10), (50, 8))
@@ -57,7 +57,7 @@ class Limits:
             "nu1, nu2 in [1, inf]; tail probability in [0.0005, 0.25]; any mean squares"
         )
         for (lower, first_fewer), counts in self.counts.items():
-            nodes = [*map(tensor.open_nodes, counts), tensor.closed_nodes(_PLACES)]
+            nodes = [*map(tensor.open_nodes, counts), tensor.closed_nodes(_BALANCES)]
             deviates = (
                 correction.FIRST_DEVIATE + (correction.LAST_DEVIATE - correction.FIRST_DEVIATE) * nodes[2]
             )
@@ -86,7 +86,7 @@ class Limits:
         """Audit the limits as lookup serves them, and compare the printed grid with them."""
         stored, labels = classical_points(table, f"classical/{self.name}/limit", rng, points)
         error = np.abs(self._at(table, labels) - stored) / (np.abs(stored) + 1)
-        shape = _rise_and_tightness if self.problem is Difference else _height
+        shape = _rise_and_tightness if self.problem is Difference else _upper_over_mls
         return [
             *self._tails(table, run, rng, points),
             *shape(table, rng, points),
@@ -101,7 +101,7 @@ class Limits:
         """Seeded points over the whole table, and then a search around the worst of them."""
         count = -(-points // _BATCH) * _BATCH
         worst = max(2, count // 300)
-        # A row is 1/√r₁, 1/√r₂, the deviate's height, its sign, and a shift of the ratios.
+        # A row is 1/√r₁, 1/√r₂, the scaled deviate, its sign, and a shift of the ratios.
         trials = np.column_stack([*(unit_points(rng, count) for _ in range(3)), rng.random((count, 2))])
         trials[::3, :2] **= 3
         tried, found = np.empty((0, 5)), np.empty((0, 5))
@@ -145,24 +145,24 @@ TOTAL = Limits(total.TABLE, Total, _total, {(True, True): (13, 14, 10), (False, 
 
 
 def _curves(
-    u: float, ratio: float, first_fewer: bool, deviates: Array, places: Array, problem: type[Problem]
+    u: float, ratio: float, first_fewer: bool, deviates: Array, balances: Array, problem: type[Problem]
 ) -> list[Array]:
     fewer, more = float(student.df_at(u)), float(student.df_at(u * ratio))
-    return [solve(problem(*((fewer, more) if first_fewer else (more, fewer)), z), places) for z in deviates]
+    return [solve(problem(*((fewer, more) if first_fewer else (more, fewer)), z), balances) for z in deviates]
 
 
-def _deviate(height: Array) -> Array:
+def _deviate(scaled_z: Array) -> Array:
     first, last = -special.ndtri([correction.GREATEST_TAIL, correction.LEAST_TAIL])
-    return np.asarray(first + (last - first) * height)[()]
+    return np.asarray(first + (last - first) * scaled_z)[()]
 
 
 def _peak_tails(trials: Array, family: Limits, table: Table) -> list[list[float]]:
     """For each trial: r₁, r₂, z, the worst point of the span, and the tail's ratio there."""
     peaks = []
-    for u1, u2, height, side, shift in trials:
+    for u1, u2, scaled_z, side, shift in trials:
         # With both variances known there is no interval, so infinity stands in as 1e7.
         r1, r2 = (min(float(student.df_at(u)), 1e7) for u in (u1, u2))
-        z = float(_deviate(height)) * (1 if side < 0.5 else -1)
+        z = float(_deviate(scaled_z)) * (1 if side < 0.5 else -1)
         logs, ratios = family.tails(table, r1, r2, z, shift)
         peaks.append([r1, r2, z, logs[ratios.argmax()], ratios.max()])
     return peaks
@@ -194,7 +194,7 @@ def _rise_and_tightness(table: Table, rng: np.random.Generator, points: int) -> 
     ]
 
 
-def _height(table: Table, rng: np.random.Generator, points: int) -> list[Finding]:
+def _upper_over_mls(table: Table, rng: np.random.Generator, points: int) -> list[Finding]:
     """The upper limit over mls's, as a ratio of means over samples and a uniform true share."""
     count, draws = points // 10 + 1, 4000
     r1, r2 = (np.minimum(df_points(rng, count), 1e7) for _ in range(2))

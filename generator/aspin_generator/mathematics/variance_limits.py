@@ -23,7 +23,7 @@ from aspin_generator.mathematics.coverage import Sampling
 _SHAPES = 12
 # The widths over which the penalties on the tail and on the shape set in, and their weight. The
 # tail may pass the nominal one by about three widths, since at extreme ratios the two are equal.
-_WALLS, _SHAPE_WALL, _STIFFNESS = (0.1, 0.02, 0.004, 7e-4), 0.01, 0.15
+_PENALTY_WIDTHS, _SHAPE_PENALTY_WIDTH, _STIFFNESS = (0.1, 0.02, 0.004, 7e-4), 0.01, 0.15
 _STEPS = 12
 # Enough for the quadrature of the tail to be good to 1e-3.
 _LINES = 44
@@ -80,14 +80,14 @@ class Difference(Problem):
         self._turn, self.span = turn, (float(turn) - 9, 11)
         # With a small r₂, no lower limit can spend its whole tail, and the attempt gives wild curves. There
         # the bend is held back, towards the straight line, which is safe.
-        log_reach = log_f(np.float64(np.inf), self.r2, self.z)
-        hopeless = float((2 / self.r2) ** 6 + (log_reach / 3.5) ** 6) if z > 0 else 0.0
-        self.roughness = 1e-4 + 0.06 * hopeless / (3 + hopeless) * (1 + hopeless) ** 0.5
+        log_chi2 = log_f(np.float64(np.inf), self.r2, self.z)
+        few_r2 = float((2 / self.r2) ** 6 + (log_chi2 / 3.5) ** 6) if z > 0 else 0.0
+        self.roughness = 1e-4 + 0.06 * few_r2 / (3 + few_r2) * (1 + few_r2) ** 0.5
         # Far out, the limit's shape begins to bind, and the curves change abruptly with r₂.
         abrupt = (max(z, 0) / 3.14) ** 4 / (1 + 0.03 * r2**0.5)
         # With few r₂ and many r₁, the tail ripples, and the best curve is ill defined.
         rippled = max(1 - (self.r2 / self.r1) ** 0.5, 0) / (1 + (r2 / 6) ** 4) if z > 0 else 0
-        self.kept = 1 - 0.05 * hopeless / (1 + hopeless) - 0.017 * abrupt - 0.012 * rippled
+        self.kept = 1 - 0.05 * few_r2 / (1 + few_r2) - 0.017 * abrupt - 0.012 * rippled
 
     def truths(self, logs: Array) -> tuple[Array, Array, Array]:
         return 1 + np.exp(logs), np.exp(logs), np.ones(logs.size)
@@ -99,8 +99,8 @@ class Difference(Problem):
         # The limit must fall as M₂ rises, with room to spare. It then rises with M₁ too, and so do the
         # negative limits that mirror it.
         logs = np.linspace(-10, 16, 105)
-        place, middle = special.expit(-logs / 2), (logs[1:] + logs[:-1]) / 2
-        slope = np.diff(place**2 * correction(place)) / np.diff(logs)
+        w, middle = special.expit(-logs / 2), (logs[1:] + logs[:-1]) / 2
+        slope = np.diff(w**2 * correction(w)) / np.diff(logs)
         return np.asarray(-slope * (1 + np.exp(middle + self._logs[0] - self._logs[1] - self._turn)) - 0.85)
 
     def series(self) -> Array:
@@ -127,20 +127,20 @@ class Total(Problem):
         self.roughness = (3e-3 if z > 0 else 0.1) * self.unit**2
         # A lower limit errs safely by stretching more, and is most sensitive far out at a small r.
         self.kept = 1.003 + 1.2e-3 * z**2 / (r1 * r2) if z > 0 else 0.85
-        self._reaches = [max(float(total.reach(r, self.z)), 1e-9) for r in (self.r1, self.r2)]
-        first, second = np.log(self._reaches)
+        self._relative = [max(float(total.relative_distance(r, self.z)), 1e-9) for r in (self.r1, self.r2)]
+        first, second = np.log(self._relative)
         self.span = min(second, 0) - first - 9, second - min(first, 0) + 9
 
     def truths(self, logs: Array) -> tuple[Array, Array, Array]:
         return special.expit(logs), special.expit(-logs), np.ones(logs.size)
 
     def limit(self, m1: Values, m2: Values, correction: Callable[[Values], Values]) -> Values:
-        return total.stretched(m1, m2, self._reaches, self.z, correction)
+        return total.stretched(m1, m2, self._relative, self.z, correction)
 
     def misshapen(self, correction: Callable[[Values], Values]) -> Array:
         # The limit must rise with each mean square, and the upper one must not pass mls's.
         weights = np.exp(np.linspace(-10, 10, 81))
-        m1, m2 = weights / self._reaches[0], 1 / self._reaches[1]
+        m1, m2 = weights / self._relative[0], 1 / self._relative[1]
         limit = self.limit(m1, m2, correction)
         rises = np.diff(limit) / np.diff(weights), np.diff(limit / weights) / np.diff(1 / weights)
         inner = np.linspace(0, 1, 42)[1:-1]
@@ -160,21 +160,21 @@ def _orthonormal() -> Array:
     return np.diag(np.sqrt(np.arange(_SHAPES) + 0.5))
 
 
-def solve(problem: Problem, places: Array) -> Array:
+def solve(problem: Problem, balances: Array) -> Array:
     """The best correction at these values of the balance, in the table's unit."""
     fit = _Fit(problem)
     model = fit.linearised(np.zeros(fit.count))
     # A sharp penalty from the start would leave the search creeping along it.
-    for wall in _WALLS:
-        model, damping = replace(model, wall=wall), 1e-3
+    for width in _PENALTY_WIDTHS:
+        model, damping = replace(model, width=width), 1e-3
         for _ in range(_STEPS):
             # The tails cost far more than the penalties, so each step minimises over a model of them.
-            trial = replace(fit.linearised(model.a + model.best_step(damping)), wall=wall)
+            trial = replace(fit.linearised(model.a + model.best_step(damping)), width=width)
             gain = model.cost - trial.cost
             model, damping = (trial, damping / 4) if gain > 0 else (model, damping * 10 + 1e-3)
-            if abs(gain) < wall / 10 * model.cost + 1e-7:
+            if abs(gain) < width / 10 * model.cost + 1e-7:
                 break
-    return np.asarray(np.asarray(fit.correction(model.a)(places)) * problem.kept / problem.unit)
+    return np.asarray(np.asarray(fit.correction(model.a)(balances)) * problem.kept / problem.unit)
 
 
 @dataclass(frozen=True)
@@ -187,7 +187,7 @@ class _Model:
     tail_slopes: Array
     shape: Array
     shape_slopes: Array
-    wall: float = _WALLS[0]
+    width: float = _PENALTY_WIDTHS[0]
 
     @property
     def cost(self) -> float:
@@ -203,22 +203,24 @@ class _Model:
         log_tails = np.minimum(self.log_tails + self.tail_slopes @ step, 10)
         return (
             np.exp(log_tails),
-            (log_tails - 3 * self.wall) / self.wall,
-            (self.shape + self.shape_slopes @ step) / _SHAPE_WALL,
+            (log_tails - 3 * self.width) / self.width,
+            (self.shape + self.shape_slopes @ step) / _SHAPE_PENALTY_WIDTH,
         )
 
     def _residuals(self, step: Array, damping: float) -> Array:
         tails, over, wrong = self._terms(step)
-        walls = _STIFFNESS * np.logaddexp(0, np.concatenate([over, wrong]))
-        return np.concatenate([tails - 1, walls, self.roughness**0.5 * (self.a + step), damping**0.5 * step])
+        penalties = _STIFFNESS * np.logaddexp(0, np.concatenate([over, wrong]))
+        return np.concatenate(
+            [tails - 1, penalties, self.roughness**0.5 * (self.a + step), damping**0.5 * step]
+        )
 
     def _jacobian(self, step: Array, damping: float) -> Array:
         tails, over, wrong = self._terms(step)
         return np.vstack(
             [
                 tails[:, None] * self.tail_slopes,
-                _STIFFNESS / self.wall * special.expit(over)[:, None] * self.tail_slopes,
-                _STIFFNESS / _SHAPE_WALL * special.expit(wrong)[:, None] * self.shape_slopes,
+                _STIFFNESS / self.width * special.expit(over)[:, None] * self.tail_slopes,
+                _STIFFNESS / _SHAPE_PENALTY_WIDTH * special.expit(wrong)[:, None] * self.shape_slopes,
                 self.roughness**0.5 * np.eye(step.size),
                 damping**0.5 * np.eye(step.size),
             ]
@@ -235,19 +237,19 @@ class _Fit:
 
     def correction(self, a: Array) -> Callable[[Values], Values]:
         coefficients = self.series @ a
-        return lambda place: np.asarray(legendre.legval(2 * place - 1, coefficients))
+        return lambda w: np.asarray(legendre.legval(2 * w - 1, coefficients))
 
     def linearised(self, a: Array) -> _Model:
-        problem, fitted, places = self.problem, self.correction(a), []
+        problem, fitted, balances = self.problem, self.correction(a), []
         tails, (case, m1, m2, sensitivity) = self.sampling.tails(lambda m1, m2: problem.limit(m1, m2, fitted))
 
-        def raised(place: Values) -> Values:
-            places.append(place)
-            return fitted(place) + _NUDGE
+        def raised(w: Values) -> Values:
+            balances.append(w)
+            return fitted(w) + _NUDGE
 
-        # A limit depends on the correction at one place only, so one difference serves every shape.
+        # A limit depends on the correction at one balance only, so one difference serves every shape.
         change = (problem.limit(m1, m2, raised) - problem.limit(m1, m2, fitted)) / _NUDGE * sensitivity
-        terms = legendre.legvander(2 * places[0] - 1, len(self.series) - 1) @ self.series
+        terms = legendre.legvander(2 * balances[0] - 1, len(self.series) - 1) @ self.series
         slopes = np.column_stack([np.bincount(case, change * term, tails.size) for term in terms.T])
         shape = problem.misshapen(fitted)
         nudged = np.array(

@@ -1,27 +1,15 @@
 """`aspin audit`: each method's true size and width, side by side."""
 
-import warnings
 from pathlib import Path
-from typing import Any
 
 import click
-import numpy as np
-from scipy import special
 
 from aspin.cli import parameters
 from aspin.cli.command import report_command
-from aspin.core.errors import AccuracyWarning
 from aspin.core.means import methods
-from aspin.core.means.power import actual_size, relative_width
-from aspin.core.means.query import critical_value
-from aspin.core.means.sides import Alternative, sides_of
-from aspin.printing.formats.figures import label, number, percent, sidedness
-from aspin.printing.formats.report import Report, Section
-from aspin.printing.reports.plots import draw_audit
-
-_FAR = np.arange(12.5, 30.1, 0.5)
-_LOGITS = np.concatenate([-_FAR[::-1], np.linspace(-12, 12, 241), _FAR])
-_SHARES = np.sin(np.linspace(0, np.pi / 2, 301)) ** 2
+from aspin.core.means.sides import Alternative
+from aspin.printing.formats.report import Report
+from aspin.printing.reports import audit as audit_report
 
 
 @report_command
@@ -47,51 +35,4 @@ def audit(
 
     Example: aspin audit 2 20 --alpha 0.01 --plot audit.png
     """
-    options: dict[str, Any] = {"alternative": alternative, "order": order}
-    true_c = special.expit(_LOGITS)
-    sizes = {
-        name: actual_size(nu1, nu2, true_c, alpha, method=name, **options)
-        for name in names or methods.METHODS
-    }
-    p = min(sides_of(alternative).fold(alpha)[0], 0.499999)
-    records: list[dict[str, Any]] = [
-        {"method": name, "nu1": nu1, "nu2": nu2, "alpha": alpha, "alternative": alternative}
-        | {
-            "least_size": float(size.min()),
-            "greatest_size": float(size.max()),
-            "worst_true_c": float(true_c[size.argmax()]),
-        }
-        | {"mean_width": relative_width(methods.find(name, order), nu1, nu2, p)}
-        for name, size in sizes.items()
-    ]
-    design = f"ν = ({label(nu1)}, {label(nu2)})"
-    title = f"True size (false-positive rate) at {design}: nominal {percent(alpha)}, {sidedness(alternative)}"
-    if plot:
-        with warnings.catch_warnings(action="ignore", category=AccuracyWarning):
-            curves = {
-                name: critical_value(nu1, nu2, _SHARES, alpha, method=name, **options) for name in sizes
-            }
-        draw_audit(plot, title, alpha, _SHARES, curves, _LOGITS, sizes)
-    rows = [
-        [
-            record["method"],
-            methods.METHODS[record["method"]].summary,
-            *(number(record[key], 4) for key in ("least_size", "greatest_size")),
-            *(f"{value:.3f}" for value in (record["greatest_size"] / alpha, record["mean_width"])),
-        ]
-        for record in records
-    ]
-    return Report(
-        title,
-        [],
-        [
-            Section(
-                ["method", "", "least size", "greatest size", "greatest/α", "mean width"], [rows], labels=2
-            )
-        ],
-        records,
-        [
-            "Sizes range over every ratio of the true variances. Width is the interval's expected width, "
-            "averaged over the first variance's true share, as a fraction of banerjee's."
-        ],
-    )
+    return audit_report.report(nu1, nu2, alpha, names or list(methods.METHODS), alternative, order, plot)

@@ -1,24 +1,12 @@
 """`aspin info`: which tables are in use, and how accurate they were measured to be."""
 
-from pathlib import Path
-
 import click
 
 import aspin
 from aspin.cli.command import report_command
 from aspin.core import store
-from aspin.printing.formats.figures import label
-from aspin.printing.formats.report import Report, Section
-
-# What each table is for, and its chief measure in words.
-_HEADLINES = {
-    "calibrated": ("two means", "true size at most {size_ratio:.3f} of the nominal"),
-    "behrens-fisher": ("two means", "within {peak_error:.1e} of mpmath"),
-    "welch-aspin": ("means", "within {peak_error:.1e} of the exact series"),
-    "green": ("a variance component", "within {peak_error:.1e} of mpmath"),
-    "difference": ("a variance component", "true tail at most {tail_ratio:.3f} of the nominal"),
-    "total": ("a total variance", "true tail at most {tail_ratio:.3f} of the nominal"),
-}
+from aspin.printing.formats.report import Report
+from aspin.printing.reports import info as info_report
 
 
 @report_command
@@ -28,43 +16,4 @@ def info(verbose: bool) -> Report:
 
     Example: aspin info --verbose
     """
-    folder = store.current_folder()
-    own = [name for name in _HEADLINES if store.file_path(name, Path(folder.path)).exists()]
-    tables = [folder[name] for name in sorted(own or _HEADLINES)]
-    headlines = [
-        [t.name, _HEADLINES[t.name][0], f"{t.attribute('quality')} build", _headline(t)] for t in tables
-    ]
-    sections = [Section(["table", "for", "from a", "worst case found"], [headlines], labels=4)]
-    for table in tables if verbose else ():
-        rows = [[key, _shown(value)] for key, value in sorted(table.attributes.items())]
-        sections.append(Section(["attribute", "value"], [rows], f"{table.name}.h5", labels=2))
-    return Report(
-        f"aspin {aspin.__version__}",
-        [f"Tables in {folder.path}"],
-        sections,
-        [
-            {"table": t.name, "attribute": key, "value": x}
-            for t in tables
-            for key, x in sorted(t.attributes.items())
-        ],
-        [
-            f"{name}.h5 is missing from this folder"
-            + ("." if folder.holding(name) == Path(folder.path) else ", so the shipped one is used.")
-            for name in _HEADLINES
-            if name not in own
-        ],
-        {"version": aspin.__version__, "folder": folder.path},
-    )
-
-
-def _headline(table: store.Table) -> str:
-    try:
-        return _HEADLINES[table.name][1].format_map(table.attributes)
-    except KeyError:
-        return "not measured"
-
-
-def _shown(value: object) -> str:
-    if isinstance(value, list):
-        return f"{len(value)} values, which --format json lists"
-    return label(value, 6) if isinstance(value, float) else str(value)
+    return info_report.report(store.current_folder(), aspin.__version__, verbose)

@@ -1,6 +1,5 @@
 """`aspin plan`: the sample sizes that reach a power."""
 
-from dataclasses import asdict
 from typing import Any
 
 import click
@@ -10,8 +9,8 @@ from aspin.cli.command import report_command
 from aspin.cli.parameters import NUMBER
 from aspin.core.means.methods import METHODS
 from aspin.inference.planning import sample_size
-from aspin.printing.formats.figures import label, percent, sidedness
-from aspin.printing.formats.report import Report, Section
+from aspin.printing.formats.report import Report
+from aspin.printing.reports import plan as plan_report
 
 
 @report_command
@@ -33,21 +32,4 @@ def plan(difference: float, sd1: float, sd2: float, power: float, **options: Any
     Example: aspin plan 1.5 1 2 --power 0.9 --ratio 2
     """
     found = sample_size(difference, sd1, sd2, power=power, **options)
-    return Report(
-        f"Sample sizes for a power of {percent(power)}",
-        [
-            f"Difference {label(difference)}, standard deviations {label(sd1)} and {label(sd2)}; "
-            f"level {percent(options['alpha'])}, {sidedness(options['alternative'])}"
-        ],
-        [
-            Section(
-                ["method", "n₁", "n₂", "power"],
-                [[[options["method"], str(found.nobs1), str(found.nobs2), f"{found.power:.2%}"]]],
-            )
-        ],
-        [
-            asdict(found)
-            | {"difference": difference, "sd1": sd1, "sd2": sd2, "target_power": power}
-            | dict(sorted(options.items()))
-        ],
-    )
+    return plan_report.report(found, difference, sd1, sd2, power, options)

@@ -1,21 +1,17 @@
 """`aspin query`: critical values and p-values, for one case or for a file of them."""
 
-from collections.abc import Callable, Iterator
-from typing import Any
-
 import click
 import numpy as np
 
 from aspin.cli import parameters
 from aspin.cli.command import accounted, reads_file, report_command
 from aspin.cli.parameters import NUMBER
-from aspin.core.errors import with_caution
 from aspin.core.means.methods import METHODS
-from aspin.core.means.query import critical_value, p_value
 from aspin.core.means.sides import Alternative
-from aspin.core.numerics.arrays import Array, Values
-from aspin.printing.formats.figures import label, number, percent, sidedness
-from aspin.printing.formats.report import Records, Report, Row, Section, footnote, mark
+from aspin.core.numerics.arrays import Array
+from aspin.printing.formats.figures import label
+from aspin.printing.formats.report import Report
+from aspin.printing.reports import query as query_report
 from aspin.reading.source import Source
 
 
@@ -61,12 +57,13 @@ def query(
         from aspin.reading.queries import read_queries
 
         cases, ledger = read_queries(source)
-        return accounted(_many(_filled(cases, given, ledger.remarks), names, alternative, order), ledger)
+        cases = _filled(cases, given, ledger.remarks)
+        return accounted(query_report.of_many(cases, names, alternative, order), ledger)
     if nu1 is None or nu2 is None:
         raise click.UsageError("give NU1 NU2 C, or NU1 NU2 --theta DEGREES, or --file FILE")
     parameters.check_share_given(c, theta)
     share = float(parameters.share_at(theta or 0)) if c is None else c
-    return _one({"nu1": nu1, "nu2": nu2, "c": share} | given, names, alternative, order)
+    return query_report.of_one({"nu1": nu1, "nu2": nu2, "c": share} | given, names, alternative, order)
 
 
 def _filled(cases: dict[str, Array], given: dict[str, float], notes: list[str]) -> dict[str, Array]:
@@ -81,55 +78,3 @@ def _filled(cases: dict[str, Array], given: dict[str, float], notes: list[str]) 
         elif click.get_current_context().get_parameter_source(name) != click.core.ParameterSource.DEFAULT:
             notes.append(f"The file's column {name!r} was used, and not --{name} {label(value)}.")
     return {name: cases[name] for name in ("row", "nu1", "nu2", "c", "alpha", "statistic") if name in cases}
-
-
-def _questions(
-    case: dict[str, Any], name: str, alternative: Alternative, order: int
-) -> dict[str, Callable[[], Values]]:
-    samples = case["nu1"], case["nu2"], case["c"]
-    options: dict[str, Any] = {"method": name, "alternative": alternative, "order": order}
-    questions = {"critical_value": lambda: critical_value(*samples, case["alpha"], **options)}
-    if "statistic" in case:
-        questions["p_value"] = lambda: p_value(case["statistic"], *samples, **options)
-    return questions
-
-
-def _one(case: dict[str, float], names: tuple[str, ...], alternative: Alternative, order: int) -> Report:
-    rows: list[Row] = []
-    records, notes = [], []
-    for name in names:
-        answers = {key: with_caution(ask) for key, ask in _questions(case, name, alternative, order).items()}
-        rows.append([name, *(mark(number(float(value)), not caution) for value, caution in answers.values())])
-        values = {key: value for key, (value, _) in answers.items()}
-        caution = max(caution for _, caution in answers.values())
-        records.append(
-            {"method": name, **case, "alternative": alternative, **values, "reliable": not caution}
-        )
-        notes += footnote(caution)
-    inputs = ", ".join(f"{key} = {label(value)}" for key, value in case.items() if key != "alpha")
-    return Report(
-        f"Critical values at {percent(case['alpha'])}, {sidedness(alternative)}",
-        [inputs.replace("nu1", "ν₁").replace("nu2", "ν₂")],
-        [Section(["method", "critical value", "p-value"][: len(rows[0])], [rows])],
-        records,
-        notes,
-    )
-
-
-def _many(cases: dict[str, Array], names: tuple[str, ...], alternative: Alternative, order: int) -> Report:
-    answers = {
-        name: {key: ask() for key, ask in _questions(cases, name, alternative, order).items()}
-        for name in names
-    }
-
-    def rows(key: str) -> Iterator[Row]:
-        for values in np.column_stack([*cases.values(), *(answers[name][key] for name in names)]):
-            yield [*map(label, values[: len(cases)].tolist()), *map(number, values[len(cases) :].tolist())]
-
-    captions = {"critical_value": "Critical values", "p_value": "P-values"}
-    sections = [Section([*cases, *names], [rows(key)], captions[key]) for key in answers[names[0]]]
-    variants: list[dict[str, Any]] = [
-        {"method": name, **cases, "alternative": alternative, **answers[name]} for name in names
-    ]
-    count = cases["row"].size
-    return Report(f"{count} queries, {sidedness(alternative)}", [], sections, Records(count, variants))

@@ -145,3 +145,17 @@ def test_help_is_whole_and_ends_with_an_example(cli, generate):
         assert "..." not in run("-h").out.partition("Commands:")[2]
         for command in module.program.list_commands(None):
             assert run(command, "-h").out.splitlines()[-1].split()[:2] == [name, command]
+
+
+@pytest.mark.parametrize(
+    ("words", "shown"),
+    [
+        (
+            "means --stats 1000000001 0.01 9 --stats 0 0 9 --method banerjee",
+            "1000000000.99231  1000000001.00769",
+        ),
+        ("limits 2 1 1e14 1e14 --method mls", "0.999999380 to 1.000000620"),
+    ],
+)
+def test_limits_have_the_digits_that_tell_them_apart(cli, words, shown):
+    assert shown in cli(words).out

@@ -42,7 +42,7 @@ class Correction:
         orders = (True,) if symmetric else (True, False)
         self._series = {(a, b): table.series(group(a, b), 4) for a in (True, False) for b in orders}
 
-    def __call__(self, r1: Values, r2: Values, z: Values, place: Values) -> Values:
+    def __call__(self, r1: Values, r2: Values, z: Values, w: Values) -> Values:
         if not covers(z):
             raise ValueError(
                 f"method 'calibrated' covers tail probabilities from {LEAST_TAIL} to {GREATEST_TAIL}, "
@@ -50,9 +50,9 @@ class Correction:
                 "beyond that, use method 'mls'"
             )
         u, v = df_coordinate(np.minimum(r1, r2)), df_coordinate(np.maximum(r1, r2))
-        height = (np.abs(z) - FIRST_DEVIATE) / (LAST_DEVIATE - FIRST_DEVIATE)
+        scaled_z = (np.abs(z) - FIRST_DEVIATE) / (LAST_DEVIATE - FIRST_DEVIATE)
         total: Values = 0.0
         for (lower, first_fewer), series in self._series.items():
             served = ((z > 0) == lower) & ((r1 <= r2) == first_fewer)
-            total = total + split(served, series, lambda *_: 0.0, u, v / np.maximum(u, 1e-300), height, place)
+            total = total + split(served, series, lambda *_: 0.0, u, v / np.maximum(u, 1e-300), scaled_z, w)
         return total

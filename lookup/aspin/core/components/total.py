@@ -18,27 +18,27 @@ TABLE = "total"
 Limit: TypeAlias = Callable[[Sequence[Values], Sequence[Values], Values], Values]
 
 
-def reach(nu: Values, z: Values) -> Values:
+def relative_distance(nu: Values, z: Values) -> Values:
     """The distance from a single mean square to its exact limit, as a fraction of it."""
     return np.abs(np.expm1(-log_f(nu, np.float64(np.inf), z)))
 
 
 def stretched(
-    m1: Values, m2: Values, reaches: Sequence[Values], z: Values, stretch: Callable[[Values], Values]
+    m1: Values, m2: Values, relative: Sequence[Values], z: Values, stretch: Callable[[Values], Values]
 ) -> Values:
     """`mls` for two terms, with its distance from the estimate multiplied by exp(stretch).
 
     For a lower limit that is the distance in logarithms, since the limit may be a small part of the estimate.
     """
-    first, second = reaches[0] * m1, reaches[1] * m2
+    first, second = relative[0] * m1, relative[1] * m2
     distance, factor = np.hypot(first, second), np.exp(stretch(balance(first, second)))
     lower = (m1 + m2) * (1 - distance / (m1 + m2) * (z > 0)) ** factor
     return np.where(z > 0, lower, m1 + m2 + distance * factor)[()]
 
 
 def mls(m: Sequence[Values], nu: Sequence[Values], z: Values) -> Values:
-    """Graybill and Wang's (1980) modified large-sample limit: the terms' reaches, added in quadrature."""
-    distances = [term * reach(df, z) for term, df in zip(m, nu, strict=True)]
+    """Graybill and Wang's (1980) modified large-sample limit: the terms' distances, added in quadrature."""
+    distances = [term * relative_distance(df, z) for term, df in zip(m, nu, strict=True)]
     return sum(m) - np.sign(z) * reduce(np.hypot, distances)
 
 
@@ -62,14 +62,14 @@ class Calibrated:
         swap = (nu[0] > nu[1]) | ((nu[0] == nu[1]) & (m[0] > m[1]))
         fewer, more = np.minimum(nu[0], nu[1]), np.maximum(nu[0], nu[1])
         m1, m2 = np.where(swap, m[1], m[0])[()], np.where(swap, m[0], m[1])[()]
-        reaches = reach(fewer, z), reach(more, z)
+        relative = relative_distance(fewer, z), relative_distance(more, z)
 
-        def stretch(place: Values) -> Values:
+        def stretch(w: Values) -> Values:
             # It is stored over the rate at which it vanishes. An upper limit is never above mls's.
-            found = df_coordinate(fewer) * self._correction(fewer, more, z, place)
+            found = df_coordinate(fewer) * self._correction(fewer, more, z, w)
             return np.where(z > 0, found, np.minimum(found, 0))[()]
 
-        return stretched(m1, m2, reaches, z, stretch)
+        return stretched(m1, m2, relative, z, stretch)
 
 
 def calibrated(m: Sequence[Values], nu: Sequence[Values], z: Values) -> Values:

@@ -2,12 +2,28 @@
 
 import math
 
+# An interval's reader needs so many digits of its width, and a float has no more than so many in all.
+_DIGITS_OF_SPREAD, _MOST_DIGITS = 3, 16
+
 
 def number(value: float, digits: int = 6) -> str:
     """A result, to so many significant digits. Trailing zeros stay, so that columns line up."""
     if not math.isfinite(value) or value == 0:
         return label(value)
     return f"{value:#.{digits}g}".removesuffix(".")
+
+
+def resolved(value: float, spread: float, digits: int = 6) -> str:
+    """An uncertain result: to so many digits, or as many more as reach the third digit of its spread."""
+    if 0 < abs(spread) < abs(value) < math.inf:
+        shared = math.floor(math.log10(abs(value))) - math.floor(math.log10(abs(spread)))
+        digits = min(max(digits, shared + _DIGITS_OF_SPREAD), _MOST_DIGITS)
+    return number(value, digits)
+
+
+def limits(low: float, high: float, estimate: float, digits: int = 6) -> tuple[str, str]:
+    """The ends of an interval. The spread of each is its distance from the estimate."""
+    return resolved(low, low - estimate, digits), resolved(high, high - estimate, digits)
 
 
 def label(value: float, digits: int = 10) -> str:

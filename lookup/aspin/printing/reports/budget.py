@@ -8,7 +8,7 @@ import numpy as np
 from aspin.core.errors import with_caution
 from aspin.core.numerics.arrays import Array
 from aspin.inference.linear import MeanResult
-from aspin.printing.formats.figures import label, number, percent
+from aspin.printing.formats.figures import label, limits, number, percent, resolved
 from aspin.printing.formats.report import Report, Row, Section, footnote, mark
 
 
@@ -24,17 +24,12 @@ def report(
     with np.errstate(divide="ignore"):
         df = float(1 / np.sum(shares**2 / terms["df"]))
 
-    def limit(value: float) -> str:
-        """To the place of the standard error's fifth digit, however small that is beside the estimate."""
-        extra = np.floor(np.log10(abs(value) or 1)) - np.floor(np.log10(first.standard_error))
-        return number(value, int(np.clip(np.nan_to_num(5 + extra, nan=6), 3, 16)))
-
     rows: list[Row] = []
     records, notes = [], []
     for method, result in results.items():
         (low, high), caution = with_caution(partial(result.confidence_interval, confidence))
         factor = result.critical_value(1 - confidence)
-        figures = number(factor), number(factor * result.standard_error), limit(low), limit(high)
+        figures = number(factor), number(factor * result.standard_error), *limits(low, high, result.estimate)
         rows.append([method, *(mark(figure, not caution) for figure in figures)])
         records.append(
             {"method": method, "estimate": result.estimate, "standard_error": result.standard_error, "df": df}
@@ -58,7 +53,7 @@ def report(
     return Report(
         f"Combination of {len(names)} term{'s' * (len(names) > 1)}",
         [
-            f"estimate: {limit(first.estimate)}",
+            f"estimate: {resolved(first.estimate, first.standard_error)}",
             f"combined standard uncertainty: {number(first.standard_error)}",
             f"effective degrees of freedom: {label(df, 4)}",
         ],

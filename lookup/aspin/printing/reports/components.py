@@ -1,12 +1,11 @@
 """The reports on variance components: from two mean squares, and from data."""
 
-import math
 from collections.abc import Iterable
 from dataclasses import asdict
 
 from aspin.core.components.methods import METHODS
 from aspin.inference.components import Variance, VarianceComponents
-from aspin.printing.formats.figures import label, number, percent
+from aspin.printing.formats.figures import label, limits, number, percent, resolved
 from aspin.printing.formats.report import Report, Row, Section, footnote, mark
 
 
@@ -14,7 +13,8 @@ def of_mean_squares(
     record: dict[str, float], confidence: float, method: str, caution: str, nonnegative: bool
 ) -> Report:
     """The report on a record of the two mean squares, the estimate and its limits."""
-    estimate, low, high = (_figure(record[key]) for key in ("estimate", "low", "high"))
+    estimate = resolved(record["estimate"], record["high"] - record["low"], 5)
+    low, high = limits(record["low"], record["high"], record["estimate"], 5)
     interval = "".join(mark(f"{low} to {high}", not caution))
     return Report(
         f"Variance component (σ₁² − σ₂²)/{label(record['divisor'])}",
@@ -33,17 +33,18 @@ def of_data(result: VarianceComponents, name: str, nonnegative: bool) -> Report:
             c.source,
             str(c.df),
             *map(number, (c.sum_of_squares, c.mean_square, c.estimate)),
-            *(mark(number(x), c.reliable) for x in (c.low, c.high)),
+            *(mark(x, c.reliable) for x in limits(c.low, c.high, c.estimate)),
         ]
         for c in components
     ]
+    summed = ["total", "", "", "", number(total.estimate), *limits(total.low, total.high, total.estimate)]
 
     def spread(source: str, variance: Variance, share: float, reliable: bool = True) -> Row:
-        limits = (mark(number(x, 4), reliable) for x in (variance.sd_low, variance.sd_high))
+        ends = limits(variance.sd_low, variance.sd_high, variance.sd, 4)
         return [
             source,
-            number(variance.sd, 4),
-            *limits,
+            resolved(variance.sd, variance.sd_high - variance.sd_low, 4),
+            *(mark(end, reliable) for end in ends),
             f"{share:z.1%}",
             *([f"{number(100 * variance.cv, 3)}%"] * (result.mean > 0)),
         ]
@@ -56,8 +57,9 @@ def of_data(result: VarianceComponents, name: str, nonnegative: bool) -> Report:
         *footnote("" if all(c.reliable for c in components) else METHODS[method].caution),
         *_explanations((c.estimate for c in components), (c.low for c in components), nonnegative),
     ]
-    if result.intraclass:
-        estimate, low, high = (number(x, 3) for x in asdict(result.intraclass).values())
+    if ratio := result.intraclass:
+        estimate = resolved(ratio.estimate, ratio.high - ratio.low, 3)
+        low, high = limits(ratio.low, ratio.high, ratio.estimate, 3)
         notes.insert(0, f"Intraclass ratio: {estimate}, from {low} to {high} by F.")
     if not result.balanced:
         notes.append(
@@ -70,12 +72,12 @@ def of_data(result: VarianceComponents, name: str, nonnegative: bool) -> Report:
         [
             Section(
                 ["source", "df", "sum of squares", "mean square", "component", "low", "high"],
-                [analysis, [["total", "", "", "", *map(number, (total.estimate, total.low, total.high))]]],
+                [analysis, [summed]],
             ),
             Section(
                 ["source", "sd", "low", "high", "share", *["CV"] * (result.mean > 0)],
                 [spreads, [spread("intermediate precision", total, 1)]],
-                f"Standard deviations, about a mean of {number(result.mean)}",
+                f"Standard deviations, about a mean of {resolved(result.mean, total.sd)}",
             ),
         ],
         [
@@ -110,8 +112,3 @@ def _explanations(estimates: Iterable[float], lows: Iterable[float], nonnegative
     if nonnegative and 0 in lows:
         notes.append("Limits below zero are shown as 0; --allow-negative shows them as computed.")
     return notes
-
-
-def _figure(value: float) -> str:
-    """Five significant digits, and one decimal even if that takes more."""
-    return f"{value:.1f}" if math.isfinite(value) and 1e3 <= abs(value) < 1e7 else label(value, 5)

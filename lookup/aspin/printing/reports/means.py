@@ -12,7 +12,7 @@ from aspin.core.means.sides import Alternative
 from aspin.core.numerics.arrays import Array
 from aspin.inference.groups import Family
 from aspin.inference.moments import Summary
-from aspin.printing.formats.figures import label, number, percent, sidedness
+from aspin.printing.formats.figures import label, limits, number, percent, resolved, sidedness
 from aspin.printing.formats.report import Marked, Report, Row, Section, footnote, mark
 
 
@@ -38,10 +38,9 @@ def report(comparisons: Comparisons) -> Report:
     ]
     found = {name: _records(comparisons, groups, name) for name in comparisons.families}
     first = next(iter(found.values()))[0]
-    # Enough digits to show the means' differences, however many leading ones they share.
-    shared = abs(comparisons.origin) / max(float(group["sd"]) for group in groups)
-    digits = 6 + int(np.clip(np.log10(shared + 1), 0, 10))
-    described = [[str(g["group"]), label(g["n"]), number(g["mean"], digits), number(g["sd"])] for g in groups]
+    described = [
+        [str(g["group"]), label(g["n"]), resolved(g["mean"], g["sd"]), number(g["sd"])] for g in groups
+    ]
     question = f"Null difference {label(comparisons.null)}, {percent(comparisons.confidence)} interval"
     sides = sidedness(comparisons.alternative)
     if len(groups) == 2:
@@ -49,7 +48,7 @@ def report(comparisons: Comparisons) -> Report:
         title, lines = f"Difference of means: {pair_name(pair)}", [f"{question}, {sides}"]
         design = f"ν₁ = {label(pair['nu1'])}, ν₂ = {label(pair['nu2'])}, c = {label(pair['c'], 6)}"
         rows: list[Row] = [
-            [name, number(pair["estimate"]), number(pair["statistic"]), *cells[0]]
+            [name, resolved(pair["estimate"], pair["standard_error"]), number(pair["statistic"]), *cells[0]]
             for name, (_, cells, _) in found.items()
         ]
         caption = f"Standard error {number(pair['standard_error'])}, {design}"
@@ -62,7 +61,9 @@ def report(comparisons: Comparisons) -> Report:
         rows = [
             [
                 pair_name(r),
-                *(number(r[key]) for key in ("estimate", "standard_error", "statistic")),
+                resolved(r["estimate"], r["standard_error"]),
+                number(r["standard_error"]),
+                number(r["statistic"]),
                 label(r["nu1"]),
                 label(r["nu2"]),
                 number(r["c"], 4),
@@ -141,8 +142,12 @@ def _records(
         | ({"adjust": comparisons.adjust} if len(groups) > 2 else {})
         for k, pair in enumerate(zip(family.first, family.second, strict=True))
     ]
-    cautions = {"critical_value": of_interval, "p_value": of_test, "low": of_interval, "high": of_interval}
     cells = [
-        [mark(number(record[key]), not caution) for key, caution in cautions.items()] for record in records
+        [
+            mark(number(r["critical_value"]), not of_interval),
+            mark(number(r["p_value"]), not of_test),
+            *(mark(end, not of_interval) for end in limits(r["low"], r["high"], r["estimate"])),
+        ]
+        for r in records
     ]
     return records, cells, of_test or of_interval

@@ -26,8 +26,8 @@ def first_curve(
     straight = (m1 - np.exp(log_ratio) * m2) * np.exp(-log_chi)
     # The two mean squares' errors matter equally where M₂ is this multiple of the limit.
     turn = np.abs(np.expm1(log_chi)) / np.maximum(np.abs(np.expm1(log_ratio)), 1e-300)
-    place = balance(m2, np.maximum(straight, 0) * turn)
-    return straight * np.exp(place**2 * bend(place))
+    w = balance(m2, np.maximum(straight, 0) * turn)
+    return straight * np.exp(w**2 * bend(w))
 
 
 def bend_scale(r1: Values, r2: Values) -> Values:
@@ -54,7 +54,7 @@ class Calibrated(ComponentMethod):
         m1, m2, r1, r2 = (np.where(above, a, b)[()] for a, b in ((m1, m2), (m2, m1), (nu1, nu2), (nu2, nu1)))
         log_chi = np.where(above, log_f(nu1, np.float64(np.inf), z), log_f(nu2, np.float64(np.inf), -z))[()]
 
-        def bend(place: Values) -> Values:
-            return bend_scale(r1, r2) * self._correction(r1, r2, sign * z, place)
+        def bend(w: Values) -> Values:
+            return bend_scale(r1, r2) * self._correction(r1, r2, sign * z, w)
 
         return cast(Values, sign * np.maximum(first_curve(m1, m2, log_chi, sign * log_ratio, bend), 0) + 0.0)
