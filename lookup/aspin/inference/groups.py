@@ -45,7 +45,8 @@ class GroupsResult:
     ----------
     estimate, statistic, pvalue : ndarray
         Entry (i, j) is for sample i less sample j. With a control, there is one entry for each other
-        sample, less the control. The p-values are adjusted.
+        sample, less the control. The p-values are adjusted. The statistic is t, the estimate over its
+        standard error; that of `scipy.stats.tukey_hsd` is the difference, which is `estimate` here.
     method, adjust : str
     control : int or None
     """

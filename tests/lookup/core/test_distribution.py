@@ -102,3 +102,25 @@ def test_linear_combination_takes_any_number_of_terms():
 def test_bad_terms(dfs, scales, cause):
     with pytest.raises(ValueError, match=cause):
         BehrensFisher(dfs, scales)
+
+
+def test_draws_follow_the_global_seed():
+    law, draws = BehrensFisher([7], [2]), []
+    for source in (law, stats.t(7, scale=2)):
+        np.random.seed(3)  # noqa: NPY002
+        draws.append(source.rvs(4))
+    assert_allclose(*draws)
+
+
+@pytest.mark.parametrize("nu", [1.5, 2, 2.5, 9, inf])
+def test_one_term_is_summarised_as_scipy_does(nu):
+    law, true = BehrensFisher([nu, 1], [3, 0]), stats.t(nu, scale=3)
+    for name in ("mean", "var", "std", "median", "support"):
+        assert getattr(law, name)() == pytest.approx(getattr(true, name)(), abs=1e-12)
+    assert_allclose(law.logpdf([-40, 0, 2]), true.logpdf([-40, 0, 2]), rtol=1e-8)
+
+
+def test_the_moments_of_a_sum():
+    law = BehrensFisher([5, 12, inf], [1, 2, 0.5])
+    assert law.var() == pytest.approx(5 / 3 + 4 * 1.2 + 0.25) and law.logpdf(inf) == -inf
+    assert np.isnan([BehrensFisher([1, 9], 1).mean(), BehrensFisher([1, 9], 1).var()]).all()

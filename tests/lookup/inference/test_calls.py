@@ -114,3 +114,15 @@ assert_type(aspin.BehrensFisher([2, 3], 1).sf(2), float)
     command = [sys.executable, "-m", "mypy", "--follow-imports=silent", tmp_path / "user.py"]
     run = subprocess.run(command, cwd=aspin.__path__[0] + "/../..", capture_output=True, text=True)
     assert run.returncode == 0, run.stdout
+
+
+def test_a_total_is_indexed_as_a_component_is():
+    total = aspin.total_interval([12, 3], [4, 20])
+    assert (total[0], total[1], total[-1], len(total)) == (total.low, total.high, total.high, 2)
+
+
+def test_the_statistic_of_groups_is_t_where_tukeys_is_the_difference():
+    groups = [5.1, 4.8, 6.0, 5.6], [6.9, 7.4, 6.1, 8.2, 7.7], [5.0, 7.1, 6.3]
+    result = aspin.compare_groups(*groups)
+    assert result.statistic[0, 1] == pytest.approx(stats.ttest_ind(*groups[:2], equal_var=False).statistic)
+    assert result.estimate == pytest.approx(stats.tukey_hsd(*groups).statistic)

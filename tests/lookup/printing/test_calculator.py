@@ -38,16 +38,17 @@ const seen = %s.map((step) => {
   };
 });
 const report = Object.assign(document.createElement("pre"), { textContent: JSON.stringify(seen) });
-document.documentElement.replaceChildren(report);
+top.document.documentElement.replaceChildren(report);
 </script>"""
 
 
-def browse(folder, steps):
+def driven(steps):
+    return page().replace("</body>", DRIVER % json.dumps(steps).replace("<", "\\u003c") + "</body>")
+
+
+def browse(folder, text):
     path = folder / "page.html"
-    path.write_text(
-        page().replace("</body>", DRIVER % json.dumps(steps).replace("<", "\\u003c") + "</body>"),
-        encoding="utf-8",
-    )
+    path.write_text(text, encoding="utf-8")
     quiet = (
         "--headless --disable-gpu --no-first-run --disable-background-networking --disable-component-update"
     )
@@ -82,7 +83,7 @@ def test_200_points_agree_with_python(tmp_path):
         )
         statistic = -1.1 * aspin.critical_value(nu1, nu2, c, alpha, method="banerjee")
         cases.append({"nu1": nu1, "nu2": nu2, "c": float(c), "alpha": alpha, "statistic": statistic})
-    for case, seen in zip(cases, browse(tmp_path, list(map(urlencode, cases))), strict=True):
+    for case, seen in zip(cases, browse(tmp_path, driven(list(map(urlencode, cases)))), strict=True):
         nu1, nu2, c, alpha, statistic = case.values()
         assert len(seen["rows"]) == 4
         for method, cells in seen["rows"].items():
@@ -112,7 +113,7 @@ def test_the_form(tmp_path):
         "nu1=0.5&nu2=1,000&c=2&alpha=5",
         "mean1=1&sd1=0&n1=3&mean2=2&sd2=0&n2=3",
     ]
-    samples, _, angle, markup, faults, constant = browse(tmp_path, steps)
+    samples, _, angle, markup, faults, constant = browse(tmp_path, driven(steps))
     expected = aspin.compare_means_from_stats(73.4, 7.1, 10, 47.1, 11.9, 15).confidence_interval(0.99)
     assert list(map(float, samples["rows"]["calibrated"]["interval"][0].split(","))) == pytest.approx(
         list(expected)
@@ -122,3 +123,10 @@ def test_the_form(tmp_path):
     assert (markup["errors"], markup["images"], markup["rows"]) == ({"nu1-error": "Enter a number."}, 0, {})
     assert set(faults["errors"]) == {"nu1-error", "nu2-error", "c-error", "alpha-error"}
     assert "zero" in constant["errors"]["sd2-error"] and constant["requests"] == 0
+
+
+@needs_browser
+def test_typing_recalculates_inside_a_notebooks_frame(tmp_path):
+    frame = f'<meta charset="utf-8"><iframe srcdoc="{html.escape(driven([["nu1", "2"]]))}"></iframe>'
+    (seen,) = browse(tmp_path, frame)
+    assert seen["rows"]["calibrated"]["critical"][1] == "3.80338"

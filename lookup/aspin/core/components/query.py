@@ -41,7 +41,7 @@ _LIMIT_PROBABILITY = Domain(1e-16, PROBABILITY.high, "at least 1e-16 and below 1
 class TotalInterval(Generic[Shaped]):
     """An estimate of a sum of variances, its limits, and the method that gave them.
 
-    It unpacks as ``low, high``.
+    It unpacks, and is indexed, as the pair ``low, high``.
     """
 
     estimate: Shaped
@@ -51,6 +51,12 @@ class TotalInterval(Generic[Shaped]):
 
     def __iter__(self) -> Iterator[Shaped]:
         return iter((self.low, self.high))
+
+    def __len__(self) -> int:
+        return 2
+
+    def __getitem__(self, index: int) -> Shaped:
+        return (self.low, self.high)[index]
 
 
 @overload

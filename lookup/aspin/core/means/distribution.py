@@ -1,7 +1,8 @@
 """The Behrens–Fisher law as a frozen distribution."""
 
+import math
 from collections.abc import Callable
-from typing import overload
+from typing import Any, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -74,6 +75,15 @@ class BehrensFisher:
         )
 
     @overload
+    def logpdf(self, x: Scalar) -> float: ...  # type: ignore[overload-overlap]
+    @overload
+    def logpdf(self, x: ArrayLike) -> Floats: ...
+    def logpdf(self, x: ArrayLike) -> Values:
+        """The logarithm of `pdf`; so it is −∞ where that underflows."""
+        with np.errstate(divide="ignore"):
+            return plain(np.log(self.pdf(x)))
+
+    @overload
     def cdf(self, x: Scalar) -> float: ...  # type: ignore[overload-overlap]
     @overload
     def cdf(self, x: ArrayLike) -> Floats: ...
@@ -119,12 +129,38 @@ class BehrensFisher:
     @overload
     def rvs(self, size: int | tuple[int, ...], random_state: object = None) -> Floats: ...
     def rvs(self, size: int | tuple[int, ...] | None = None, random_state: object = None) -> Values:
-        """Random draws. `random_state` is a seed, a `Generator` or a `RandomState`."""
-        legacy = isinstance(random_state, np.random.RandomState)
-        rng = random_state if legacy else np.random.default_rng(random_state)  # type: ignore[arg-type]
-        assert isinstance(rng, np.random.RandomState | np.random.Generator)
+        """Random draws. `random_state` is a seed, a `Generator` or a `RandomState`.
+
+        Without it they come from NumPy's global generator, which `numpy.random.seed` sets.
+        """
+        rng: Any = np.random if random_state is None else random_state
+        if not hasattr(rng, "standard_t"):
+            rng = np.random.default_rng(rng)
         draws = (rng.standard_normal(size) if nu == np.inf else rng.standard_t(nu, size) for nu in self.dfs)
         return plain(sum(scale * draw for scale, draw in zip(self.scales, draws, strict=True)))
+
+    def mean(self) -> float:
+        """Zero; or NaN if a term has one degree of freedom, since there is then no mean."""
+        return 0.0 if self.dfs[self.scales > 0].min() > 1 else math.nan
+
+    def median(self) -> float:
+        """Zero, by symmetry."""
+        return 0.0
+
+    def var(self) -> float:
+        """Σ scalesᵢ²·νᵢ/(νᵢ − 2). It is infinite if a ν is 2 or less, and NaN without a mean."""
+        return self.std() * self.std()
+
+    def std(self) -> float:
+        """The root of `var`."""
+        dfs, scales = self.dfs[self.scales > 0], self.scales[self.scales > 0]
+        if dfs.min() <= 2:
+            return math.inf if dfs.min() > 1 else math.nan
+        return math.hypot(*(scales / np.sqrt(1 - 2 / dfs)))
+
+    def support(self) -> tuple[float, float]:
+        """The whole line."""
+        return -math.inf, math.inf
 
     def _standardised(self, kernel: Callable[[Values], Values], x: ArrayLike) -> Values:
         with np.errstate(over="ignore", under="ignore"):

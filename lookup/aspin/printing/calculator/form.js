@@ -162,8 +162,12 @@ function toAddress(event) {
   const rival = { c: "theta", theta: "c" }[event.target.id];
   if (rival) byId(rival).value = "";
   const names = Object.keys(FIELDS[form.elements.mode.value]).filter((name) => byId(name).value || name === "mean1");
-  history.replaceState(null, "", `#${new URLSearchParams(names.map((name) => [name, byId(name).value]))}`);
   calculate();
+  try {
+    history.replaceState(null, "", `#${new URLSearchParams(names.map((name) => [name, byId(name).value]))}`);
+  } catch {
+    // A frame with no address of its own, as in a notebook, has nowhere to keep the inputs.
+  }
 }
 
 form.addEventListener("input", toAddress);
