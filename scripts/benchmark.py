@@ -18,32 +18,36 @@ from scipy import integrate, optimize, special, stats
 
 import aspin
 from aspin.core.components import curve
-from aspin.core.means import design, methods, student_sum
-from aspin.core.numerics import variance_ratio
+from aspin.core.means import methods, student_sum
+from aspin.core.numerics import student_series, variance_ratio
 
 METHODS = ("behrens-fisher", "calibrated")
 NU = 6, 8
 MILLION = 10**6
 ROUNDS = 7
+# A ratio varies by up to half of itself from run to run, so twice the usual one is a slip.
+SLIP = 2
+# The two slowest ordinary paths have firm limits.
+SHUFFLED_P_VALUES, FAR_ROWS = 5, 2
 RNG = np.random.default_rng(1949)
 
 
 class Line(NamedTuple):
-    """A measurement, its peer's, and the greatest ratio of the two that meets the target."""
+    """A measurement, its peer's, and the greatest ratio of the two that passes."""
 
     work: str
     method: str
     ours: float
     peer: float
-    limit: float | None
+    limit: float
     unit: str = "µs"
 
     @property
     def missed(self) -> bool:
-        return self.limit is not None and self.ours > self.limit * self.peer
+        return self.ours > self.limit * self.peer
 
     def __str__(self) -> str:
-        verdict = "" if self.limit is None else f"≤ {self.limit:g}: {'MISSED' if self.missed else 'met'}"
+        verdict = f"{self.limit:g}" + ": EXCEEDED" * self.missed
         ratio = f"{self.ours / self.peer:#.2g}".removesuffix(".")
         times = " | ".join(f"{float(f'{x:.3g}'):g} {self.unit}" for x in (self.ours, self.peer))
         return f"| {self.work} | {self.method} | {times} | {ratio} | {verdict} |"
@@ -60,14 +64,12 @@ def cold(task: Task) -> float:
     """The time for one value, with no design prepared."""
     for method in METHODS:
         methods.find(method).prepared.cache_clear()  # type: ignore[attr-defined]
-    design._student_series.cache_clear()
+    student_series.terms.cache_clear()
     student_sum._kept.cache_clear()
     return timeit.timeit(task.call, number=1) / task.values
 
 
-def race(
-    work: str, peer: Task, tasks: dict[str, Task], limit: float | None, unit: str = "µs"
-) -> Iterator[Line]:
+def race(work: str, peer: Task, tasks: dict[str, Task], limit: float, unit: str = "µs") -> Iterator[Line]:
     """The best time for one value. The runners take turns, so that a busy spell slows them all alike."""
     per_second, rounds = {"µs": (1e6, ROUNDS), "ms": (1e3, ROUNDS), "s": (1, 2)}[unit]
     peer_time, *times = per_second * np.min(
@@ -83,8 +85,14 @@ def each_method(values: int, function: Callable[..., Any], *args: Any) -> dict[s
 
 def arrays() -> Iterator[Line]:
     cases = (
-        ("10⁶ {}, one design", MILLION, NU, 0.05, 0.7),
-        ("10⁵ {}, 100 designs shuffled", MILLION // 10, RNG.integers(3, 13, (2, MILLION // 10)), 1, 5),
+        ("10⁶ {}, one design", MILLION, NU, SLIP * 0.06, SLIP * 0.6),
+        (
+            "10⁵ {}, 100 designs shuffled",
+            MILLION // 10,
+            RNG.integers(3, 13, (2, MILLION // 10)),
+            SLIP * 0.65,
+            SHUFFLED_P_VALUES,
+        ),
     )
     for work, count, nu, of_values, of_tails in cases:
         c, statistic = RNG.random(count), 2 * RNG.standard_normal(count)
@@ -115,22 +123,21 @@ def single_calls() -> Iterator[Line]:
         ]
 
     peer = Task(lambda: [stats.t.isf(0.025, nu) for nu, *_ in cases], count)
-    yield from race("one critical value, new design", peer, each_method(count, values), 1.5)
+    yield from race("one critical value, new design", peer, each_method(count, values), SLIP * 1.3)
     peer = Task(lambda: [stats.t.sf(t, nu) for nu, *_, t in cases], count)
-    yield from race("one p-value, design seen before", peer, each_method(count, tails, True), 1)
-    yield from race("one p-value, new design", peer, each_method(count, tails, False), None)
+    yield from race("one p-value, design seen before", peer, each_method(count, tails, True), SLIP * 1.0)
+    yield from race("one p-value, new design", peer, each_method(count, tails, False), SLIP * 2.1)
 
 
 def samples() -> Iterator[Line]:
     for work, size, limit in (
-        ("`compare_means`, 20,000 rows of 6", 6, 1),
-        ("the same, rows of 50, a quarter far out", 50, 1.5),
+        ("`compare_means`, 20,000 rows of 6", 6, SLIP * 1.0),
+        ("the same, rows of 50, a quarter far out", 50, FAR_ROWS),
     ):
         x, y = RNG.standard_normal((2, 20_000, size))
         x[::4] += RNG.uniform(1.5, 4, (5000, 1)) * (size == 50)
         peer = Task(partial(stats.ttest_ind, x, y, axis=1, equal_var=False), 1)
-        for line in race(work, peer, each_method(1, partial(aspin.compare_means, axis=1), x, y), limit, "ms"):
-            yield line._replace(limit=None) if size == 50 and line.method != "calibrated" else line
+        yield from race(work, peer, each_method(1, partial(aspin.compare_means, axis=1), x, y), limit, "ms")
 
     dfs, scales = [2, 4, 9, 15, 60], np.array([1, 0.8, 0.6, 0.5, 0.3])
     peer = Task(
@@ -140,7 +147,7 @@ def samples() -> Iterator[Line]:
         1,
     )
     ours = Task(lambda: aspin.BehrensFisher(dfs, scales).isf(0.025), 1)
-    yield from race("one quantile of five terms", peer, {"behrens-fisher": ours}, 0.1, "ms")
+    yield from race("one quantile of five terms", peer, {"behrens-fisher": ours}, SLIP * 0.04, "ms")
 
     groups = [RNG.normal(RNG.normal(), RNG.uniform(1, 3), n) for n in RNG.integers(3, 100, 100)]
     timed = {
@@ -177,7 +184,7 @@ def all_distinct() -> Iterator[Line]:
     cases = np.column_stack(columns)[:sample].tolist()
     peer = Task(lambda: [convolution_quantile(*case) for case in cases], sample)
     yield from race(
-        "10⁵ values, all distinct", peer, each_method(count, aspin.critical_value, *columns), 1e-3
+        "10⁵ values, all distinct", peer, each_method(count, aspin.critical_value, *columns), SLIP * 8e-4
     )
 
 
@@ -205,7 +212,7 @@ def components() -> Iterator[Line]:
     pairs = np.column_stack([ms1, ms2])[:sample].tolist()
     peer = Task(lambda: [green_by_brentq(m1, m2, *both) for m1, m2 in pairs for both in curves], sample)
     ours = Task(lambda: aspin.component_interval(ms1, ms2, 5, 24), count)
-    yield from race("10⁵ component intervals", peer, {"green": ours}, None)
+    yield from race("10⁵ component intervals", peer, {"green": ours}, SLIP * 0.04)
 
 
 def python(*arguments: str) -> Task:
@@ -218,7 +225,7 @@ def python(*arguments: str) -> Task:
 def whole_process() -> Iterator[Line]:
     query = "-m", "aspin", "query", "6", "8", "0.75"
     yield from race(
-        "`aspin query`", python("-c", "import scipy.stats"), {"all seven": python(*query)}, 0.5, "ms"
+        "`aspin query`", python("-c", "import scipy.stats"), {"all seven": python(*query)}, SLIP * 0.6, "ms"
     )
 
 
@@ -242,7 +249,11 @@ def files() -> Iterator[Line]:
             name: python("-m", "aspin", name, data, *options.split()) for name, options in commands.items()
         }
         yield from race(
-            "a file of 10⁶ rows", python("-c", f"import pandas; pandas.read_csv({data!r})"), tasks, None, "s"
+            "a file of 10⁶ rows",
+            python("-c", f"import pandas; pandas.read_csv({data!r})"),
+            tasks,
+            SLIP * 8,
+            "s",
         )
         peer = python(
             "-c",
@@ -251,14 +262,14 @@ def files() -> Iterator[Line]:
             "f.assign(critical_value=2 + f.c / 7).to_csv(os.devnull, index=False)",
         )
         ours = python("-m", "aspin", "query", "--file", queries, "--method", "calibrated", "--format", "csv")
-        yield from race("`query --file`, 10⁶ rows", peer, {"calibrated": ours}, 3, "s")
+        yield from race("`query --file`, 10⁶ rows", peer, {"calibrated": ours}, SLIP * 1.7, "s")
 
 
 def scaling() -> Iterator[Line]:
     c = RNG.random(10 * MILLION)
     small, large = (each_method(n, aspin.critical_value, *NU, c[:n]) for n in (MILLION, c.size))
     for method in METHODS:
-        yield from race("10⁷ values beside 10⁶", small[method], {method: large[method]}, 1.25)
+        yield from race("10⁷ values beside 10⁶", small[method], {method: large[method]}, SLIP * 1.2)
 
     def many_designs(method: str) -> Any:
         return [aspin.critical_value(a, b, 0.5, method=method) for a, b in RNG.uniform(8, 40, (3000, 2))]
@@ -281,9 +292,9 @@ def scaling() -> Iterator[Line]:
 
 
 def main() -> int:
-    """Print a Markdown table, and return 1 if a target is missed. Arguments name the measures to run."""
+    """Print a Markdown table, and return 1 if a limit is exceeded. Arguments name the measures to run."""
     warnings.simplefilter("ignore")
-    print("| work | method | aspin | peer | ratio | target |\n|:--|:--|--:|--:|--:|:--|")
+    print("| work | method | aspin | peer | ratio | limit |\n|:--|:--|--:|--:|--:|:--|")
     missed = False
     measures = arrays, single_calls, samples, all_distinct, components, whole_process, files, scaling
     for measure in (m for m in measures if m.__name__ in sys.argv[1:] or not sys.argv[1:]):

@@ -1,4 +1,4 @@
-"""behrens-fisher.h5: the tables of Sukhatme and of Fisher and Healy, and the dense surface."""
+"""behrens-fisher.h5: the tables of Sukhatme and of Fisher and Healy, and the dense series."""
 
 from collections.abc import Sequence
 
@@ -10,13 +10,13 @@ import aspin
 import aspin.core.means.behrens
 from aspin.core.means.methods import banerjee
 from aspin.core.means.methods.behrens_fisher import Fiducial
-from aspin.core.means.patch import weight_ratio_at
+from aspin.core.means.tabulated.series import weight_ratio_at
 from aspin.core.means.variances import Variances
 from aspin.core.numerics import student
 from aspin.core.numerics.arrays import Array
 from aspin.core.store import Table, classical
 from aspin_generator.building.tasks import Runner
-from aspin_generator.families.surfaces import TWO_SAMPLE_CONVENTIONS, Grid, shares_at
+from aspin_generator.families.grid import TWO_SAMPLE_CONVENTIONS, Grid, shares_at
 from aspin_generator.findings import Finding, classical_points, df_points, is_quick, unit_points
 from aspin_generator.mathematics import behrens, student_sum
 from aspin_generator.mathematics.distributions import student_quantile
@@ -24,8 +24,10 @@ from aspin_generator.mathematics.precision import Real, decimal, working
 from aspin_generator.settings import Settings
 
 NAME = Fiducial.name
-# The deviates reach two-sided α = 9.6e-7 and 9.7e-4.
-FULL = Grid(38, 30, 30, 54, last_deviate=4.9, tolerance=4e-8)
+# The near series reaches two-sided α = 9.6e-7, and the far one 9.3e-13. Far out, the ridge is sharper.
+NEAR = Grid(38, 30, 30, 54, last_deviate=4.9, tolerance=4e-8)
+FAR = Grid(70, 52, 10, 78, first_deviate=4.8, last_deviate=7.14, tolerance=4e-8)
+# A quick build has one series, which reaches 9.7e-4.
 QUICK = Grid(13, 10, 10, 20, last_deviate=3.3, tolerance=1e-5)
 
 _CLASSICAL = {
@@ -38,11 +40,11 @@ _SCREENED = 100
 
 def build(settings: Settings, run: Runner) -> Table:
     """Fill the table."""
-    grid = QUICK if settings.quick else FULL
+    near, outermost = (QUICK, QUICK) if settings.quick else (NEAR, FAR)
     table = Table(NAME)
     table.attributes["conventions"] = f"alpha is two-sided; theta is in degrees. {TWO_SAMPLE_CONVENTIONS}"
     table.attributes["domain"] = (
-        f"nu1, nu2 in [1, inf]; c in [0, 1]; alpha in [{2 * special.ndtr(-grid.last_deviate):.2g}, 1)"
+        f"nu1, nu2 in [1, inf]; c in [0, 1]; alpha in [{2 * special.ndtr(-outermost.last_deviate):.2g}, 1)"
     )
     for name, (dfs, levels) in _CLASSICAL.items():
         nu, alphas = settings.df_axis(dfs), settings.alpha_axis(levels)
@@ -55,17 +57,21 @@ def build(settings: Settings, run: Runner) -> Table:
             values[:, i, j], values[:, j, i] = row, row[:, ::-1]
         axes = {"alpha": alphas, "nu2": nu, "nu1": nu, "theta": classical.ANGLES}
         table.add_grid(f"classical/{name}", axes, critical_value=values)
-    table.attributes["last_deviate"] = grid.last_deviate
-    grid.store(table, "dense/log_ratio", dense(grid, settings, run))
+    table.attributes["last_deviate"] = near.last_deviate
+    near.store(table, "dense/log_ratio", dense(near, settings, run))
+    if not settings.quick:
+        table.attributes |= {"taper_deviate": FAR.first_deviate, "far_last_deviate": FAR.last_deviate}
+        FAR.store(table, "dense/far_log_ratio", dense(FAR, settings, run))
     return table
 
 
 def dense(grid: Grid, settings: Settings, run: Runner) -> Array:
     """log(d / Banerjee's value) at every node."""
     dfs, ratios = [student.df_at(u).tolist() for u in grid.nodes[:2]], weight_ratio_at(grid.nodes[3])
+    label = "far tail" if grid.first_deviate else "dense grid"
     if settings.engine == "mpmath":
-        return run.grid("dense grid", _mpmath_row, [*dfs, grid.tails.tolist()], ratios, settings.digits)
-    return run.grid("dense grid", _float64_design, dfs, grid.tails, ratios)
+        return run.grid(label, _mpmath_row, [*dfs, grid.tails.tolist()], ratios, settings.digits)
+    return run.grid(label, _float64_design, dfs, grid.tails, ratios)
 
 
 def check(table: Table, run: Runner, rng: np.random.Generator, points: int) -> list[Finding]:

@@ -1,4 +1,4 @@
-"""calibrated.h5: the optimiser's curves, joined into a surface."""
+"""calibrated.h5: the optimiser's curves, joined by a Chebyshev series."""
 
 from collections.abc import Sequence
 
@@ -6,13 +6,13 @@ import numpy as np
 from mpmath import mp
 
 from aspin.core.means.methods.calibrated import Calibrated
-from aspin.core.means.patch import weight_ratio_at
+from aspin.core.means.tabulated.series import weight_ratio_at
 from aspin.core.numerics import student
 from aspin.core.numerics.arrays import Array
 from aspin.core.store import Table, classical
 from aspin_generator.building.tasks import Runner
 from aspin_generator.families import calibrated_audit
-from aspin_generator.families.surfaces import TWO_SAMPLE_CONVENTIONS, Grid
+from aspin_generator.families.grid import TWO_SAMPLE_CONVENTIONS, Grid
 from aspin_generator.findings import Finding, classical_points
 from aspin_generator.mathematics import calibration
 from aspin_generator.mathematics.distributions import student_quantile
@@ -21,7 +21,7 @@ from aspin_generator.settings import Settings
 
 NAME = Calibrated.name
 # The tolerance is tight so that the two mirrored halves meet without a step.
-# The far patch begins where the near one starts to fade, and keeps its whole gain to two-sided α = 1e-12.
+# The far series begins where the near one starts to fade, and keeps its whole gain to two-sided α = 1e-12.
 FULL = (
     Grid(26, 26, 26, 40, last_deviate=4.9, tolerance=1e-10),
     Grid(30, 30, 10, 40, first_deviate=3.9, last_deviate=7.85, tolerance=1e-10),
@@ -106,7 +106,7 @@ def _damping(grid: Grid) -> Array:
 
 
 def _of_low_rank(log_ratio: Array, grid: Grid) -> Array:
-    """The surface less its weakest components, which are the optimiser's kinks, and slow lookup down."""
+    """The values less their weakest components, which are the optimiser's kinks, and slow lookup down."""
     # Errors matter most at large deviates, where size is sensitive, and at large ν, where V must match
     # Welch's series. Truncating both mirrored halves together keeps them joined.
     u1, u2, z, _ = np.ix_(*grid.nodes[:2], grid.deviates, grid.nodes[3])

@@ -16,7 +16,7 @@ from aspin.core.means.variances import Variances
 from aspin.core.numerics.arrays import Array
 from aspin.core.store import Table, classical
 from aspin_generator.building.tasks import Runner
-from aspin_generator.families.surfaces import TWO_SAMPLE_CONVENTIONS
+from aspin_generator.families.grid import TWO_SAMPLE_CONVENTIONS
 from aspin_generator.findings import Finding, classical_points, df_points, unit_points
 from aspin_generator.mathematics import welch
 from aspin_generator.mathematics.polynomial import by_sums, order_of

@@ -1,4 +1,4 @@
-"""A query gives the same value alone, among other designs, and in a crowd."""
+"""A query gives the same value alone, among other designs, and among thousands on its own."""
 
 from math import inf
 
@@ -52,7 +52,7 @@ def test_designs_shuffled_together(method):
         assert tails[k] == pytest.approx(p_value(t[k], *nu[:, k], c[k], method=method), rel=2e-6, abs=0)
 
 
-def test_a_crowd_of_extreme_statistics():
+def test_many_extreme_statistics():
     t = np.tile([1e-300, 1e-9, 0.5, 30, 60, 1e200, 1.7e308], 2000)
     for nu in ((1, 3), (400, 900)):
         alone = [p_value(x, *nu, 0.3, method="calibrated") for x in t[:7]]
@@ -71,6 +71,6 @@ def test_pieces_leave_a_kink_to_the_exact_function():
         return kinked(x)
 
     assert_allclose(
-        pieces.piecewise(kinked, exact, lambda x: (x,), [x], x.size, [16], 1e-9), kinked(x), atol=1e-9, rtol=0
+        pieces.piecewise(kinked, exact, lambda x: (x,), [x], [16], 1e-9), kinked(x), atol=1e-9, rtol=0
     )
     assert 0 < len(asked) < 5000 and np.abs(np.array(asked) - 0.3).max() < 0.02

@@ -31,7 +31,7 @@ def edit(change):
         (lambda path: path.write_bytes(path.read_bytes()[:-5000]), "truncated, corrupted"),
         (lambda path: path.write_text("version 1 of a pointer file"), "not an aspin table"),
         (lambda path: path.with_name("green.h5").replace(path), "holds the green table"),
-        (edit(lambda file: file.attrs.modify("format_version", 3)), "has format 3.*upgrade aspin"),
+        (edit(lambda file: file.attrs.modify("format_version", 99)), "has format 99.*upgrade aspin"),
         (edit(lambda file: file.pop("dense/log_ratio/factor2")), "lacks the dataset"),
         (edit(lambda file: file.attrs.pop("last_deviate")), "lacks the attribute"),
     ],

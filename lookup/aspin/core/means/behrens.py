@@ -6,9 +6,18 @@ import numpy as np
 
 from aspin.core.means.variances import Variances
 from aspin.core.numerics import student
-from aspin.core.numerics.arrays import Array, Values, is_scalar
-from aspin.core.numerics.mixture import expectation
+from aspin.core.numerics.arrays import Array, Values, in_blocks, is_scalar, split
+from aspin.core.numerics.mixture import expectation, shared_rule
+from aspin.core.numerics.pieces import piecewise
 from aspin.core.numerics.roots import find_root
+
+# So many integrals on one design repay fitting Student's tail, which is most of their cost.
+_FEWEST_SHARED = 100
+# Above this tail, 1/U cannot overflow at a node, and a rule that reaches it is not too long to share.
+_LEAST_SHARED = 1e-100
+# The fit ends at a deviate whose tail is nothing beside that. These cells make it good to about 1e-13.
+_LAST_FITTED, _CELLS, _TOLERANCE = 24, 384, 1e-11
+_NODES_AT_ONCE = 1 << 17
 
 
 def tail(d: Values, variances: Variances) -> Values:
@@ -16,18 +25,46 @@ def tail(d: Values, variances: Variances) -> Values:
 
     The integrand is positive, so the far tail keeps its relative accuracy.
     """
+    (nu1, nu2), (c1, c2) = variances.nu, variances.c
+    with np.errstate(divide="ignore", over="ignore"):
+        # Adding a symmetric, unimodal term to either one only raises its tail.
+        floor = np.maximum(student.tail(nu1, d / np.sqrt(c1)), student.tail(nu2, d / np.sqrt(c2)))
+        many_on_one_design = is_scalar(nu1) and is_scalar(nu2) and np.size(floor) >= _FEWEST_SHARED
+        shared = many_on_one_design and floor > _LEAST_SHARED
+        return split(shared, _tails_on_one_rule, _tails, d, floor, nu1, nu2, c1, c2)
 
+
+def _tails(d: Values, floor: Values, nu1: Values, nu2: Values, c1: Values, c2: Values) -> Values:
     def integrand(
         log_u1: Array, log_u2: Array, log_d: Values, log_c1: Values, log_c2: Values, nu: Values
     ) -> Values:
         return student.tail(nu, np.exp(log_d - np.logaddexp(log_c1 - log_u1, log_c2 - log_u2) / 2))
 
-    (nu1, nu2), (c1, c2) = variances.nu, variances.c
-    with np.errstate(divide="ignore", over="ignore"):
-        # Adding a symmetric, unimodal term to either one only raises its tail.
-        floor = np.maximum(student.tail(nu1, d / np.sqrt(c1)), student.tail(nu2, d / np.sqrt(c2)))
-        p = expectation(integrand, (nu1, nu2), floor, np.log(d), np.log(c1), np.log(c2), nu1 + nu2)
+    p = expectation(integrand, (nu1, nu2), floor, np.log(d), np.log(c1), np.log(c2), nu1 + nu2)
     return p[0] if is_scalar(floor) else p
+
+
+def _tails_on_one_rule(d: Values, floor: Array, nu1: float, nu2: float, c1: Values, c2: Values) -> Array:
+    """`_tails` on one design, where all have the same nodes and the same Student's law."""
+    rule, nu = shared_rule(nu1, nu2, floor.min()), min(nu1 + nu2, student.NORMAL_DF)
+    reciprocals = np.exp([-rule.log_u1, -rule.log_u2])
+
+    def log_tail(t: Array) -> Array:
+        return np.log(student.tail(nu, t))
+
+    def coordinates(t: Array) -> tuple[Array]:
+        return (np.minimum(student.rough_deviate(nu, t) / _LAST_FITTED, 1),)
+
+    def log_tail_at(x: Array) -> Array:
+        return log_tail(student.at_rough_deviate(nu, x * _LAST_FITTED))
+
+    def average(d: Array, c1: Array, c2: Array) -> Array:
+        t = (d[:, None] / np.sqrt(np.column_stack([c1, c2]) @ reciprocals)).ravel()
+        log_tails = piecewise(log_tail_at, log_tail, coordinates, [t], [_CELLS], _TOLERANCE)
+        return np.asarray(np.exp(log_tails, out=log_tails).reshape(d.size, -1) @ rule.weight)
+
+    block = _NODES_AT_ONCE // rule.weight.size
+    return in_blocks(average, floor.size, *np.broadcast_arrays(d, c1, c2), block=block)
 
 
 def density(d: Values, variances: Variances) -> Values:

@@ -12,6 +12,9 @@ from aspin.core.numerics.roots import find_root
 
 # V is odd in z, so below this z is proportional to the statistic, and p − ½ would drown in rounding.
 LINEAR = 1e-6
+# No search goes below this, which is far below the deviate of that statistic.
+LEAST_LOG_DEVIATE = -40
+# The bound on the product of a search's last two residuals. It leaves p within about 1e-8.
 TOLERANCE = 1e-10
 
 
@@ -35,7 +38,7 @@ def invert(
 
     target = np.maximum(statistic, LINEAR)
     start, slope = rough_guess(target, variances)
-    bracket = np.float64(-40), np.log(deviate_above)
+    bracket = np.float64(LEAST_LOG_DEVIATE), np.log(deviate_above)
     log_z = find_root(residual, start, slope, bracket, target, variances, tolerance=TOLERANCE)
     p: Values = special.ndtr(-np.exp(log_z[0] if is_scalar(start) else log_z) * (statistic / target))
     return p

@@ -46,6 +46,12 @@ def collapse(values: Values) -> Values:
     return np.float64(values[0])
 
 
+def run_edges(*keys: Array) -> Array:
+    """Where each run of elements that are equal in every key begins, and where the last ends."""
+    changes = reduce(operator.or_, (key[1:] != key[:-1] for key in keys))
+    return np.concatenate([[0], np.flatnonzero(changes) + 1, [keys[0].size]])
+
+
 def plain(values: Values) -> Values:
     """A result as the user gets it: a Python float, or an array of its own."""
     return np.array(values) if np.ndim(values) else float(values)

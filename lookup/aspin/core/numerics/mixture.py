@@ -50,6 +50,11 @@ def rules(nu1: Array, nu2: Array, floor: Array, refinement: float = 1) -> Iterat
         yield part, Rule(nu1[part], nu2[part], ends[:, part], counts[part])
 
 
+def shared_rule(nu1: float, nu2: float, floor: float) -> Rule:
+    """The nodes and weights of one integral, which serve every integrand on that design."""
+    return next(rule for _, rule in rules(np.array([nu1]), np.array([nu2]), np.array([floor])))
+
+
 def expectation(
     integrand: Callable[..., Values],
     nu: tuple[Values, Values],

@@ -1,4 +1,4 @@
-"""A costly smooth function at very many points: fit small polynomials where they crowd, and read by index.
+"""A costly smooth function at very many points: fit small polynomials, and read those by index.
 
 Nothing is kept between calls, so a result depends on the arguments alone.
 """
@@ -7,19 +7,20 @@ import math
 from collections.abc import Callable, Sequence
 from functools import cache
 from itertools import product
-from typing import Any
 
 import numpy as np
 
-from aspin.core.numerics.arrays import Array, Values, in_blocks, take
+from aspin.core.numerics.arrays import Array, Values, in_blocks
 from aspin.core.numerics.tensor import closed_nodes
 
 # With fewer points than this, fitting costs more than it saves.
-CROWD = 4000
+FEWEST_FITTED = 4000
 
 # By the number of variables. Cells in two are costly to fit, and a higher degree needs fewer nodes in all.
 _DEGREES = {1: 5, 2: 7}
+# So many points show which cells are worth fitting.
 _SAMPLE = 16_384
+# A cell that fails is cut in three, at most twice.
 _REFINEMENTS = 2
 
 
@@ -27,8 +28,7 @@ def piecewise(
     function: Callable[..., Values],
     exact: Callable[..., Values],
     coordinates: Callable[..., Sequence[Array]],
-    args: Sequence[Any],
-    size: int,
+    args: Sequence[Array],
     cells: Sequence[int],
     tolerance: float,
     refinements: int = _REFINEMENTS,
@@ -38,19 +38,18 @@ def piecewise(
     The coordinates lie in [0, 1], and each is cut into `cells`. A cell that cannot be fitted is cut finer,
     and in the end left to `exact`, as are the cells with few points.
     """
+    size = args[0].size
     stride = -(-size // _SAMPLE)
-    sample = coordinates(*(take(arg, slice(None, None, stride)) for arg in args))
+    sample = coordinates(*(arg[::stride] for arg in args))
     pieces = _Pieces(cells)
     unfitted = pieces.fit(function, sample, stride, tolerance)
     result = in_blocks(lambda *part: pieces.read(coordinates(*part)), size, *args)
     left = np.flatnonzero(np.isnan(result))
     if left.size:
-        rest = [take(arg, left) for arg in args]
-        if unfitted >= CROWD and refinements:
+        rest = [arg[left] for arg in args]
+        if unfitted >= FEWEST_FITTED and refinements:
             finer = [3 * count for count in cells]
-            result[left] = piecewise(
-                function, exact, coordinates, rest, left.size, finer, tolerance, refinements - 1
-            )
+            result[left] = piecewise(function, exact, coordinates, rest, finer, tolerance, refinements - 1)
         else:
             result[left] = in_blocks(exact, left.size, *rest)
     return result
@@ -68,13 +67,13 @@ class _Pieces:
     def fit(
         self, function: Callable[..., Values], sample: Sequence[Array], stride: int, tolerance: float
     ) -> int:
-        """Fit the crowded cells. Return about how many points lie in those that missed the tolerance."""
+        """Fit the cells that have more points than terms. Return about how many lie in those that failed."""
         powers, nodes, to_powers, to_last_terms = _operators(len(self._cells))
         counts = stride * np.bincount(self._locate(sample)[0], minlength=math.prod(self._cells))
-        crowded = np.flatnonzero(counts > len(powers))
+        dense = np.flatnonzero(counts > len(powers))
         # Neighbouring cells share the nodes on their common edge.
         lattice = [self._degree * count + 1 for count in self._cells]
-        corners = np.array(np.unravel_index(crowded, self._cells))
+        corners = np.array(np.unravel_index(dense, self._cells))
         wanted = np.ravel_multi_index(tuple(self._degree * corners[:, :, None] + nodes[:, None]), lattice)
         distinct, shared = np.unique(wanted, return_inverse=True)
         point = [
@@ -85,9 +84,9 @@ class _Pieces:
         with np.errstate(invalid="ignore"):
             good = np.abs(values @ to_last_terms).sum(axis=1) < tolerance
         table = np.full((len(powers), counts.size), np.nan)
-        table[:, crowded[good]] = to_powers @ values[good].T
+        table[:, dense[good]] = to_powers @ values[good].T
         self._coefficients = dict(zip(powers, table, strict=True))
-        return int(counts[crowded[~good]].sum())
+        return int(counts[dense[~good]].sum())
 
     def read(self, point: Sequence[Array]) -> Array:
         """The values at the points."""

@@ -8,6 +8,8 @@ import numpy as np
 from aspin.core.errors import ConvergenceError
 from aspin.core.numerics.arrays import Array, Values, take
 
+# A residual below this is no evidence that the next step will gain as much.
+LEAST_RESIDUAL = 1e-5
 _FREE_STEPS = 12
 _STEPS = 200
 
@@ -54,6 +56,6 @@ def find_root(
             trusted = inside & (secant != x) & (step < _FREE_STEPS or step % 2 == 0)
             following = np.where(trusted, secant, (low + high) / 2)
             f_following = np.asarray(residual(following, *args))
-            before = np.maximum(np.abs(f), 1e-5)
+            before = np.maximum(np.abs(f), LEAST_RESIDUAL)
             x, f, slope = following, f_following, (f_following - f) / (following - x)
     raise ConvergenceError(f"a root between {np.min(low):g} and {np.max(high):g} did not converge")

@@ -5,13 +5,15 @@ from typing import cast
 import numpy as np
 from scipy import special
 
-from aspin.core.numerics.arrays import Like, Values, split
+from aspin.core.numerics.arrays import Array, Like, Values, split
 from aspin.core.numerics.roots import find_root
 
 # Beyond this, Student's law is the normal law to double precision at every representable tail.
 NORMAL_DF = 1e20
 # The tail at this deviate is 4.6e-308, the edge of the normal floating-point numbers.
 LAST_DEVIATE = 37.5
+# The square of this does not overflow.
+_SQUARABLE = 1e150
 
 
 def tail(nu: Values, t: Values) -> Values:
@@ -32,6 +34,16 @@ def density(nu: Values, t: Values) -> Values:
 def deviate(p: Values) -> Values:
     """The normal deviate z with P(Z > z) = p."""
     return cast(Values, -special.ndtri(p))
+
+
+def rough_deviate(nu: Values, t: Like) -> Like:
+    """sqrt(ν log(1 + t²/ν)), which is near the deviate that has t's tail, and smooth in t."""
+    return cast(Like, np.sqrt(nu * np.log1p(np.minimum(t, _SQUARABLE) ** 2 / nu)))
+
+
+def at_rough_deviate(nu: Values, z: Array) -> Array:
+    """The inverse of `rough_deviate`."""
+    return np.asarray(np.sqrt(nu * np.expm1(z**2 / nu)))
 
 
 def df_coordinate(nu: Values) -> Values:

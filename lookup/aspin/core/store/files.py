@@ -16,7 +16,7 @@ from aspin.core.errors import TableError
 from aspin.core.numerics.arrays import Array
 from aspin.core.numerics.tensor import Axis, Tensor, chebyshev
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 FOLDER_VARIABLE = "ASPIN_TABLES"
 _NEW_IN_FORMAT_2 = frozenset({"difference", "total"})
 

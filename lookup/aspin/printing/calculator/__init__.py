@@ -12,7 +12,7 @@ from aspin.core.means.method import ASPIN_ORDER
 from aspin.core.means.methods.behrens_fisher import Fiducial
 from aspin.core.means.methods.calibrated import Calibrated
 from aspin.core.means.methods.welch_aspin import WelchAspin
-from aspin.core.means.patch import Patch
+from aspin.core.means.tabulated.series import Series
 from aspin.core.numerics.arrays import Array
 from aspin.core.store import current_folder
 
@@ -20,25 +20,29 @@ from aspin.core.store import current_folder
 def page() -> str:
     """The page, for the tables in use."""
     folder = current_folder()
-    tables = {method.name: list(map(_patch, method(folder).patches)) for method in (Calibrated, Fiducial)}
-    series = _packed(WelchAspin(folder, ASPIN_ORDER).two_samples.core)
+    tables = {
+        Calibrated.name: list(map(_series, Calibrated(folder).correction.series)),
+        # The far series would double the size of the page.
+        Fiducial.name: _series(Fiducial(folder).correction.series[0]),
+        WelchAspin.name: _packed(WelchAspin(folder, ASPIN_ORDER).two_samples.core),
+    }
     parts = {
         name: (files(__name__) / f"{name}.js").read_text(encoding="utf-8")
         for name in ("distributions", "methods", "form")
     }
     template = Template((files(__name__) / "page.html").read_text(encoding="utf-8"))
-    return template.substitute(parts, tables=json.dumps({**tables, WelchAspin.name: series}))
+    return template.substitute(parts, tables=json.dumps(tables))
 
 
-def _patch(patch: Patch) -> dict[str, Any]:
-    left, right = patch.tensor.matrices
+def _series(series: Series) -> dict[str, Any]:
+    left, right = series.tensor.matrices
     return {
-        "first": patch.first,
-        "taper": min(patch.taper, patch.last),
-        "last": patch.last,
+        "first": series.first,
+        "taper": min(series.taper, series.last),
+        "last": series.last,
         "left": _packed(left),
         "right": _packed(right),
-        "factors": [_packed(np.asarray(axis.factor)) for axis in patch.tensor.axes],
+        "factors": [_packed(np.asarray(axis.factor)) for axis in series.tensor.axes],
     }
 
 

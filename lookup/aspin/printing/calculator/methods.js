@@ -29,16 +29,13 @@ function along(factor, x) {
   return factor.map((row) => dot(row, terms));
 }
 
-const PATCHES = Object.fromEntries(
-  ["calibrated", "behrens-fisher"].map((name) => [
-    name,
-    TABLES[name].map((p) => ({ ...p, left: unpacked(p.left), right: unpacked(p.right), factors: p.factors.map(unpacked) })),
-  ]),
-);
-const SERIES = unpacked(TABLES["welch-aspin"]);
+const opened = (s) => ({ ...s, left: unpacked(s.left), right: unpacked(s.right), factors: s.factors.map(unpacked) });
+const CALIBRATED = TABLES.calibrated.map(opened);
+const FIDUCIAL = opened(TABLES["behrens-fisher"]);
+const WELCH = unpacked(TABLES["welch-aspin"]);
 
-/** One patch of log(V / Banerjee's value), for the deviate and the two weights. Half is stored, and mirrored. */
-function section({ first, last, left, right, factors }, nu1, nu2) {
+/** A series for log(V / Banerjee's value) at one design, by the deviate and the weights. Half is stored, and mirrored. */
+function prepared({ first, last, left, right, factors }, nu1, nu2) {
   const halves = [[nu1, nu2], [nu2, nu1]].map(([light, heavy]) =>
     mixed(mixed(outer(along(factors[0], light ** -0.5), along(factors[1], heavy ** -0.5)), left), right),
   );
@@ -58,27 +55,26 @@ function corrected(nu1, nu2, last, correction) {
 }
 
 function calibrated(nu1, nu2) {
-  const sections = PATCHES.calibrated.map((patch) => section(patch, nu1, nu2));
-  // Each patch fades into the next, and the last into Banerjee's rule.
+  const corrections = CALIBRATED.map((series) => prepared(series, nu1, nu2));
+  // Each series fades into the next, and the last into Banerjee's rule.
   return corrected(nu1, nu2, LAST_DEVIATE, (z, w1, w2) =>
-    PATCHES.calibrated.reduceRight((rest, { taper, last }, k) => {
+    CALIBRATED.reduceRight((rest, { taper, last }, k) => {
       const left = clamp((last - z) / (last - taper));
       const weight = left * left * (3 - 2 * left);
-      return weight * Math.min(sections[k](z, w1, w2), 0) + (1 - weight) * rest;
+      return weight * Math.min(corrections[k](z, w1, w2), 0) + (1 - weight) * rest;
     }, 0),
   );
 }
 
 function behrensFisher(nu1, nu2) {
-  const [patch] = PATCHES["behrens-fisher"];
-  return corrected(nu1, nu2, patch.last, section(patch, nu1, nu2));
+  return corrected(nu1, nu2, FIDUCIAL.last, prepared(FIDUCIAL, nu1, nu2));
 }
 
 function welchAspin(nu1, nu2) {
-  const terms = SERIES.length;
+  const terms = WELCH.length;
   const at = (z) => {
     const weights = outer(powers(1 / nu2, terms), powers(z * z, terms));
-    const byNu1 = mixed(powers(1 / nu1, terms), SERIES);
+    const byNu1 = mixed(powers(1 / nu1, terms), WELCH);
     const degree = 2 * terms - 2;
     const byShare = mixed(weights, weights.map((_, k) => byNu1.subarray(k * (degree + 1), (k + 1) * (degree + 1))));
     return (c1, c2) => z * byShare.reduce((sum, x, k) => sum + x * c1 ** k * c2 ** (degree - k), 0);

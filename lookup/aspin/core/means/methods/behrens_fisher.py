@@ -1,28 +1,36 @@
 """The fiducial test of Behrens and Fisher."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 
 import numpy as np
 
 from aspin.core.means import behrens
-from aspin.core.means.patch import Patch
 from aspin.core.means.student_sum import MAX_TERMS, StudentSum, student_sum
-from aspin.core.means.surface import Surface
+from aspin.core.means.tabulated.formula import Correction
+from aspin.core.means.tabulated.method import Tabulated
+from aspin.core.means.tabulated.series import Series
 from aspin.core.means.variances import Variances
 from aspin.core.numerics.arrays import Array, Values, is_scalar, split, take
 from aspin.core.numerics.student import NORMAL_DF
 from aspin.core.store import Table
 
 
-class Fiducial(Surface):
+class Fiducial(Tabulated):
     """Quantiles of Σ √cᵢ·Tᵢ. Two terms are interpolated within the table; the rest is integrated."""
 
     name = "behrens-fisher"
     summary = "fiducial; conservative"
     most_terms = MAX_TERMS
 
-    def read_patches(self, table: Table) -> Sequence[Patch]:
-        return [Patch(table.series("dense/log_ratio", 4), 0, table.attribute("last_deviate"))]
+    def read(self, table: Table) -> Correction:
+        near, last = table.series("dense/log_ratio", 4), table.attribute("last_deviate")
+        # A quick build, or a format before 3, has no far series.
+        if "far_last_deviate" not in table.attributes:
+            return Correction([Series(near, 0, last)])
+        taper, far = table.attribute("taper_deviate"), table.series("dense/far_log_ratio", 4)
+        return Correction(
+            [Series(near, 0, last, taper), Series(far, taper, table.attribute("far_last_deviate"))]
+        )
 
     def quantile(self, p: Values, variances: Variances) -> Values:
         if len(variances.nu) > 2:

@@ -1,4 +1,4 @@
-"""What the two families that `aspin.core.means.patch` reads have in common."""
+"""What the two families that `aspin.core.means.tabulated` reads have in common."""
 
 from dataclasses import dataclass
 
@@ -18,7 +18,7 @@ TWO_SAMPLE_CONVENTIONS = (
 
 @dataclass(frozen=True)
 class Grid:
-    """The node counts of a patch, its range of deviates, and how far compression may move it."""
+    """The node counts of a series, its range of deviates, and how far compression may move it."""
 
     light_df: int
     heavy_df: int

@@ -1,0 +1,5 @@
+"""Methods that are Banerjee's value times a stored correction.
+
+`formula` is the rule, and `series` the stored coefficients; those two can answer any query. The other modules
+reach the same values sooner, and `method` chooses among them by the shape of the arguments.
+"""

@@ -1,0 +1,107 @@
+"""One search for the p-values of many elements, each on one of several prepared designs.
+
+Whatever does not depend on the design is done for all the elements at once. Only the products with each
+design's own small matrices are left to a loop.
+"""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from aspin.core.means.tabulated.formula import Formula, excess
+from aspin.core.means.tabulated.prepared import Prepared
+from aspin.core.means.tabulated.series import Series, balance
+from aspin.core.numerics import student_series
+from aspin.core.numerics.arrays import Array, Values, in_blocks, run_edges, take
+from aspin.core.numerics.tensor import chebyshev
+
+# So many elements are searched together, and so many have their polynomials in the cache at once.
+_SEARCHED, _EVALUATED = 32_768, 4096
+# Last terms that together are smaller than this are the noise of the table's compression.
+_NOISE = 1e-8
+# So many terms in each variable give R to about 1e-3, which is enough to start a search.
+_ROUGH_TERMS = 10
+# Rounding can spoil a secant's slope, so it may be no less than this part of the guessed one.
+_LEAST_SLOPE = 0.25
+
+
+def tails(
+    designs: Sequence[Prepared], counts: Sequence[int], statistic: Values, c1: Values, c2: Values
+) -> Array:
+    """`Formula.tail`, for so many elements on each design in turn."""
+    # Sorting is quickest on the smallest integers that can number the designs' halves.
+    which = np.repeat(np.arange(len(designs), dtype=np.min_scalar_type(2 * len(designs))), counts)
+    nu1, nu2 = np.repeat(np.transpose([design.nu for design in designs]), counts, axis=1)
+    return in_blocks(
+        Batch.tail, which.size, Batch(designs, which, nu1, nu2), statistic, c1, c2, block=_SEARCHED
+    )
+
+
+class Batch(Formula):
+    """The formula where element k is on ``designs[which[k]]``, from no more than `most_terms` a variable."""
+
+    tolerance = 1e-9
+    nu: tuple[Array, Array]
+
+    def __init__(
+        self, designs: Sequence[Prepared], which: Array, nu1: Array, nu2: Array, most_terms: int | None = None
+    ) -> None:
+        super().__init__(designs[0].correction, nu1, nu2)
+        self._designs, self._which, self._most_terms = designs, which, most_terms
+
+    def __getitem__(self, index: Any) -> "Batch":
+        return Batch(
+            self._designs, self._which[index], self.nu[0][index], self.nu[1][index], self._most_terms
+        )
+
+    def log_students(self, z: Array) -> Sequence[Values]:
+        last = student_series.range_for(z)
+        present, runs = _runs(self._which)
+        terms = np.array([[student_series.terms(nu, last) for nu in self._designs[k].nu] for k in present])
+        return list(np.log(z) + _products(terms, runs, student_series.polynomials(z, last)))
+
+    def stored(self, series: Series, z: Values, log_odds: Values) -> Values:
+        def of_sorted(halves: Array, z: Array, log_odds: Array) -> Array:
+            present, runs = _runs(halves)
+            terms = np.array([self._designs[half // 2].terms(series, half % 2 == 1) for half in present])
+            terms = _trimmed(terms[:, : self._most_terms, : self._most_terms])
+            by_z = _products(terms, runs, chebyshev(balance(log_odds), terms.shape[2]))
+            return np.asarray(np.einsum("zn,zn->n", by_z, chebyshev(series.scaled(z), terms.shape[1])))
+
+        halves = 2 * self._which + (log_odds > 0)
+        order, result = halves.argsort(kind="stable"), np.empty(halves.size)
+        in_order = (take(values, order) for values in (halves, z, log_odds))
+        result[order] = in_blocks(of_sorted, order.size, *in_order, block=_EVALUATED)
+        return result
+
+    def refined(self, log_z: Values, slope: Values, *logs: Values) -> tuple[Values, Values]:
+        """One secant step on the first terms of R saves two on all of them."""
+        rough = Batch(self._designs, self._which, *self.nu, _ROUGH_TERMS)
+        first = excess(log_z, rough, *logs)
+        step = np.clip(first / slope, -1, 1)
+        second = excess(log_z - step, rough, *logs)
+        with np.errstate(all="ignore"):
+            slope = np.fmax((first - second) / step, _LEAST_SLOPE * slope)
+        return log_z - step - second / slope, slope
+
+
+def _runs(keys: Array) -> tuple[list[int], list[slice]]:
+    """The distinct keys of a sorted array, and where each stands."""
+    edges = run_edges(keys).tolist()
+    return keys[edges[:-1]].tolist(), list(map(slice, edges, edges[1:]))
+
+
+def _products(matrices: Array, runs: Sequence[slice], columns: Array) -> Array:
+    """Each matrix times its run of the columns."""
+    result = np.empty((matrices.shape[1], columns.shape[1]))
+    for matrix, run in zip(matrices, runs, strict=True):
+        np.matmul(matrix, columns[:, run], out=result[:, run])
+    return result
+
+
+def _trimmed(matrices: Array) -> Array:
+    """The matrices less the last rows and columns, where those are noise in all of them."""
+    size = np.abs(matrices).max(axis=0)
+    rows, columns = (1 + np.count_nonzero(size.sum(axis)[:0:-1].cumsum() > _NOISE) for axis in (1, 0))
+    return matrices[:, :rows, :columns]
