@@ -15,14 +15,14 @@ from aspin.core.numerics.tensor import chebyshev, open_nodes
 
 # log(t/z) is even in z, with singularities near z² = −4 ± 11i. In log(1 + z²/11) they are far from the axis.
 _SINGULARITY = 11
-# For a series from z = 0 to each of these deviates, the number of terms that make it good to 1e-11.
-_TERMS = {5: 16, 8: 23, student.LAST_DEVIATE: 53}
+# A short series serves the deviates of the tables, and a long one all. These terms make each good to 1e-11.
+_SHORT = 8
+_TERMS = {_SHORT: 23, student.LAST_DEVIATE: 53}
 
 
 def range_for(z: Array) -> float:
-    """The end of the shortest series that covers these deviates."""
-    greatest = z.max()
-    return next((last for last in _TERMS if greatest <= last), student.LAST_DEVIATE)
+    """The last deviate of the shorter series that covers these."""
+    return _SHORT if z.max() <= _SHORT else student.LAST_DEVIATE
 
 
 def polynomials(z: Array, last: float) -> Array:

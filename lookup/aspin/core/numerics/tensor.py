@@ -24,14 +24,12 @@ def chebyshev(x: Array, count: int) -> Array:
     if x.size <= _FEW_POINTS:
         # A cosine costs thirty times a step of the recurrence, but needs no loop.
         return np.asarray(np.cos(_EVEN[:count, None] * np.arccos(np.sqrt(np.minimum(x, 1)))))
-    rows, known = np.empty((count, x.size)), 1
-    rows[0], rows[1:2] = 1, 2 * x - 1
-    # Tₘ₊ₖ = 2TₘTₖ − Tₘ₋ₖ doubles the degree at each step.
-    while (more := min(known, count - 1 - known)) > 0:
-        following = rows[known + 1 : known + 1 + more]
-        np.multiply(rows[1 : more + 1], 2 * rows[known], out=following)
-        following -= rows[known - 1 :: -1][:more]
-        known += more
+    rows, twice = np.empty((count, x.size)), 4 * x - 2
+    rows[0], rows[1:2] = 1, twice / 2
+    # Tₖ₊₁ = 2T₁Tₖ − Tₖ₋₁, in place.
+    each = list(rows)
+    for before, last, following in zip(each, each[1:], each[2:], strict=False):
+        np.subtract(np.multiply(twice, last, following), before, following)
     return rows
 
 

@@ -18,8 +18,6 @@ from aspin.core.numerics.tensor import chebyshev
 
 # So many elements are searched together, and so many have their polynomials in the cache at once.
 _SEARCHED, _EVALUATED = 32_768, 4096
-# Last terms that together are smaller than this are the noise of the table's compression.
-_NOISE = 1e-8
 # So many terms in each variable give R to about 1e-3, which is enough to start a search.
 _ROUGH_TERMS = 10
 # Rounding can spoil a secant's slope, so it may be no less than this part of the guessed one.
@@ -30,18 +28,16 @@ def tails(
     designs: Sequence[Prepared], counts: Sequence[int], statistic: Values, c1: Values, c2: Values
 ) -> Array:
     """`Formula.tail`, for so many elements on each design in turn."""
-    # Sorting is quickest on the smallest integers that can number the designs' halves.
+    # NumPy sorts small integers by counting. These must still number the designs' halves.
     which = np.repeat(np.arange(len(designs), dtype=np.min_scalar_type(2 * len(designs))), counts)
     nu1, nu2 = np.repeat(np.transpose([design.nu for design in designs]), counts, axis=1)
-    return in_blocks(
-        Batch.tail, which.size, Batch(designs, which, nu1, nu2), statistic, c1, c2, block=_SEARCHED
-    )
+    batch = Batch(designs, which, nu1, nu2)
+    return in_blocks(Batch.tail, which.size, batch, statistic, c1, c2, block=_SEARCHED)
 
 
 class Batch(Formula):
-    """The formula where element k is on ``designs[which[k]]``, from no more than `most_terms` a variable."""
+    """The formula where element k is on ``designs[which[k]]``, from at most `most_terms` in each variable."""
 
-    tolerance = 1e-9
     nu: tuple[Array, Array]
 
     def __init__(
@@ -51,29 +47,8 @@ class Batch(Formula):
         self._designs, self._which, self._most_terms = designs, which, most_terms
 
     def __getitem__(self, index: Any) -> "Batch":
-        return Batch(
-            self._designs, self._which[index], self.nu[0][index], self.nu[1][index], self._most_terms
-        )
-
-    def log_students(self, z: Array) -> Sequence[Values]:
-        last = student_series.range_for(z)
-        present, runs = _runs(self._which)
-        terms = np.array([[student_series.terms(nu, last) for nu in self._designs[k].nu] for k in present])
-        return list(np.log(z) + _products(terms, runs, student_series.polynomials(z, last)))
-
-    def stored(self, series: Series, z: Values, log_odds: Values) -> Values:
-        def of_sorted(halves: Array, z: Array, log_odds: Array) -> Array:
-            present, runs = _runs(halves)
-            terms = np.array([self._designs[half // 2].terms(series, half % 2 == 1) for half in present])
-            terms = _trimmed(terms[:, : self._most_terms, : self._most_terms])
-            by_z = _products(terms, runs, chebyshev(balance(log_odds), terms.shape[2]))
-            return np.asarray(np.einsum("zn,zn->n", by_z, chebyshev(series.scaled(z), terms.shape[1])))
-
-        halves = 2 * self._which + (log_odds > 0)
-        order, result = halves.argsort(kind="stable"), np.empty(halves.size)
-        in_order = (take(values, order) for values in (halves, z, log_odds))
-        result[order] = in_blocks(of_sorted, order.size, *in_order, block=_EVALUATED)
-        return result
+        nu1, nu2 = self.nu
+        return Batch(self._designs, self._which[index], nu1[index], nu2[index], self._most_terms)
 
     def refined(self, log_z: Values, slope: Values, *logs: Values) -> tuple[Values, Values]:
         """One secant step on the first terms of R saves two on all of them."""
@@ -85,6 +60,30 @@ class Batch(Formula):
             slope = np.fmax((first - second) / step, _LEAST_SLOPE * slope)
         return log_z - step - second / slope, slope
 
+    def log_students(self, z: Array) -> Sequence[Values]:
+        last = student_series.range_for(z)
+        present, runs = _runs(self._which)
+        terms = [np.array([student_series.terms(nu, last) for nu in self._designs[k].nu]) for k in present]
+        return list(np.log(z) + _products(terms, runs, student_series.polynomials(z, last)))
+
+    def stored(self, series: Series, z: Values, log_odds: Values) -> Values:
+        def of_sorted(halves: Array, z: Array, log_odds: Array) -> Array:
+            present, runs = _runs(halves)
+            terms = [self._terms(series, half) for half in present]
+            in_z, in_balance = terms[0].shape
+            by_z = _products(terms, runs, chebyshev(balance(log_odds), in_balance))
+            return np.asarray(np.einsum("zn,zn->n", by_z, chebyshev(series.scaled(z), in_z)))
+
+        halves = 2 * self._which + (log_odds > 0)
+        order, result = halves.argsort(kind="stable"), np.empty(halves.size)
+        in_order = (take(values, order) for values in (halves, z, log_odds))
+        result[order] = in_blocks(of_sorted, order.size, *in_order, block=_EVALUATED)
+        return result
+
+    def _terms(self, series: Series, half: int) -> Array:
+        design, mirrored = divmod(half, 2)
+        return self._designs[design].terms(series, bool(mirrored))[: self._most_terms, : self._most_terms]
+
 
 def _runs(keys: Array) -> tuple[list[int], list[slice]]:
     """The distinct keys of a sorted array, and where each stands."""
@@ -92,16 +91,9 @@ def _runs(keys: Array) -> tuple[list[int], list[slice]]:
     return keys[edges[:-1]].tolist(), list(map(slice, edges, edges[1:]))
 
 
-def _products(matrices: Array, runs: Sequence[slice], columns: Array) -> Array:
+def _products(matrices: Sequence[Array], runs: Sequence[slice], columns: Array) -> Array:
     """Each matrix times its run of the columns."""
-    result = np.empty((matrices.shape[1], columns.shape[1]))
+    result = np.empty((len(matrices[0]), columns.shape[1]))
     for matrix, run in zip(matrices, runs, strict=True):
         np.matmul(matrix, columns[:, run], out=result[:, run])
     return result
-
-
-def _trimmed(matrices: Array) -> Array:
-    """The matrices less the last rows and columns, where those are noise in all of them."""
-    size = np.abs(matrices).max(axis=0)
-    rows, columns = (1 + np.count_nonzero(size.sum(axis)[:0:-1].cumsum() > _NOISE) for axis in (1, 0))
-    return matrices[:, :rows, :columns]

@@ -38,7 +38,7 @@ def quantiles(design: Prepared, p: float, c1: Array, c2: Array) -> Array:
 
 def tails(design: Prepared, statistic: Array, c1: Array, c2: Array, tolerance: float) -> Array:
     """`Formula.tail`, to a relative tolerance."""
-    nu = min(design.nu)
+    nu = min(*design.nu, student.NORMAL_DF)
 
     def log_tail(statistic: Array, c1: Array, c2: Array) -> Array:
         with np.errstate(divide="ignore"):

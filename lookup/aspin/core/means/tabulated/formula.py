@@ -16,15 +16,19 @@ from aspin.core.means.inversion import LEAST_LOG_DEVIATE, LINEAR, TOLERANCE, rou
 from aspin.core.means.tabulated.series import Series
 from aspin.core.means.variances import Variances
 from aspin.core.numerics import student
-from aspin.core.numerics.arrays import Array, Values, split, take
+from aspin.core.numerics.arrays import Array, Values, is_scalar, split, take
 from aspin.core.numerics.roots import find_root
 from aspin.core.numerics.student import LAST_DEVIATE
 
+# A weight of zero has no logarithm. Beside any other weight, this is as good.
+NO_WEIGHT = 1e-300
 # Below this deviate p − ½ loses its digits, and t is proportional to z.
 _CENTRE = 1e-4
 # Past the last deviate, log V is continued by a line in log z. It is so steep that any statistic has a
 # root within the bracket.
 _STEEP, _BRACKET = 1000, (LEAST_LOG_DEVIATE, math.log(LAST_DEVIATE) + 1)
+# Among so many elements, p is promised only to about 3e-7, so the search may stop a step sooner.
+_MANY, _TOLERANCE_OF_MANY = 100, 1e-9
 
 
 @dataclass(frozen=True)
@@ -36,10 +40,7 @@ class Correction:
 
 
 class Formula:
-    """The rule at given degrees of freedom. A subclass may find `stored` and `log_students` sooner."""
-
-    # A search ends when the product of its last two residuals is below this.
-    tolerance = TOLERANCE
+    """The rule at given degrees of freedom. A subclass may hasten `stored`, `refined` and `log_students`."""
 
     def __init__(self, correction: Correction, nu1: Values, nu2: Values) -> None:
         self.correction, self.nu = correction, (nu1, nu2)
@@ -58,19 +59,20 @@ class Formula:
 
     def ratio(self, z: Values, w1: Values, w2: Values) -> Values:
         """exp(R), which is V over Banerjee's value."""
-        with np.errstate(divide="ignore", over="ignore"):
-            log_odds = np.log(w1 / w2)
+        log_odds = np.log(w1 + NO_WEIGHT) - np.log(w2 + NO_WEIGHT)
         return np.exp(self.log_ratio(z, log_odds))
 
-    def log_ratio(self, z: Values, log_odds: Values) -> Values:
-        """R. Each series has the share that its fade keeps, of what those before it left."""
-        total: Values = 0.0
-        left: Values = 1.0
-        for series in self.correction.series:
-            share = left * series.fade(z)
-            total += share * split(share > 0, partial(_capped, series), lambda *_: 0.0, self, z, log_odds)
-            left -= share
-        return total
+    def log_ratio(self, z: Values, log_odds: Values, k: int = 0) -> Values:
+        """R, from series k on. Each fades into those after it, and the last into zero."""
+        if k == len(self.correction.series):
+            return 0.0
+        series = self.correction.series[k]
+        if (z if is_scalar(z) else z.max()) <= series.taper:
+            return self._capped(z, log_odds, series)
+        share = series.fade(z)
+        own = split(share > 0, partial(Formula._capped, series=series), _zero, self, z, log_odds)
+        rest = split(share < 1, partial(Formula.log_ratio, k=k + 1), _zero, self, z, log_odds)
+        return share * own + (1 - share) * rest
 
     def stored(self, series: Series, z: Values, log_odds: Values) -> Values:
         """The value of one series."""
@@ -82,7 +84,8 @@ class Formula:
         with np.errstate(divide="ignore"):
             logs = np.log(target), np.log(c1), np.log(c2)
         start, slope = self.refined(*rough_guess(target, Variances(self.nu, (c1, c2))), *logs)
-        log_z = find_root(excess, start, slope, _BRACKET, self, *logs, tolerance=self.tolerance)
+        tolerance = TOLERANCE if np.size(start) < _MANY else _TOLERANCE_OF_MANY
+        log_z = find_root(excess, start, slope, _BRACKET, self, *logs, tolerance=tolerance)
         z = np.exp(log_z) * (statistic / target)
         return np.asarray(special.ndtr(-z) * (z <= LAST_DEVIATE))
 
@@ -95,9 +98,13 @@ class Formula:
         p = special.ndtr(-np.maximum(z, _CENTRE))
         return [np.log(student.quantile(nu, p) * np.minimum(z / _CENTRE, 1)) for nu in self.nu]
 
+    def _capped(self, z: Values, log_odds: Values, series: Series) -> Values:
+        stored, ceiling = self.stored(series, z, log_odds), self.correction.ceiling
+        return min(stored, ceiling) if is_scalar(stored) else np.minimum(stored, ceiling)
 
-def _capped(series: Series, formula: Formula, z: Values, log_odds: Values) -> Values:
-    return np.minimum(formula.stored(series, z, log_odds), formula.correction.ceiling)
+
+def _zero(*_: object) -> float:
+    return 0.0
 
 
 def excess(log_z: Values, formula: Formula, log_statistic: Values, log_c1: Values, log_c2: Values) -> Array:

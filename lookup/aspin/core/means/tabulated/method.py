@@ -2,10 +2,12 @@
 
 | elements on a design | critical values at one level | p-values |
 |:--|:--|:--|
-| the only one of the call | `single` | `single` |
+| the only one of the call | `prepared` | `single` |
 | a few | `formula` | `formula` |
 | enough to repay preparing it | `prepared` | `batch` |
 | enough to repay fitting | `fits` | `fits` |
+
+Critical values at many levels take `formula`.
 """
 
 from abc import abstractmethod
@@ -27,7 +29,7 @@ from aspin.core.store import Table, Tables
 
 # So many elements on one design repay preparing it.
 _FEWEST_PREPARED = 20
-# A prepared design takes up to 40 kB.
+# A prepared design takes 25 kB or so for its near series.
 _DESIGNS_KEPT = 512
 
 
@@ -86,9 +88,7 @@ class Tabulated(Method):
     def _quantile_on(self, design: Prepared, p: Values, c1: Values, c2: Values) -> Values:
         if not is_scalar(p):
             return in_blocks(Formula(self.correction, *design.nu).quantile, p.size, p, c1, c2)
-        if is_scalar(c1) and is_scalar(c2):
-            return single.quantile(design, p, c1, c2)
-        if np.size(c1) >= FEWEST_FITTED:
+        if np.broadcast(c1, c2).size >= FEWEST_FITTED:
             return fits.quantiles(design, p, *np.broadcast_arrays(c1, c2))
         return design.quantile(p, c1, c2)
 

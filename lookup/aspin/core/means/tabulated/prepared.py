@@ -1,12 +1,13 @@
 """A prepared design: the formula at one pair (ν₁, ν₂), with those two summed out of each series once."""
 
+import math
+
 import numpy as np
 
 from aspin.core.means.tabulated.formula import Correction, Formula
 from aspin.core.means.tabulated.series import Series, balance
-from aspin.core.numerics.arrays import Array, Values
-from aspin.core.numerics.student import NORMAL_DF
-from aspin.core.numerics.tensor import chebyshev, chebyshev_at
+from aspin.core.numerics.arrays import Array, Values, is_scalar
+from aspin.core.numerics.tensor import chebyshev, chebyshev_at, series_at
 
 
 class Prepared(Formula):
@@ -17,7 +18,7 @@ class Prepared(Formula):
     nu: tuple[float, float]
 
     def __init__(self, correction: Correction, nu1: float, nu2: float) -> None:
-        super().__init__(correction, min(float(nu1), NORMAL_DF), min(float(nu2), NORMAL_DF))
+        super().__init__(correction, float(nu1), float(nu2))
         self._terms: dict[tuple[Series, bool], Array] = {}
 
     def terms(self, series: Series, mirrored: bool) -> Array:
@@ -27,8 +28,15 @@ class Prepared(Formula):
         return self._terms[series, mirrored]
 
     def stored(self, series: Series, z: Values, log_odds: Values) -> Values:
-        """The series at one deviate, where each half is a polynomial in the balance."""
+        """The series at one deviate, where each half is a polynomial in the balance. `batch` takes many."""
+        assert is_scalar(z)
+        if is_scalar(log_odds):
+            return self.stored_at(series, z, log_odds)
         halves = np.array([self.terms(series, False), self.terms(series, True)])
-        terms = chebyshev_at(series.scaled(float(z)), halves.shape[1]) @ halves
+        terms = chebyshev_at(series.scaled(z), halves.shape[1]) @ halves
         own, mirrored = terms @ chebyshev(balance(log_odds), halves.shape[2])
         return np.where(log_odds > 0, mirrored, own)
+
+    def stored_at(self, series: Series, z: float, log_odds: float) -> float:
+        """The series at one point."""
+        return series_at(self.terms(series, log_odds > 0), series.scaled(z), math.exp(-abs(log_odds) / 4))

@@ -12,7 +12,7 @@ from typing import cast
 
 import numpy as np
 
-from aspin.core.numerics.arrays import Array, Like, Values, is_scalar, split
+from aspin.core.numerics.arrays import Array, Like, Values, split
 from aspin.core.numerics.student import df_coordinate
 from aspin.core.numerics.tensor import Tensor, chebyshev_at
 
@@ -52,9 +52,7 @@ class Series:
 
     def fade(self, z: Values) -> Values:
         """1 up to `taper`, and then smoothly down to 0 at `last`."""
-        if (z if is_scalar(z) else z.max()) <= self.taper:
-            return 1.0
-        s = np.clip((self.last - z) / (self.last - self.taper), 0, 1)
+        s = np.minimum(np.maximum((self.last - z) / (self.last - self.taper), 0), 1)
         return cast(Values, s * s * (3 - 2 * s))
 
     def terms(self, nu1: float, nu2: float) -> Array:

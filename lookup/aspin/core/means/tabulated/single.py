@@ -1,15 +1,14 @@
-"""The formula for one element, in plain Python, since a call of NumPy costs as much as the arithmetic."""
+"""The search for one p-value, in plain Python, since a call of NumPy costs as much as the arithmetic."""
 
 import math
 
-import numpy as np
 from scipy.special.cython_special import stdtr, stdtrit
 
 from aspin.core.means.inversion import TOLERANCE
+from aspin.core.means.tabulated.formula import NO_WEIGHT
 from aspin.core.means.tabulated.prepared import Prepared
-from aspin.core.numerics import student
 from aspin.core.numerics.roots import LEAST_RESIDUAL
-from aspin.core.numerics.tensor import series_at
+from aspin.core.numerics.student import NORMAL_DF
 
 # Between these deviates SciPy's quantile of t is usually sound. It is, if it gives p back to this tolerance.
 _LEAST_DEVIATE, _GREATEST_DEVIATE, _SOUND = 3e-3, 14.9, 1e-10
@@ -17,19 +16,11 @@ _LEAST_DEVIATE, _GREATEST_DEVIATE, _SOUND = 3e-3, 14.9, 1e-10
 _STEPS = 12
 # This is looser than in an array, to save a step, and still leaves p within about 1e-8.
 _TOLERANCE = 5 * TOLERANCE
-# A weight of zero has no logarithm. Beside any other weight, this is as good.
-_NO_WEIGHT = 1e-320
-
-
-def quantile(design: Prepared, p: float, c1: float, c2: float) -> float:
-    """`Formula.quantile`."""
-    w1, w2 = map(float, design.weights(p, c1, c2))
-    return math.sqrt(w1 + w2) * math.exp(_log_ratio(design, float(student.deviate(p)), w1, w2))
 
 
 def tail(design: Prepared, statistic: float, c1: float, c2: float) -> float | None:
     """`Formula.tail`, by secant steps in log z; or None where the guarded search must take over."""
-    nu1, nu2 = design.nu
+    nu1, nu2 = min(design.nu[0], NORMAL_DF), min(design.nu[1], NORMAL_DF)
     # This start is `inversion.rough_guess`.
     nu = 1 / (c1 / nu1 + c2 / nu2)
     spread = math.log1p(statistic * statistic / nu)
@@ -57,11 +48,11 @@ def tail(design: Prepared, statistic: float, c1: float, c2: float) -> float | No
 
 def _log_ratio(design: Prepared, z: float, w1: float, w2: float) -> float:
     """`Formula.log_ratio`, which is the near series alone up to its taper."""
-    log_odds = math.log(w1 or _NO_WEIGHT) - math.log(w2 or _NO_WEIGHT)
+    log_odds = math.log(w1 + NO_WEIGHT) - math.log(w2 + NO_WEIGHT)
     near, ceiling = design.correction.series[0], design.correction.ceiling
     if z > near.taper:
-        return np.asarray(design.log_ratio(z, np.array([log_odds]))).item()
-    stored = series_at(design.terms(near, log_odds > 0), near.scaled(z), math.exp(-abs(log_odds) / 4))
+        return float(design.log_ratio(z, log_odds))
+    stored = design.stored_at(near, z, log_odds)
     return stored if stored < ceiling else ceiling
 
 
