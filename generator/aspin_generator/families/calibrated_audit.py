@@ -8,18 +8,16 @@ import numpy as np
 from mpmath import mp
 from scipy import special
 
-from aspin.toolkit import (
-    ASPIN_ORDER,
-    Array,
-    Calibrated,
-    Table,
-    Variances,
-    WelchAspin,
-    banerjee,
-    relative_width,
-    size,
-    student,
-)
+from aspin.core.means import size
+from aspin.core.means.method import ASPIN_ORDER
+from aspin.core.means.methods import banerjee
+from aspin.core.means.methods.calibrated import Calibrated
+from aspin.core.means.methods.welch_aspin import WelchAspin
+from aspin.core.means.power import relative_width
+from aspin.core.means.variances import Variances
+from aspin.core.numerics import student
+from aspin.core.numerics.arrays import Array
+from aspin.core.store import Table
 from aspin_generator.building.tasks import Runner
 from aspin_generator.families.welch_aspin import series_table
 from aspin_generator.findings import Finding, df_points, is_quick, unit_points
@@ -143,8 +141,8 @@ def _size(table: Table, run: Runner, rng: np.random.Generator, points: int) -> l
 def _peak_sizes(trials: Array, last: float, table: Table) -> list[list[float]]:
     """For each trial: p, ν₁, ν₂, the worst logit γ, and size/p there."""
     method, peaks = _method(table), []
-    for u1, u2, height, shift in trials:
-        p, nu = special.ndtr(-max(last * height, 0.01)), (student.df_at(u1), student.df_at(u2))
+    for u1, u2, scaled_z, shift in trials:
+        p, nu = special.ndtr(-max(last * scaled_z, 0.01)), (student.df_at(u1), student.df_at(u2))
         logits = share_logits(*nu, p)[::2] + 0.8 * (shift - 0.5)
         ratios = size.average(size.rejection, method, p, nu, logits) / p
         peaks.append([p, *np.minimum(nu, student.NORMAL_DF), logits[ratios.argmax()], ratios.max()])

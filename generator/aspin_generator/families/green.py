@@ -12,7 +12,11 @@ import numpy as np
 from mpmath import mp
 from scipy import special
 
-from aspin.toolkit import Array, Green, Table, classical, log_f, student, tensor
+from aspin.core.components.methods.green import Green
+from aspin.core.numerics import student, tensor
+from aspin.core.numerics.arrays import Array
+from aspin.core.numerics.variance_ratio import log_f
+from aspin.core.store import Table, classical
 from aspin_generator.building.tasks import Runner
 from aspin_generator.findings import Finding, classical_points, df_points, is_quick, unit_points
 from aspin_generator.mathematics import chebyshev
@@ -121,12 +125,12 @@ def check(table: Table, run: Runner, rng: np.random.Generator, points: int) -> l
     ]
 
 
-def _float64_row(u: float, balance: float, deviates: Array) -> Array:
-    return np.asarray(log_f(student.df_at(u), student.df_at(u * balance), deviates) / u)
+def _float64_row(u: float, ratio: float, deviates: Array) -> Array:
+    return np.asarray(log_f(student.df_at(u), student.df_at(u * ratio), deviates) / u)
 
 
-def _mpmath_row(u: float, balance: float, deviates: Array, digits: int) -> list[Real]:
-    nu1, nu2 = float(student.df_at(u)), float(student.df_at(u * balance))
+def _mpmath_row(u: float, ratio: float, deviates: Array, digits: int) -> list[Real]:
+    nu1, nu2 = float(student.df_at(u)), float(student.df_at(u * ratio))
     with working(digits + 4):
         return [mp.log(f_quantile(mp.mpf(nu1), mp.mpf(nu2), mp.ncdf(z), digits + 4)) / u for z in deviates]
 

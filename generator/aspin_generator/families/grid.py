@@ -1,11 +1,13 @@
-"""What the two families that `aspin.core.means.patch` reads have in common."""
+"""What the two families that `aspin.core.means.tabulated` reads have in common."""
 
 from dataclasses import dataclass
 
 import numpy as np
 from scipy import special
 
-from aspin.toolkit import Array, Table, Values, tensor
+from aspin.core.numerics import tensor
+from aspin.core.numerics.arrays import Array, Values
+from aspin.core.store import Table
 from aspin_generator.mathematics import chebyshev
 
 TWO_SAMPLE_CONVENTIONS = (
@@ -16,7 +18,7 @@ TWO_SAMPLE_CONVENTIONS = (
 
 @dataclass(frozen=True)
 class Grid:
-    """The node counts of a patch, its range of deviates, and how far compression may move it."""
+    """The node counts of a series, its range of deviates, and how far compression may move it."""
 
     light_df: int
     heavy_df: int
