@@ -116,7 +116,7 @@ def build(
 def verify(
     folder: Path | None, effort: float, seed: int | None, jobs: int | None, scheduler: str | None
 ) -> int:
-    """Check tables against mpmath.
+    """Check tables against mpmath, and audit the rules that rest on them.
 
     DIR is their folder; by default, the one in use. The exit status is 1 if a check fails.
 
@@ -133,12 +133,11 @@ def verify(
     failed = False
     with open_executor(jobs, scheduler) as executor:
         for table in tables:
-            family, rng = FAMILIES[table.name], np.random.default_rng(seed)
-            for finding in family.check(
-                table, Runner(executor, table.name), rng, round(effort * family.points)
-            ):
-                click.echo(f"{'ok' if finding.passed else 'FAILED':6} {table.name}: {finding}")
-                failed |= not finding.passed
+            family, run = FAMILIES[table.name], Runner(executor, table.name)
+            for check in (family.check, *family.audits):
+                for finding in check(table, run, np.random.default_rng(seed), round(effort * family.points)):
+                    click.echo(f"{'ok' if finding.passed else 'FAILED':6} {table.name}: {finding}")
+                    failed |= not finding.passed
     return running.FAILED if failed else 0
 
 

@@ -2,6 +2,7 @@
 
 from aspin.core.components.query import component_interval, component_limit, total_interval
 from aspin.core.errors import AccuracyWarning, TableError
+from aspin.core.means.combination import combination_size
 from aspin.core.means.distribution import BehrensFisher
 from aspin.core.means.power import actual_size, power
 from aspin.core.means.query import critical_value, p_value
@@ -20,6 +21,7 @@ __all__ = [
     "BehrensFisher",
     "TableError",
     "actual_size",
+    "combination_size",
     "compare_groups",
     "compare_mean_vectors",
     "compare_mean_vectors_from_stats",

@@ -15,6 +15,7 @@ from aspin.core.means import methods
 from aspin.core.means.method import ASPIN_ORDER, Method
 from aspin.core.means.query import Procedure
 from aspin.core.means.sides import Alternative, sides_of
+from aspin.core.means.terms import check_terms
 from aspin.core.means.variances import Variances
 from aspin.core.numerics.arrays import Array, Shaped, Values, broadcast_shape, plain, quiet_underflow
 from aspin.inference import display
@@ -125,7 +126,8 @@ def linear_combination(
         They broadcast, and the k terms run along the last axis. A known variance has ``inf``
         degrees of freedom.
     method : str
-        As for `critical_value`. ``"calibrated"`` takes two terms at most, and ``"behrens-fisher"`` 100.
+        As for `critical_value`. ``"behrens-fisher"`` takes 100 terms at most, and ``"calibrated"`` 100
+        with finite degrees of freedom and any number with infinite ones.
     alternative, order
         As for `critical_value`.
     null : array_like
@@ -169,10 +171,7 @@ def infer(
 ) -> MeanResult[Any]:
     """The result for an estimate whose variance is the sum of the squared `errors`."""
     test = Procedure(method, alternative)
-    if len(errors) > method.most_terms:
-        able = ", ".join(name for name, kind in methods.METHODS.items() if len(errors) <= kind.most_terms)
-        most = "two" if method.most_terms == 2 else f"at most {method.most_terms}"
-        raise ValueError(f"method {method.name!r} takes {most} terms, not {len(errors)}; use one of {able}")
+    check_terms(method, dfs)
     if len(errors) == 1:
         errors, dfs = [errors[0], np.float64(0)], [dfs[0], dfs[0]]
     null = FINITE.check("null", null)

@@ -79,7 +79,9 @@ def test_unequal_tails():
 
 
 def test_refusals():
-    with pytest.raises(ValueError, match="takes two terms, not 3; use one of welch-aspin, behrens-fisher"):
-        linear_combination(*TERMS, method="calibrated")
+    with pytest.raises(
+        ValueError, match="at most 100 terms, not 101; use one of calibrated, welch-aspin, ban"
+    ):
+        linear_combination(np.ones(101), 1, inf, 1, method="behrens-fisher")
     with pytest.raises(ValueError, match="one that is not zero"):
         linear_combination([1, 2], 1, 5, 0)

@@ -2,18 +2,22 @@
 
 import math
 from abc import ABC, abstractmethod
-from typing import ClassVar
+from collections.abc import Callable
+from typing import ClassVar, TypeAlias
 
 import numpy as np
 from scipy import special
 
 from aspin.core.means.inversion import invert
 from aspin.core.means.variances import Variances
-from aspin.core.numerics.arrays import BLOCK, Values, split
+from aspin.core.numerics.arrays import BLOCK, Array, Values, split
 from aspin.core.numerics.student import LAST_DEVIATE
 from aspin.core.store import Tables
 
 ASPIN_ORDER = 4
+
+# V at one level and one design, for each row of estimated shares.
+Rule: TypeAlias = Callable[[Array], Array]
 
 
 class Method(ABC):
@@ -22,6 +26,8 @@ class Method(ABC):
     name: ClassVar[str]
     summary: ClassVar[str]
     most_terms: ClassVar[float] = math.inf
+    # Whether terms with a known variance count towards that.
+    counts_known: ClassVar[bool] = True
     # The relative errors of `precise_quantile`, and of a classical cell: mpmath's value in float64.
     precision: ClassVar[float] = 1e-10
     stored_precision: ClassVar[float] = 1e-15
@@ -52,6 +58,13 @@ class Method(ABC):
     def precise_quantile(self, p: Values, variances: Variances) -> Values:
         """`quantile` to within `precision`, at any cost, for the few cells of a printed table."""
         return self.quantile(p, variances)
+
+    def at_design(self, p: float, nu: Array) -> Rule:
+        """`quantile` for an average over samples, in which an error of 1e-4 may buy speed.
+
+        At most one of the variances is known.
+        """
+        return lambda shares: np.asarray(self.quantile(np.float64(p), Variances(tuple(nu), tuple(shares.T))))
 
     def df(self, variances: Variances) -> Values:
         """The effective degrees of freedom to report: Welch (1947), equation 28, never rounded."""

@@ -22,10 +22,10 @@ from aspin.core.numerics.roots import find_root
 
 MAX_TERMS = 100
 
-_STEP = 0.05
+STEP = 0.05
 # With Σsᵢ² = 1, both integrands have died away by t = 120.
-_LOG_T = _STEP * np.arange(-1100, 97)
-_RAY = np.exp(_LOG_T - 1j * np.pi / 8)
+LOG_T = STEP * np.arange(-1100, 97)
+RAY = np.exp(LOG_T - 1j * np.pi / 8)
 _ROUNDING = 4 * np.finfo(float).eps
 _AT_ONCE = 64
 _CAUTION = (
@@ -40,9 +40,9 @@ class StudentSum:
     def __init__(self, dfs: Sequence[float], scales: Sequence[float]) -> None:
         self.dfs, self.scales = np.array(dfs), np.array(scales)
         # φ − 1, built up so that it never loses its digits where φ is near 1.
-        self._excess = np.zeros(_RAY.size, dtype=complex)
+        self._excess = np.zeros(RAY.size, dtype=complex)
         for nu, scale in zip(dfs, scales, strict=True):
-            term = _student_excess(nu, scale)
+            term = student_excess(nu, scale)
             self._excess += term + self._excess * term
 
     def tail(self, d: Array) -> Array:
@@ -72,14 +72,14 @@ class StudentSum:
         """The density, for d ≥ 0."""
 
         def integrate(d: Array) -> Array:
-            terms = np.exp(-1j * np.outer(d, _RAY)) * _RAY * (self._excess + (d < 1)[:, None])
+            terms = np.exp(-1j * np.outer(d, RAY)) * RAY * (self._excess + (d < 1)[:, None])
             value, noise = (
                 terms.real.sum(axis=1),
-                _ROUNDING * np.abs(terms).sum(axis=1) + np.abs(terms[:, 0]) / _STEP,
+                _ROUNDING * np.abs(terms).sum(axis=1) + np.abs(terms[:, 0]) / STEP,
             )
             if np.any(noise > 1e-6 * value):
                 warn(_CAUTION, AccuracyWarning)
-            return np.asarray(np.maximum(value, 0) * _STEP / np.pi)
+            return np.asarray(np.maximum(value, 0) * STEP / np.pi)
 
         return in_blocks(integrate, d.size, np.minimum(d, 1e24), block=_AT_ONCE)
 
@@ -88,15 +88,15 @@ class StudentSum:
         return np.hstack([self._some_parts(part) for part in np.array_split(d, 1 + d.size // _AT_ONCE)])
 
     def _some_parts(self, d: Array) -> Array:
-        angle, far = -1j * np.outer(np.minimum(d, 1e300), _RAY), d >= 1
+        angle, far = -1j * np.outer(np.minimum(d, 1e300), RAY), d >= 1
         terms = np.empty(angle.shape, dtype=complex)
         terms[far], terms[~far] = (
             np.exp(angle[far]) * self._excess,
             -np.expm1(angle[~far]) * (1 + self._excess),
         )
-        value = terms.imag.sum(axis=1) * _STEP / np.pi
+        value = terms.imag.sum(axis=1) * STEP / np.pi
         # What lies before the first node is at most about as large as the integrand there.
-        error = _ROUNDING * np.abs(terms).sum(axis=1) * _STEP + np.abs(self._excess[0])
+        error = _ROUNDING * np.abs(terms).sum(axis=1) * STEP + np.abs(self._excess[0])
         tail = np.where(far, np.maximum(value, 0) + error, 0.5 - value)
         for k in np.flatnonzero(error > 1e-6 * tail):
             tail[k] = min(tail[k], np.sum(student.tail(self.dfs, d[k] / self.scales.sum())))
@@ -111,7 +111,7 @@ def student_sum(terms: Variances) -> StudentSum:
 _kept = lru_cache(maxsize=64)(StudentSum)
 
 
-def _student_excess(nu: float, scale: float) -> Array:
+def student_excess(nu: float, scale: float) -> Array:
     """φ − 1 of one term, as the mean of exp(−s²t²/2U) − 1 over U = χ²/ν.
 
     Bessel's K gives φ in closed form, but overflows at large ν, and cancels in φ − 1.
@@ -120,15 +120,15 @@ def _student_excess(nu: float, scale: float) -> Array:
     def normal(log_variance: Array) -> Array:
         return np.asarray(np.expm1(-np.exp(np.minimum(log_variance, 9) - 1j * np.pi / 4) / 2))
 
-    log_square = 2 * (_LOG_T + np.log(scale))
+    log_square = 2 * (LOG_T + np.log(scale))
     if nu > 30:
         _, rule = next(mixture.rules(np.array([nu]), np.array([np.inf]), np.array([1e-6]), refinement=1.5))
         return np.asarray(np.einsum("ty,y", normal(log_square[:, None] - rule.y), rule.weight))
     # With log U on the lattice of log t², the mean is a convolution.
-    below, above = round((120 / nu + 3) / (2 * _STEP)), 50
-    y = 2 * _STEP * np.arange(-below, above + 1)
+    below, above = round((120 / nu + 3) / (2 * STEP)), 50
+    y = 2 * STEP * np.arange(-below, above + 1)
     weight = np.exp(nu / 2 * (y - np.expm1(y)))
-    values = normal(log_square[0] + 2 * _STEP * np.arange(-above, _LOG_T.size + below))
+    values = normal(log_square[0] + 2 * STEP * np.arange(-above, LOG_T.size + below))
     real, imaginary = (
         np.convolve(part, weight / weight.sum(), "valid") for part in (values.real, values.imag)
     )

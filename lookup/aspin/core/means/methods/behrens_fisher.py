@@ -5,7 +5,9 @@ from collections.abc import Callable
 import numpy as np
 
 from aspin.core.means import behrens
+from aspin.core.means.method import Rule
 from aspin.core.means.student_sum import MAX_TERMS, StudentSum, student_sum
+from aspin.core.means.sum_quantiles import SumQuantiles
 from aspin.core.means.tabulated.formula import Correction
 from aspin.core.means.tabulated.method import Tabulated
 from aspin.core.means.tabulated.series import Series
@@ -39,6 +41,9 @@ class Fiducial(Tabulated):
 
     def precise_quantile(self, p: Values, variances: Variances) -> Values:
         return behrens.quantile(p, variances)
+
+    def at_design(self, p: float, nu: Array) -> Rule:
+        return SumQuantiles(p, nu)
 
     def quantile_beyond(self, p: Values, variances: Variances) -> Values:
         return behrens.quantile(p, variances)

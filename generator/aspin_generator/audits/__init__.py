@@ -1,0 +1,1 @@
+"""Audits of the rules that are built on a table: for k terms, for totals, and for mean vectors."""
