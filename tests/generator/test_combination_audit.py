@@ -7,6 +7,7 @@ from aspin import actual_size, critical_value
 from aspin.core import store
 from aspin.core.means.tabulated import pairwise
 from aspin_generator import cli
+from aspin_generator.audits import combinations
 from aspin_generator.building.tasks import Runner
 from aspin_generator.families import FAMILIES
 from aspin_generator.mathematics.rejections import banerjee_size, simulated_size

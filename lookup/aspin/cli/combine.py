@@ -9,15 +9,24 @@ from aspin.cli import parameters
 from aspin.cli.command import accounted, reads_file, report_command
 from aspin.core.errors import AccuracyWarning
 from aspin.core.means.methods import METHODS
+from aspin.core.means.terms import able_methods
+from aspin.core.numerics.arrays import Array
 from aspin.inference.linear import linear_combination
 from aspin.printing.formats.report import Report
 from aspin.printing.reports import budget as budget_report
-from aspin.reading.columns.queries import read_budget
+from aspin.reading.columns import budget as budget_file
 from aspin.reading.source import Source
+
+# The first of these that is on offer leads the report.
+_PREFERRED = "calibrated", "banerjee"
 
 
 @report_command
 @click.argument("file")
+@click.option("--estimate", metavar="COLUMN", help="Each term's value.")
+@click.option("--uncertainty", metavar="COLUMN", help="Its standard uncertainty.")
+@click.option("--df", metavar="COLUMN", help="The degrees of freedom of that; inf if it is known exactly.")
+@click.option("--weight", metavar="COLUMN", help="Its sensitivity coefficient.")
 @click.option(
     "--method",
     "names",
@@ -27,23 +36,34 @@ from aspin.reading.source import Source
 )
 @parameters.confidence_option
 @reads_file
-def combine(source: Source, names: tuple[str, ...], confidence: float) -> Report:
+def combine(source: Source, names: tuple[str, ...], confidence: float, **columns: str | None) -> Report:
     """Combine independent estimates, as in an uncertainty budget.
 
-    FILE (- for standard input) has the columns estimate, standard_error and df, and may have weight and
-    name. For an uncertainty that is known exactly, df is inf.
+    FILE (- for standard input) has a row for each term. Columns with their usual names are found, and the
+    options name any other.
 
     Example: aspin combine budget.csv --confidence 0.99
     """
-    labels, terms, ledger = read_budget(source)
+    budget = budget_file.read(source, {meaning: name for meaning, name in columns.items() if name})
+    terms = budget.terms
     if not np.any(terms["weight"] * terms["standard_error"]):
         raise ValueError(
             "every term's weight or standard error is zero, so there is no uncertainty to combine"
         )
-    able = [
-        name for name, method in METHODS.items() if np.count_nonzero(terms["weight"]) <= method.most_terms
-    ]
+    chosen = names or _every_method(terms["df"][terms["weight"] != 0])
     # The p-value against zero is not reported, so neither is any doubt about it.
     with warnings.catch_warnings(action="ignore", category=AccuracyWarning):
-        results = {name: linear_combination(*terms.values(), method=name) for name in names or able}
-    return accounted(budget_report.report(labels, terms, results, confidence), ledger)
+        results = {name: linear_combination(*terms.values(), method=name) for name in chosen}
+    leading = next((name for name in _PREFERRED if name in results), chosen[0])
+    gum = linear_combination(*terms.values(), method="satterthwaite")
+    combination = budget_report.Combination(
+        budget.names, terms, budget.has_estimates, budget.shapes, results, leading, gum
+    )
+    # Nor is there a warning of a method that was not asked for.
+    with warnings.catch_warnings(action=None if names else "ignore", category=AccuracyWarning):
+        return accounted(budget_report.report(combination, confidence, bool(names)), budget.ledger)
+
+
+def _every_method(dfs: Array) -> list[str]:
+    """Beyond two terms `calibrated` goes last, so that programs find the other records in their places."""
+    return sorted(able_methods(dfs), key=lambda name: dfs.size > 2 and name == _PREFERRED[0])

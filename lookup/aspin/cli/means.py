@@ -2,6 +2,7 @@
 
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import click
 
@@ -10,10 +11,11 @@ from aspin.cli.command import accounted, reads_file, report_command
 from aspin.core.errors import with_caution
 from aspin.core.means.methods import METHODS
 from aspin.core.means.sides import Alternative
-from aspin.inference.groups import ADJUSTMENTS, check_group_count, compare_family
+from aspin.inference.groups import ADJUSTMENTS, check_group_count, compare_family, contrast
 from aspin.inference.means import given, summarise
 from aspin.printing.formats.figures import percent
 from aspin.printing.formats.report import Report
+from aspin.printing.reports import contrast as contrast_report
 from aspin.printing.reports import means as means_report
 from aspin.printing.reports import plots
 from aspin.reading.columns import samples
@@ -53,6 +55,12 @@ from aspin.reading.source import Source
 )
 @click.option("--control", metavar="NAME", help="Compare each group with this one.  [default: every pair]")
 @click.option(
+    "--contrast",
+    "weights",
+    type=parameters.WEIGHTS,
+    help="Test one weighted sum of the means, as in 1,-1,-1,1 or 1,-1/2,-1/2, in the order printed.",
+)
+@click.option(
     "--adjust", type=click.Choice(ADJUSTMENTS), default="bonferroni", show_default=True, help="For p-values."
 )
 @click.option(
@@ -74,6 +82,7 @@ def means(
     more_columns: tuple[str, ...],
     stats: tuple[tuple[float, float, float], ...],
     control: str | None,
+    weights: list[float] | None,
     adjust: str,
     names: tuple[str, ...],
     alternative: Alternative,
@@ -92,6 +101,8 @@ def means(
     wide = [*(columns or ()), *more_columns]
     if (source is None) != bool(stats) or (stats and (values or group or groups or wide)):
         raise click.UsageError("give either FILE, or --stats MEAN SD N for each group")
+    if weights and control is not None:
+        raise click.UsageError("give --contrast or --control, not both")
     read = source and _read(source, values, group, groups or (), control, wide)
     if isinstance(read, samples.Samples):
         check_group_count(len(read.values))
@@ -106,27 +117,32 @@ def means(
             f"{'both' if len(summaries) == 2 else 'all'} variances are zero, so there is no test"
         )
 
-    index = None if control is None else position(control, list(summaries), "group")
-    families = {
-        name: with_caution(
-            partial(compare_family, list(summaries.values()), name, index, adjust, alternative, null)
+    chosen = METHODS if "all" in names else names or ["calibrated"]
+    if weights:
+        test = partial(contrast, list(summaries.values()), origin, weights)
+        results = {name: with_caution(partial(test, name, alternative, null)) for name in chosen}
+        groups_read = means_report.describe(summaries, origin)
+        report = contrast_report.report(groups_read, weights, results, null, confidence)
+    else:
+        index = None if control is None else position(control, list(summaries), "group")
+        compare = partial(compare_family, list(summaries.values()))
+        families = {
+            name: with_caution(partial(compare, name, index, adjust, alternative, null)) for name in chosen
+        }
+        report = means_report.report(
+            means_report.Comparisons(summaries, origin, families, alternative, null, confidence, adjust)
         )
-        for name in (METHODS if "all" in names else names or ["calibrated"])
-    }
-    report = means_report.report(
-        means_report.Comparisons(summaries, origin, families, alternative, null, confidence, adjust)
-    )
     if plot:
-        records = list(report.records)
-        pairs = list(map(means_report.pair_name, records[: len(records) // len(families)]))
-        kind = "intervals that hold together" if len(pairs) > 1 else "interval"
-        plots.draw_differences(
-            plot,
-            f"{percent(confidence)} {kind}" + f" ({records[0]['method']})" * (len(families) == 1),
-            pairs,
-            records,
-        )
+        _draw(plot, list(report.records), len(set(chosen)), confidence)
     return accounted(report, read.ledger) if read else report
+
+
+def _draw(path: Path, records: list[dict[str, Any]], method_count: int, confidence: float) -> None:
+    rows = records[: len(records) // method_count]
+    names = [means_report.pair_name(record) if "group1" in record else "contrast" for record in rows]
+    kind = "intervals that hold together" if len(rows) > 1 else "interval"
+    method = f" ({records[0]['method']})" if method_count == 1 else ""
+    plots.draw_differences(path, f"{percent(confidence)} {kind}{method}", names, records)
 
 
 def _read(

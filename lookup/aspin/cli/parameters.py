@@ -74,6 +74,21 @@ class NumberList(Number):
         return numbers
 
 
+class Weights(Number):
+    """Numbers or fractions, as in ``1,-1/2,-1/2``."""
+
+    name = "weights"
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        weights = []
+        for item in re.split(r"\s*[,;\s]\s*", value.strip()):
+            above, _, below = item.partition("/")
+            if not (divisor := super().convert(below or 1, param, ctx)):
+                self.fail(f"{item} divides by zero", param, ctx)
+            weights.append(super().convert(above, param, ctx) / divisor)
+        return weights
+
+
 def _row_number(number: Decimal) -> int:
     if not 1 <= number < 10**15 or number % 1:
         raise ValueError(f"{number} is not a row's number")
@@ -82,6 +97,7 @@ def _row_number(number: Decimal) -> int:
 
 NUMBER = Number()
 NUMBERS = NumberList()
+WEIGHTS = Weights()
 ROWS = NumberList(_row_number)
 
 

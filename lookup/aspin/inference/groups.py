@@ -1,5 +1,6 @@
 """Comparing the means of many samples: every pair, or each against a control."""
 
+import math
 import operator
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -14,7 +15,7 @@ from aspin.core.means import methods
 from aspin.core.means.sides import Alternative
 from aspin.core.numerics.arrays import Array, quiet_underflow
 from aspin.inference import display
-from aspin.inference.linear import MeanResult
+from aspin.inference.linear import MeanResult, linear_combination
 from aspin.inference.means import NanPolicy, compare_summaries, readings, summarise
 from aspin.inference.moments import Summary
 
@@ -150,6 +151,38 @@ def compare_family(
         order = np.argsort(each.pvalue)
         adjusted[order] = np.maximum.accumulate(each.pvalue[order] * np.arange(first.size, 0, -1))
     return Family(first, second, each, np.minimum(adjusted, 1))
+
+
+def contrast(
+    summaries: Sequence[Summary],
+    origin: float,
+    weights: Sequence[float],
+    method: str,
+    alternative: Alternative,
+    null: float,
+) -> MeanResult[float]:
+    """`linear_combination` of the means of samples that are measured from an `origin`."""
+    if len(weights) != len(summaries):
+        raise ValueError(
+            f"the contrast needs a weight for each of the {len(summaries)} groups, got {len(weights)}"
+        )
+    # Differences from the first mean keep the digits that the means do not share.
+    first = summaries[0]
+    estimates = [*(summary.minus(first) for summary in summaries), origin + first.mean]
+    errors = [summary.standard_deviation / np.sqrt(summary.size) for summary in summaries]
+    total = math.fsum(weights)
+    # Thirds add up to zero only within rounding.
+    shared = total if abs(total) > 1e-15 * max(map(abs, weights)) * len(weights) else 0
+    dfs = [summary.size - 1 for summary in summaries]
+    return linear_combination(
+        estimates,
+        [*errors, 0],
+        [*dfs, np.inf],
+        [*weights, shared],
+        method=method,
+        alternative=alternative,
+        null=null,
+    )
 
 
 def check_group_count(count: int) -> int:

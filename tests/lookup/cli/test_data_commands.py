@@ -5,11 +5,13 @@ import pytest
 from numpy.testing import assert_allclose
 
 from aspin import (
+    combination_size,
     compare_groups,
     compare_mean_vectors,
     compare_means,
     component_interval,
     critical_value,
+    linear_combination,
     variance_components,
 )
 
@@ -186,3 +188,32 @@ def test_published_comparisons(cli, reference_data):
     for name in ("midge", "flea_beetles"):
         records = cli("vectors --group species --format json", reference_data / f"{name}.csv").records
         assert all(r["statistic"] > r["critical_value"] for r in records) and len(records) == 5
+
+
+def test_a_contrast_from_a_file_and_from_stats(cli, save, tmp_path):
+    groups = [X, Y, [3.0, 5.5, 4.25]]
+    errors = [np.std(x, ddof=1) / len(x) ** 0.5 for x in groups]
+    summaries = " ".join(f"--stats {np.mean(x)} {np.std(x, ddof=1)} {len(x)}" for x in groups)
+    for text, weights in (("-1,1/2,1/2", [-1, 0.5, 0.5]), ("1,0,2", [1, 0, 2])):
+        expected = linear_combination(
+            list(map(np.mean, groups)), errors, [2, 3, 2], weights, method="calibrated"
+        )
+        for given in (save(LONG + "c,3\nc,5.5\nc,4.25\n"), summaries):
+            (record,) = cli(
+                "means --format json --contrast", text, given, "--plot", tmp_path / "a.svg"
+            ).records
+            assert_allclose(
+                [record[key] for key in ("p_value", "low", "high")],
+                [expected.pvalue, *expected.confidence_interval()],
+                rtol=1e-6,
+            )
+    assert "a weight for each of the 3 groups, got 2" in cli("means --contrast 1,-1", summaries).refusal
+
+
+def test_an_audit_of_three_terms_says_where_the_worst_size_is(cli):
+    first, second = cli("audit 2 9 inf --method satterthwaite --method calibrated --format json").records
+    shares = [first[f"worst_true_share{k}"] for k in (1, 2, 3)]
+    assert first["greatest_size"] == pytest.approx(
+        combination_size([2, 9, np.inf], shares, method="satterthwaite")
+    )
+    assert first["greatest_size"] / 0.05 == pytest.approx(1.57, abs=0.02) and second["greatest_size"] < 0.0505

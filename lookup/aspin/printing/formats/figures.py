@@ -1,6 +1,7 @@
 """Numbers and levels as people read them."""
 
 import math
+from decimal import MAX_PREC, ROUND_UP, Context, Decimal
 
 # An interval's reader needs so many digits of its width, and a float has no more than so many in all.
 _DIGITS_OF_SPREAD, _MOST_DIGITS = 3, 16
@@ -24,6 +25,15 @@ def resolved(value: float, spread: float, digits: int = 6) -> str:
 def limits(low: float, high: float, estimate: float, digits: int = 6) -> tuple[str, str]:
     """The ends of an interval. The spread of each is its distance from the estimate."""
     return resolved(low, low - estimate, digits), resolved(high, high - estimate, digits)
+
+
+def plus_or_minus(value: float, uncertainty: float) -> tuple[str, str]:
+    """For a certificate: the uncertainty rounded up to two digits, and the value to the same place."""
+    if not 0 < uncertainty < math.inf:
+        return number(value), label(uncertainty)
+    rounded = Context(prec=2, rounding=ROUND_UP).create_decimal(f"{uncertainty:.11e}")
+    centre = Decimal(repr(float(value))).quantize(rounded, context=Context(prec=MAX_PREC))
+    return f"{centre:zf}", f"{rounded:f}"
 
 
 def label(value: float, digits: int = 10) -> str:

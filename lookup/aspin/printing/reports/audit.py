@@ -10,9 +10,11 @@ from scipy import special
 
 from aspin.core.errors import AccuracyWarning
 from aspin.core.means import methods
+from aspin.core.means.combination import worst_size
 from aspin.core.means.power import actual_size, relative_width
 from aspin.core.means.query import critical_value
 from aspin.core.means.sides import Alternative, sides_of
+from aspin.core.means.terms import able_methods
 from aspin.printing.formats.figures import label, number, percent, sidedness
 from aspin.printing.formats.report import Report, Section
 from aspin.printing.reports.plots import draw_audit
@@ -75,5 +77,40 @@ def report(
         [
             "Sizes range over every ratio of the true variances. Width is the interval's expected width, "
             "averaged over the first variance's true share, as a fraction of banerjee's."
+        ],
+    )
+
+
+def of_many_terms(
+    dfs: Sequence[float], alpha: float, names: Sequence[str], alternative: Alternative, order: int
+) -> Report:
+    """Each method's greatest size over the true variances, and where it occurs."""
+    design = {f"nu{k}": nu for k, nu in enumerate(dfs, start=1)}
+    records, rows, notes = [], [], []
+    for name in dict.fromkeys(names or able_methods(np.array(dfs))):
+        try:
+            size, shares = worst_size(dfs, alpha, method=name, alternative=alternative, order=order)
+        except ValueError as error:
+            # One method's range should not cost the others their rows.
+            if names or not records:
+                raise
+            notes.append(f"{name} is left out: {error}.")
+            continue
+        records.append(
+            {"method": name, **design, "alpha": alpha, "alternative": alternative, "greatest_size": size}
+            | {f"worst_true_share{k}": share for k, share in enumerate(shares.tolist(), start=1)}
+        )
+        where = " ".join(f"{share:.3f}" for share in shares)
+        rows.append([name, number(size, 4), f"{size / alpha:.3f}", where])
+    return Report(
+        f"True size (false-positive rate) at ν = ({', '.join(map(label, dfs))}): "
+        f"nominal {percent(alpha)}, {sidedness(alternative)}",
+        [],
+        [Section(["method", "greatest size", "greatest/α", "at the true shares of the variance"], [rows])],
+        records,
+        [
+            "Each size is sampled, and good to about 0.1% of itself (2% with over 20 terms and α below "
+            "1e-4). The search can miss a peak, by up to 3% in trials, so the worst size may be higher.",
+            *notes,
         ],
     )

@@ -15,6 +15,8 @@ from aspin.inference.moments import Summary
 from aspin.printing.formats.figures import label, limits, number, percent, resolved, sidedness
 from aspin.printing.formats.report import Marked, Report, Row, Section, footnote, mark
 
+OUTCOMES = "critical value", "p-value", "low", "high"
+
 
 @dataclass(frozen=True)
 class Comparisons:
@@ -29,18 +31,34 @@ class Comparisons:
     adjust: str
 
 
+def describe(summaries: Mapping[str, Summary], origin: float) -> list[dict[str, Any]]:
+    """Each group's name, size, mean and standard deviation."""
+    return [
+        {"group": name, "n": int(s.size) if s.size % 1 == 0 else float(s.size)}
+        | {"mean": float(origin + s.mean), "sd": float(s.standard_deviation)}
+        for name, s in summaries.items()
+    ]
+
+
+def group_row(group: Mapping[str, Any]) -> list[str]:
+    """The cells for one of those."""
+    return [group["group"], label(group["n"]), resolved(group["mean"], group["sd"]), number(group["sd"])]
+
+
+def outcome_cells(record: Mapping[str, Any], of_test: str, of_interval: str) -> list[Marked]:
+    """A record's cells under `OUTCOMES`, marked where there is a caution."""
+    return [
+        mark(number(record["critical_value"]), not of_interval),
+        mark(number(record["p_value"]), not of_test),
+        *(mark(end, not of_interval) for end in limits(record["low"], record["high"], record["estimate"])),
+    ]
+
+
 def report(comparisons: Comparisons) -> Report:
     """Everything that is needed to check the result against a printed table."""
-    groups: list[dict[str, Any]] = [
-        {"group": name, "n": int(s.size) if s.size % 1 == 0 else float(s.size)}
-        | {"mean": float(comparisons.origin + s.mean), "sd": float(s.standard_deviation)}
-        for name, s in comparisons.groups.items()
-    ]
+    groups = describe(comparisons.groups, comparisons.origin)
     found = {name: _records(comparisons, groups, name) for name in comparisons.families}
     first = next(iter(found.values()))[0]
-    described = [
-        [str(g["group"]), label(g["n"]), resolved(g["mean"], g["sd"]), number(g["sd"])] for g in groups
-    ]
     question = f"Null difference {label(comparisons.null)}, {percent(comparisons.confidence)} interval"
     sides = sidedness(comparisons.alternative)
     if len(groups) == 2:
@@ -52,7 +70,7 @@ def report(comparisons: Comparisons) -> Report:
             for name, (_, cells, _) in found.items()
         ]
         caption = f"Standard error {number(pair['standard_error'])}, {design}"
-        sections = [Section(["method", "difference", "statistic", *_OUTCOMES], [rows], caption)]
+        sections = [Section(["method", "difference", "statistic", *OUTCOMES], [rows], caption)]
     else:
         title = f"Differences of means: {len(first)} comparisons of {len(groups)} groups"
         lines = [
@@ -77,18 +95,15 @@ def report(comparisons: Comparisons) -> Report:
             rows = [[pair_name(record), *row] for record, row in zip(records, cells, strict=True)]
             level = label((1 - comparisons.confidence) / len(first), 4)
             sections.append(
-                Section(["comparison", *_OUTCOMES], [rows], f"{name}, each interval at α = {level}")
+                Section(["comparison", *OUTCOMES], [rows], f"{name}, each interval at α = {level}")
             )
     return Report(
         title,
         lines,
-        [Section(["group", "n", "mean", "sd"], [described]), *sections],
+        [Section(["group", "n", "mean", "sd"], [list(map(group_row, groups))]), *sections],
         [record for records, _, _ in found.values() for record in records],
         [note for _, _, caution in found.values() for note in footnote(caution)],
     )
-
-
-_OUTCOMES = "critical value", "p-value", "low", "high"
 
 
 def pair_name(record: Mapping[str, Any]) -> str:
@@ -99,7 +114,7 @@ def pair_name(record: Mapping[str, Any]) -> str:
 def _records(
     comparisons: Comparisons, groups: Sequence[dict[str, Any]], method: str
 ) -> tuple[list[dict[str, Any]], list[list[Marked]], str]:
-    """One method's records, their cells under `_OUTCOMES`, and its caution."""
+    """One method's records, their cells under `OUTCOMES`, and its caution."""
     family, of_test = comparisons.families[method]
     each, level = family.unadjusted, family.each_confidence(comparisons.confidence)
     (low, high), of_interval = with_caution(partial(each.confidence_interval, level))
@@ -142,12 +157,4 @@ def _records(
         | ({"adjust": comparisons.adjust} if len(groups) > 2 else {})
         for k, pair in enumerate(zip(family.first, family.second, strict=True))
     ]
-    cells = [
-        [
-            mark(number(r["critical_value"]), not of_interval),
-            mark(number(r["p_value"]), not of_test),
-            *(mark(end, not of_interval) for end in limits(r["low"], r["high"], r["estimate"])),
-        ]
-        for r in records
-    ]
-    return records, cells, of_test or of_interval
+    return records, [outcome_cells(r, of_test, of_interval) for r in records], of_test or of_interval

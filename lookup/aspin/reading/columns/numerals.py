@@ -6,6 +6,7 @@ from decimal import Decimal
 
 import numpy as np
 
+from aspin.core.arguments import Domain
 from aspin.core.numerics.arrays import Array
 from aspin.reading.cells.column import INFINITE, NUMERALS, SPACES, Column, Kind, plain_numbers
 from aspin.reading.cells.grid import Stored
@@ -123,6 +124,14 @@ def parameters(column: Column, mark: str) -> Array:
         values[k] = float(column.cells[k].replace("∞", "inf").replace("−", "-"))
     for k in _percentages(column):
         values[k] = Decimal(str(python_text(column.cells[k], mark))).scaleb(-2)
+    return values
+
+
+def checked(name: str, column: Column, mark: str, domain: Domain) -> Array:
+    """The `parameters`, each of which must lie in the domain."""
+    values = parameters(column, mark)
+    k = int(np.argmax((values < domain.low) | (values > domain.high)))
+    domain.check(f"{column.place(k)}: {name}", values[k])
     return values
 
 

@@ -21,9 +21,11 @@ from aspin.reading.source import Source
 class Sheet:
     """The data in a file. `ledger` gathers everything that the user should know was done to them."""
 
-    def __init__(self, source: Source, wanted: Sequence[str] = ()) -> None:
+    def __init__(
+        self, source: Source, wanted: Sequence[str] = (), known: headers.Known | None = None
+    ) -> None:
         self.source, self.ledger = source, Ledger()
-        self.header = _header(source, wanted, self.ledger.remarks)
+        self.header = _header(source, wanted, known, self.ledger.remarks)
         self.table = Table(self.header, source.skip, source.keep, self.ledger)
         self.as_shown = partial(
             numerals.as_shown, mark=source.decimal, delimiter=self.header.reading.delimiter
@@ -134,7 +136,9 @@ class Sheet:
         return [column[data] for column in columns]
 
 
-def _header(source: Source, wanted: Sequence[str], remarks: list[str]) -> headers.Header:
+def _header(
+    source: Source, wanted: Sequence[str], known: headers.Known | None, remarks: list[str]
+) -> headers.Header:
     content = decoding.content_of(source.path)
     if workbook.is_workbook(content):
         readings = workbook.readings(content)
@@ -144,7 +148,7 @@ def _header(source: Source, wanted: Sequence[str], remarks: list[str]) -> header
     if source.worksheet is not None:
         names = [reading.worksheet for reading in readings if reading.worksheet]
         readings = [readings[groups.position(source.worksheet, names, "worksheet")]]
-    header = headers.find(readings, wanted, source.header, source.skip)
+    header = headers.find(readings, wanted, source.header, source.skip, known)
     if not header.row and source.header is None and not (wanted and header.has_wanted):
         raise ValueError(
             "found no header: name the columns by number, from 1, or give the header's row with --header"

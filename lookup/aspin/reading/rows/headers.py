@@ -1,14 +1,18 @@
 """Finding the header: which reading of a file is right, and where in it the table starts."""
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import dropwhile, islice, takewhile
+from typing import TypeAlias
 
 from aspin.reading.cells.column import Kind, key, kind_of
 from aspin.reading.cells.grid import MAX_COLUMNS, Reading, check_limit
+
+# Whether a cell is a name that marks the header.
+Known: TypeAlias = Callable[[str], bool]
 
 SEARCHED_ROWS = 200
 _SEARCHED_CELLS = 200_000
@@ -80,11 +84,15 @@ def number_replicates(names: Sequence[str]) -> bool:
 
 
 def find(
-    readings: Sequence[Reading], wanted: Sequence[str], row: int | None, skipped: Collection[int]
+    readings: Sequence[Reading],
+    wanted: Sequence[str],
+    row: int | None,
+    skipped: Collection[int],
+    known: Known | None,
 ) -> Header:
-    """The best header: in the given `row` if there is one, and with the `wanted` names if possible."""
+    """The best header: in the given `row` if any, with the `wanted` names or a `known` one if possible."""
     heads = [(reading, _head(reading, skipped, row or 0)) for reading in readings]
-    headers = [header for reading, rows in heads if (header := _candidate(reading, rows, wanted, row))]
+    headers = [header for reading, rows in heads if (header := _candidate(reading, rows, wanted, row, known))]
     if not headers:
         if not any(rows for _, rows in heads):
             raise ValueError("the file is empty")
@@ -121,7 +129,9 @@ def _head(reading: Reading, skipped: Collection[int], first: int) -> list[_Row]:
     return rows
 
 
-def _candidate(reading: Reading, rows: list[_Row], wanted: Sequence[str], given: int | None) -> Header | None:
+def _candidate(
+    reading: Reading, rows: list[_Row], wanted: Sequence[str], given: int | None, known: Known | None
+) -> Header | None:
     keys = set(map(key, wanted))
     by_number = all(name.isdecimal() for name in keys)
     wide = [k for k, row in enumerate(rows) if row.is_wide]
@@ -130,6 +140,8 @@ def _candidate(reading: Reading, rows: list[_Row], wanted: Sequence[str], given:
     named = [
         k for k in wide if keys and keys <= set(map(key, rows[k].cells)) and (k <= numeric or not by_number)
     ]
+    if known and by_number:
+        named = [k for k in wide if rows[k].is_words and any(map(known, rows[k].cells))]
     if given:
         at = 0 if wide and rows[wide[0]].number == given else None
     elif named and given is None:
@@ -161,7 +173,9 @@ def _candidate(reading: Reading, rows: list[_Row], wanted: Sequence[str], given:
     if reading.delimiter == " " and at not in named and not below:
         return None
     fits = [len(row.cells) == width and not _holds_delimiter(row.cells, reading.delimiter) for row in below]
-    has_wanted = at in named or (by_number and all(0 < int(name) <= width for name in keys))
+    has_wanted = at in named or (
+        by_number and bool(keys or not known) and all(0 < int(name) <= width for name in keys)
+    )
     support = (sum(fits) - 0.1) / len(fits) if fits else -1
     above = [row.number for row in rows[: at or 0] if row.kinds.count(Kind.NUMBER) > 1]
     return Header(reading, number, names, width, has_wanted, support, start, above)

@@ -26,7 +26,7 @@ class WelchAspin(Method):
     summary = "Welch's series; needs larger samples"
     caution = (
         "the welch-aspin series misses its significance level by more than 10% here, at some variance "
-        "ratio; use method 'calibrated' (or 'banerjee' for more than two samples)"
+        "ratio; use method 'calibrated'"
     )
 
     def __init__(self, tables: Tables, order: int = ASPIN_ORDER) -> None:

@@ -1,0 +1,58 @@
+"""The report on one planned contrast among several groups."""
+
+from collections.abc import Mapping, Sequence
+from functools import partial
+from typing import Any
+
+from aspin.core.errors import with_caution
+from aspin.inference.linear import MeanResult
+from aspin.printing.formats.figures import label, number, percent, resolved, sidedness
+from aspin.printing.formats.report import Report, Row, Section, footnote
+from aspin.printing.reports.means import OUTCOMES, group_row, outcome_cells
+
+
+def report(
+    groups: Sequence[dict[str, Any]],
+    weights: Sequence[float],
+    results: Mapping[str, tuple[MeanResult[float], str]],
+    null: float,
+    confidence: float,
+) -> Report:
+    """The `groups` as `means.describe` gives them; and each method's result, with its caution."""
+    records: list[dict[str, Any]] = []
+    rows: list[Row] = []
+    notes = []
+    for name, (result, of_test) in results.items():
+        (low, high), of_interval = with_caution(partial(result.confidence_interval, confidence))
+        critical, _ = with_caution(partial(result.critical_value, 1 - confidence))
+        record = (
+            {"method": name, "estimate": result.estimate, "statistic": result.statistic}
+            | {"p_value": result.pvalue, "low": low, "high": high, "reliable": not (of_test or of_interval)}
+            | {"alternative": result.alternative, "null": null, "confidence": confidence}
+            | {"standard_error": result.standard_error, "critical_value": critical, "df": result.df}
+        )
+        figures = resolved(result.estimate, result.standard_error), number(result.statistic)
+        records.append(record)
+        rows.append([name, *figures, *outcome_cells(record, of_test, of_interval)])
+        notes += footnote(of_test or of_interval)
+    if abs(total := sum(weights)) > 1e-9 * max(map(abs, weights)):
+        notes.append(f"The weights add up to {label(total, 6)}, and not to zero.")
+    weighted = [group | {"weight": weight} for group, weight in zip(groups, weights, strict=True)]
+    return Report(
+        f"Contrast of {len(groups)} means",
+        [f"Null value {label(null)}, {percent(confidence)} interval, {sidedness(result.alternative)}"],
+        [
+            Section(
+                ["group", "n", "mean", "sd", "weight"],
+                [[[*group_row(group), label(group["weight"], 6)] for group in weighted]],
+            ),
+            Section(
+                ["method", "contrast", "statistic", *OUTCOMES],
+                [rows],
+                f"Standard error {number(result.standard_error)}",
+            ),
+        ],
+        records,
+        notes,
+        {"groups": weighted},
+    )

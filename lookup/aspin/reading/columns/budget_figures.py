@@ -1,0 +1,149 @@
+"""From a budget's cells to each term's standard uncertainty, by whichever route its columns allow."""
+
+import math
+import re
+from collections.abc import Collection
+
+import numpy as np
+
+from aspin.core.numerics.arrays import Array
+from aspin.reading.cells.column import INFINITE, Column
+from aspin.reading.columns import budget_names, numerals
+
+# Uncertainties are written to two digits, so two routes to one figure can differ by this part.
+ROUNDING = 0.05
+_SHAPES = {"rect|uniform|^r$": math.sqrt(3), "triang": math.sqrt(6), "arcsin|u.?shape|^u$": math.sqrt(2)}
+_NUMBER = r"(\d+(?:[.,]\d+)?)"
+_ROOT = re.compile(rf"{_NUMBER}? ?[*·×]? ?(?:√|sqrt|root) ?\(?{_NUMBER}\)?", re.IGNORECASE)
+_STATED_FACTOR = re.compile(rf"k ?= ?{_NUMBER}", re.IGNORECASE)
+
+
+def is_another_shape(distribution: str) -> bool:
+    """Whether it names a distribution with hard limits."""
+    return any(re.search(names, distribution.lower()) for names in _SHAPES)
+
+
+class Figures:
+    """The columns by their meaning. Until the rows are settled, a cell that is no number is NaN."""
+
+    def __init__(self, columns: dict[str, Column], mark: str) -> None:
+        self.columns, self.mark = columns, mark
+        self.rows = next(iter(columns.values())).rows
+
+    def words(self, meaning: str) -> list[str]:
+        """A column's cells, which are empty if there is no such column."""
+        return self.columns[meaning].cells.tolist() if meaning in self.columns else [""] * self.rows.size
+
+    def numbers(self, meaning: str, default: float = np.nan) -> Array:
+        """A column's numbers, or the default if there is no such column."""
+        if meaning not in self.columns:
+            return np.full(self.rows.size, default)
+        infinite = [bool(INFINITE.fullmatch(cell)) for cell in self.words(meaning)]
+        return np.where(infinite, np.inf, numerals.values_of(self.columns[meaning], self.mark))
+
+    def divisors(self) -> Array:
+        """As stated, or else as each distribution implies."""
+        stated = self.numbers("divisor")
+        implied = list(map(_divisor_of, self.words("divisor"), self.words("distribution")))
+        return np.where(np.isnan(stated), implied, stated)
+
+    def routes(self) -> dict[str, Array]:
+        """The standard uncertainties that each column gives, best first."""
+        weight = np.abs(self.numbers("weight", 1))
+        with np.errstate(all="ignore"):
+            contribution = np.abs(self.numbers("contribution"))
+            routes = {
+                "uncertainty": self.numbers("uncertainty"),
+                "half-width": np.abs(self.numbers("half-width")) / self.divisors(),
+                "contribution": np.where(contribution == 0, 0, contribution / weight),
+            }
+        return {meaning: values for meaning, values in routes.items() if meaning in self.columns}
+
+    def uncertainties(self) -> Array:
+        """Each row's standard uncertainty, by the best route that it has."""
+        best, *others = self.routes().values()
+        for other in others:
+            best = np.where(np.isnan(best), other, best)
+        return best
+
+    def contributions(self) -> Array:
+        """Each row's uncertainty times its weight, if it has one."""
+        return np.asarray(np.abs(self.uncertainties() * np.nan_to_num(self.numbers("weight"), nan=1)))
+
+    def reinterpret(self, given: Collection[str]) -> None:
+        """Let the figures settle what the names leave open. What the user has `given` stands."""
+        columns = self.columns
+        if "stated uncertainty" in columns:
+            self._place_stated_uncertainty()
+        # Some laboratories head the half-widths "Value".
+        if (
+            {"estimate", "divisor"} <= columns.keys()
+            and "half-width" not in columns
+            and "estimate" not in given
+        ):
+            divided = np.abs(self.numbers("estimate")) / self.divisors()
+            others = self.routes().values()
+            weighted = divided * np.abs(self.numbers("weight", 1))
+            if not others or any(agree(x, other) for other in others for x in (divided, weighted)):
+                columns["half-width"] = columns.pop("estimate")
+        if (
+            {"uncertainty", "weight"} <= columns.keys()
+            and "contribution" not in columns
+            and "uncertainty" not in given
+        ):
+            self._tell_uncertainty_from_contribution()
+        if "contribution" in columns:
+            self._drop_what_the_contribution_replaces()
+
+    def _place_stated_uncertainty(self) -> None:
+        stated = self.columns.pop("stated uncertainty")
+        if "divisor" in self.columns or "uncertainty" in self.columns:
+            self.columns.setdefault("half-width", stated)
+        elif any(map(is_another_shape, self.words("distribution"))):
+            raise ValueError(
+                f"column {stated.title} may hold half-widths or standard uncertainties; "
+                "call it 'half-width', or give --uncertainty to take it as standard"
+            )
+        else:
+            self.columns["uncertainty"] = stated
+
+    def _tell_uncertainty_from_contribution(self) -> None:
+        routes, weight = self.routes(), np.abs(self.numbers("weight"))
+        divided = routes.get("half-width", np.full(weight.size, np.nan))
+        if agree(routes["uncertainty"], divided) or agree(weight, np.ones(weight.size)):
+            return
+        if agree(routes["uncertainty"], divided * weight):
+            self.columns["contribution"] = self.columns.pop("uncertainty")
+        elif budget_names.plain(self.columns["uncertainty"].name) in ("ui", "u i"):
+            raise ValueError(
+                f"column {self.columns['uncertainty'].title} may already hold the sensitivities; "
+                "if so call it 'contribution', and if not give --uncertainty"
+            )
+
+    def _drop_what_the_contribution_replaces(self) -> None:
+        """Columns of words, such as "25 nm"; and, if there are no weights, those that would need them."""
+        columns = self.columns
+        for meaning in ("uncertainty", "half-width", "weight"):
+            if meaning in columns and not columns[meaning].is_numeric:
+                del columns[meaning]
+        if "weight" not in columns:
+            *others, contribution = self.routes().values()
+            if not others or not agree(others[0], contribution):
+                for meaning in ("uncertainty", "half-width", "estimate"):
+                    columns.pop(meaning, None)
+
+
+def agree(a: Array, b: Array) -> bool:
+    """Whether the figures agree to their rounding, in every row that has both, and there is such a row."""
+    both = ~np.isnan(a + b)
+    return bool(both.any() and np.allclose(a[both], b[both], rtol=ROUNDING, atol=0))
+
+
+def _divisor_of(divisor: str, distribution: str) -> float:
+    if root := _ROOT.fullmatch(divisor):
+        factor, square = (float(text.replace(",", ".")) for text in root.groups("1"))
+        return factor * math.sqrt(square)
+    if stated := _STATED_FACTOR.search(divisor or distribution):
+        return float(stated[1].replace(",", "."))
+    shapes = (value for names, value in _SHAPES.items() if re.search(names, distribution.lower()))
+    return math.nan if divisor.strip("-–") else next(shapes, math.nan)

@@ -1,0 +1,129 @@
+"""Uncertainty budgets as laboratories write them."""
+
+import math
+from pathlib import Path
+
+import pytest
+
+FOLDER = Path(__file__).with_name("awkward")
+# Each of the budgets below has two terms, whose contributions are 0.3 and 0.4.
+PLAIN = "Source,Value,u(xᵢ),cᵢ,νᵢ\nscale,10,0.3,1,4\nheat,2,0.2,-2,∞\n"
+
+
+@pytest.fixture
+def combine(cli, save):
+    return lambda content, options="": cli("combine --method banerjee --format json", save(content), options)
+
+
+@pytest.mark.parametrize(
+    ("name", "count", "u", "note"),
+    [
+        ("sensitivity", 2, 0.006426, "weight, 'sensitivity'"),
+        ("laboratory", 3, 2.610e-5, "row 6 (the budget's own result)"),
+        ("marked_names", 3, 0.007810, None),
+        ("units", 3, 0.007569, "row 2 (units"),
+        ("rectangular", 2, 0.2902, "It is rectangular, but was treated as normal"),
+    ],
+)
+def test_each_file_has_its_listed_result(cli, name, count, u, note):
+    outcome = cli("combine --format json", FOLDER / f"budget_{name}.csv")
+    assert (len(outcome.json["terms"]), outcome.err) == (count, "")
+    assert outcome.records[0]["standard_error"] == pytest.approx(u, rel=2e-4)
+    assert note in " ".join(outcome.json["notes"]) if note else not outcome.json["notes"]
+
+
+def test_a_percentage_in_a_workbook_is_refused(cli):
+    assert (
+        "row 2, column 'standard_error' is a percentage"
+        in cli("combine", FOLDER / "budget_percent.xlsx").refusal
+    )
+
+
+@pytest.mark.parametrize(
+    ("content", "options", "estimate"),
+    [
+        (PLAIN, "", 6),
+        (PLAIN + "y,6,0.5,,\nExpanded uncertainty (k = 2),,1.0,,\n", "", 6),
+        (PLAIN + "Combined,6,0.5,1,31\n", "", 6),
+        ("Xi;xi;STD. UNC. [g];Sensitivity;ui(y);DoF\nm;10;0,3;1;0,3;4\nt;2;0,2;-2;-0,4;inf\n", "", 6),
+        ("Quantity,Estimate,Sensitivity,Contribution,df\nm,10,1,0.3,4\nt,2,-2,0.4,inf\n", "", 6),
+        ("term,u(xi),contribution,df\nm,25 nm,0.3,4\nt,0.2 K,0.4,inf\n", "", 0),
+        ("term,u,contribution,df\nm,0.3,0.3,4\nt,0.2,0.4,inf\n", "", 0),
+        (
+            "Source,Value,Distribution,Divisor,ci,ui,vi\nm,0.6,Normal,2,1,0.3,4\nt,0.34641,Rect,√3,2,0.4,inf\n",
+            "",
+            0,
+        ),
+        ("name,value,U,k,ci,dof\nm,10,0.6,2,1,4\nt,2,0.6,3,-2,inf\n", "", 6),
+        ("name,limits,pdf,dof\nm,0.6,normal (k=2),4\nt,0.979796,Triangular,inf\n", "", 0),
+        ("name,uncertainty,divisor,dof\nm,0.6,2,4\nt,0.69282,sqrt(3),inf\n", "", 0),
+        (
+            "Größe,Wert,s,f,Faktor\nm,10,0.3,4,1\nt,2,0.2,inf,-2\n",
+            "--estimate Wert --uncertainty s --df f --weight 5",
+            6,
+        ),
+        (PLAIN.replace("u(xᵢ)", "ui"), "--uncertainty ui", 6),
+    ],
+    ids=lambda value: ascii(value)[:40],
+)
+def test_other_ways_to_write_one_budget(combine, content, options, estimate):
+    outcome = combine(content, options)
+    (record,) = outcome.records
+    assert (record["estimate"], record["standard_error"]) == pytest.approx((estimate, 0.5), rel=1e-5)
+    assert (record["df"], outcome.err) == (pytest.approx(4 / 0.36**2, rel=1e-4), "")
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        (PLAIN.replace("u(xᵢ)", "ui"), "may already hold the sensitivities"),
+        (PLAIN.replace("u(xᵢ)", "spread"), "give --uncertainty"),
+        (PLAIN + "Combined drift,0,0.1,1,9\n", "--keep-rows 4"),
+        (PLAIN.replace("0.2", ""), "row 3, column 'u(xᵢ)' is empty"),
+        (PLAIN.replace("0.2", "-0.2"), "row 3"),
+        (PLAIN.replace("0.2", "0.2 K"), "'0.2 K' is not a finite number"),
+        (
+            "name,half-width,distribution,df\nm,0.6,normal,4\nt,1,rectangular,9\n",
+            "row 2, column 'half-width' needs",
+        ),
+        ("name,uncertainty,distribution,df\nm,0.6,normal,4\nt,1,rectangular,9\n", "half-widths or standard"),
+        ("name,u,ci,ui(y),df\nm,0.3,1,0.3,4\nt,0.2,2,400,9\n", "check their units"),
+    ],
+    ids=lambda value: ascii(value)[-30:],
+)
+def test_a_doubt_stops_it(combine, content, cause):
+    assert cause in combine(content).refusal
+
+
+@pytest.mark.parametrize(
+    ("content", "warning"),
+    [
+        (
+            PLAIN.replace("cᵢ", "slope"),
+            "column 'slope' were not used; if they are sensitivity coefficients, give --weight",
+        ),
+        ("name,u\nm,0.3\nt,0.4\n", "all were taken as infinite; --df"),
+        (PLAIN + "Combined,6,0.9,,\n", "the file's combined uncertainty is 0.9, but its terms give 0.5"),
+        (PLAIN + "Combined,20,0.5,,\n", "if the model is not a sum"),
+    ],
+    ids=lambda value: ascii(value)[-30:],
+)
+def test_what_may_change_the_answer_draws_a_warning(combine, content, warning):
+    outcome = combine(content)
+    assert outcome.status == 0 and warning in outcome.err
+
+
+def test_a_term_is_never_left_out_for_its_name(combine):
+    report = combine(PLAIN + "Total mass,1,0.1,1,9\nMean,1,0.1,1,9\n").json
+    assert report["records"][0]["standard_error"] == pytest.approx(math.sqrt(0.27))
+
+
+def test_the_report_leads_with_one_answer_and_the_records_keep_their_order(cli):
+    path = FOLDER / "budget_units.csv"
+    records, text = cli("combine --format json", path).records, cli("combine", path)
+    assert [records[0]["method"], records[-1]["method"]] == ["welch-aspin", "calibrated"]
+    first, second, *_ = text.out.splitlines()
+    expanded = math.ceil(1000 * records[-1]["expanded"]) / 1000
+    assert first.startswith(f"Result: 99.996 ± {expanded} (95% coverage") and "GUM" in second
+    assert "welch-aspin" not in text.out + text.err
+    assert "Unreliable" in cli("combine --method welch-aspin", path).out
