@@ -151,7 +151,8 @@ def _curves(
     return [solve(problem(*((fewer, more) if first_fewer else (more, fewer)), z), balances) for z in deviates]
 
 
-def _deviate(scaled_z: Array) -> Array:
+def deviate_at(scaled_z: Array) -> Array:
+    """The deviate at a point from 0 to 1 of the range that the tables cover."""
     first, last = -special.ndtri([correction.GREATEST_TAIL, correction.LEAST_TAIL])
     return np.asarray(first + (last - first) * scaled_z)[()]
 
@@ -162,7 +163,7 @@ def _peak_tails(trials: Array, family: Limits, table: Table) -> list[list[float]
     for u1, u2, scaled_z, side, shift in trials:
         # With both variances known there is no interval, so infinity stands in as 1e7.
         r1, r2 = (min(float(student.df_at(u)), 1e7) for u in (u1, u2))
-        z = float(_deviate(scaled_z)) * (1 if side < 0.5 else -1)
+        z = float(deviate_at(scaled_z)) * (1 if side < 0.5 else -1)
         logs, ratios = family.tails(table, r1, r2, z, shift)
         peaks.append([r1, r2, z, logs[ratios.argmax()], ratios.max()])
     return peaks
@@ -179,7 +180,7 @@ def _true_tail(r1: float, r2: float, z: float, log: float, family: Limits, table
 def _rise_and_tightness(table: Table, rng: np.random.Generator, points: int) -> list[Finding]:
     count = 20 * points
     r1, r2 = df_points(rng, count), df_points(rng, count)
-    z = _deviate(unit_points(rng, count)) * rng.choice([-1, 1], count)
+    z = deviate_at(unit_points(rng, count)) * rng.choice([-1, 1], count)
     ratio = np.exp(log_f(r1, r2, z) + rng.standard_normal(count) * 10 ** rng.uniform(-3, 1, count))
     before, after = (np.asarray(_difference(table, ratio * k, np.float64(1), r1, r2, z)) for k in (1, 1.0001))
     # Where M₁ is next to nothing, the rise is lost in rounding.
@@ -198,7 +199,7 @@ def _upper_over_mls(table: Table, rng: np.random.Generator, points: int) -> list
     """The upper limit over mls's, as a ratio of means over samples and a uniform true share."""
     count, draws = points // 10 + 1, 4000
     r1, r2 = (np.minimum(df_points(rng, count), 1e7) for _ in range(2))
-    z, ratios = -_deviate(unit_points(rng, count)), []
+    z, ratios = -deviate_at(unit_points(rng, count)), []
     for a, b, deviate in zip(r1, r2, z, strict=True):
         share = rng.random(draws)
         m = share * rng.chisquare(a, draws) / a, (1 - share) * rng.chisquare(b, draws) / b

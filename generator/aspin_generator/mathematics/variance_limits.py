@@ -15,6 +15,7 @@ from numpy.polynomial import legendre
 from scipy import optimize, special
 
 from aspin.core.components import total
+from aspin.core.components.correction import balance
 from aspin.core.components.methods import calibrated
 from aspin.core.numerics.arrays import Array, Values
 from aspin.core.numerics.variance_ratio import log_f
@@ -135,7 +136,8 @@ class Total(Problem):
         return special.expit(logs), special.expit(-logs), np.ones(logs.size)
 
     def limit(self, m1: Values, m2: Values, correction: Callable[[Values], Values]) -> Values:
-        return total.stretched(m1, m2, self._relative, self.z, correction)
+        a1, a2 = self._relative[0] * m1, self._relative[1] * m2
+        return total.stretched(m1 + m2, np.hypot(a1, a2), self.z, correction(balance(a1, a2)))
 
     def misshapen(self, correction: Callable[[Values], Values]) -> Array:
         # The limit must rise with each mean square, and the upper one must not pass mls's.

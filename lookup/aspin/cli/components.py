@@ -1,5 +1,7 @@
 """`aspin components`: the analysis of variance of a file, with intervals for the components and the total."""
 
+from pathlib import Path
+
 import click
 
 from aspin.cli import parameters
@@ -9,7 +11,8 @@ from aspin.inference.anova import Factor
 from aspin.inference.components import analyse
 from aspin.printing.formats.report import Report
 from aspin.printing.reports import components as components_report
-from aspin.reading.columns import samples
+from aspin.printing.reports import plots
+from aspin.reading.columns import studies
 from aspin.reading.source import Source
 
 
@@ -18,7 +21,6 @@ from aspin.reading.source import Source
 @click.option(
     "--value",
     "values",
-    required=True,
     multiple=True,
     metavar="COLUMN",
     help="The measurements. Repeat for replicates side by side.",
@@ -27,6 +29,16 @@ from aspin.reading.source import Source
     "--factor", "names", required=True, multiple=True, metavar="COLUMN", help="Repeat for two factors."
 )
 @click.option("--nested", is_flag=True, help="Each factor lies within the one before.  [default: crossed]")
+@click.option("--part", metavar="COLUMN", help="For a gauge study, the factor that is measured.")
+@click.option(
+    "--parts-across",
+    is_flag=True,
+    help="The --value columns are the parts.  [by default, all that hold readings]",
+)
+@click.option(
+    "--tolerance", type=parameters.NUMBER, metavar="WIDTH", help="Upper less lower specification limit."
+)
+@parameters.plot_option
 @parameters.confidence_option
 @method_option
 @negative_option
@@ -36,20 +48,39 @@ def components(
     values: tuple[str, ...],
     names: tuple[str, ...],
     nested: bool,
+    part: str | None,
+    parts_across: bool,
+    tolerance: float | None,
+    plot: Path | None,
     confidence: float,
     method: str,
     allow_negative: bool,
 ) -> Report:
-    """Estimate variance components and their total, as in a precision study.
+    """Estimate variance components and their total, as in a precision or gauge study.
 
     FILE (- for standard input) has a row for each reading, or for each set of replicates.
 
     Example: aspin components precision.csv --value result --factor day --method calibrated
     """
-    read = samples.layout(source, values, names)
+    if parts_across and part:
+        raise click.UsageError("give --part or --parts-across, not both")
+    if not (values or parts_across):
+        raise click.UsageError("give --value, the column of measurements")
+    read = (
+        studies.parts_across(source, values, names)
+        if parts_across
+        else studies.read(source, values, names, part)
+    )
     factors = [Factor(*factor) for factor in read.factors]
     try:
-        result = analyse(read.values, read.origin, factors, nested, confidence, not allow_negative, method)
+        result = analyse(
+            read.values, read.origin, factors, nested, confidence, not allow_negative, method, read.part
+        )
     except ValueError as error:
         raise ValueError(". ".join([str(error), *read.ledger.notes()])) from None
-    return accounted(components_report.of_data(result, read.name, not allow_negative), read.ledger)
+    report = components_report.of_data(result, read.name, not allow_negative, tolerance)
+    if plot:
+        deviations = components_report.named_deviations(result)
+        by_level = sorted(factors, key=lambda factor: factor.name != result.part)
+        plots.draw_study(plot, read.name, read.values + read.origin, by_level, deviations, confidence)
+    return accounted(report, read.ledger)

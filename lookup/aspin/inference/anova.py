@@ -133,7 +133,8 @@ class _Cells:
             terms.append(("residual", self._residuals, residual_df, 1))
         elif len(terms) == 1:
             raise ValueError(
-                f"every level of {terms[0][0]!r} has one observation, so there is no residual variance"
+                f"every level of {terms[0][0]!r} has one observation, so there is no residual variance; "
+                "give two readings of some levels, or add a factor that is crossed with it"
             )
         else:
             terms[-1] = ("residual", *terms[-1][1:])
@@ -144,7 +145,9 @@ class _Cells:
             for k, (name, effect, df, divisor) in enumerate(terms)
         ]
         if not any(line.sum_of_squares for line in lines):
-            raise ValueError("all the values are equal, so there is no variance to analyse")
+            raise ValueError(
+                "all the values are equal, so there is no variance to analyse; record them to more digits"
+            )
         return Analysis(
             lines, self.counts, n, float(self._centred.mean + self.means.mean() * self._centred.unit)
         )
@@ -162,6 +165,10 @@ class _Cells:
 
 def _check_levels(factor: Factor, count: int, within: bool = False) -> int:
     if count < 2:
-        where = " within each level of the factor before it; list the outer factor first" if within else ""
-        raise ValueError(f"factor {factor.name!r} has only one level{where}")
+        advice = (
+            " within each level of the factor before it; list the outer factor first, or leave one out"
+            if within
+            else ", so it has no variance to estimate; add a level, or analyse the readings without it"
+        )
+        raise ValueError(f"factor {factor.name!r} has only one level{advice}")
     return count

@@ -96,8 +96,7 @@ def test_exact_cases():
 def test_the_other_methods_by_their_formulas():
     m, r = np.array([4.0, 2, 1]), np.array([3, 8, 20])
     reach = m * (r / stats.chi2.ppf([[0.975], [0.025]], r) - 1)
-    result = total_interval(m, r)
-    assert result.method == "mls"
+    result = total_interval(m, r, method="mls")
     assert_allclose(list(result), 7 + np.array([-1, 1]) * np.linalg.norm(reach, axis=1))
     df = 49 / np.sum(m**2 / r)
     assert_allclose(
@@ -113,7 +112,8 @@ def test_beyond_the_tables():
     ):
         with pytest.raises(ValueError, match=r"from 0\.0005 to 0\.25"):
             call()
-    with pytest.raises(ValueError, match="two terms, not 3"):
-        total_interval([4, 2, 1], 5, **CAL)
+    assert [total_interval(np.ones(k), 5).method for k in (3, 10, 11)] == ["calibrated", "calibrated", "mls"]
+    with pytest.raises(ValueError, match="up to 10 terms, not 11; use method 'mls'"):
+        total_interval(np.ones(11), 5, **CAL)
     with pytest.raises(ValueError, match="weights must be"):
         total_interval([4, 2], 5, [1, -1])

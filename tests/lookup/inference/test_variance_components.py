@@ -1,5 +1,3 @@
-import warnings
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -65,6 +63,11 @@ def test_readings_that_agree_exactly_leave_no_interaction():
         (["aabbc"], False, "a label for each of the 6 rows"),
         ([["a", "a", None, "b", "b", "b"]], False, "missing label"),
         ([], False, "with a factor"),
+        (["aaaaaa"], False, "only one level, so it has no variance to estimate; add a level"),
+        (["abcdef"], False, "no residual variance; give two readings"),
+        (["aabbcc", "aabbcc"], True, "list the outer factor first, or leave one out"),
+        (["aabbcc", "pqrstu"], False, "one factor lies within the other, so try --nested"),
+        (["aabbcc", "pqpqpq", "xxxyyy"], False, "two factors, not 3; if each lies within .* REML"),
     ],
 )
 def test_refusals(factors, nested, cause):
@@ -91,55 +94,3 @@ def test_a_simulated_five_by_five_study_holds_both_tails():
         )
     misses = np.mean([part.low > 0.49, part.high < 0.49, total.low > 1.49, total.high < 1.49], axis=1)
     assert np.all(misses < 0.025 * 1.01 + 0.001) and np.all(misses[:3] > 0.0235)
-
-
-def coverage(shape, nested, sds, draws, seed=0):
-    """The coverage of each component and the total, with a tenth of the readings lost and no cell emptied."""
-    rng, index, covered = np.random.default_rng(seed), np.indices(shape), []
-    while len(covered) < draws:
-        effects = [rng.normal(size=shape[:1])[index[0]]]
-        if len(shape) == 3:
-            effects += [] if nested else [rng.normal(size=shape[1])[index[1]]]
-            effects.append(rng.normal(size=shape[:2])[index[0], index[1]])
-        values = np.tensordot(sds, [*effects, rng.normal(size=shape)], 1)
-        values.flat[rng.choice(values.size, values.size // 10, replace=False)] = np.nan
-        if not np.isnan(values).all(axis=-1).any():
-            with warnings.catch_warnings(action="ignore", category=AccuracyWarning):
-                result = variance_components(
-                    values.ravel(), *(i.ravel() for i in index[:-1]), nested=nested, **CAL
-                )
-            truths = [*np.square(sds), np.sum(np.square(sds))]
-            covered.append(
-                [
-                    v.low <= x <= v.high
-                    for v, x in zip([*result.components, result.total], truths, strict=True)
-                ]
-            )
-    return np.mean(covered, axis=0)
-
-
-LAYOUTS = [
-    ((5, 5), False, 1),
-    ((20, 2), False, 1),
-    ((10, 3), False, 1),
-    ((10, 2, 2), True, 2),
-    ((10, 3, 2), False, 3),
-]
-
-
-@pytest.mark.parametrize(("shape", "nested", "count"), [LAYOUTS[0], *LAYOUTS[3:]])
-def test_coverage_with_lost_readings(shape, nested, count):
-    # This allows three standard errors. Run this file for the manual's figures.
-    assert coverage(shape, nested, [0.5] * count + [1], 500).min() > 0.94 - 0.03
-
-
-if __name__ == "__main__":
-    for shape, nested, count in LAYOUTS:
-        for sd in (0.2, 1):
-            print(
-                shape,
-                "nested" * nested,
-                sd,
-                coverage(shape, nested, [sd] * count + [1], 20_000).round(3),
-                flush=True,
-            )

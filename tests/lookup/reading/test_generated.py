@@ -14,7 +14,7 @@ import numpy as np
 import pytest
 import xlsxwriter
 
-from aspin.reading.columns import samples
+from aspin.reading.columns import samples, studies
 from aspin.reading.source import Source
 
 STATISTICS = {
@@ -182,7 +182,7 @@ def coarse_outcome(seed, path):
     try:
         return (
             "clean"
-            if samples.layout(Source(str(path)), ["y"], ["a", "b"]).values.size == len(cells)
+            if studies.read(Source(str(path)), ["y"], ["a", "b"]).values.size == len(cells)
             else "wrong"
         )
     except ValueError:
@@ -209,7 +209,7 @@ def batches_outcome(seed, path):
     path.write_text("g,v\n" + ",\n".join(blocks))
     try:
         count = [
-            lambda: samples.layout(source, ["v"], ["g"]).values.size,
+            lambda: studies.read(source, ["v"], ["g"]).values.size,
             lambda: sum(map(len, samples.any_form(source).values.values())),
             lambda: sum(map(len, samples.long_form(source, ["v"], "g").values.values())),
             lambda: sum(map(len, samples.side_by_side(source, "gv").values.values())) / 2,

@@ -196,8 +196,8 @@ def total_interval(
         zero. They broadcast, and the terms run along the last axis.
     confidence_level : array_like
     method : {"calibrated", "mls", "satterthwaite"}, optional
-        ``"calibrated"`` takes two terms, and confidence from 0.5 to 0.999. By default it is used where it
-        applies, and ``"mls"`` elsewhere.
+        ``"calibrated"`` takes up to 10 terms, and confidence from 0.5 to 0.999. By default it is used where
+        it applies, and ``"mls"`` elsewhere.
 
     Returns
     -------
@@ -226,7 +226,7 @@ def total_interval(
     if len(used) == 1:
         terms, nu = [terms[0], 0 * terms[0]], nu[[0, 0]]
     if method is None:
-        method = "calibrated" if len(terms) == 2 and correction.covers(z) else "mls"
+        method = "calibrated" if len(terms) <= total.MOST_TERMS and correction.covers(z) else "mls"
     check_choice("method", method, total.METHODS)
     limit, k = total.METHODS[method], len(terms)
 

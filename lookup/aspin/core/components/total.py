@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from functools import lru_cache, reduce
+from itertools import combinations
 from typing import TypeAlias
 
 import numpy as np
@@ -13,6 +14,11 @@ from aspin.core.numerics.variance_ratio import log_f
 from aspin.core.store import Folder, Tables, current_folder
 
 TABLE = "total"
+# The most terms for which the calibrated limits are audited.
+MOST_TERMS = 10
+# A pair's tail may pass the nominal one by a few thousandths, and in a lower limit those add up. So each term
+# past the second lengthens that distance by this fraction.
+_MARGIN = 0.002
 
 # From the mean squares, their degrees of freedom and z, a limit L with P(L ≤ Σσᵢ²) close to Φ(z).
 Limit: TypeAlias = Callable[[Sequence[Values], Sequence[Values], Values], Values]
@@ -23,17 +29,14 @@ def relative_distance(nu: Values, z: Values) -> Values:
     return np.abs(np.expm1(-log_f(nu, np.float64(np.inf), z)))
 
 
-def stretched(
-    m1: Values, m2: Values, relative: Sequence[Values], z: Values, stretch: Callable[[Values], Values]
-) -> Values:
-    """`mls` for two terms, with its distance from the estimate multiplied by exp(stretch).
+def stretched(estimate: Values, distance: Values, z: Values, stretch: Values) -> Values:
+    """The limit at this distance from the estimate, with the distance multiplied by exp(stretch).
 
     For a lower limit that is the distance in logarithms, since the limit may be a small part of the estimate.
     """
-    first, second = relative[0] * m1, relative[1] * m2
-    distance, factor = np.hypot(first, second), np.exp(stretch(balance(first, second)))
-    lower = (m1 + m2) * (1 - distance / (m1 + m2) * (z > 0)) ** factor
-    return np.where(z > 0, lower, m1 + m2 + distance * factor)[()]
+    factor = np.exp(stretch)
+    lower = estimate * (1 - distance / estimate * (z > 0)) ** factor
+    return np.where(z > 0, lower, estimate + distance * factor)[()]
 
 
 def mls(m: Sequence[Values], nu: Sequence[Values], z: Values) -> Values:
@@ -50,26 +53,45 @@ def satterthwaite(m: Sequence[Values], nu: Sequence[Values], z: Values) -> Value
 
 
 class Calibrated:
-    """`mls` for two terms, stretched or shrunk until its true tail is at most the nominal one."""
+    """`mls`, stretched or shrunk until its true tail is at most the nominal one.
+
+    Let aᵢ be the distance from Mᵢ to its own limit, wᵢ = aᵢ²/Σaⱼ², and Fᵢⱼ the stored factor for terms i
+    and j alone. The factor for them all has F² = 1 + Σ vᵢⱼ(Fᵢⱼ² − 1), over the pairs.
+
+    Too long a distance is the safe error. So a pair that lengthens it counts in full: vᵢⱼ = wᵢ + wⱼ adds all
+    that the pair would add to the squared distance alone. Pairs that shorten it are only averaged: vᵢⱼ is in
+    proportion to wᵢwⱼ, and sums to 1.
+    """
 
     def __init__(self, tables: Tables) -> None:
         self._correction = Correction(tables[TABLE], symmetric=True)
 
     def __call__(self, m: Sequence[Values], nu: Sequence[Values], z: Values) -> Values:
-        if len(m) != 2:
-            raise ValueError(f"method 'calibrated' takes two terms, not {len(m)}; use method 'mls'")
-        # Ordering equal degrees of freedom by their mean squares makes the limit exactly symmetric.
-        swap = (nu[0] > nu[1]) | ((nu[0] == nu[1]) & (m[0] > m[1]))
-        fewer, more = np.minimum(nu[0], nu[1]), np.maximum(nu[0], nu[1])
-        m1, m2 = np.where(swap, m[1], m[0])[()], np.where(swap, m[0], m[1])[()]
-        relative = relative_distance(fewer, z), relative_distance(more, z)
+        if len(m) > MOST_TERMS:
+            raise ValueError(
+                f"method 'calibrated' takes up to {MOST_TERMS} terms, not {len(m)}; use method 'mls'"
+            )
+        a = [term * relative_distance(df, z) for term, df in zip(m, nu, strict=True)]
+        distance = reduce(np.hypot, a)
+        w = [(own / np.maximum(distance, 1e-300)) ** 2 for own in a]
+        pairs = list(combinations(range(len(m)), 2))
+        products = np.maximum(sum(w[i] * w[j] for i, j in pairs), 1e-300)
+        gain: Values = 0.0
+        for i, j in pairs:
+            alone = np.expm1(2 * self._pair(a[i], a[j], nu[i], nu[j], z))
+            gain = gain + alone * np.where(alone > 0, w[i] + w[j], w[i] * w[j] / products)[()]
+        margin = _MARGIN * np.maximum(sum(own > 0 for own in a) - 2, 0) * (z > 0)
+        return stretched(sum(m), distance, z, np.log1p(gain) / 2 + margin)
 
-        def stretch(w: Values) -> Values:
-            # It is stored over the rate at which it vanishes. An upper limit is never above mls's.
-            found = df_coordinate(fewer) * self._correction(fewer, more, z, w)
-            return np.where(z > 0, found, np.minimum(found, 0))[()]
-
-        return stretched(m1, m2, relative, z, stretch)
+    def _pair(self, a1: Values, a2: Values, nu1: Values, nu2: Values, z: Values) -> Values:
+        """log Fᵢⱼ."""
+        # Ordering equal degrees of freedom by their distances makes the limit exactly symmetric.
+        swap = (nu1 > nu2) | ((nu1 == nu2) & (a1 > a2))
+        fewer, more = np.minimum(nu1, nu2), np.maximum(nu1, nu2)
+        w = balance(np.where(swap, a2, a1)[()], np.where(swap, a1, a2)[()])
+        # It is stored over the rate at which it vanishes. An upper limit is never above mls's.
+        found = df_coordinate(fewer) * self._correction(fewer, more, z, w)
+        return np.where(z > 0, found, np.minimum(found, 0))[()]
 
 
 def calibrated(m: Sequence[Values], nu: Sequence[Values], z: Values) -> Values:

@@ -1,12 +1,16 @@
 """The reports on variance components: from two mean squares, and from data."""
 
-from collections.abc import Iterable
-from dataclasses import asdict
+import math
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import asdict, astuple
 
 from aspin.core.components.methods import METHODS
-from aspin.inference.components import Variance, VarianceComponents
+from aspin.inference.components import Component, Share, Variance, VarianceComponents, caveats
 from aspin.printing.formats.figures import label, limits, number, percent, resolved
 from aspin.printing.formats.report import Report, Row, Section, footnote, mark
+
+_CONDITION = re.compile(r"day|date|week|run|series|operator|analyst|instrument|calibration")
 
 
 def of_mean_squares(
@@ -25,61 +29,28 @@ def of_mean_squares(
     )
 
 
-def of_data(result: VarianceComponents, name: str, nonnegative: bool) -> Report:
-    """The analysis of variance, and then the same as standard deviations, in a laboratory's words."""
+def of_data(result: VarianceComponents, name: str, nonnegative: bool, tolerance: float | None) -> Report:
+    """The analysis of variance; then the same as standard deviations, and a gauge's figures."""
     components, total, method = result.components, result.total, result.components[0].method
-    analysis: list[Row] = [
-        [
-            c.source,
-            str(c.df),
-            *map(number, (c.sum_of_squares, c.mean_square, c.estimate)),
-            *(mark(x, c.reliable) for x in limits(c.low, c.high, c.estimate)),
-        ]
-        for c in components
-    ]
-    summed = ["total", "", "", "", number(total.estimate), *limits(total.low, total.high, total.estimate)]
-
-    def spread(source: str, variance: Variance, share: float, reliable: bool = True) -> Row:
-        ends = limits(variance.sd_low, variance.sd_high, variance.sd, 4)
-        return [
-            source,
-            resolved(variance.sd, variance.sd_high - variance.sd_low, 4),
-            *(mark(end, reliable) for end in ends),
-            f"{share:z.1%}",
-            *([f"{number(100 * variance.cv, 3)}%"] * (result.mean > 0)),
-        ]
-
-    spreads = [
-        spread(c.source if c is not components[-1] else "repeatability", c, c.share, c.reliable)
-        for c in components
+    tolerance_share = None if tolerance is None else result.tolerance_share(tolerance)
+    sections = [
+        _analysis(result),
+        _deviations(result),
+        *([_gauge(result, tolerance_share)] if result.part else []),
     ]
     notes = [
+        *_remarks(result),
         *footnote("" if all(c.reliable for c in components) else METHODS[method].caution),
         *_explanations((c.estimate for c in components), (c.low for c in components), nonnegative),
     ]
-    if ratio := result.intraclass:
-        estimate = resolved(ratio.estimate, ratio.high - ratio.low, 3)
-        low, high = limits(ratio.low, ratio.high, ratio.estimate, 3)
-        notes.insert(0, f"Intraclass ratio: {estimate}, from {low} to {high} by F.")
-    if not result.balanced:
-        notes.append(
-            "The counts are unequal, so the cell means were analysed, with the harmonic mean of the counts, "
-            f"{label(result.replicates, 4)}, as the number of replicates."
-        )
+    sums = {"total": total, "gauge": result.gauge, "reproducibility": result.reproducibility}
+    shares = {"study_share": result.study_share, "tolerance_share": tolerance_share}
+    figures = {key: asdict(figure) for key, figure in (sums | shares).items() if figure}
+    categories = {"distinct_categories": result.distinct_categories} if result.part else {}
     return Report(
         f"Variance components of {name}: {result.layout} layout, {result.observations} observations",
         [f"{percent(result.confidence_level)} intervals, two-sided ({method}; the total by {total.method})"],
-        [
-            Section(
-                ["source", "df", "sum of squares", "mean square", "component", "low", "high"],
-                [analysis, [summed]],
-            ),
-            Section(
-                ["source", "sd", "low", "high", "share", *["CV"] * (result.mean > 0)],
-                [spreads, [spread("intermediate precision", total, 1)]],
-                f"Standard deviations, about a mean of {resolved(result.mean, total.sd)}",
-            ),
-        ],
+        sections,
         [
             {
                 key: getattr(c, key)
@@ -87,7 +58,12 @@ def of_data(result: VarianceComponents, name: str, nonnegative: bool) -> Report:
             }
             | {"confidence": result.confidence_level, "method": method, "reliable": c.reliable}
             | {key: getattr(c, key) for key in ("sd", "sd_low", "sd_high", "share", "cv")}
-            | {f"total_{key}": value for key, value in asdict(total).items()}
+            | {
+                f"{figure}_{key}": value
+                for figure, fields in figures.items()
+                for key, value in fields.items()
+            }
+            | categories
             for c in components
         ],
         notes,
@@ -96,10 +72,87 @@ def of_data(result: VarianceComponents, name: str, nonnegative: bool) -> Report:
             "observations": result.observations,
             "mean": result.mean,
             "balanced": result.balanced,
-            "total": asdict(total),
             "intraclass": result.intraclass and asdict(result.intraclass),
+            **figures,
+            **categories,
         },
     )
+
+
+def named_deviations(result: VarianceComponents) -> list[tuple[str, Variance]]:
+    """Each component, a gauge study's two sums, and the total, in a laboratory's words."""
+    *factors, residual = result.components
+    named: list[tuple[str, Variance | None]] = [(c.source, c) for c in factors]
+    named.append(("repeatability" if result.replicates > 1 else "residual", residual))
+    named += [("reproducibility", result.reproducibility), ("gauge (R&R)", result.gauge)]
+    named.append(("intermediate precision" if _is_precision_study(result) else "total", result.total))
+    return [(name, variance) for name, variance in named if variance]
+
+
+def _is_precision_study(result: VarianceComponents) -> bool:
+    """Whether every factor is named as a condition that changes within one laboratory."""
+    names = (c.source.partition(" ")[0].lower() for c in result.components[:-1])
+    return not result.part and result.layout != "crossed" and all(map(_CONDITION.match, names))
+
+
+def _analysis(result: VarianceComponents) -> Section:
+    total = result.total
+    rows: list[Row] = [
+        [
+            c.source,
+            str(c.df),
+            *map(number, (c.sum_of_squares, c.mean_square, c.estimate)),
+            *(mark(x, c.reliable) for x in limits(c.low, c.high, c.estimate)),
+        ]
+        for c in result.components
+    ]
+    summed = ["total", "", "", "", number(total.estimate), *limits(total.low, total.high, total.estimate)]
+    header = ["source", "df", "sum of squares", "mean square", "component", "low", "high"]
+    return Section(header, [rows, [summed]])
+
+
+def _deviations(result: VarianceComponents) -> Section:
+    has_cv = not math.isnan(result.total.cv)
+    rows: list[Row] = []
+    for name, variance in named_deviations(result):
+        reliable = variance.reliable if isinstance(variance, Component) else True
+        rows.append(
+            [
+                name,
+                resolved(variance.sd, variance.sd_high - variance.sd_low, 4),
+                *(mark(end, reliable) for end in limits(variance.sd_low, variance.sd_high, variance.sd, 4)),
+                f"{(variance.sd / result.total.sd) ** 2:.1%}",
+                *([f"{number(100 * variance.cv, 3)}%"] if has_cv else []),
+            ]
+        )
+    count = len(result.components)
+    return Section(
+        ["source", "sd", "low", "high", "share of variance", *(["CV"] if has_cv else [])],
+        [rows[:count], rows[count:]],
+        f"Standard deviations, about a mean of {resolved(result.mean, result.total.sd)}",
+    )
+
+
+def _gauge(result: VarianceComponents, tolerance_share: Share | None) -> Section:
+    shares = {"share of the study's variation": result.study_share, "share of the tolerance": tolerance_share}
+    rows: list[Row] = [
+        [name, *(f"{x:.1%}" for x in astuple(share))] for name, share in shares.items() if share
+    ]
+    categories = result.distinct_categories or 0, *(result.distinct_categories_interval or ())
+    rows.append(["distinct categories", *map(label, categories)])
+    return Section(["", "estimate", "low", "high"], [rows], f"The gauge, measuring {result.part!r}")
+
+
+def _remarks(result: VarianceComponents) -> Iterator[str]:
+    if ratio := result.intraclass:
+        estimate = resolved(ratio.estimate, ratio.high - ratio.low, 3)
+        low, high = limits(ratio.low, ratio.high, ratio.estimate, 3)
+        yield f"Intraclass ratio: {estimate}, from {low} to {high} by F."
+    if result.layout == "crossed" and not result.part:
+        yield "The total has both factors. If one is the thing measured, --part gives the gauge without it."
+    if math.isnan(result.total.cv):
+        yield "There is no CV, since the mean is not above the total's standard deviation."
+    yield from caveats(result)
 
 
 def _explanations(estimates: Iterable[float], lows: Iterable[float], nonnegative: bool) -> list[str]:
@@ -107,7 +160,7 @@ def _explanations(estimates: Iterable[float], lows: Iterable[float], nonnegative
     if any(estimate < 0 for estimate in estimates):
         notes.append(
             "An estimate is negative when its mean square is below the one it is compared with. That happens "
-            "by chance when the component is small, and it is not set to zero."
+            "by chance when the component is small. The estimate itself is not set to zero."
         )
     if nonnegative and 0 in lows:
         notes.append("Limits below zero are shown as 0; --allow-negative shows them as computed.")

@@ -92,7 +92,7 @@ def _are_notes(margin: Sequence[Column], main: Sequence[Column]) -> bool:
 def _side_by_side(sheet: Sheet, roles: dict[Column, Role], measured: list[Column]) -> list[list[Column]]:
     _check_groups_are_not_rows(roles, measured)
     for column in roles:
-        if roles[column] == Role.CALCULATED or (column in measured and _names_a_result(column.name)):
+        if roles[column] == Role.CALCULATED or (column in measured and names_a_result(column.name)):
             raise ValueError(f"column {column.title} seems to be calculated from the others; {_NAME_THEM}")
     if _is_axis(*measured[:2]):
         raise ValueError(f"column {measured[0].title} looks like an axis, and not a sample; {_NAME_THEM}")
@@ -144,7 +144,8 @@ def _only_counts(column: Column) -> bool:
     return unnamed and column.cells[0] == "1" and not np.any(column.kinds == Kind.TEXT)
 
 
-def _names_a_result(name: str) -> bool:
+def names_a_result(name: str) -> bool:
+    """Whether a column of this name holds a statistic or a p-value."""
     words = set(words_in(name))
     names_a_statistic = bool(words) and words <= STATISTIC_OF.keys() | {"of", "standard"}
     return names_a_statistic or bool(_TEST_RESULT.fullmatch(key(name)))
@@ -159,7 +160,7 @@ def _check_groups_are_not_rows(roles: dict[Column, Role], measured: Sequence[Col
     stems = [found[1] for title in titles if (found := re.fullmatch(r"(.*?)\d+\W*", title))]
     if len(stems) > 1 and len(set(stems)) == 1:
         return
-    names = [column.name for column in measured if column.name and not _names_a_result(column.name)]
+    names = [column.name for column in measured if column.name and not names_a_result(column.name)]
     named_so = number_replicates(names) or GROUPING.fullmatch(key(first.name))
     if len(set(titles)) > 1 and (named_so or len(titles) <= len(names) == len(measured)):
         values = " ".join(f"--value {_option(column)}" for column in measured[:3])

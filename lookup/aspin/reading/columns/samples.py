@@ -1,4 +1,4 @@
-"""The samples that each analysis takes from a file, in long form or side by side."""
+"""The samples that a comparison takes from a file, in long form or side by side."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -32,22 +32,12 @@ class Vectors(NamedTuple):
     ledger: Ledger
 
 
-class Layout(NamedTuple):
-    """Readings measured from an origin; and each factor's name, levels, and level for each reading."""
-
-    values: Array
-    origin: float
-    factors: list[tuple[str, list[str], Array]]
-    name: str
-    ledger: Ledger
-
-
 def long_form(
     source: Source, values: Sequence[str], group: str, chosen: Sequence[str] = (), control: str | None = None
 ) -> Samples:
     """A column of labels, and one of measurements or several of replicates."""
     sheet = Sheet(source, [*values, group])
-    measured, labels = _named(sheet, values), sheet.column(group)
+    measured, labels = named_columns(sheet, values), sheet.column(group)
     found = _by_label(sheet, measured, labels, chosen, control)
     note_other_labels(sheet, [*measured, labels])
     return found
@@ -61,7 +51,7 @@ def side_by_side(source: Source, names: Sequence[str]) -> Samples | GroupSummari
     group_summaries.check_not_under_each_name(sheet)
     samples = [replicates.named(sheet, name) for name in names]
     if not replicates.are_replicates(samples):
-        samples = [[column] for column in _named(sheet, names)]
+        samples = [[column] for column in named_columns(sheet, names)]
     found = _by_column(sheet, samples)
     note_other_labels(sheet, [column for columns in samples for column in columns])
     return found
@@ -85,7 +75,7 @@ def vectors(source: Source, group: str, names: Sequence[str], chosen: Sequence[s
     """The named variables, or else every measurement, in two groups."""
     sheet = Sheet(source, [group, *names])
     label_column = sheet.column(group)
-    variables = _named(sheet, names) or _every_measurement(sheet, label_column)
+    variables = named_columns(sheet, names) or _every_measurement(sheet, label_column)
     *measured, labels = sheet.readings(variables, [label_column])
     *measured, labels = sheet.complete(measured, [labels], named=chosen)
     mark, members = sheet.decimal_mark(measured), groups.members(labels, chosen, sheet.ledger)
@@ -105,19 +95,7 @@ def vectors(source: Source, group: str, names: Sequence[str], chosen: Sequence[s
     )
 
 
-def layout(source: Source, values: Sequence[str], factors: Sequence[str]) -> Layout:
-    """The readings in one or more columns of replicates, with the factors' levels for each."""
-    sheet = Sheet(source, [*values, *factors])
-    measured, labels = _named(sheet, values), [sheet.column(name) for name in factors]
-    parts, stacked_labels = _stacked(sheet, measured, labels)
-    origin, arrays = numerals.measurements(parts, sheet.decimal_mark(parts))
-    classified = [(column.name, *groups.levels(column, sheet.ledger)) for column in stacked_labels]
-    note_other_labels(sheet, [*measured, *labels])
-    name = ", ".join(column.name for column in measured)
-    return Layout(np.concatenate(arrays), origin, classified, name, sheet.ledger)
-
-
-def _named(sheet: Sheet, names: Sequence[str]) -> list[Column]:
+def named_columns(sheet: Sheet, names: Sequence[str]) -> list[Column]:
     """The columns that the user asked for. One given by its number is taken at its word."""
     columns = [sheet.column(name) for name in names]
     by_name = [column for column, name in zip(columns, names, strict=True) if key(column.name) == key(name)]
@@ -138,7 +116,7 @@ def _every_measurement(sheet: Sheet, labels: Column) -> list[Column]:
     return measured
 
 
-def _stacked(
+def stacked(
     sheet: Sheet, measured: Sequence[Column], labels: Sequence[Column], named: Sequence[str] = ()
 ) -> tuple[list[Column], list[Column]]:
     """Each column's readings; and the labels of them all, one column's after another's."""
@@ -156,7 +134,7 @@ def _by_label(
     sheet: Sheet, measured: Sequence[Column], labels: Column, chosen: Sequence[str], control: str | None
 ) -> Samples:
     has_na = "NA" in labels.cells[measured[0].kinds == Kind.NUMBER]
-    parts, (labels,) = _stacked(sheet, measured, [labels], [*chosen, control or ""])
+    parts, (labels,) = stacked(sheet, measured, [labels], [*chosen, control or ""])
     if has_na and not chosen and "NA" not in labels.cells:
         sheet.ledger.remarks.append("If NA is a group, name it with --groups or --control.")
     members = groups.members(labels, chosen, sheet.ledger)

@@ -1,0 +1,33 @@
+"""The designs that make a gauge study, and its figures. `ratio` is the parts' variance over the gauge's."""
+
+import math
+from collections.abc import Sequence
+from numbers import Integral
+
+from aspin.inference import anova
+
+# The conventions of gauge studies: the spread is six standard deviations, and √2 is taken to two decimals.
+SPREAD = 6
+_CATEGORY_FACTOR = 1.41
+
+
+def check_part(part: int, factors: Sequence[anova.Factor], lines: Sequence[anova.Line]) -> None:
+    """Raise `ValueError` unless the parts are a factor with a line of their own."""
+    if isinstance(part, bool) or not isinstance(part, Integral) or not 0 <= int(part) < len(factors):
+        choices = " or ".join(f"{k} for {factor.name!r}" for k, factor in enumerate(factors))
+        raise ValueError(f"part must be the position of the factor that is measured, {choices}; got {part!r}")
+    if part == len(lines) - 1:
+        raise ValueError(
+            f"each level of {factors[part].name!r} was measured once, so the parts' variance cannot be told "
+            "from the gauge's; measure each part twice, or have every operator measure the same parts"
+        )
+
+
+def categories(ratio: float) -> float:
+    """The number of distinct categories: a whole number, unless the gauge has no variance at all."""
+    return math.floor(_CATEGORY_FACTOR * math.sqrt(ratio)) if math.isfinite(ratio) else ratio
+
+
+def study_share(ratio: float) -> float:
+    """The gauge's standard deviation over the total's."""
+    return 1 / math.sqrt(1 + ratio)

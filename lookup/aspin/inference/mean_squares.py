@@ -1,0 +1,109 @@
+"""Sums of a layout's variance components, and their limits, from its mean squares."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+import numpy as np
+from scipy import special
+
+from aspin.core.components.query import TotalInterval, total_interval
+from aspin.core.intervals import ConfidenceInterval
+from aspin.core.numerics.arrays import Array, Values
+from aspin.inference import anova
+
+# A mean square's weight that is below this is what rounding left of two that cancel.
+_CANCELLED = 1e-14
+
+
+@dataclass(frozen=True)
+class MeanSquares:
+    """The mean squares of an analysis, along the last axis of `values`. A source is the index of a line."""
+
+    values: Array
+    lines: Sequence[anova.Line]
+    dfs: Array
+    confidence_level: float
+    # As for `total_interval`.
+    method: str | None
+
+    @classmethod
+    def of(cls, analysis: anova.Analysis, confidence_level: float, method: str | None) -> Self:
+        lines = analysis.lines
+        # Unequal counts give the cell means unequal variances, which costs degrees of freedom.
+        uneven = [analysis.imbalance * analysis.replicates / line.divisor for line in lines[:-1]]
+        dfs = np.maximum([line.df for line in lines] / (1 + np.append(uneven, 0)), 1)
+        return cls(np.array([line.mean_square for line in lines]), lines, dfs, confidence_level, method)
+
+    @property
+    def deviate(self) -> float:
+        """The normal deviate of a lower limit."""
+        return float(-special.ndtri((1 - self.confidence_level) / 2))
+
+    def others(self, source: int) -> list[int]:
+        """Every source but this one."""
+        return [other for other in range(len(self.lines)) if other != source]
+
+    def pair(self, source: int) -> tuple[Array, Array]:
+        """A source's mean square, and the one that is taken from it: zero, for the residual."""
+        own, against = self.values[..., source], self.lines[source].against
+        return own, 0 * own if against is None else self.values[..., against]
+
+    def component(self, source: int) -> Array:
+        """The unbiased estimate, which may be negative."""
+        own, against = self.pair(source)
+        return np.asarray((own - against) / self.lines[source].divisor)
+
+    def counted(self, sources: Sequence[int]) -> Array:
+        """The sum of these components, with a negative one counted as zero."""
+        return np.asarray(sum(np.maximum(self.component(source), 0) for source in sources))
+
+    def zeroed(self) -> Self:
+        """The mean squares of a study in which the negative components came out as zero."""
+        values = self.values.copy()
+        for source, line in reversed(list(enumerate(self.lines[:-1]))):
+            values[..., source] = values[..., line.against] + line.divisor * self.counted([source])
+        return replace(self, values=values)
+
+    def weights(self, sources: Sequence[int]) -> Array:
+        """The weight of each mean square in the sum of these components."""
+        weights = np.zeros(len(self.lines))
+        for source in reversed(sources):
+            line = self.lines[source]
+            weights[source] += 1 / line.divisor
+            if line.against is not None:
+                weights[line.against] -= 1 / line.divisor
+        return np.where(np.abs(weights) > _CANCELLED, weights, 0)
+
+    def interval(self, weights: Array) -> TotalInterval[Any]:
+        """Limits for the weighted sum of the mean squares' expectations.
+
+        With weights of both signs it is one total less another. Their distances to the limits that widen the
+        difference are added in quadrature: the method of variance estimates recovery, or MOVER.
+        """
+        added = self._total(np.maximum(weights, 0))
+        if not np.any(weights < 0):
+            return added
+        taken = self._total(np.maximum(-weights, 0))
+        estimate = added.estimate - taken.estimate
+        below = np.hypot(added.estimate - added.low, taken.high - taken.estimate)
+        above = np.hypot(added.high - added.estimate, taken.estimate - taken.low)
+        return TotalInterval(estimate, estimate - below, estimate + above, "mover")
+
+    def _total(self, weights: Array) -> TotalInterval[Any]:
+        if not weights.any():
+            return TotalInterval(0.0, 0.0, 0.0, "")
+        return total_interval(self.values, self.dfs, weights, self.confidence_level, method=self.method)
+
+
+def limits_around(
+    counted: Values, low: Values, high: Values, zeroed_high: Callable[[], Values]
+) -> ConfidenceInterval[Values]:
+    """Limits that hold an estimate in which negative components count as zero.
+
+    They are the unbiased estimate's limits, and are only ever widened, so they cover at least as often. An
+    upper limit that is not above the estimate gives way to that of the `zeroed` mean squares.
+    """
+    if np.any(passed := np.less_equal(high, counted)):
+        high = np.where(passed, np.fmax(zeroed_high(), counted), high)
+    return ConfidenceInterval(np.clip(low, 0, counted), high)
