@@ -161,6 +161,23 @@ def samples() -> Iterator[Line]:
             yield Line(work, method, 1e3 * min(cold(task) for _ in range(3)), 1000, 1, "ms")
 
 
+def mean_vectors() -> Iterator[Line]:
+    """A test on 10 variables, at the slowest of several designs. The peer is the time allowed."""
+
+    def test(x: Any, y: Any, method: str) -> Any:
+        return aspin.compare_mean_vectors(x, y, method=method).confidence_interval()
+
+    pairs = [
+        (RNG.normal(shift, 1, (n1, 10)), RNG.normal(0, 2, (n2, 10)))
+        for n1, n2 in ((11, 12), (11, 300), (15, 30), (60, 90))
+        for shift in (0, 1, 3, 100)
+    ]
+    for method in ("banerjee", "calibrated"):
+        tasks = [Task(partial(test, x, y, method), 1) for x, y in pairs]
+        slowest = max(min(cold(task) for _ in range(ROUNDS)) for task in tasks)
+        yield Line("`compare_mean_vectors`, 10 variables, with limits", method, 1e3 * slowest, 50, 1, "ms")
+
+
 def convolution_quantile(nu1: float, nu2: float, c: float, alpha: float) -> float:
     """The peer at its leanest: bare `scipy.special`, and a close bracket."""
     peak, sine, cosine = special.poch(nu1 / 2, 0.5) / math.sqrt(math.pi * nu1), math.sqrt(c), math.sqrt(1 - c)
@@ -296,7 +313,17 @@ def main() -> int:
     warnings.simplefilter("ignore")
     print("| work | method | aspin | peer | ratio | limit |\n|:--|:--|--:|--:|--:|:--|")
     missed = False
-    measures = arrays, single_calls, samples, all_distinct, components, whole_process, files, scaling
+    measures = (
+        arrays,
+        single_calls,
+        samples,
+        mean_vectors,
+        all_distinct,
+        components,
+        whole_process,
+        files,
+        scaling,
+    )
     for measure in (m for m in measures if m.__name__ in sys.argv[1:] or not sys.argv[1:]):
         for line in measure():
             print(line, flush=True)

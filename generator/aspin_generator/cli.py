@@ -16,7 +16,7 @@ from aspin.cli.command import report_command
 from aspin.core import store
 from aspin.core.arguments import DEGREES_OF_FREEDOM, PROBABILITY, SHARE, Domain
 from aspin.core.means.sides import sides_of
-from aspin.inference import vector_laws
+from aspin.inference import vector_methods
 from aspin.printing.formats.figures import number, percent
 from aspin.printing.formats.report import Report, Section
 from aspin_generator import exact, typesetting
@@ -231,7 +231,7 @@ def simulate(f1: float, f2: float, shares: tuple[float, ...], alpha: float, draw
     """
     Domain(1, 1e9, "between 1 and 1e9").check("the degrees of freedom", [f1, f2])
     SHARE.check("lambda", shares)
-    sizes = yao.true_sizes(f1, f2, shares, list(vector_laws.METHODS), [alpha], draws, seed)
+    sizes = yao.true_sizes(f1, f2, shares, list(vector_methods.METHODS), [alpha], draws, seed)
     rows = [[size.method, number(size.estimate, 4), number(size.standard_error, 2)] for size in sizes]
     return Report(
         f"True size at a nominal {percent(alpha)}, from {draws:,} draws with seed {seed}",

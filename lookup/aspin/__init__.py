@@ -14,7 +14,7 @@ from aspin.inference.planning import sample_size
 from aspin.inference.vectors import compare_mean_vectors, compare_mean_vectors_from_stats
 from aspin.printing.tables.catalogue import table
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 __all__ = [
     "AccuracyWarning",

@@ -34,6 +34,7 @@ def test_one_variable_gives_the_size_that_quadrature_does():
     )
 
 
+@pytest.mark.filterwarnings("ignore::aspin.AccuracyWarning")
 def test_three_variables_against_plain_rejections():
     rng, shares, count = np.random.default_rng(1), np.array([0.2, 0.9, 0.95]), 4000
     x, y = (
@@ -50,3 +51,4 @@ def test_three_variables_against_plain_rejections():
 def test_the_simulate_command(generate):
     sizes = {r["method"]: r["estimate"] for r in generate("simulate 6 12 0.1 0.9 --format json").records}
     assert (sizes["yao"], sizes["james"]) == pytest.approx((0.0486, 0.0585), abs=8e-4)
+    assert list(sizes)[-2:] == ["banerjee", "calibrated"] and sizes["banerjee"] < sizes["calibrated"] < 0.05

@@ -1,7 +1,6 @@
 """The audit of totals of three to ten terms measures rightly, and can fail."""
 
 from concurrent.futures import ThreadPoolExecutor
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -51,7 +50,6 @@ def test_nine_small_excesses_would_add_up_without_the_margin(monkeypatch, r, pro
 
 
 def test_the_audit_fails_a_rule_that_misses(monkeypatch):
-    monkeypatch.setattr(totals, "TOTAL", SimpleNamespace(check=lambda *_: []))
     monkeypatch.setattr(total, "Calibrated", lambda _: lambda m, nu, z: sum(m))
     with ThreadPoolExecutor(1) as executor:
         run, table = Runner(executor, total.TABLE), store.current_folder()[total.TABLE]

@@ -18,6 +18,8 @@ from aspin.core import store
 HERE = Path(__file__).parent
 RELEASE = json.loads((HERE / "release-0.1.json").read_text(encoding="utf-8"))
 OLD = HERE / "format1"
+# A command that shows every method may gain records at the end.
+ADDED_METHODS = {"vectors": ["banerjee", "calibrated"]}
 
 
 @pytest.mark.parametrize("name", RELEASE["functions"])
@@ -42,8 +44,10 @@ def test_commands_keep_their_options(words):
 def test_output_gains_only_trailing_fields(cli, monkeypatch, words):
     monkeypatch.chdir(HERE.parents[1])
     report, before = cli(words, "--format json").json, RELEASE["commands"][words]
-    assert set(before["keys"]) <= set(report) and len(report["records"]) == before["count"]
-    leading = dict(list(report["records"][-1].items())[: len(before["last"])])
+    added = ADDED_METHODS.get(words.split()[0], [])
+    assert set(before["keys"]) <= set(report)
+    assert [record["method"] for record in report["records"][before["count"] :]] == added
+    leading = dict(list(report["records"][before["count"] - 1].items())[: len(before["last"])])
     assert list(leading) == list(before["last"])
     for key, value in before["last"].items():
         assert leading[key] == (pytest.approx(value, rel=1e-5) if isinstance(value, float) else value)

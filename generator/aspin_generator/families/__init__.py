@@ -6,7 +6,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from aspin.core.store import Table
-from aspin_generator.audits import combinations, totals
+from aspin_generator.audits import combinations, totals, vectors
 from aspin_generator.building.tasks import Runner
 from aspin_generator.families import behrens_fisher, calibrated, green, variance_limits, welch_aspin
 from aspin_generator.findings import Finding
@@ -31,7 +31,9 @@ FAMILIES = {
     "welch-aspin": Family(welch_aspin.build, welch_aspin.check, 900),
     "behrens-fisher": Family(behrens_fisher.build, behrens_fisher.check, 300),
     "green": Family(green.build, green.check, 3000),
-    "calibrated": Family(calibrated.build, calibrated.check, 9000, audits=(combinations.audit,)),
+    "calibrated": Family(
+        calibrated.build, calibrated.check, 9000, audits=(combinations.audit, vectors.audit)
+    ),
     "difference": Family(variance_limits.DIFFERENCE.build, variance_limits.DIFFERENCE.check, 3000, False),
     "total": Family(
         variance_limits.TOTAL.build, variance_limits.TOTAL.check, 3000, False, audits=(totals.audit,)

@@ -8,6 +8,7 @@ from scipy import special
 
 from aspin.core.numerics.arrays import Array
 from aspin.inference import vector_laws
+from aspin.inference.vector_methods import METHODS
 
 # Matrix entries in memory at once.
 _BATCH_ENTRIES = 1 << 20
@@ -22,10 +23,22 @@ class Size(NamedTuple):
     standard_error: float
 
 
-def wishart(rng: np.random.Generator, df: float, p: int, count: int) -> Array:
-    """Wishart(df, I) matrices by Bartlett's decomposition: TT', with T lower triangular."""
+def batches(draws: int, p: int) -> list[int]:
+    """The numbers of draws to make at a time."""
+    batch = max(1, _BATCH_ENTRIES // p**2)
+    return [min(batch, draws - start) for start in range(0, draws, batch)]
+
+
+def bartlett(rng: np.random.Generator, df: float, p: int, count: int) -> Array:
+    """Bartlett's decomposition: lower triangular matrices T, for which TT' is Wishart(df, I)."""
     t = np.tril(rng.standard_normal((count, p, p)), -1)
     t[:, np.arange(p), np.arange(p)] = np.sqrt(rng.chisquare(df - np.arange(p), (count, p)))
+    return t
+
+
+def wishart(rng: np.random.Generator, df: float, p: int, count: int) -> Array:
+    """Wishart(df, I) matrices."""
+    t = bartlett(rng, df, p, count)
     return np.asarray(t @ t.mT)
 
 
@@ -41,8 +54,7 @@ def true_sizes(
     """Each method's size when Λ = diag(`shares`), on f₁ and f₂ degrees of freedom."""
     if min(f1, f2) < len(shares):
         raise ValueError(f"the degrees of freedom must be at least the number of variables, {len(shares)}")
-    rng, batch = np.random.default_rng(seed), max(1, _BATCH_ENTRIES // len(shares) ** 2)
-    counts = (min(batch, draws - start) for start in range(0, draws, batch))
+    rng, counts = np.random.default_rng(seed), batches(draws, len(shares))
     tails = np.concatenate(
         [_tails(rng, (f1, f2), np.array(shares), methods, alphas, n) for n in counts], axis=-1
     )
@@ -77,7 +89,7 @@ def _tails(
     problem, pooled = vector_laws.Problem(d, (m1, m2), f), vector_laws.Problem(d, (w1 / total, w2 / total), f)
     cases = [
         (vector_laws.hotelling(p, np.float64(total)), pooled.q),
-        *((vector_laws.METHODS[name](problem), problem.q) for name in methods),
+        *((METHODS[name](problem), problem.q) for name in methods),
     ]
     ratios = [
         [total * law.critical_value(np.float64(alpha)) / (q * trace) for law, q in cases] for alpha in alphas

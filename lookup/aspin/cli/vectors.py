@@ -1,10 +1,13 @@
 """`aspin vectors`: compare the mean vectors of two groups in a file."""
 
+from functools import partial
+
 import click
 
 from aspin.cli import parameters
 from aspin.cli.command import accounted, reads_file, report_command
-from aspin.inference.vector_laws import METHODS
+from aspin.core.errors import with_caution
+from aspin.inference.vector_methods import METHODS
 from aspin.inference.vectors import compare_samples
 from aspin.printing.formats.report import Report
 from aspin.printing.reports import vectors as vectors_report
@@ -39,7 +42,7 @@ def vectors(
     read = samples.vectors(source, group, values, groups or ())
     named = {f"group {name!r}": sample for name, sample in read.values.items()}
     chosen = METHODS if not names or "all" in names else dict.fromkeys(names)
-    results = [compare_samples(named, name, 0, read.variables) for name in chosen]
+    results = [with_caution(partial(compare_samples, named, name, 0, read.variables)) for name in chosen]
     return accounted(
         vectors_report.report(read.values, read.origins, read.variables, results, alpha), read.ledger
     )

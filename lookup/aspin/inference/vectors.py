@@ -9,10 +9,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from aspin.core.arguments import FINITE, PROBABILITY, Floats, Scalar, check_choice
+from aspin.core.intervals import ConfidenceInterval
 from aspin.core.numerics.arrays import Array, Values, blockwise, quiet_underflow
 from aspin.inference import display
 from aspin.inference.moments import Centred
-from aspin.inference.vector_laws import METHODS, Law, Problem, ScaledF
+from aspin.inference.vector_laws import Law, Problem, ScaledF
+from aspin.inference.vector_methods import METHODS, warn_if_unreliable
 
 # An eigenvalue of the correlation matrix this small leaves Q about four digits.
 _SINGULAR = 1e-12
@@ -37,6 +39,7 @@ class VectorResult:
     pvalue: float
     method: str
     _law: Law = field(repr=False)
+    _standard_error: Values = field(repr=False)
 
     def __str__(self) -> str:
         title = f"Difference of mean vectors ({self.method})"
@@ -47,8 +50,27 @@ class VectorResult:
     @overload
     def critical_value(self, alpha: ArrayLike) -> Floats: ...
     def critical_value(self, alpha: ArrayLike = 0.05) -> Values:
-        """The value that `statistic` must exceed to be significant at level `alpha`."""
+        """The value that `statistic` must exceed to be significant at level `alpha`.
+
+        For ``yao``, ``banerjee`` and ``calibrated`` it depends on the direction of the observed difference.
+        """
         return blockwise(self._law.critical_value, PROBABILITY.check("alpha", alpha))
+
+    @quiet_underflow
+    def confidence_interval(self, confidence_level: float = 0.95) -> ConfidenceInterval[Floats]:
+        """Limits for each variable's difference, which hold together. They do not depend on `null`.
+
+        They are the sides of the box around the ellipsoid of differences that the test would accept, so the
+        test can reject though every interval contains `null`. Yao's test accepts no ellipsoid: its limits for
+        a variable use the degrees of freedom along that variable.
+        """
+        level = PROBABILITY.check("confidence_level", confidence_level)
+        if level.ndim:
+            raise ValueError(f"confidence_level must be a single number, got shape {level.shape}")
+        alpha = np.minimum(1 - np.float64(level), PROBABILITY.high)
+        squares = np.nan if np.isnan(alpha) else self._law.critical_value_by_variable(alpha)
+        half_width = np.sqrt(squares) * self._standard_error
+        return ConfidenceInterval(self.estimate - half_width, self.estimate + half_width)
 
 
 def compare_mean_vectors(
@@ -60,21 +82,35 @@ def compare_mean_vectors(
     ----------
     x, y : array_like
         A row for each observation and a column for each variable. Each needs more rows than columns.
-    method : {"yao", "james", "johansen", "nel-van-der-merwe", "krishnamoorthy-yu"}
+    method : {"yao", "james", "johansen", "nel-van-der-merwe", "krishnamoorthy-yu", "banerjee", "calibrated"}
+        The first five are approximations. The last two hold their level, and ``calibrated`` is the more
+        powerful. That is simulated, not proved, for 2 to 10 variables and levels from 0.1 to 0.001; the
+        same formulas serve at other levels. With more than 10 variables ``calibrated`` is ``banerjee``.
+        With one, they are the methods of those names in `compare_means`.
     null : array_like
         The difference of the means under the null hypothesis.
 
     Returns
     -------
     VectorResult
-        With ``statistic``, ``pvalue`` and ``critical_value(alpha)``. A NaN in the data makes them NaN.
+        With ``statistic``, ``pvalue``, ``critical_value(alpha)`` and ``confidence_interval()``. A NaN in the
+        data makes them NaN.
+
+    Warns
+    -----
+    AccuracyWarning
+        From an approximation, on p variables, unless each sample has more than 5p observations (5p² for
+        ``nel-van-der-merwe``, which depends on the variables' units).
 
     Examples
     --------
     >>> x = [[1, 2], [2, 1], [3, 5], [4, 3]]
     >>> y = [[6, 1], [9, 4], [7, 2], [12, 2], [8, 6]]
-    >>> round(compare_mean_vectors(x, y).statistic, 3)
-    24.786
+    >>> result = compare_mean_vectors(x, y, method="calibrated")
+    >>> round(result.statistic, 3), round(result.pvalue, 3)
+    (24.786, 0.034)
+    >>> result.confidence_interval(0.9).high.round(2)
+    array([-1.94,  3.91])
     """
     labels = [list(getattr(sample, "columns", ())) for sample in (x, y)]
     if labels[0] != labels[1] and set(labels[0]) == set(labels[1]):
@@ -161,14 +197,16 @@ def _compare(
     if null.shape not in ((), estimate.shape):
         raise ValueError(f"null must be a number or have one for each variable, got shape {null.shape}")
     if np.isnan(estimate - null).any() or np.isnan(s).any():
-        return VectorResult(estimate, np.nan, np.nan, method, ScaledF(np.nan, estimate.size, np.float64(1)))
+        unknown = ScaledF(np.nan, estimate.size, np.float64(1))
+        return VectorResult(estimate, np.nan, np.nan, method, unknown, np.nan)
     spread = np.sqrt(np.diag(s[0] + s[1]))
     divisor = np.where(spread > 0, spread, 1)
     s1, s2 = (part / divisor / divisor[:, None] for part in s)
     _check_rank(s1 + s2, [repr(name) for name in names] or [str(k + 1) for k in range(estimate.size)])
     problem = Problem((estimate - null) / units / spread, (s1, s2), f, units * spread)
+    warn_if_unreliable(method, problem)
     law = METHODS[method](problem)
-    return VectorResult(estimate, float(problem.q), float(law.pvalue(problem.q)), method, law)
+    return VectorResult(estimate, float(problem.q), float(law.pvalue(problem.q)), method, law, units * spread)
 
 
 def _check_size(name: str, n: Array, p: int) -> float:

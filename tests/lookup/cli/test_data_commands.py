@@ -71,11 +71,14 @@ def test_means_refusals(cli, save, content, options, cause):
 
 
 def test_vectors(cli, save):
-    x, y = np.random.default_rng(0).normal(size=(2, 6, 2)).round(2)
+    x, y = np.random.default_rng(0).normal(size=(2, 21, 2)).round(2)
     rows = [f"{g},note,{a},{b},{a}" for g, sample in (("p", x), ("q", y)) for a, b in sample]
     path = save("\n".join(["g,remark,u,v,again", *rows]))
     for record in cli("vectors --group g --value u --value v --format json", path).records:
-        assert record["p_value"] == pytest.approx(compare_mean_vectors(x, y, method=record["method"]).pvalue)
+        expected = compare_mean_vectors(x, y, method=record["method"])
+        assert record["p_value"] == pytest.approx(expected.pvalue)
+        assert [record["low_u"], record["low_v"]] == pytest.approx(expected.confidence_interval().low)
+        assert record["reliable"] == (record["method"] in ("banerjee", "calibrated"))
     assert "column 'again' repeats" in cli("vectors --group g", path).refusal
 
 
@@ -187,7 +190,7 @@ def test_published_comparisons(cli, reference_data):
     assert len(cli("means --format json", reference_data / "chickwts.csv").records) == 15
     for name in ("midge", "flea_beetles"):
         records = cli("vectors --group species --format json", reference_data / f"{name}.csv").records
-        assert all(r["statistic"] > r["critical_value"] for r in records) and len(records) == 5
+        assert all(r["statistic"] > r["critical_value"] for r in records) and len(records) == 7
 
 
 def test_a_contrast_from_a_file_and_from_stats(cli, save, tmp_path):

@@ -33,9 +33,8 @@ def test_the_other_functions_under_the_same_order():
     with np.errstate(all="raise"):
         assert aspin.variance_components([X, Y[:4], Y[1:]], method="calibrated").total.low > 0
         assert aspin.BehrensFisher([2, 4, 90], 1).pdf(3) > 0 < aspin.sample_size(1, 1, 1).nobs1
-        assert aspin.compare_mean_vectors(X, Y).critical_value() > 0 and "2.398" in str(
-            aspin.table("sukhatme")
-        )
+        assert aspin.compare_mean_vectors(X, Y, method="calibrated").critical_value() > 0
+        assert "2.398" in str(aspin.table("sukhatme"))
 
 
 def test_the_result_is_like_scipys():

@@ -17,6 +17,8 @@ from aspin.core.numerics.tensor import Tensor
 
 # With ν₂ this many times ν₁, F is χ²/ν₁ to double precision.
 _CHI_SQUARE = 1e13
+# Past the deviate of the least level that is accepted, 1e-300, and short of where tails underflow.
+_LAST_CHECKED = 37.1
 
 
 def log_f(nu1: Values, nu2: Values, z: Values) -> Values:
@@ -49,8 +51,9 @@ def _direct(fewer: Values, more: Values, z: Values) -> Values:
     def inverse(fewer: Values, more: Values, z: Values) -> Values:
         found = split(more > _CHI_SQUARE * fewer, _from_gamma, _from_beta, fewer / 2, more / 2, z)
         # SciPy's inverses fail outright at scattered arguments, such as betainccinv(1000, 9090, 0.025).
-        checked = ~(np.abs(found) > 600) & (np.abs(z) < 37) & ((fewer <= 2e5) | (more <= _CHI_SQUARE * fewer))
-        wrong = split(checked, _misses, lambda *_: False, found, fewer, more, z)
+        in_range = ~(np.abs(found) > 600) & (np.abs(z) < _LAST_CHECKED)
+        checked = in_range & ((fewer <= 2e5) | (more <= _CHI_SQUARE * fewer))
+        wrong = np.asarray(split(checked, _misses, lambda *_: False, found, fewer, more, z), dtype=bool)
         return split(wrong, _solved, lambda found, *_: found, found, fewer, more, z)
 
     return split(fewer > 1e9, _cornish_fisher, inverse, fewer, more, z)

@@ -5,39 +5,75 @@ from collections.abc import Mapping, Sequence
 from aspin.core.numerics.arrays import Array
 from aspin.inference.moments import Centred
 from aspin.inference.vectors import VectorResult
-from aspin.printing.formats.figures import number, percent
-from aspin.printing.formats.report import Report, Section
+from aspin.printing.formats.figures import limits, number, percent
+from aspin.printing.formats.report import Report, Row, Section, footnote, mark
+
+# Where it is among the methods, people are shown its limits alone.
+_PREFERRED = "calibrated"
 
 
 def report(
     samples: Mapping[str, Array],
     origins: Array,
     variables: list[str],
-    results: Sequence[VectorResult],
+    results: Sequence[tuple[VectorResult, str]],
     alpha: float,
 ) -> Report:
-    """The means of two named samples that are measured from `origins`, and each method's test."""
+    """The means of two named samples that are measured from `origins`; and each method's test and caution."""
     means = [(origins + Centred.of(sample).mean).tolist() for sample in samples.values()]
+    differences = results[0][0].estimate.tolist()
+    (name1, name2), (n1, n2) = samples, map(len, samples.values())
     described = [
         [variable, *map(number, figures)]
-        for variable, *figures in zip(variables, *means, results[0].estimate.tolist(), strict=True)
+        for variable, *figures in zip(variables, *means, differences, strict=True)
     ]
-    tests = {
-        r.method: {"statistic": r.statistic, "critical_value": r.critical_value(alpha), "p_value": r.pvalue}
-        for r in results
-    }
-    (name1, name2), (n1, n2) = samples, map(len, samples.values())
-    common = {"alpha": alpha, "group1": name1, "n1": n1, "group2": name2, "n2": n2}
+    tests: list[Row] = []
+    records, intervals = [], {}
+    for result, caution in results:
+        test = {
+            "statistic": result.statistic,
+            "critical_value": result.critical_value(alpha),
+            "p_value": result.pvalue,
+        }
+        ends = list(zip(variables, *result.confidence_interval(1 - alpha), differences, strict=True))
+        tests.append(
+            [
+                result.method,
+                number(result.statistic),
+                *(mark(number(x), not caution) for x in list(test.values())[1:]),
+            ]
+        )
+        intervals[result.method] = Section(
+            ["variable", "low", "high"],
+            [[[name, *(mark(end, not caution) for end in limits(*figures))] for name, *figures in ends]],
+            f"{percent(1 - alpha)} limits for the differences, which hold together ({result.method})",
+        )
+        records.append(
+            {
+                "method": result.method,
+                **test,
+                "alpha": alpha,
+                "group1": name1,
+                "n1": n1,
+                "group2": name2,
+                "n2": n2,
+            }
+            | {"reliable": not caution}
+            | {
+                f"{side}_{name}": float(x)
+                for name, low, high, _ in ends
+                for side, x in (("low", low), ("high", high))
+            }
+        )
     return Report(
         f"Difference of mean vectors: {name1} − {name2}",
         [f"{n1} and {n2} observations; critical values at {percent(alpha)}, against any direction"],
         [
             Section(["variable", name1, name2, "difference"], [described]),
-            Section(
-                ["method", "statistic", "critical value", "p-value"],
-                [[[name, *map(number, figures.values())] for name, figures in tests.items()]],
-            ),
+            Section(["method", "statistic", "critical value", "p-value"], [tests]),
+            *([intervals[_PREFERRED]] if _PREFERRED in intervals else intervals.values()),
         ],
-        [{"method": name, **figures, **common} for name, figures in tests.items()],
-        details={"variables": variables, "mean1": means[0], "mean2": means[1]},
+        records,
+        [note for caution in dict.fromkeys(caution for _, caution in results) for note in footnote(caution)],
+        {"variables": variables, "mean1": means[0], "mean2": means[1]},
     )

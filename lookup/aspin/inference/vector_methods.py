@@ -1,0 +1,45 @@
+"""The registry of methods for mean vectors, and the warning of those that are approximations."""
+
+from collections.abc import Callable
+
+from aspin.core.errors import AccuracyWarning, warn
+from aspin.inference import vector_ellipsoids, vector_laws
+from aspin.inference.vector_laws import Law, Problem
+
+APPROXIMATIONS: dict[str, Callable[[Problem], Law]] = {
+    "yao": vector_laws.yao,
+    "james": vector_laws.james,
+    "johansen": vector_laws.johansen,
+    "nel-van-der-merwe": vector_laws.nel_van_der_merwe,
+    "krishnamoorthy-yu": vector_laws.krishnamoorthy_yu,
+}
+METHODS: dict[str, Callable[[Problem], Law]] = {
+    **APPROXIMATIONS,
+    "banerjee": vector_ellipsoids.Banerjee,
+    "calibrated": vector_ellipsoids.Calibrated,
+}
+
+# In simulation, an approximation's worst size depends on little but the lesser f over p. At this ratio a 5%
+# test rejects up to about 6% of the time, and below it the excess grows quickly.
+_LEAST_DF_PER_VARIABLE = 5
+# One variable in large units can lend these its degrees of freedom, so they need p times as many.
+_NOT_INVARIANT = frozenset({"nel-van-der-merwe"})
+
+
+def warn_if_unreliable(method: str, problem: Problem) -> None:
+    """Warn of an approximation on samples so small that it can miss its level badly."""
+    p, fewer = problem.p, min(problem.f)
+    enough = _LEAST_DF_PER_VARIABLE * p
+    if method in APPROXIMATIONS and fewer < enough:
+        # This names none of them, so that a command that runs all five says it once.
+        _warn("the approximate tests of mean vectors", p, enough)
+    elif method in _NOT_INVARIANT and fewer < p * enough:
+        _warn(f"{method}, which depends on the variables' units,", p, p * enough)
+
+
+def _warn(subject: str, p: int, enough_df: int) -> None:
+    warn(
+        f"with {p} variable(s) and fewer than {enough_df + 1} observations in a group, {subject} can reject "
+        "far too often; method 'calibrated' holds its level",
+        AccuracyWarning,
+    )
