@@ -168,16 +168,15 @@ def contrast(
         )
     # Differences from the first mean keep the digits that the means do not share.
     first = summaries[0]
-    estimates = [*(summary.minus(first) for summary in summaries), origin + first.mean]
-    errors = [summary.standard_deviation / np.sqrt(summary.size) for summary in summaries]
+    estimates = np.array([summary.minus(first) for summary in summaries])
+    sizes, _, _, deviations = np.array(summaries, dtype=float).T
     total = math.fsum(weights)
     # Thirds add up to zero only within rounding.
     shared = total if abs(total) > 1e-15 * max(map(abs, weights)) * len(weights) else 0
-    dfs = [summary.size - 1 for summary in summaries]
     return linear_combination(
-        estimates,
-        [*errors, 0],
-        [*dfs, np.inf],
+        np.append(estimates, origin + first.mean),
+        np.append(deviations / np.sqrt(sizes), 0),
+        np.append(sizes - 1, np.inf),
         [*weights, shared],
         method=method,
         alternative=alternative,

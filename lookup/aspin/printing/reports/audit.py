@@ -86,7 +86,8 @@ def of_many_terms(
 ) -> Report:
     """Each method's greatest size over the true variances, and where it occurs."""
     design = {f"nu{k}": nu for k, nu in enumerate(dfs, start=1)}
-    records, rows, notes = [], [], []
+    records: list[dict[str, Any]] = []
+    rows, notes = [], []
     for name in dict.fromkeys(names or able_methods(np.array(dfs))):
         try:
             size, shares = worst_size(dfs, alpha, method=name, alternative=alternative, order=order)

@@ -78,7 +78,7 @@ def _leave_out_results(sheet: Sheet, figures: Figures) -> tuple[float, float]:
     """
     places, contributions = np.flatnonzero(sheet.account.data), figures.contributions()
     lacking = np.isnan(contributions + figures.numbers("df", 1) + figures.numbers("weight", 1))
-    titles = [key(next(filter(None, sheet.table.grid.row(k)))) for k in places]
+    titles = [key(next(filter(None, sheet.table.grid.row(k)))) for k in places.tolist()]
     announced = np.array([bool(_RESULT.fullmatch(title)) for title in titles])
     first = 1 + int(np.flatnonzero(~announced).max(initial=0))
     # An unnamed result may stand last, or just above the named ones.
