@@ -35,7 +35,7 @@ def test_the_second_peak_is_not_missed():
 def test_two_cauchy_terms_add_their_scales():
     c, alpha = (
         np.array([0, 1e-10, 0.01, 0.4, 0.5, 1 - 1e-10]),
-        np.array([[0.999], [0.8], [0.05], [1e-6], [1e-40]]),
+        np.array([[0.999], [0.8], [0.05], [1e-6], [1e-11], [1e-40]]),
     )
     expected = (np.sqrt(c) + np.sqrt(1 - c)) / np.tan(np.pi * alpha / 2)
     assert_allclose(critical_value(1, 1, c, alpha, **BF), expected, rtol=1e-6)
@@ -48,6 +48,9 @@ def test_two_cauchy_terms_add_their_scales():
         (1.07, 1.2, 1 - 1e-10, 0.8),
         (2.3, 17.5, 0.03, 1.01e-6),
         (2.3, 17.5, 0.03, 0.9e-6),
+        (inf, 1, 1 - 1e-9, 1.01e-12),
+        (40, 17.5, 0.7, 1.01e-12),
+        (40, 17.5, 0.7, 0.9e-12),
         (inf, 3.7, 0.99, 1e-30),
         (210, 4e4, 0.6, 0.9999),
     ],
@@ -67,9 +70,18 @@ def test_a_statistic_of_forty():
 def test_off_the_grid_and_on_both_sides_of_the_ridge():
     rng, count = np.random.default_rng(7), 4000
     nu1, nu2 = rng.random((2, count)) ** -2
-    p = special.ndtr(-rng.uniform(0.25, 4.89, count))
+    p = special.ndtr(-rng.uniform(0.25, 7.14, count))
     log_balance = rng.normal(size=count) * rng.choice([1e-9, 0.1, 1, 6], count)
     c = special.expit(log_balance + 2 * np.log(stats.t.isf(p, nu2) / stats.t.isf(p, nu1)))
     true = behrens.quantile(p, Variances((nu1, nu2), (c, 1 - c)))
     assert_allclose(critical_value(nu1, nu2, c, 2 * p, **BF), true, rtol=1e-6)
     assert_allclose(p_value(true, nu1, nu2, c, **BF), 2 * p, rtol=1e-4)
+
+
+@pytest.mark.parametrize("nu", [(49, 49), (1, 2.5), (3, inf), (inf, inf)])
+def test_many_integrals_on_one_design_are_each_the_integral_alone(nu):
+    rng = np.random.default_rng(3)
+    c = np.append([0, 1, 1e-200], rng.beta(0.4, 0.4, 297))
+    statistic = critical_value(*nu, c, 10 ** -rng.uniform(12.5, 140, c.size), method="banerjee") * 1.5
+    alone = [p_value(statistic[k], *nu, c[k], **BF) for k in range(20)]
+    assert_allclose(p_value(statistic, *nu, c, **BF)[:20], alone, rtol=1e-10)

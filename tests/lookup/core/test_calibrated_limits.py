@@ -64,7 +64,8 @@ def test_the_total_holds_its_tails(r, p):
 @given(dfs, dfs, tails, st.booleans())
 def test_the_difference_rises_through_zero_at_f(r1, r2, p, lower):
     probability = 1 - p if lower else p
-    f = stats.f.ppf(probability, min(r1, 1e14), min(r2, 1e14))
+    # With more degrees of freedom than this, the quantile of SciPy 1.15 loses its digits.
+    f = stats.f.ppf(probability, min(r1, 1e10), min(r2, 1e10))
     limits = component_limit(f * np.exp(np.linspace(-9, 9, 721)), 1, r1, r2, probability, **CAL)
     assert np.all(np.diff(limits) > 0) and limits[359] < 0 < limits[361]
     assert abs(limits[360]) < 0.01 * (limits[361] - limits[359])

@@ -35,5 +35,7 @@ def test_a_wrong_inverse_is_repaired(monkeypatch, name, fault):
 
 def test_the_single_p_value_checks_its_quantiles_too(monkeypatch):
     sound = p_value(2.5, 6, 8, 0.4, method="calibrated")
-    monkeypatch.setattr("aspin.core.means.design.stdtrit", lambda nu, p: 1.01 * special.stdtrit(nu, p))
+    monkeypatch.setattr(
+        "aspin.core.means.tabulated.single.stdtrit", lambda nu, p: 1.01 * special.stdtrit(nu, p)
+    )
     assert p_value(2.5, 6, 8, 0.4, method="calibrated") == pytest.approx(sound, rel=1e-8)

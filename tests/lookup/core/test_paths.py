@@ -17,10 +17,9 @@ dfs = st.one_of(st.floats(1, 60), st.sampled_from([1, 2, 3, 1e6, inf]))
 
 @tabulated
 @settings(max_examples=15)
-@given(dfs, dfs, st.floats(0.2, 6), st.sampled_from([30, 3000, 30_000]), st.integers(0, 99))
+@given(dfs, dfs, st.floats(0.5, 16), st.sampled_from([30, 3000, 30_000]), st.integers(0, 99))
 def test_alone_or_in_any_array(method, nu1, nu2, decades, size, seed):
     rng = np.random.default_rng(seed)
-    decades *= 2.7 if method == "calibrated" else 1
     c = np.append([0, 1, 1e-200], rng.beta(*rng.uniform(0.2, 4, 2), size - 3))
     alpha = 10 ** -rng.uniform(0, decades, size)
     values, statistics = (
@@ -74,3 +73,11 @@ def test_pieces_leave_a_kink_to_the_exact_function():
         pieces.piecewise(kinked, exact, lambda x: (x,), [x], [16], 1e-9), kinked(x), atol=1e-9, rtol=0
     )
     assert 0 < len(asked) < 5000 and np.abs(np.array(asked) - 0.3).max() < 0.02
+
+
+@pytest.mark.parametrize("nu", [(1, 1), (2.5, 2), (4, 4)])
+def test_many_p_values_miss_no_kink_at_small_df(nu):
+    rng = np.random.default_rng(83)
+    c, alpha = 1 - rng.uniform(0, 0.15, 20_000) ** 2, 10 ** -rng.uniform(0.3, 3, 20_000)
+    statistics = critical_value(*nu, c, alpha, method="calibrated")
+    assert_allclose(p_value(statistics, *nu, c, method="calibrated"), alpha, rtol=4e-6)

@@ -46,9 +46,12 @@ class Fiducial(Tabulated):
     def tail(self, statistic: Values, variances: Variances) -> Values:
         if len(variances.nu) > 2:
             return _of_many(StudentSum.tail, self.tail, statistic, variances)
-        p = super().tail(statistic, variances)
-        beyond = p < self.least_tail
-        return split(beyond, lambda _, *args: behrens.tail(*args), lambda p, *_: p, p, statistic, variances)
+        # V is never below the normal deviate, which settles most elements at no cost.
+        beyond = split(statistic > self.last_deviate, self._is_beyond, lambda *_: False, statistic, variances)
+        return split(beyond > 0, behrens.tail, super().tail, statistic, variances)
+
+    def _is_beyond(self, statistic: Values, variances: Variances) -> Values:
+        return statistic > self.quantile(np.float64(self.least_tail), variances)
 
 
 def fewest_terms(variances: Variances) -> Variances:

@@ -20,6 +20,8 @@ class Calibrated(Tabulated):
     summary = "holds its level; short"
     most_terms = 2
     tail_tolerance = 4e-6
+    # Below this the rule has kinks that can hide between a fit's nodes, and cost a p-value 1e-4.
+    least_fitted_df = 4
     # The table defines this method, but its later digits are only the optimiser's last steps.
     precision = stored_precision = 1e-6
 

@@ -40,6 +40,8 @@ class Tabulated(Method):
     block = 1 << 18
     # How far, relatively, a fitted p-value may be from the same one alone.
     tail_tolerance: ClassVar[float] = 7e-7
+    # On fewer degrees of freedom than this, p-values are never fitted.
+    least_fitted_df: ClassVar[float] = 1
 
     def __init__(self, tables: Tables, order: int = ASPIN_ORDER) -> None:
         super().__init__(tables, order)
@@ -97,7 +99,7 @@ class Tabulated(Method):
             p = single.tail(design, float(statistic), float(c1), float(c2))
             return p or batch.tails([design], [1], statistic, c1, c2)[0]
         statistic, c1, c2 = np.broadcast_arrays(statistic, c1, c2)
-        if statistic.size >= FEWEST_FITTED:
+        if statistic.size >= FEWEST_FITTED and min(design.nu) >= self.least_fitted_df:
             return fits.tails(design, statistic, c1, c2, self.tail_tolerance)
         return batch.tails([design], [statistic.size], statistic, c1, c2)
 

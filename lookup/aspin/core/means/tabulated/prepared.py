@@ -35,7 +35,7 @@ class Prepared(Formula):
         halves = np.array([self.terms(series, False), self.terms(series, True)])
         terms = chebyshev_at(series.scaled(z), halves.shape[1]) @ halves
         own, mirrored = terms @ chebyshev(balance(log_odds), halves.shape[2])
-        return np.where(log_odds > 0, mirrored, own)
+        return np.asarray(np.where(log_odds > 0, mirrored, own))
 
     def stored_at(self, series: Series, z: float, log_odds: float) -> float:
         """The series at one point."""
