@@ -1,6 +1,8 @@
-"""Programs and tables from release 0.1 keep working.
+"""Programs and tables from every release keep working.
 
-release-0.1.json was recorded by running that release, and format1/ is its `build --quick`.
+Each release-*.json was recorded by running that release, and each format*/ is its `build --quick`.
+`difference` and `total` have no quick form, so 0.2's generator wrote them on two nodes an axis: too coarse
+for anything but this.
 """
 
 import inspect
@@ -8,6 +10,7 @@ import json
 from pathlib import Path
 
 import h5py
+import numpy as np
 import pytest
 
 import aspin
@@ -16,66 +19,110 @@ import aspin_generator.cli
 from aspin.core import store
 
 HERE = Path(__file__).parent
-RELEASE = json.loads((HERE / "release-0.1.json").read_text(encoding="utf-8"))
-OLD = HERE / "format1"
+# By the format of its tables.
+RELEASES = {
+    version: json.loads((HERE / f"release-{name}.json").read_text(encoding="utf-8"))
+    for version, name in ((1, "0.1"), (2, "0.2"))
+}
 
 
-@pytest.mark.parametrize("name", RELEASE["functions"])
-def test_functions_keep_their_arguments_and_defaults(name):
-    parameters = inspect.signature(getattr(aspin, name)).parameters.values()
+def recorded(part):
+    cases = [
+        pytest.param(key, before, id=f"{version}-{key}")
+        for version, release in RELEASES.items()
+        for key, before in release[part].items()
+    ]
+    return pytest.mark.parametrize(("key", "before"), cases)
+
+
+@recorded("functions")
+def test_functions_keep_their_arguments_and_defaults(key, before):
+    parameters = inspect.signature(getattr(aspin, key)).parameters.values()
     now = [[p.name, p.kind.name, None if p.default is p.empty else repr(p.default)] for p in parameters]
-    before = RELEASE["functions"][name]
-    assert name in aspin.__all__ and now[: len(before)] == before
+    assert key in aspin.__all__ and now[: len(before)] == before
     assert all(default is not None for _, _, default in now[len(before) :])
 
 
-@pytest.mark.parametrize("words", RELEASE["options"])
-def test_commands_keep_their_options(words):
-    program, name = words.split()
+@recorded("options")
+def test_commands_keep_their_options(key, before):
+    program, name = key.split()
     command = {"aspin": aspin.cli, "aspin-generate": aspin_generator.cli}[program].program.get_command(
         None, name
     )
-    assert RELEASE["options"][words].items() <= {p.opts[0]: p.nargs for p in command.params}.items()
+    assert before.items() <= {p.opts[0]: p.nargs for p in command.params}.items()
 
 
-@pytest.mark.parametrize("words", RELEASE["commands"])
-def test_output_gains_only_trailing_fields(cli, monkeypatch, words):
+@recorded("commands")
+def test_output_gains_only_trailing_fields(cli, monkeypatch, key, before):
     monkeypatch.chdir(HERE.parents[1])
-    report, before = cli(words, "--format json").json, RELEASE["commands"][words]
+    report = cli(key, "--format json").json
     assert set(before["keys"]) <= set(report) and len(report["records"]) == before["count"]
     leading = dict(list(report["records"][-1].items())[: len(before["last"])])
     assert list(leading) == list(before["last"])
-    for key, value in before["last"].items():
-        assert leading[key] == (pytest.approx(value, rel=1e-5) if isinstance(value, float) else value)
+    for field, value in before["last"].items():
+        assert leading[field] == (pytest.approx(value, rel=1e-5) if isinstance(value, float) else value)
 
 
-def test_usual_levels_have_moved_by_less_than_half_a_percent():
-    for *case, value in RELEASE["calibrated"]:
-        assert aspin.critical_value(*case, method="calibrated") == pytest.approx(value, rel=0.005)
+def test_results_keep_their_documented_attributes():
+    x, y = [5.1, 4.8, 6.0, 5.6], [6.9, 7.4, 6.1, 8.2]
+    components = aspin.variance_components(x + y, list("aaaabbbb"))
+    results = {
+        "compare_means": aspin.compare_means(x, y),
+        "compare_groups": aspin.compare_groups(x, y, x),
+        "compare_mean_vectors": aspin.compare_mean_vectors(np.c_[x, y], np.c_[y, x]),
+        "total_interval": aspin.total_interval([12, 3], [4, 20]),
+        "variance_components": components,
+        "component": components.components[0],
+        "sample_size": aspin.sample_size(2, 1, 1),
+        "BehrensFisher": aspin.BehrensFisher([3, 4], 1),
+        "table": aspin.table("sukhatme", nu1=6, nu2=8),
+    }
+    for name, attributes in RELEASES[2]["attributes"].items():
+        assert set(attributes) <= set(dir(results[name])), name
 
 
-def test_format_1_tables_give_that_releases_values(monkeypatch):
-    monkeypatch.setenv("ASPIN_TABLES", str(OLD))
-    for method, cases in RELEASE["format1"].items():
+@pytest.mark.parametrize(("version", "tolerance"), [(1, 0.005), (2, 1e-9)])
+def test_calibrated_values_have_hardly_moved(version, tolerance):
+    for *case, value in RELEASES[version]["calibrated"]:
+        assert aspin.critical_value(*case, method="calibrated") == pytest.approx(value, rel=tolerance)
+
+
+@pytest.mark.parametrize("version", RELEASES)
+def test_old_tables_give_their_releases_values(monkeypatch, version):
+    release, name = RELEASES[version], f"format{version}"
+    monkeypatch.setenv("ASPIN_TABLES", str(HERE / name))
+    # Student's quantile is held to 1e-11, and versions of SciPy differ within that.
+    for method, cases in release[name].items():
         for nu1, nu2, c, alpha, value, p in cases:
-            assert aspin.critical_value(nu1, nu2, c, alpha, method=method) == pytest.approx(value, rel=1e-12)
+            assert aspin.critical_value(nu1, nu2, c, alpha, method=method) == pytest.approx(value, rel=1e-11)
             assert aspin.p_value(1.1 * value, nu1, nu2, c, method=method) == pytest.approx(p, rel=1e-7, abs=0)
-    assert aspin.component_limit(9, 1, 5, 24, 0.975) == pytest.approx(RELEASE["format1_green"], rel=1e-12)
+    assert aspin.component_limit(9, 1, 5, 24, 0.975) == pytest.approx(release[f"{name}_green"], rel=1e-12)
+    for nu1, nu2, *limits in release.get(f"{name}_limits", []):
+        component = aspin.component_interval(30, 1, nu1, nu2, method="calibrated")
+        assert [*component, *aspin.total_interval([30, 1], [nu1, nu2])] == pytest.approx(limits, rel=1e-12)
 
 
-@pytest.mark.parametrize("path", sorted(OLD.glob("*.h5")), ids=lambda path: path.stem)
-def test_format_1_tables_open_whole(path):
-    table, names = store.read(path.stem, OLD), []
+@pytest.mark.parametrize("path", sorted(HERE.glob("format*/*.h5")), ids=lambda p: f"{p.parent.name}-{p.stem}")
+def test_old_tables_open_whole(path):
+    table, names = store.read(path.stem, path.parent), []
     with h5py.File(path) as file:
         file.visititems(lambda name, item: names.append(name) if isinstance(item, h5py.Dataset) else None)
-        assert (table.version, set(table.arrays), set(table.attributes)) == (1, set(names), set(file.attrs))
+        assert (set(table.arrays), set(table.attributes)) == (set(names), set(file.attrs))
+    assert path.parent.name == f"format{table.version}"
 
 
-def test_an_old_folder_serves_every_command(cli, generate, tmp_path):
-    assert cli("limits 9 1 4 5 --method calibrated --tables", OLD) == cli(
-        "limits 9 1 4 5 --method calibrated"
+@pytest.mark.parametrize("version", RELEASES)
+def test_an_old_folder_serves_the_commands(cli, tmp_path, version):
+    folder = HERE / f"format{version}"
+    assert cli("info --tables", folder).status == 0
+    assert cli("table all --nu1 6 --nu2 8 --tables", folder).status == 0
+    assert cli("calculator --tables", folder, "--out", tmp_path / "page.html").status == 0
+
+
+def test_a_format_1_folder_borrows_the_newer_tables(cli, generate):
+    folder, limits = HERE / "format1", "limits 9 1 4 5 --method calibrated"
+    assert cli(limits, "--tables", folder) == cli(limits)
+    assert (
+        "total.h5 is missing from this folder, so the shipped one is used" in cli("info --tables", folder).out
     )
-    assert "total.h5 is missing from this folder, so the shipped one is used" in cli("info --tables", OLD).out
-    assert cli("table all --nu1 6 --nu2 8 --tables", OLD).status == 0
-    assert cli("calculator --tables", OLD, "--out", tmp_path / "page.html").status == 0
-    assert generate("verify --effort 0.01 --seed 3", OLD).status == 0
+    assert generate("verify --effort 0.01 --seed 3", folder).status == 0
