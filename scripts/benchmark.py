@@ -161,6 +161,20 @@ def samples() -> Iterator[Line]:
             yield Line(work, method, 1e3 * min(cold(task) for _ in range(3)), 1000, 1, "ms")
 
 
+def combinations() -> Iterator[Line]:
+    """An interval on many terms, at the slowest of five new designs. The peer is the time allowed."""
+
+    def interval(errors: Any, dfs: Any, method: str) -> Any:
+        return aspin.linear_combination(errors, errors, dfs, 1, method=method).confidence_interval()
+
+    for count, allowed in ((10, 20), (100, 1000)):
+        budgets = [(RNG.uniform(0.1, 1, count), RNG.uniform(2, 30, count)) for _ in range(5)]
+        for method, limit in (("calibrated", 1), ("behrens-fisher", math.inf)):
+            tasks = [Task(partial(interval, *budget, method), 1) for budget in budgets]
+            slowest = max(min(cold(task) for _ in range(3)) for task in tasks)
+            yield Line(f"an interval on {count} terms", method, 1e3 * slowest, allowed, limit, "ms")
+
+
 def mean_vectors() -> Iterator[Line]:
     """A test on 10 variables, at the slowest of several designs. The peer is the time allowed."""
 
@@ -317,6 +331,7 @@ def main() -> int:
         arrays,
         single_calls,
         samples,
+        combinations,
         mean_vectors,
         all_distinct,
         components,
