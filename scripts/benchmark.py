@@ -47,7 +47,7 @@ class Line(NamedTuple):
         return self.ours > self.limit * self.peer
 
     def __str__(self) -> str:
-        verdict = f"{self.limit:g}" + ": EXCEEDED" * self.missed
+        verdict = f"{self.limit:g}: EXCEEDED" if self.missed else f"{self.limit:g}"
         ratio = f"{self.ours / self.peer:#.2g}".removesuffix(".")
         times = " | ".join(f"{float(f'{x:.3g}'):g} {self.unit}" for x in (self.ours, self.peer))
         return f"| {self.work} | {self.method} | {times} | {ratio} | {verdict} |"

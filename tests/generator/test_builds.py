@@ -26,7 +26,7 @@ from aspin_generator.building import files, tasks
 from aspin_generator.building.executors import open_executor
 from aspin_generator.errors import BuildError
 from aspin_generator.families import behrens_fisher, green, variance_limits
-from aspin_generator.families.surfaces import Grid
+from aspin_generator.families.grid import Grid
 from aspin_generator.settings import Settings
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")

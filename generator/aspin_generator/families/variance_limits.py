@@ -135,7 +135,8 @@ DIFFERENCE = Limits(
     _difference,
     {
         (True, True): (18, 14, 8),
-        # As r₂ falls, the lower limit's bend gives way quickly.
+        # As r₂ falls, the lower limit's bend gives way quickly. With 24 nodes the tail reaches 1.0075
+        # of the nominal near r₂ = 16, and with 18 it passes the limit.
         (True, False): (32, 14, 8),
         (False, True): (13, 14, 6),
         (False, False): (13, 14, 6),

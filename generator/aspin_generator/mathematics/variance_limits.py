@@ -85,7 +85,8 @@ class Difference(Problem):
         self.roughness = 1e-4 + 0.06 * few_r2 / (3 + few_r2) * (1 + few_r2) ** 0.5
         # Far out, the limit's shape begins to bind, and the curves change abruptly with r₂.
         abrupt = (max(z, 0) / 3.14) ** 4 / (1 + 0.03 * r2**0.5)
-        # With few r₂ and many r₁, the tail ripples, and the best curve is ill defined.
+        # With few r₂ and many r₁, the tail ripples, and the best curve is ill defined. Without this margin
+        # the tail reaches 1.007 of the nominal, near r = (∞, 4.7) and z = 1.55.
         rippled = max(1 - (self.r2 / self.r1) ** 0.5, 0) / (1 + (r2 / 6) ** 4) if z > 0 else 0
         self.kept = 1 - 0.05 * few_r2 / (1 + few_r2) - 0.017 * abrupt - 0.012 * rippled
 

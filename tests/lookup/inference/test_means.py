@@ -4,6 +4,7 @@ from math import inf, isnan, nan
 import numpy as np
 import pandas as pd
 import pytest
+import scipy
 from numpy.testing import assert_allclose
 from scipy import stats
 
@@ -15,9 +16,10 @@ WELCH = {"method": "satterthwaite"}
 
 
 def assert_like_scipy(ours, theirs):
-    assert_allclose(
-        [*ours, *ours.confidence_interval(0.9)], [*theirs, *theirs.confidence_interval(0.9)], 1e-12, 1e-13
-    )
+    assert_allclose([*ours], [*theirs], 1e-12, 1e-13)
+    # Before 1.17, SciPy's own quantile of t has only about eleven digits.
+    noise = 1e-13 if np.lib.NumpyVersion(scipy.__version__) >= "1.17.0" else 1e-10
+    assert_allclose([*ours.confidence_interval(0.9)], [*theirs.confidence_interval(0.9)], 1e-12, noise)
 
 
 @pytest.mark.parametrize("alternative", ["two-sided", "less", "greater"])
