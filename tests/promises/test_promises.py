@@ -63,10 +63,15 @@ def test_output_gains_only_trailing_fields(cli, monkeypatch, key, before):
     assert [record["method"] for record in report["records"][before["count"] :]] == added
     leading = dict(list(report["records"][before["count"] - 1].items())[: len(before["last"])])
     assert list(leading) == list(before["last"])
+    if before["last"].get("total_method") == "mls":
+        # That lower limit missed its level, and was corrected. It can still be asked for.
+        by_mls = cli(key, "--format json --method mls").records[-1]
+        leading |= {field: by_mls[field] for field in leading if field.startswith("total_")}
     for field, value in before["last"].items():
         assert leading[field] == (pytest.approx(value, rel=1e-5) if isinstance(value, float) else value)
 
 
+@pytest.mark.filterwarnings("ignore::aspin.AccuracyWarning")
 def test_results_keep_their_documented_attributes():
     x, y = [5.1, 4.8, 6.0, 5.6], [6.9, 7.4, 6.1, 8.2]
     components = aspin.variance_components(x + y, list("aaaabbbb"))

@@ -73,7 +73,7 @@ FORMS = {
 def test_every_form_gives_the_clean_result(cli, save, command, form):
     def result(content):
         records = cli(command, save(content), "--format json").records
-        return [{k: str(v).lower() for k, v in record.items() if k != "row"} for record in records]
+        return [{k.lower(): str(v).lower() for k, v in record.items() if k != "row"} for record in records]
 
     assert result(FORMS[form]) == result(text())
 

@@ -12,6 +12,7 @@ from aspin.reading.rows.ledger import Ledger
 from aspin.reading.rows.notes import Note
 from aspin.reading.rows.summaries import Rows, block_starts
 from aspin.reading.rows.table import Table
+from aspin.reading.rows.verdict import Verdict, decide
 
 # From a column to its values, with NaN for a cell that has none, and their counts of decimals.
 Parser: TypeAlias = Callable[[Column], tuple[Array, Array]]
@@ -76,7 +77,7 @@ class Account:
         groups: Sequence[Column],
         titles: Sequence[Column],
         remark: bool = True,
-    ) -> tuple[Array, decisions.Verdict]:
+    ) -> tuple[Array, Verdict]:
         """The places of the rows that were judged, and the verdict on them."""
         judged = self._has_number(wanted)
         for column in groups:
@@ -84,18 +85,24 @@ class Account:
             judged &= column.kinds != Kind.EMPTY
         places = np.flatnonzero(judged)
         if not places.size:
-            return places, decisions.Verdict()
+            return places, Verdict()
         values, decimals = map(np.column_stack, zip(*(self._parse(c[judged]) for c in wanted), strict=True))
         groups, titles = ([column[judged] for column in part] for part in (groups, titles))
         group = _combined([column.distinct[1] for column in groups], places.size)
         after_gap = self._after_gap(places)
         judgement = labels.judge(groups, titles, block_starts(group, after_gap))
         rows = Rows(values, decimals, group, after_gap, judgement, self._kept[judged])
-        verdict, numbers = decisions.decide(rows), self._numbers[judged]
+        verdict, numbers = decide(rows), self._numbers[judged]
 
         summaries = np.isin(self._numbers, numbers[list(verdict.summaries)])
         self.ask_of_second_tables(wanted, excused=summaries)
-        decisions.ask_if_in_doubt(rows, numbers, verdict)
+        unsettled = numbers[verdict.foreign + verdict.after_a_summary]
+        decisions.ask_if_a_label_breaks_the_pattern(unsettled, judgement.words[verdict.foreign].tolist())
+        if verdict.after_a_summary:
+            raise decisions.question(unsettled, "follow a summary, but equal no usual statistic")
+        if verdict.amid_readings:
+            cause = "equal statistics of the rows above, but stand among readings"
+            raise decisions.question(numbers[verdict.amid_readings], cause)
         if remark:
             text = "Used as data, though equal to the mean of the rows above"
             self._ledger.remark(text, numbers[verdict.equal_to_the_mean])

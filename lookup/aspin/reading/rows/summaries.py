@@ -54,11 +54,11 @@ class Comparison:
         The run starts at the top of k's block if it can, or else with a mean just above k, or else at k.
         """
         rows, top = self.rows, int(self.rows.block_top[k])
-        if rows.after_gap[top] and 0 < k - top < LONGEST_BLOCK and k in (run := self._run_from(top)):
+        if rows.after_gap[top] and 0 < k - top < LONGEST_BLOCK and k in (run := self.run_from(top)):
             return run
-        if k > top and k in (run := self._run_from(k - 1)) and "mean" in run[k - 1] - run[k]:
+        if k > top and k in (run := self.run_from(k - 1)) and "mean" in run[k - 1] - run[k]:
             return run
-        return self._run_from(k)
+        return self.run_from(k)
 
     def equalled(self, k: int, start: int) -> set[str]:
         """The statistics, of readings above row `start`, that every number in row k equals."""
@@ -87,7 +87,8 @@ class Comparison:
             shown = max(shown, self.rows.decimals[readings, j].max())
         return statistics.equalled(value, shown, values)
 
-    def _run_from(self, start: int) -> dict[int, set[str]]:
+    def run_from(self, start: int) -> dict[int, set[str]]:
+        """The rows from `start`, as far as a gap or a change in their labels, while they equal statistics."""
         rows = self.rows
 
         def belongs(k: int) -> bool:
