@@ -40,7 +40,7 @@ class Tabulated(Method):
     block = 1 << 18
     # How far, relatively, a fitted p-value may be from the same one alone.
     tail_tolerance: ClassVar[float] = 7e-7
-    # On fewer degrees of freedom than this, p-values are never fitted.
+    # On fewer degrees of freedom than this, nothing is fitted.
     least_fitted_df: ClassVar[float] = 1
 
     def __init__(self, tables: Tables, order: int = ASPIN_ORDER) -> None:
@@ -68,7 +68,7 @@ class Tabulated(Method):
         result, runs = self._sort_by_design(Formula.tail, nu1, nu2, *args)
         designs, searched = [], []
         for design, run in runs:
-            if run.size >= FEWEST_FITTED:
+            if self._is_fitted(design, run.size):
                 result[run] = self._tail_on(design, *(take(arg, run) for arg in args))
             else:
                 designs.append(design)
@@ -90,18 +90,24 @@ class Tabulated(Method):
     def _quantile_on(self, design: Prepared, p: Values, c1: Values, c2: Values) -> Values:
         if not is_scalar(p):
             return in_blocks(Formula(self.correction, *design.nu).quantile, p.size, p, c1, c2)
-        if np.broadcast(c1, c2).size >= FEWEST_FITTED:
+        if is_scalar(c1) and is_scalar(c2):
+            return design.quantile(p, c1, c2)
+        size = max(np.size(c1), np.size(c2))
+        if self._is_fitted(design, size):
             return fits.quantiles(design, p, *np.broadcast_arrays(c1, c2))
-        return design.quantile(p, c1, c2)
+        return in_blocks(design.quantile, size, p, c1, c2)
 
     def _tail_on(self, design: Prepared, statistic: Values, c1: Values, c2: Values) -> Values:
         if is_scalar(statistic) and is_scalar(c1) and is_scalar(c2):
             p = single.tail(design, float(statistic), float(c1), float(c2))
             return p or batch.tails([design], [1], statistic, c1, c2)[0]
         statistic, c1, c2 = np.broadcast_arrays(statistic, c1, c2)
-        if statistic.size >= FEWEST_FITTED and min(design.nu) >= self.least_fitted_df:
+        if self._is_fitted(design, statistic.size):
             return fits.tails(design, statistic, c1, c2, self.tail_tolerance)
         return batch.tails([design], [statistic.size], statistic, c1, c2)
+
+    def _is_fitted(self, design: Prepared, count: int) -> bool:
+        return count >= FEWEST_FITTED and min(design.nu) >= self.least_fitted_df
 
     def _sort_by_design(
         self, question: Callable[..., Values], nu1: Values, nu2: Values, *args: Values
