@@ -46,7 +46,7 @@ class Percentage(Stored):
 
 
 @dataclass(frozen=True)
-class Reading:
+class Candidate:
     """One way to read a file: with a certain delimiter, or from a certain worksheet."""
 
     rows: Callable[[], Iterator[NumberedRow]]

@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterator
 from functools import partial
 from itertools import islice, pairwise
 
-from aspin.reading.cells.grid import MAX_CELLS, MAX_LINE, MAX_ROWS, NumberedRow, Reading, check_limit
+from aspin.reading.cells.grid import MAX_CELLS, MAX_LINE, MAX_ROWS, Candidate, NumberedRow, check_limit
 
 # In order of preference: a comma may be a decimal mark.
 DELIMITERS = ("\t", ";", "|", ",")
@@ -16,7 +16,7 @@ _SPACED = (re.compile(r'"[^"]*"(?!\S)|\S+(?: \S+)*'), re.compile(r'"[^"]*"(?!\S)
 _GUIDE_ROWS = 200
 
 
-def readings(text: str, notes: list[str]) -> list[Reading]:
+def candidates(text: str, notes: list[str]) -> list[Candidate]:
     """The ways to cut the text into cells."""
     check_limit(text.count("\n") - 1, MAX_ROWS, "rows")
     for start in range(0, len(text) - MAX_LINE, MAX_LINE // 10):
@@ -24,11 +24,11 @@ def readings(text: str, notes: list[str]) -> list[Reading]:
             check_limit(MAX_LINE + 1, MAX_LINE, "characters in a line")
     check_limit(max(map(text.count, DELIMITERS)), MAX_CELLS, "cells")
     if declared := re.match(r'"?sep=(.)"?\n', text, re.IGNORECASE):
-        return [Reading(partial(_delimited, text, declared[1]), declared[1])]
+        return [Candidate(partial(_delimited, text, declared[1]), declared[1])]
     return [
-        *(Reading(partial(_delimited, text, delimiter), delimiter) for delimiter in DELIMITERS),
+        *(Candidate(partial(_delimited, text, delimiter), delimiter) for delimiter in DELIMITERS),
         *(
-            Reading(partial(_spaced, text, cell), " ", aligned=partial(_aligned, text, cell, notes))
+            Candidate(partial(_spaced, text, cell), " ", aligned=partial(_aligned, text, cell, notes))
             for cell in _SPACED
         ),
     ]

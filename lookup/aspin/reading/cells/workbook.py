@@ -11,10 +11,10 @@ from aspin.reading.cells import formulas, ods, xls, xlsx
 from aspin.reading.cells.grid import (
     MAX_BYTES,
     MAX_CELLS,
+    Candidate,
     Covered,
     NumberedRow,
     Percentage,
-    Reading,
     Restated,
     Stored,
     Summary,
@@ -36,8 +36,8 @@ def is_workbook(content: bytes) -> bool:
     return content.startswith((_ZIP, _COMPOUND))
 
 
-def readings(content: bytes) -> list[Reading]:
-    """A reading for each worksheet."""
+def candidates(content: bytes) -> list[Candidate]:
+    """A candidate for each worksheet."""
     with _reporting():
         import python_calamine as calamine
 
@@ -49,7 +49,7 @@ def readings(content: bytes) -> list[Reading]:
         if sheet.typ == calamine.SheetTypeEnum.WorkSheet:
             own = marks.get(sheet.name, Markup())
             found.append(
-                Reading(
+                Candidate(
                     partial(_numbered, cache(partial(_cells, book, sheet.name, own))),
                     worksheet=sheet.name,
                     hidden=sheet.visible != calamine.SheetVisibleEnum.Visible,

@@ -28,7 +28,7 @@ class Sheet:
         self.header = _header(source, wanted, known, self.ledger.remarks)
         self.table = Table(self.header, source.skip, source.keep, self.ledger)
         self.as_shown = partial(
-            numerals.as_shown, mark=source.decimal, delimiter=self.header.reading.delimiter
+            numerals.as_shown, mark=source.decimal, delimiter=self.header.candidate.delimiter
         )
         self.account = Account(self.table, source.keep, self.as_shown, self.ledger)
 
@@ -91,15 +91,14 @@ class Sheet:
         names = ", ".join(column.title for column in columns[:12])
         if not keep.any():
             raise ValueError(f"every row has an empty or NA cell in {names}")
-        last = numbers[0].rows[numbers[0].kinds != Kind.EMPTY if unit == "reading" and not labels else ...][
-            -1
-        ]
+        is_own_sample = unit == "reading" and not labels
+        last = numbers[0].rows[numbers[0].kinds != Kind.EMPTY][-1] if is_own_sample else np.inf
         self.ledger.drop(names, columns[0].rows[~keep], unit, last)
         return [column[keep] for column in columns]
 
     def decimal_mark(self, columns: Sequence[Column]) -> str:
         """The mark that these columns use."""
-        delimiter = self.header.reading.delimiter
+        delimiter = self.header.candidate.delimiter
         return self.source.decimal or numerals.decimal_mark(columns, delimiter, self.ledger.remarks)
 
     def _is_in_a_side_table(self, column: Column, main: Column) -> bool:
@@ -121,7 +120,7 @@ class Sheet:
                 )
 
     def _in_data(self, columns: Sequence[Column]) -> list[Column]:
-        data, reading = self.account.data, self.header.reading
+        data, candidate = self.account.data, self.header.candidate
         if not data.any():
             account = " ".join(self.ledger.notes())
             raise ValueError(f"there are no data below the header in row {self.header.row}. {account}")
@@ -129,9 +128,9 @@ class Sheet:
         margin = self.table.in_the_margin(data, width)
         self.ledger.remark("Cells to the right of the named columns were not read", margin)
         rows = self.table.grid.numbers[data]
-        hidden = rows[np.isin(rows, list(reading.hidden_rows))]
+        hidden = rows[np.isin(rows, list(candidate.hidden_rows))]
         self.ledger.remark("Hidden in the worksheet, but used (--skip-rows leaves them out)", hidden)
-        if titles := [column.title for column in columns if column.index in reading.hidden_columns]:
+        if titles := [column.title for column in columns if column.index in candidate.hidden_columns]:
             self.ledger.remarks.append(f"Hidden in the worksheet, but used: column {', '.join(titles)}.")
         return [column[data] for column in columns]
 
@@ -141,14 +140,14 @@ def _header(
 ) -> headers.Header:
     content = decoding.content_of(source.path)
     if workbook.is_workbook(content):
-        readings = workbook.readings(content)
+        candidates = workbook.candidates(content)
     else:
-        readings = text.readings(decoding.text_of(content, source.encoding, remarks), remarks)
-    hidden = [reading.worksheet for reading in readings if reading.hidden]
+        candidates = text.candidates(decoding.text_of(content, source.encoding, remarks), remarks)
+    hidden = [candidate.worksheet for candidate in candidates if candidate.hidden]
     if source.worksheet is not None:
-        names = [reading.worksheet for reading in readings if reading.worksheet]
-        readings = [readings[groups.position(source.worksheet, names, "worksheet")]]
-    header = headers.find(readings, wanted, source.header, source.skip, known)
+        names = [candidate.worksheet for candidate in candidates if candidate.worksheet]
+        candidates = [candidates[groups.position(source.worksheet, names, "worksheet")]]
+    header = headers.find(candidates, wanted, source.header, source.skip, known)
     if not header.row and source.header is None and not (wanted and header.has_wanted):
         raise ValueError(
             "found no header: name the columns by number, from 1, or give the header's row with --header"
@@ -156,5 +155,7 @@ def _header(
     if header.row and source.header is None and all(name.isdecimal() for name in header.names if name):
         remarks.append(f"Row {header.row} was taken as the header. If it is data, give --header 0.")
     if hidden:
-        remarks.append(f"Read worksheet {header.reading.worksheet!r}. Hidden worksheets: {listing(hidden)}.")
+        remarks.append(
+            f"Read worksheet {header.candidate.worksheet!r}. Hidden worksheets: {listing(hidden)}."
+        )
     return header

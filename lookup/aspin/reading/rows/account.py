@@ -118,11 +118,19 @@ class Account:
         return np.asarray(after_gap & ~after_gap[1:].all())
 
     def _titles(self, wanted: Sequence[Column], groups: Sequence[Column]) -> list[Column]:
-        """The columns that label the rows: the first that is not empty, and the one before the numbers."""
-        edge = min(column.index for column in wanted)
-        first = next((j for j in range(edge) if self._table.column(j).kinds.any()), None)
-        columns = map(self._table.column, dict.fromkeys([first, edge - 1])) if first is not None else ()
-        return [column for column in columns if column not in groups]
+        """The columns that label the rows: the first that is not empty, and the one before the numbers.
+
+        If those are none but the groups', it is the one after the numbers, provided that it numbers the rows.
+        """
+        table, indices = self._table, [column.index for column in wanted]
+        first = next((j for j in range(min(indices)) if table.column(j).kinds.any()), None)
+        before = map(table.column, dict.fromkeys([first, min(indices) - 1])) if first is not None else ()
+        titles = [column for column in before if column not in groups]
+        if not titles and (after := max(indices) + 1) < table.named_width:
+            opening = table.excerpt(after, slice(3)).cells.tolist()
+            if labels.counts_from_one(opening) and table.column(after) not in groups:
+                return [table.column(after)]
+        return titles
 
     def _has_number(self, wanted: Sequence[Column]) -> Array:
         return np.asarray(self.data & np.any([column.kinds == Kind.NUMBER for column in wanted], axis=0))

@@ -1,7 +1,8 @@
 """Which rows are data: the decision list of docs/data.md, with a function for each line.
 
-A row is left out only if the user or its own numbers prove that it is no reading. A doubt is a question.
-Anything else, an outlier too, is data. `verdict` applies lines 3 to 5, and `account` the whole list.
+A row of numbers is left out only if the user or those numbers prove that it is no reading. A doubt is a
+question, and anything else, an outlier too, is data. `Sheet.readings` takes the steps in order, through
+`account`; `verdict` applies the rules that compare a row with the readings.
 """
 
 from collections.abc import Collection
@@ -47,7 +48,7 @@ def summary_through(k: int, comparison: Comparison, odd_number: Array) -> dict[i
 
     def is_unmistakable(row: int) -> bool:
         named = named_in(rows.labels.words[row]) | {"mean"}
-        by_pattern = rows.labels.foreign[row] and run[row] - COMMONPLACE
+        by_pattern = rows.labels.foreign[row] and not COMMONPLACE.issuperset(run[row])
         return bool(odd_number[row] or by_pattern or (comparison.odd[row] and named & run[row]))
 
     if not any(map(is_unmistakable, run)):
@@ -73,7 +74,8 @@ def ask_if_under_a_second_header(numbers: Array, header: int) -> None:
 
 def question(numbers: Array, cause: str) -> ValueError:
     """The error that stops the analysis, with the options that settle it."""
-    rows = spans(numbers, "..", ",")
+    # The options are to be pasted, so they list every row.
+    rows = spans(numbers, "..", ",", most=numbers.size)
     return ValueError(
         f"the numbers in row {spans(numbers)} {cause}; "
         f"give --keep-rows {rows} if they are data, or --skip-rows {rows} if not"

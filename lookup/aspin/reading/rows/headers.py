@@ -1,4 +1,4 @@
-"""Finding the header: which reading of a file is right, and where in it the table starts."""
+"""Finding the header: which way to read a file is right, and where in it the table starts."""
 
 import re
 from collections.abc import Callable, Collection, Sequence
@@ -8,8 +8,8 @@ from functools import cached_property
 from itertools import dropwhile, islice, takewhile
 from typing import TypeAlias
 
-from aspin.reading.cells.column import Kind, key, kind_of
-from aspin.reading.cells.grid import MAX_COLUMNS, Reading, check_limit
+from aspin.candidate.cells.column import Kind, key, kind_of
+from aspin.candidate.cells.grid import MAX_COLUMNS, Candidate, check_limit
 
 # Whether a cell is a name that marks the header.
 Known: TypeAlias = Callable[[str], bool]
@@ -32,9 +32,9 @@ _CENSORED = re.compile(r"[<>≤≥].*|n\.?d\.?|bdl|blq|[bl]?lo[dq]|#.*[!?]|-?inf
 
 @dataclass(frozen=True)
 class Header:
-    """The row of column names in one reading (0 for none), and how well the rows below bear it out."""
+    """The row of column names in one candidate (0 for none), and how well the rows below bear it out."""
 
-    reading: Reading
+    candidate: Candidate
     row: int
     names: list[str]
     # The number of cells in a row of data, empty ones included.
@@ -84,15 +84,17 @@ def number_replicates(names: Sequence[str]) -> bool:
 
 
 def find(
-    readings: Sequence[Reading],
+    candidates: Sequence[Candidate],
     wanted: Sequence[str],
     row: int | None,
     skipped: Collection[int],
     known: Known | None,
 ) -> Header:
     """The best header: in the given `row` if any, with the `wanted` names or a `known` one if possible."""
-    heads = [(reading, _head(reading, skipped, row or 0)) for reading in readings]
-    headers = [header for reading, rows in heads if (header := _candidate(reading, rows, wanted, row, known))]
+    heads = [(candidate, _head(candidate, skipped, row or 0)) for candidate in candidates]
+    headers = [
+        header for candidate, rows in heads if (header := _header_of(candidate, rows, wanted, row, known))
+    ]
     if not headers:
         if not any(rows for _, rows in heads):
             raise ValueError("the file is empty")
@@ -100,28 +102,29 @@ def find(
         raise ValueError(
             f"found no header {where}: the data need at least two columns, and a row that names them"
         )
-    best = max(headers, key=lambda h: (h.has_wanted, not h.reading.hidden, h.support + 0.5 * bool(h.row)))
+    # Having a header counts for as much as half of the rows fitting it.
+    best = max(headers, key=lambda h: (h.has_wanted, not h.candidate.hidden, h.support + 0.5 * bool(h.row)))
     rivals = [
-        repr(h.reading.worksheet)
+        repr(h.candidate.worksheet)
         for h in headers
-        if h.reading.worksheet
+        if h.candidate.worksheet
         and h.has_wanted
-        and (h.reading.hidden, bool(h.row)) == (best.reading.hidden, bool(best.row))
+        and (h.candidate.hidden, bool(h.row)) == (best.candidate.hidden, bool(best.row))
     ]
     if len(rivals) > 1:
         raise ValueError(f"several worksheets would do ({', '.join(rivals)}); choose one with --sheet")
     return best
 
 
-def _head(reading: Reading, skipped: Collection[int], first: int) -> list[_Row]:
+def _head(candidate: Candidate, skipped: Collection[int], first: int) -> list[_Row]:
     rows, count = [], 0
     filled = (
         item
-        for item in reading.rows()
+        for item in candidate.rows()
         if item[0] >= first and item[0] not in skipped and "".join(item[1]).strip()
     )
     # A wrong delimiter can make quotes look misplaced. A real fault is raised when the table is read.
-    with suppress(*([ValueError] if reading.delimiter else [])):
+    with suppress(*([ValueError] if candidate.delimiter else [])):
         for number, cells in islice(filled, SEARCHED_ROWS):
             rows.append(_Row(number, [cell.strip() for cell in cells[: MAX_COLUMNS + 1]]))
             if (count := count + len(cells)) > _SEARCHED_CELLS and len(rows) > 3:
@@ -129,8 +132,8 @@ def _head(reading: Reading, skipped: Collection[int], first: int) -> list[_Row]:
     return rows
 
 
-def _candidate(
-    reading: Reading, rows: list[_Row], wanted: Sequence[str], given: int | None, known: Known | None
+def _header_of(
+    candidate: Candidate, rows: list[_Row], wanted: Sequence[str], given: int | None, known: Known | None
 ) -> Header | None:
     keys = set(map(key, wanted))
     by_number = all(name.isdecimal() for name in keys)
@@ -161,24 +164,25 @@ def _candidate(
         names, number, start = [str(j + 1) for j in range(width)], 0, below[0].number
     else:
         names, number, start = (
-            _names(rows[at].cells, below, reading.delimiter),
+            _names(rows[at].cells, below, candidate.delimiter),
             rows[at].number,
             rows[at].number + 1,
         )
         # Where names stand over replicates, the last name's blanks may not have been written.
-        if "" in names[1:] and reading.delimiter and below:
+        if "" in names[1:] and candidate.delimiter and below:
             names = names + [""] * (min(len(row.cells) for row in below) - len(names))
         width = len(names)
     check_limit(width, MAX_COLUMNS, "columns")
-    if reading.delimiter == " " and at not in named and not below:
+    if candidate.delimiter == " " and at not in named and not below:
         return None
-    fits = [len(row.cells) == width and not _holds_delimiter(row.cells, reading.delimiter) for row in below]
+    fits = [len(row.cells) == width and not _holds_delimiter(row.cells, candidate.delimiter) for row in below]
     has_wanted = at in named or (
         by_number and bool(keys or not known) and all(0 < int(name) <= width for name in keys)
     )
+    # Taking a little off the count lets the longer of two tables that fit win.
     support = (sum(fits) - 0.1) / len(fits) if fits else -1
     above = [row.number for row in rows[: at or 0] if row.kinds.count(Kind.NUMBER) > 1]
-    return Header(reading, number, names, width, has_wanted, support, start, above)
+    return Header(candidate, number, names, width, has_wanted, support, start, above)
 
 
 def _holds_delimiter(cells: list[str], delimiter: str | None) -> bool:

@@ -1,6 +1,7 @@
 """Labels that do not fit their columns, as "Mean" does not among sample numbers."""
 
 import re
+import string
 from collections.abc import Callable, Sequence
 from itertools import pairwise
 from typing import NamedTuple
@@ -59,6 +60,11 @@ def is_numbered(labels: Sequence[str]) -> bool:
     steps = [after - before for before, after in pairwise(numbers) if after != before]
     counts = 2 * steps.count(1) > len(steps)
     return counts or (len(shapes) == 1 and len(set(numbered)) == len(numbered))
+
+
+def counts_from_one(labels: Sequence[str]) -> bool:
+    """Whether three labels are 1, 2, 3, or like S1, S2, S3."""
+    return [label.lstrip(string.ascii_letters + " #-0") for label in labels] == ["1", "2", "3"]
 
 
 def _words_where(column: Column, holds: Callable[[str], object]) -> Array:

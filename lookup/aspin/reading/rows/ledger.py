@@ -9,10 +9,10 @@ import numpy as np
 _RUNS_SHOWN = 20
 
 
-def spans(rows: Iterable[int], joiner: str = "–", separator: str = ", ") -> str:
+def spans(rows: Iterable[int], joiner: str = "–", separator: str = ", ", most: int = _RUNS_SHOWN) -> str:
     """Row numbers with their runs joined, as in "3, 7–9"."""
     ordered = np.unique(np.fromiter(rows, int))
-    ends = np.flatnonzero(np.diff(ordered, append=-1) != 1)[:_RUNS_SHOWN]
+    ends = np.flatnonzero(np.diff(ordered, append=-1) != 1)[:most]
     runs = zip(ordered[np.append(0, ends[:-1] + 1)], ordered[ends], strict=True)
     text = separator.join(f"{a}{joiner}{b}" if b > a else str(a) for a, b in runs)
     more = ordered.size - ends[-1] - 1

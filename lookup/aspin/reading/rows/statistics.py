@@ -8,7 +8,7 @@ import numpy as np
 from aspin.core.numerics.arrays import Array, Values
 from aspin.reading.cells.column import key
 
-# A word never leaves a row out. Only its numbers can, and they need no language.
+# A word alone never makes a summary. Its numbers must, and they need no language.
 _WORDS = {
     "mean": "mean means average averages avg mittelwert mittel moyenne moy "
     "media média promedio среднее 平均 平均值",

@@ -118,12 +118,14 @@ class Comparison:
                 yield above
 
     def _tops(self, last: int) -> Iterator[int]:
+        """Where those may begin, nearest first, when they end with row `last`."""
         top = int(self.rows.block_top[last])
-        inside = np.flatnonzero(~self.readings[top:last])
-        yield from (top + inside[-1:]).tolist()
+        after_a_summary_in_the_block = top + np.flatnonzero(~self.readings[top:last])[-1:]
+        yield from after_a_summary_in_the_block.tolist()
         yield top
         if top:
-            yield from np.flatnonzero(~self.readings[:top])[-1:].tolist()
+            after_an_earlier_summary = np.flatnonzero(~self.readings[:top])[-1:]
+            yield from after_an_earlier_summary.tolist()
             yield 0
 
 

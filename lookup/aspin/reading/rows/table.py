@@ -4,11 +4,11 @@ from collections.abc import Collection, Iterable, Iterator
 
 import numpy as np
 
+from aspin.candidate.cells.column import Column, Kind, kind_of
+from aspin.candidate.cells.grid import MAX_CELLS, MAX_COLUMNS, Grid, NumberedRow, check_limit
+from aspin.candidate.rows.headers import SEARCHED_ROWS, Header
+from aspin.candidate.rows.ledger import Ledger
 from aspin.core.numerics.arrays import Array
-from aspin.reading.cells.column import Column, Kind, kind_of
-from aspin.reading.cells.grid import MAX_CELLS, MAX_COLUMNS, Grid, NumberedRow, check_limit
-from aspin.reading.rows.headers import Header
-from aspin.reading.rows.ledger import Ledger
 
 
 class Table:
@@ -17,8 +17,8 @@ class Table:
     def __init__(
         self, header: Header, skipped: Collection[int], kept: Collection[int], ledger: Ledger
     ) -> None:
-        reading = header.reading
-        rows = reading.aligned(header.row, header.width, skipped) if reading.aligned else reading.rows()
+        candidate = header.candidate
+        rows = candidate.aligned(header.row, header.width, skipped) if candidate.aligned else candidate.rows()
         self.header, self.grid = header, Grid(_below(rows, header, skipped, kept, ledger))
         if not self.grid.numbers.size:
             raise ValueError(f"there are no data below the header in row {header.row}")
@@ -37,7 +37,7 @@ class Table:
 
     def excerpt(self, j: int, rows: Array | slice) -> Column:
         """Some rows of column j."""
-        typed = self.header.reading.delimiter is None
+        typed = self.header.candidate.delimiter is None
         return Column.of(self.names[j], j, self.grid.column(j, rows), self.grid.numbers[rows], typed)
 
     def in_the_margin(self, data: Array, width: int) -> list[int]:
@@ -56,13 +56,13 @@ class Table:
         return found
 
     def _was_pushed(self, k: int, extra: list[str], last: Column) -> bool:
-        delimiter = self.header.reading.delimiter
+        delimiter = self.header.candidate.delimiter
         if delimiter == "," and extra[0].isdecimal() and last.cells[k].lstrip("-").isdecimal():
             return True
         if delimiter is None or self.grid.widths[k] <= self.header.width:
             return False
         out_of_place = (last.kinds[k] == Kind.NUMBER) != last.is_numeric
-        is_label = not last.is_numeric and (delimiter == " " or extra[-1] in last.cells[:1000])
+        is_label = not last.is_numeric and (delimiter == " " or extra[-1] in last.cells[:SEARCHED_ROWS])
         return bool(kind_of(extra[0]) != Kind.TEXT or out_of_place or is_label)
 
 

@@ -36,10 +36,10 @@ def decide(rows: Rows) -> Verdict:
     while True:
         while np.any(alike := looks_like_a_reading(rows, readings) & ~readings):
             readings |= alike
-        verdict, reading = _try_the_others(rows, readings)
-        if reading is None:
+        verdict, proved = _try_the_others(rows, readings)
+        if proved is None:
             return verdict
-        readings[reading] = True
+        readings[proved] = True
 
 
 def _try_the_others(rows: Rows, readings: Array) -> tuple[Verdict, int | None]:
