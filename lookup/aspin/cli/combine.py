@@ -24,7 +24,7 @@ _PREFERRED = "calibrated", "banerjee"
 @report_command
 @click.argument("file")
 @click.option("--estimate", metavar="COLUMN", help="Each term's value.")
-@click.option("--uncertainty", metavar="COLUMN", help="Its standard uncertainty.")
+@click.option("--uncertainty", multiple=True, metavar="COLUMN", help="Its standard uncertainty.")
 @click.option("--df", metavar="COLUMN", help="The degrees of freedom of that; inf if it is known exactly.")
 @click.option("--weight", metavar="COLUMN", help="Its sensitivity coefficient.")
 @click.option(
@@ -36,7 +36,13 @@ _PREFERRED = "calibrated", "banerjee"
 )
 @parameters.confidence_option
 @reads_file
-def combine(source: Source, names: tuple[str, ...], confidence: float, **columns: str | None) -> Report:
+def combine(
+    source: Source,
+    names: tuple[str, ...],
+    confidence: float,
+    uncertainty: tuple[str, ...],
+    **columns: str | None,
+) -> Report:
     """Combine independent estimates, as in an uncertainty budget.
 
     FILE (- for standard input) has a row for each term. Columns with their usual names are found, and the
@@ -44,6 +50,9 @@ def combine(source: Source, names: tuple[str, ...], confidence: float, **columns
 
     Example: aspin combine budget.csv --confidence 0.99
     """
+    if len(uncertainty) > 1:
+        raise click.UsageError("give one --uncertainty; a term with two uncertainties needs a row for each")
+    columns["uncertainty"] = uncertainty[0] if uncertainty else None
     budget = budget_file.read(source, {meaning: name for meaning, name in columns.items() if name})
     terms = budget.terms
     if not np.any(terms["weight"] * terms["standard_error"]):
@@ -57,7 +66,7 @@ def combine(source: Source, names: tuple[str, ...], confidence: float, **columns
     leading = next((name for name in _PREFERRED if name in results), chosen[0])
     gum = linear_combination(*terms.values(), method="satterthwaite")
     combination = budget_report.Combination(
-        budget.names, terms, budget.has_estimates, budget.shapes, results, leading, gum
+        budget.names, terms, budget.has_estimates, budget.unit, budget.shapes, results, leading, gum
     )
     # Nor is there a warning of a method that was not asked for.
     with warnings.catch_warnings(action=None if names else "ignore", category=AccuracyWarning):

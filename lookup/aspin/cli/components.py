@@ -67,7 +67,7 @@ def components(
     if not (values or parts_across):
         raise click.UsageError("give --value, the column of measurements")
     read = (
-        studies.parts_across(source, values, names)
+        studies.parts_across(source, values, names, nested)
         if parts_across
         else studies.read(source, values, names, part)
     )
@@ -77,7 +77,7 @@ def components(
             read.values, read.origin, factors, nested, confidence, not allow_negative, method, read.part
         )
     except ValueError as error:
-        raise ValueError(". ".join([str(error), *read.ledger.notes()])) from None
+        raise ValueError(" ".join([f"{error}.", *read.ledger.notes()]).removesuffix(".")) from None
     report = components_report.of_data(result, read.name, not allow_negative, tolerance)
     if plot:
         deviations = components_report.named_deviations(result)

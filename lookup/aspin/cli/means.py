@@ -33,7 +33,13 @@ from aspin.reading.source import Source
     metavar="COLUMN",
     help="The measurements. Repeat for replicates side by side.",
 )
-@click.option("--group", metavar="COLUMN", help="The group of each measurement.")
+@click.option(
+    "--group",
+    "factors",
+    multiple=True,
+    metavar="COLUMN",
+    help="The group of each measurement. Repeat it for combinations of factors.",
+)
 @parameters.groups_option
 @click.option(
     "--columns", nargs=2, metavar="A B", help="Two columns side by side, in place of --value and --group."
@@ -76,7 +82,7 @@ from aspin.reading.source import Source
 def means(
     source: Source | None,
     values: tuple[str, ...],
-    group: str | None,
+    factors: tuple[str, ...],
     groups: tuple[str, str] | None,
     columns: tuple[str, str] | None,
     more_columns: tuple[str, ...],
@@ -99,11 +105,11 @@ def means(
     Example: aspin means --stats 73.4 7.1 10 --stats 47.1 11.9 15
     """
     wide = [*(columns or ()), *more_columns]
-    if (source is None) != bool(stats) or (stats and (values or group or groups or wide)):
+    if (source is None) != bool(stats) or (stats and (values or factors or groups or wide)):
         raise click.UsageError("give either FILE, or --stats MEAN SD N for each group")
     if weights and control is not None:
         raise click.UsageError("give --contrast or --control, not both")
-    read = source and _read(source, values, group, groups or (), control, wide)
+    read = source and _read(source, values, factors, groups or (), control, wide)
     if isinstance(read, samples.Samples):
         check_group_count(len(read.values))
         summaries = {name: summarise(f"group {name!r}", sample) for name, sample in read.values.items()}
@@ -148,13 +154,13 @@ def _draw(path: Path, records: list[dict[str, Any]], method_count: int, confiden
 def _read(
     source: Source,
     values: tuple[str, ...],
-    group: str | None,
+    factors: tuple[str, ...],
     groups: tuple[str, ...],
     control: str | None,
     wide: list[str],
 ) -> samples.Samples | GroupSummaries:
-    if values and group is not None and not wide:
-        return samples.long_form(source, values, group, groups, control)
-    if values or group is not None or (wide and groups):
+    if values and factors and not wide:
+        return samples.long_form(source, values, factors, groups, control)
+    if values or factors or (wide and groups):
         raise click.UsageError("give --value and --group together, or else --columns")
     return samples.side_by_side(source, wide) if wide else samples.any_form(source, groups, control)

@@ -97,7 +97,7 @@ def crossed(values: Array, rows: Factor, columns: Factor) -> Analysis:
             if i * b + j not in filled
         )
         advice = (
-            "one factor lies within the other, so try --nested (nested=True)"
+            "one factor lies within the other, so list the outer one first, and try --nested (nested=True)"
             if len(filled) == max(a, b)
             else "analyse it without those levels of one factor, or with one factor alone, or fit it by REML"
         )

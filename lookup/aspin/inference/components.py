@@ -35,8 +35,8 @@ class Variance:
     estimate, low, high : float
         The unbiased estimate, negative components included, and its limits by `method`.
     sd, sd_low, sd_high : float
-        With a negative component counted as zero. The limits are the roots of `low` and `high`, widened if
-        they would not hold `sd`.
+        With a negative component counted as zero. The limits are the roots of `low` and `high`, except that
+        the upper one then counts it as zero too.
     cv : float
         `sd` over the mean; NaN unless the mean is above the total's standard deviation.
     """
@@ -164,7 +164,12 @@ def caveats(result: VarianceComponents) -> Iterator[str]:
         mixed = "the interaction" if result.layout == "crossed" else "the innermost factor"
         yield f"There are no replicates, so the residual holds {mixed} as well as the repeatability."
     if any(c.estimate < 0 for c in result.components):
-        yield "A negative component counts as zero in every standard deviation, CV, share and ratio."
+        yield (
+            "A component is negative by chance, when its mean square is below the one it is compared with. "
+            "It counts as zero in every standard deviation, CV, share and ratio, and in their upper limits."
+        )
+    if not result.components[-1].estimate:
+        yield "No repeated reading differs, so rounding hides the repeatability; it is not truly zero."
     if not result.balanced:
         yield (
             "The counts are unequal, so the cell means were analysed, with the harmonic mean of the "
@@ -253,8 +258,9 @@ def analyse(
     """`variance_components`, for readings measured from an origin and factors that are already coded."""
     if len(factors) > 2 and not nested:
         raise ValueError(
-            f"a crossed layout takes two factors, not {len(factors)}; if each lies within the one before, "
-            "try --nested (nested=True); otherwise analyse each level of one factor apart, or fit it by REML"
+            f"a crossed layout takes two factors, not {len(factors)}; leave out one that only numbers the "
+            "replicates, as a trial does; if each lies within the one before, give --nested (nested=True); "
+            "otherwise analyse each level of one factor apart, or fit it by REML"
         )
     layout = "one-way" if len(factors) == 1 else "nested" if nested else "crossed"
     analysis = anova.crossed(values, *factors) if layout == "crossed" else anova.nested(values, factors)
@@ -351,7 +357,9 @@ class _Study:
         self, sources: Sequence[int], unbiased: TotalInterval[float], zeroed_high: Callable[[], float]
     ) -> Variance:
         counted = self._squares.counted(sources)
-        limits = limits_around(counted, unbiased.low, unbiased.high, zeroed_high)
+        limits = limits_around(
+            counted, unbiased.low, unbiased.high, self._squares.has_negative(sources), zeroed_high
+        )
         sd, sd_low, sd_high = map(math.sqrt, (counted, *limits))
         # A mean within one standard deviation of zero is no scale for the readings.
         cv = sd / self.mean if self.mean > math.sqrt(self._total) else math.nan

@@ -58,6 +58,10 @@ class MeanSquares:
         """The sum of these components, with a negative one counted as zero."""
         return np.asarray(sum(np.maximum(self.component(source), 0) for source in sources))
 
+    def has_negative(self, sources: Sequence[int]) -> Array:
+        """Whether any of these components is negative."""
+        return np.asarray(np.any([self.component(source) < 0 for source in sources], axis=0))
+
     def zeroed(self) -> Self:
         """The mean squares of a study in which the negative components came out as zero."""
         values = self.values.copy()
@@ -97,13 +101,13 @@ class MeanSquares:
 
 
 def limits_around(
-    counted: Values, low: Values, high: Values, zeroed_high: Callable[[], Values]
+    counted: Values, low: Values, high: Values, has_negative: Array, zeroed_high: Callable[[], Values]
 ) -> ConfidenceInterval[Values]:
     """Limits that hold an estimate in which negative components count as zero.
 
-    They are the unbiased estimate's limits, and are only ever widened, so they cover at least as often. An
-    upper limit that is not above the estimate gives way to that of the `zeroed` mean squares.
+    They are the unbiased estimate's limits, and are only ever widened, so they cover at least as often. Where
+    a component is negative, the upper one is at least that of the `zeroed` mean squares.
     """
-    if np.any(passed := np.less_equal(high, counted)):
-        high = np.where(passed, np.fmax(zeroed_high(), counted), high)
-    return ConfidenceInterval(np.clip(low, 0, counted), high)
+    if np.any(has_negative):
+        high = np.where(has_negative, np.fmax(zeroed_high(), high), high)
+    return ConfidenceInterval(np.clip(low, 0, counted), np.maximum(high, counted))

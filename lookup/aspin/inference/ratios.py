@@ -22,7 +22,10 @@ def ratio_with_limits(squares: MeanSquares, source: int) -> list[float]:
         return f_ratios(study)[1:] if len(study.lines) == 2 else _inverted(study, source, ratio)
 
     low, high = limits(squares)
-    return [ratio, *map(float, limits_around(ratio, low, high, lambda: limits(squares.zeroed())[1]))]
+    ends = limits_around(
+        ratio, low, high, squares.has_negative([source]), lambda: limits(squares.zeroed())[1]
+    )
+    return [ratio, *map(float, ends)]
 
 
 def f_ratios(squares: MeanSquares) -> list[Values]:

@@ -3,6 +3,7 @@
 from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import combinations
 from typing import overload
 
 import numpy as np
@@ -113,8 +114,7 @@ def compare_mean_vectors(
     array([-1.94,  3.91])
     """
     labels = [list(getattr(sample, "columns", ())) for sample in (x, y)]
-    if labels[0] != labels[1] and set(labels[0]) == set(labels[1]):
-        raise ValueError("x and y have the same columns in different orders")
+    _check_order({"x": labels[0], "y": labels[1]})
     return compare_samples({"x": FINITE.check("x", x), "y": FINITE.check("y", y)}, method, null, labels[0])
 
 
@@ -141,6 +141,8 @@ def compare_mean_vectors_from_stats(
     >>> round(result.statistic, 4), round(result.critical_value(0.05), 4)
     (9.4462, 8.1968)
     """
+    given = {"mean1": mean1, "cov1": cov1, "mean2": mean2, "cov2": cov2}
+    _check_order({name: list(x.keys()) for name, x in given.items() if hasattr(x, "keys")})
     first, second = (
         np.atleast_1d(FINITE.check(n, m)).astype(float) for n, m in (("mean1", mean1), ("mean2", mean2))
     )
@@ -181,6 +183,13 @@ def compare_samples(
     estimate = np.where(first.count + second.count < n1 + n2, np.nan, first.summary.minus(second.summary))
     s = covariance_of_mean(first, n1), covariance_of_mean(second, n2)
     return _compare(estimate, s, (n1 - 1, n2 - 1), units, method, null, names)
+
+
+def _check_order(labels: dict[str, list[object]]) -> None:
+    """Variables are matched by position, so pandas labels must agree in their order."""
+    for (first, a), (second, b) in combinations(labels.items(), 2):
+        if a != b and set(a) == set(b):
+            raise ValueError(f"{first} and {second} have the same columns in different orders")
 
 
 def _compare(

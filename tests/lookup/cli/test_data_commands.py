@@ -78,7 +78,8 @@ def test_vectors(cli, save):
         expected = compare_mean_vectors(x, y, method=record["method"])
         assert record["p_value"] == pytest.approx(expected.pvalue)
         assert [record["low_u"], record["low_v"]] == pytest.approx(expected.confidence_interval().low)
-        assert record["reliable"] == (record["method"] in ("banerjee", "calibrated"))
+    few = cli("vectors --group g --value u --value v --skip-rows 2..16 --format json", path).records
+    assert [record["method"] for record in few if record["reliable"]] == ["banerjee", "calibrated"]
     assert "column 'again' repeats" in cli("vectors --group g", path).refusal
 
 
@@ -220,3 +221,10 @@ def test_an_audit_of_three_terms_says_where_the_worst_size_is(cli):
         combination_size([2, 9, np.inf], shares, method="satterthwaite")
     )
     assert first["greatest_size"] / 0.05 == pytest.approx(1.57, abs=0.02) and second["greatest_size"] < 0.0505
+
+
+def test_two_factors_make_four_groups(cli, save):
+    rows = [f"{a},{b},{k + 3 * (a == b == 'y')}" for a in "xy" for b in "xy" for k in (1, 2, 4)]
+    path = save("\n".join(["a,b,v", *rows]))
+    report = cli("means --value v --group a --group b --contrast 1,-1,-1,1 --format json", path).json
+    assert report["groups"][1]["group"] == "x / y" and report["records"][0]["estimate"] == pytest.approx(3)

@@ -56,3 +56,15 @@ def test_the_paper_form(cli, save, content, options):
     command = "components --parts-across --factor Operator --method calibrated --format json"
     report = cli(command, save(content), options).json
     assert report["observations"] == 45 and report["gauge"]["high"] == pytest.approx(expected.gauge.high)
+
+
+def test_the_paper_form_of_a_destructive_test_and_of_one_operator(cli, save):
+    command = "components --parts-across --factor Operator --method mls --format json"
+    nested = cli(command, "--nested", save(FORM)).records
+    assert [record["source"] for record in nested] == ["Operator", "part within Operator", "residual"]
+    alone = cli(command, save("\n".join(FORM.splitlines()[:6]))).json
+    assert (alone["layout"], alone["observations"]) == ("one-way", 15)
+    assert (
+        "'Temp' is not numbered like the others"
+        in cli(command, save(FORM.replace(",1,2", ",Temp,2", 1))).refusal
+    )

@@ -144,7 +144,8 @@ def test_a_negative_component_counts_as_zero():
     assert round(total.sd, 4) == 0.5975 and (total.sd, total.cv) == (residual.sd, residual.cv)
     assert (day.sd, day.share, residual.share, result.intraclass.estimate) == (0, 0, 1, 0)
     assert_allclose([day.estimate, total.estimate], [-0.1765, 0.1805])
-    assert_allclose([total.sd_low, total.sd_high], np.sqrt([total.low, total.high]))
+    as_zero = total_interval([0.357, 0.357], [4, 5], 0.5)
+    assert_allclose([total.sd_low, total.sd_high], np.sqrt([total.low, as_zero.high]))
     assert "counts as zero" in str(result)
 
 

@@ -86,7 +86,9 @@ def misses(values, nested, part, variances):
     for name, (sources, public) in sums.items():
         low, high = interval(squares, sources)
         zeroed_high = partial(lambda sources: interval(squares.zeroed(), sources).high, sources)
-        sd_low, sd_high = np.sqrt(limits_around(squares.counted(sources), low, high, zeroed_high))
+        sd_low, sd_high = np.sqrt(
+            limits_around(squares.counted(sources), low, high, squares.has_negative(sources), zeroed_high)
+        )
         # The first study shows that these are the limits that a user gets.
         assert_allclose([sd_low[0], sd_high[0]], [public.sd_low, public.sd_high], rtol=1e-6, atol=1e-7)
         truth = variances[sources].sum()

@@ -66,8 +66,8 @@ def test_readings_that_agree_exactly_leave_no_interaction():
         (["aaaaaa"], False, "only one level, so it has no variance to estimate; add a level"),
         (["abcdef"], False, "no residual variance; give two readings"),
         (["aabbcc", "aabbcc"], True, "list the outer factor first, or leave one out"),
-        (["aabbcc", "pqrstu"], False, "one factor lies within the other, so try --nested"),
-        (["aabbcc", "pqpqpq", "xxxyyy"], False, "two factors, not 3; if each lies within .* REML"),
+        (["aabbcc", "pqrstu"], False, "one factor lies within the other, so .* try --nested"),
+        (["aabbcc", "pqpqpq", "xxxyyy"], False, "two factors, not 3; .* if each lies within .* REML"),
     ],
 )
 def test_refusals(factors, nested, cause):

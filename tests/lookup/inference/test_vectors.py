@@ -168,3 +168,10 @@ def test_degenerate_data_are_refused(x, y, message):
 def test_a_matrix_that_is_no_covariance_is_refused(cov):
     with pytest.raises(ValueError, match="cov2 is not a covariance matrix"):
         compare_mean_vectors_from_stats([0, 0], np.eye(2), 9, [1, 1], cov, 9)
+
+
+def test_summaries_whose_labels_are_in_different_orders_are_refused():
+    x = pd.DataFrame(np.random.default_rng(0).normal(size=(20, 2)), columns=["a", "b"])
+    y = x[["b", "a"]]
+    with pytest.raises(ValueError, match="mean1 and cov2 have the same columns in different orders"):
+        compare_mean_vectors_from_stats(x.mean(), x.cov(), 20, x.mean(), y.cov(), 20)

@@ -143,7 +143,9 @@ def outcome(seed, dressed, path):
         if rng.random() < 0.3:
             read = samples.any_form(source)
         else:
-            read = samples.long_form(source, ["v"], "g") if sheet.long else samples.side_by_side(source, "ab")
+            read = (
+                samples.long_form(source, ["v"], ["g"]) if sheet.long else samples.side_by_side(source, "ab")
+            )
     except ValueError:
         return "refused"
     found = [np.sort(read.values.get(name, [])) + read.origin for name in "ab"]
@@ -211,7 +213,7 @@ def batches_outcome(seed, path):
         count = [
             lambda: studies.read(source, ["v"], ["g"]).values.size,
             lambda: sum(map(len, samples.any_form(source).values.values())),
-            lambda: sum(map(len, samples.long_form(source, ["v"], "g").values.values())),
+            lambda: sum(map(len, samples.long_form(source, ["v"], ["g"]).values.values())),
             lambda: sum(map(len, samples.side_by_side(source, "gv").values.values())) / 2,
         ][seed % 4]()
     except ValueError:

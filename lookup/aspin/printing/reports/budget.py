@@ -21,6 +21,7 @@ class Combination:
     names: Sequence[str]
     terms: Mapping[str, Array]
     has_estimates: bool
+    unit: str
     # For each term, its distribution if that is not normal.
     shapes: Sequence[str]
     # In the order of the records.
@@ -51,11 +52,12 @@ def report(combination: Combination, confidence: float, show_unreliable: bool) -
     methods = [_row(record)[: 1 + len(outcomes)] for record, _ in shown]
     leading, beside = found[combination.leading][0], _record(gum, gum.df, confidence)[0]
     return Report(
-        _statement(leading, combination.has_estimates),
+        _statement(leading, combination),
         [
-            f"By the GUM (Welch–Satterthwaite): ± {plus_or_minus(gum.estimate, beside['expanded'])[1]}, "
-            f"k = {number(beside['coverage_factor'], 3)}, on {label(gum.df, 4)} effective degrees of freedom",
-            f"Combined standard uncertainty: {number(gum.standard_error)}",
+            f"By the GUM (Welch–Satterthwaite): ± {plus_or_minus(gum.estimate, beside['expanded'])[1]}"
+            f"{combination.unit}, k = {number(beside['coverage_factor'], 3)}, "
+            f"on {label(gum.df, 4)} effective degrees of freedom",
+            f"Combined standard uncertainty: {number(gum.standard_error)}{combination.unit}",
             *[f"Estimate: {resolved(gum.estimate, gum.standard_error)}"] * combination.has_estimates,
         ],
         [
@@ -101,11 +103,11 @@ def _row(record: Mapping[str, Any]) -> Row:
     return [record["method"], *(mark(figure, record["reliable"]) for figure in figures)]
 
 
-def _statement(record: Mapping[str, Any], has_estimates: bool) -> str:
+def _statement(record: Mapping[str, Any], combination: Combination) -> str:
     estimate, expanded = plus_or_minus(record["estimate"], record["expanded"])
-    result = f"Result: {estimate} ± {expanded}" if has_estimates else f"Expanded uncertainty: ± {expanded}"
+    lead = f"Result: {estimate}" if combination.has_estimates else "Expanded uncertainty:"
     coverage = f"{percent(record['confidence'])} coverage, k = {number(record['coverage_factor'], 3)}"
-    return f"{result} ({coverage}, {record['method']})"
+    return f"{lead} ± {expanded}{combination.unit} ({coverage}, {record['method']})"
 
 
 def _shape_note(combination: Combination, shares: Array) -> list[str]:

@@ -11,21 +11,29 @@ from aspin.printing.formats.figures import label, limits, number, percent, resol
 from aspin.printing.formats.report import Report, Row, Section, footnote, mark
 
 _CONDITION = re.compile(r"day|date|week|run|series|operator|analyst|instrument|calibration")
+_NEGATIVE = (
+    "An estimate is negative when its mean square is below the one it is compared with. That happens by "
+    "chance when the component is small, and it is not set to zero."
+)
 
 
 def of_mean_squares(
     record: dict[str, float], confidence: float, method: str, caution: str, nonnegative: bool
 ) -> Report:
     """The report on a record of the two mean squares, the estimate and its limits."""
-    estimate = resolved(record["estimate"], record["high"] - record["low"], 5)
-    low, high = limits(record["low"], record["high"], record["estimate"], 5)
+    estimate = resolved(record["estimate"], record["high"] - record["low"])
+    low, high = limits(record["low"], record["high"], record["estimate"])
     interval = "".join(mark(f"{low} to {high}", not caution))
     return Report(
         f"Variance component (σ₁² − σ₂²)/{label(record['divisor'])}",
         [f"estimate: {estimate}", f"{percent(confidence)} interval, two-sided ({method}): {interval}"],
         [],
         [{**record, "confidence": confidence, "method": method, "reliable": not caution}],
-        [*footnote(caution), *_explanations([record["estimate"]], [record["low"]], nonnegative)],
+        [
+            *footnote(caution),
+            *([_NEGATIVE] if record["estimate"] < 0 else []),
+            *_truncation([record["low"]], nonnegative),
+        ],
     )
 
 
@@ -41,7 +49,7 @@ def of_data(result: VarianceComponents, name: str, nonnegative: bool, tolerance:
     notes = [
         *_remarks(result),
         *footnote("" if all(c.reliable for c in components) else METHODS[method].caution),
-        *_explanations((c.estimate for c in components), (c.low for c in components), nonnegative),
+        *_truncation((c.low for c in components), nonnegative),
     ]
     sums = {"total": total, "gauge": result.gauge, "reproducibility": result.reproducibility}
     shares = {"study_share": result.study_share, "tolerance_share": tolerance_share}
@@ -149,19 +157,15 @@ def _remarks(result: VarianceComponents) -> Iterator[str]:
         low, high = limits(ratio.low, ratio.high, ratio.estimate, 3)
         yield f"Intraclass ratio: {estimate}, from {low} to {high} by F."
     if result.layout == "crossed" and not result.part:
-        yield "The total has both factors. If one is the thing measured, --part gives the gauge without it."
+        yield (
+            "The factors were taken as crossed. If one is the thing measured, --part gives the gauge without "
+            "it. If the second lies within the first, as runs do within days, give --nested."
+        )
     if math.isnan(result.total.cv):
         yield "There is no CV, since the mean is not above the total's standard deviation."
     yield from caveats(result)
 
 
-def _explanations(estimates: Iterable[float], lows: Iterable[float], nonnegative: bool) -> list[str]:
-    notes = []
-    if any(estimate < 0 for estimate in estimates):
-        notes.append(
-            "An estimate is negative when its mean square is below the one it is compared with. That happens "
-            "by chance when the component is small. The estimate itself is not set to zero."
-        )
-    if nonnegative and 0 in lows:
-        notes.append("Limits below zero are shown as 0; --allow-negative shows them as computed.")
-    return notes
+def _truncation(lows: Iterable[float], nonnegative: bool) -> list[str]:
+    note = "Limits below zero are shown as 0; --allow-negative shows them as computed."
+    return [note] if nonnegative and 0 in lows else []

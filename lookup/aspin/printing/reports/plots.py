@@ -127,7 +127,8 @@ def _draw_readings(axes: "Axes", values: Array, factors: Sequence[Factor]) -> No
             "color": _COLOURS[k],
             "marker": _MARKERS[k],
             "linestyle": "",
-            "fillstyle": "none",
+            # Equal readings show as a darker mark.
+            "alpha": 0.5,
         }
         axes.plot(codes[own] + shift, values[own], markersize=5, **style)
     ticks = range(0, len(levels), -(-len(levels) // _MOST_TICKS))

@@ -4,11 +4,12 @@ from collections.abc import Mapping, Sequence
 
 from aspin.core.numerics.arrays import Array
 from aspin.inference.moments import Centred
+from aspin.inference.vector_ellipsoids import MOST_CORRECTED
 from aspin.inference.vectors import VectorResult
 from aspin.printing.formats.figures import limits, number, percent
 from aspin.printing.formats.report import Report, Row, Section, footnote, mark
 
-# Where it is among the methods, people are shown its limits alone.
+# Where it is among the methods, people are shown it first, and its limits alone.
 _PREFERRED = "calibrated"
 
 
@@ -65,15 +66,23 @@ def report(
                 for side, x in (("low", low), ("high", high))
             }
         )
+    notes = [
+        note for caution in dict.fromkeys(caution for _, caution in results) for note in footnote(caution)
+    ]
+    if _PREFERRED in intervals and len(variables) > MOST_CORRECTED:
+        notes.append(f"With more than {MOST_CORRECTED} variables, {_PREFERRED} is banerjee's rule.")
     return Report(
         f"Difference of mean vectors: {name1} − {name2}",
         [f"{n1} and {n2} observations; critical values at {percent(alpha)}, against any direction"],
         [
             Section(["variable", name1, name2, "difference"], [described]),
-            Section(["method", "statistic", "critical value", "p-value"], [tests]),
+            Section(
+                ["method", "statistic", "critical value", "p-value"],
+                [sorted(tests, key=lambda row: row[0] != _PREFERRED)],
+            ),
             *([intervals[_PREFERRED]] if _PREFERRED in intervals else intervals.values()),
         ],
         records,
-        [note for caution in dict.fromkeys(caution for _, caution in results) for note in footnote(caution)],
+        notes,
         {"variables": variables, "mean1": means[0], "mean2": means[1]},
     )

@@ -45,6 +45,16 @@ def levels(column: Column, ledger: Ledger) -> tuple[list[str], Array]:
     return list(index), np.array([index.get(tidy.get(k, ""), -1) for k in range(len(texts))])[codes]
 
 
+def combined(columns: Sequence[Column], ledger: Ledger) -> Column:
+    """One column for the combinations of several factors, with labels such as "male / high"."""
+    if len(columns) == 1:
+        return columns[0]
+    labels = [np.array(names, dtype=object)[codes] for names, codes in (levels(c, ledger) for c in columns)]
+    cells = np.array([" / ".join(row) for row in zip(*labels, strict=True)], dtype=object)
+    name = " / ".join(column.name for column in columns)
+    return Column.of(name, columns[0].index, cells, columns[0].rows, typed=False)
+
+
 def members(column: Column, chosen: Sequence[str], ledger: Ledger) -> dict[str, Array]:
     """The `chosen` groups, or else all: for each, the indices of its cells."""
     labels, codes = levels(column, ledger)

@@ -183,5 +183,6 @@ def _not_a_number(column: Column, k: int, mark: str) -> ValueError:
     hint = f" when the decimal mark is {mark!r}" if other_mark else ""
     return ValueError(
         f"{column.place(k)}: {column.cells[k]!r:.60} is not a finite number{hint}; "
-        f"write NA if it is missing, or if that row is not data, give --skip-rows {column.rows[k]}"
+        f"write the number alone (in a sample, NA for none), "
+        f"or if that row is not data, give --skip-rows {column.rows[k]}"
     )

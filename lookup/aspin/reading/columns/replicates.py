@@ -41,7 +41,9 @@ def check_nothing_beside(sheet: Sheet, columns: Sequence[Column], used: Sequence
             if other not in used and 2 * np.count_nonzero(mine & its) >= np.count_nonzero(mine):
                 raise ValueError(
                     f"column {other.index + 1} has numbers and no name of its own, so they may belong with "
-                    f"{column.title}; give it a name, or ask for the columns by number, from 1"
+                    f"{column.title}; ask for the columns by number, from 1, if they are all replicates; "
+                    "if the names above them are a factor, as operators or runs are, "
+                    "give that a column of its own"
                 )
 
 

@@ -33,13 +33,17 @@ class Vectors(NamedTuple):
 
 
 def long_form(
-    source: Source, values: Sequence[str], group: str, chosen: Sequence[str] = (), control: str | None = None
+    source: Source,
+    values: Sequence[str],
+    factors: Sequence[str],
+    chosen: Sequence[str] = (),
+    control: str | None = None,
 ) -> Samples:
-    """A column of labels, and one of measurements or several of replicates."""
-    sheet = Sheet(source, [*values, group])
-    measured, labels = named_columns(sheet, values), sheet.column(group)
+    """Columns of labels, and one of measurements or several of replicates."""
+    sheet = Sheet(source, [*values, *factors])
+    measured, labels = named_columns(sheet, values), [sheet.column(name) for name in factors]
     found = _by_label(sheet, measured, labels, chosen, control)
-    note_other_labels(sheet, [*measured, labels])
+    note_other_labels(sheet, [*measured, *labels])
     return found
 
 
@@ -67,7 +71,7 @@ def any_form(
     group_summaries.check_not_under_each_name(sheet)
     found = arrangement.find(sheet, labelled_only=bool(chosen))
     if isinstance(found, arrangement.LongForm):
-        return _by_label(sheet, [found.measured], found.labels, chosen, control)
+        return _by_label(sheet, [found.measured], [found.labels], chosen, control)
     return _by_column(sheet, found)
 
 
@@ -131,10 +135,15 @@ def stacked(
 
 
 def _by_label(
-    sheet: Sheet, measured: Sequence[Column], labels: Column, chosen: Sequence[str], control: str | None
+    sheet: Sheet,
+    measured: Sequence[Column],
+    factors: Sequence[Column],
+    chosen: Sequence[str],
+    control: str | None,
 ) -> Samples:
-    has_na = "NA" in labels.cells[measured[0].kinds == Kind.NUMBER]
-    parts, (labels,) = stacked(sheet, measured, [labels], [*chosen, control or ""])
+    has_na = "NA" in factors[0].cells[measured[0].kinds == Kind.NUMBER]
+    parts, factors = stacked(sheet, measured, factors, [*chosen, control or ""])
+    labels = groups.combined(factors, sheet.ledger)
     if has_na and not chosen and "NA" not in labels.cells:
         sheet.ledger.remarks.append("If NA is a group, name it with --groups or --control.")
     members = groups.members(labels, chosen, sheet.ledger)

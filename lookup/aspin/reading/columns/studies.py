@@ -15,6 +15,8 @@ from aspin.reading.columns.sheet import Sheet
 from aspin.reading.rows.ledger import Ledger
 from aspin.reading.source import Source
 
+_NAME_THEM = "give a --value with each part's name, or the row of their names with --header"
+
 
 class Study(NamedTuple):
     """Readings measured from an origin; and each factor's name, levels, and level for each reading."""
@@ -39,21 +41,28 @@ def read(source: Source, values: Sequence[str], factors: Sequence[str], part: st
     return study._replace(part=labels.index(sheet.column(part)) if part else None)
 
 
-def parts_across(source: Source, values: Sequence[str], factors: Sequence[str]) -> Study:
-    """The paper form: a column for each part, with the operators and their trials down the side."""
+def parts_across(source: Source, values: Sequence[str], factors: Sequence[str], nested: bool) -> Study:
+    """The paper form: a column for each part, with the operators and their trials down the side.
+
+    If the parts are `nested`, as in a destructive test, each operator has parts of their own.
+    """
     if len(factors) > 1:
         raise ValueError("with --parts-across give one --factor, the operator; the trials are its replicates")
     sheet = Sheet(source, [*values, *factors])
     operators = sheet.column(factors[0])
     _fill_down(sheet, operators)
     measured = named_columns(sheet, values) or _every_part(sheet, operators)
+    blank = ~np.any([column.kinds for column in measured], axis=0)
+    sheet.account.leave_out(blank & sheet.account.data, "nothing under the parts")
     study, counts = _study(sheet, measured, [operators])
     parts = (
         "part",
         [column.name or column.title for column in measured],
         np.repeat(range(len(counts)), counts),
     )
-    return study._replace(factors=[parts, *study.factors], part=0, name="the readings")
+    others = [factor for factor in study.factors if len(factor[1]) > 1]
+    ordered = [*others, parts] if nested else [parts, *others]
+    return study._replace(factors=ordered, part=len(others) if nested else 0, name="the readings")
 
 
 def _study(sheet: Sheet, measured: Sequence[Column], labels: Sequence[Column]) -> tuple[Study, list[int]]:
@@ -81,6 +90,11 @@ def _every_part(sheet: Sheet, operators: Column) -> list[Column]:
     from_first = dropwhile(lambda column: roles[column] != Role.MEASUREMENT, numeric)
     parts = [column for column in from_first if not arrangement.names_a_result(column.name)]
     if len(parts) < 2 or not all(column.name for column in parts):
-        raise ValueError("could not tell which columns are the parts; give a --value for each")
+        raise ValueError(f"could not tell which columns are the parts; {_NAME_THEM}")
+    words = [column.title for column in parts if not any(map(str.isdecimal, column.name))]
+    if words and len(words) < len(parts):
+        raise ValueError(
+            f"column {words[0]} is not numbered like the others, and may be no part; {_NAME_THEM}"
+        )
     sheet.ledger.remarks.append(f"The {len(parts)} parts are columns {listing([c.name for c in parts], 30)}.")
     return parts

@@ -10,6 +10,7 @@ from aspin.reading.cells.column import Column, Kind
 from aspin.reading.rows import decisions, labels, notes
 from aspin.reading.rows.ledger import Ledger
 from aspin.reading.rows.notes import Note
+from aspin.reading.rows.statistics import named_in
 from aspin.reading.rows.summaries import Rows, block_starts
 from aspin.reading.rows.table import Table
 from aspin.reading.rows.verdict import Verdict, decide
@@ -48,7 +49,8 @@ class Account:
         """Rows in which every wanted number is one and the same statistic."""
         places, verdict = self._decide(wanted, groups, self._titles(wanted, groups))
         for k, names in verdict.summaries.items():
-            self.leave_out([places[k]], f"a summary: {' or '.join(sorted(names))}")
+            named = names & named_in(" ".join(self._table.grid.row(places[k])[:2]))
+            self.leave_out([places[k]], f"a summary: {' or '.join(sorted(named or names))}")
 
     def erase_summaries(self, wanted: Sequence[Column]) -> None:
         """Summaries under a column that is shorter than others, whose readings go on beside them."""

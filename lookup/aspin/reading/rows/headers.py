@@ -8,8 +8,8 @@ from functools import cached_property
 from itertools import dropwhile, islice, takewhile
 from typing import TypeAlias
 
-from aspin.candidate.cells.column import Kind, key, kind_of
-from aspin.candidate.cells.grid import MAX_COLUMNS, Candidate, check_limit
+from aspin.reading.cells.column import Kind, key, kind_of
+from aspin.reading.cells.grid import MAX_COLUMNS, Candidate, check_limit
 
 # Whether a cell is a name that marks the header.
 Known: TypeAlias = Callable[[str], bool]

@@ -10,7 +10,7 @@ from aspin.reading.cells.column import key
 
 # A word alone never makes a summary. Its numbers must, and they need no language.
 _WORDS = {
-    "mean": "mean means average averages avg mittelwert mittel moyenne moy "
+    "mean": "mean means average averages avg xbar mittelwert mittel moyenne moy "
     "media média promedio среднее 平均 平均值",
     "SD": "sd stdev std stddev deviation standardabweichung stabw écart desviación",
     "SEM": "sem se stderr error",

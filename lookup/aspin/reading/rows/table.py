@@ -4,11 +4,11 @@ from collections.abc import Collection, Iterable, Iterator
 
 import numpy as np
 
-from aspin.candidate.cells.column import Column, Kind, kind_of
-from aspin.candidate.cells.grid import MAX_CELLS, MAX_COLUMNS, Grid, NumberedRow, check_limit
-from aspin.candidate.rows.headers import SEARCHED_ROWS, Header
-from aspin.candidate.rows.ledger import Ledger
 from aspin.core.numerics.arrays import Array
+from aspin.reading.cells.column import Column, Kind, kind_of
+from aspin.reading.cells.grid import MAX_CELLS, MAX_COLUMNS, Grid, NumberedRow, check_limit
+from aspin.reading.rows.headers import SEARCHED_ROWS, Header
+from aspin.reading.rows.ledger import Ledger
 
 
 class Table:

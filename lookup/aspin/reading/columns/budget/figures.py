@@ -7,8 +7,10 @@ from collections.abc import Collection
 import numpy as np
 
 from aspin.core.numerics.arrays import Array
-from aspin.reading.cells.column import INFINITE, Column
-from aspin.reading.columns import budget_names, numerals
+from aspin.reading.cells.column import INFINITE, Column, Kind
+from aspin.reading.cells.grid import Percentage
+from aspin.reading.columns import numerals
+from aspin.reading.columns.budget import names
 
 # Uncertainties are written to two digits, so two routes to one figure can differ by this part.
 ROUNDING = 0.05
@@ -20,15 +22,17 @@ _STATED_FACTOR = re.compile(rf"k ?= ?{_NUMBER}", re.IGNORECASE)
 
 def is_another_shape(distribution: str) -> bool:
     """Whether it names a distribution with hard limits."""
-    return any(re.search(names, distribution.lower()) for names in _SHAPES)
+    return any(re.search(words, distribution.lower()) for words in _SHAPES)
 
 
 class Figures:
     """The columns by their meaning. Until the rows are settled, a cell that is no number is NaN."""
 
-    def __init__(self, columns: dict[str, Column], mark: str) -> None:
-        self.columns, self.mark = columns, mark
-        self.rows = next(iter(columns.values())).rows
+    def __init__(self, columns: dict[str, Column], rows: Array, mark: str) -> None:
+        self.columns, self.rows, self.mark = columns, rows, mark
+
+    def __getitem__(self, rows: Array) -> "Figures":
+        return Figures({m: column[rows] for m, column in self.columns.items()}, self.rows[rows], self.mark)
 
     def words(self, meaning: str) -> list[str]:
         """A column's cells, which are empty if there is no such column."""
@@ -38,8 +42,16 @@ class Figures:
         """A column's numbers, or the default if there is no such column."""
         if meaning not in self.columns:
             return np.full(self.rows.size, default)
-        infinite = [bool(INFINITE.fullmatch(cell)) for cell in self.words(meaning)]
-        return np.where(infinite, np.inf, numerals.values_of(self.columns[meaning], self.mark))
+        column = self.columns[meaning]
+        infinite = [bool(INFINITE.fullmatch(cell)) for cell in column.cells]
+        # A workbook stores 5% as 0.05, and text has it as 5.
+        shown = numerals.values_of(column, self.mark) * np.where(column.holds(Percentage), 100, 1)
+        return np.where(infinite, np.inf, shown)
+
+    def weights(self) -> Array:
+        """The sensitivities, in which a percentage is a fraction."""
+        percent = [isinstance(cell, Percentage) or cell.endswith("%") for cell in self.words("weight")]
+        return np.asarray(self.numbers("weight", 1) / np.where(percent, 100, 1))
 
     def divisors(self) -> Array:
         """As stated, or else as each distribution implies."""
@@ -49,7 +61,7 @@ class Figures:
 
     def routes(self) -> dict[str, Array]:
         """The standard uncertainties that each column gives, best first."""
-        weight = np.abs(self.numbers("weight", 1))
+        weight = np.abs(self.weights())
         with np.errstate(all="ignore"):
             contribution = np.abs(self.numbers("contribution"))
             routes = {
@@ -68,11 +80,16 @@ class Figures:
 
     def contributions(self) -> Array:
         """Each row's uncertainty times its weight, if it has one."""
-        return np.asarray(np.abs(self.uncertainties() * np.nan_to_num(self.numbers("weight"), nan=1)))
+        return np.asarray(np.abs(self.uncertainties() * np.nan_to_num(self.weights(), nan=1)))
 
     def reinterpret(self, given: Collection[str]) -> None:
         """Let the figures settle what the names leave open. What the user has `given` stands."""
         columns = self.columns
+        if "contribution" in columns and names.in_percent(columns["contribution"]):
+            # Beside other figures that are not in percent, it is each term's share of the variance.
+            beside = [columns[m] for m in ("uncertainty", "half-width", "stated uncertainty") if m in columns]
+            if not all(map(names.in_percent, beside)):
+                del columns["contribution"]
         if "stated uncertainty" in columns:
             self._place_stated_uncertainty()
         # Some laboratories head the half-widths "Value".
@@ -83,17 +100,16 @@ class Figures:
         ):
             divided = np.abs(self.numbers("estimate")) / self.divisors()
             others = self.routes().values()
-            weighted = divided * np.abs(self.numbers("weight", 1))
+            weighted = divided * np.abs(self.weights())
             if not others or any(agree(x, other) for other in others for x in (divided, weighted)):
                 columns["half-width"] = columns.pop("estimate")
-        if (
-            {"uncertainty", "weight"} <= columns.keys()
-            and "contribution" not in columns
-            and "uncertainty" not in given
-        ):
-            self._tell_uncertainty_from_contribution()
+        if {"uncertainty", "weight"} <= columns.keys() and "contribution" not in columns:
+            self._tell_uncertainty_from_contribution(ask="uncertainty" not in given)
         if "contribution" in columns:
             self._drop_what_the_contribution_replaces()
+        # Relative uncertainties belong to a product, whose result is not the sum of its estimates.
+        if any(names.is_relative(columns[meaning]) for meaning in self.routes()):
+            columns.pop("estimate", None)
 
     def _place_stated_uncertainty(self) -> None:
         stated = self.columns.pop("stated uncertainty")
@@ -107,24 +123,25 @@ class Figures:
         else:
             self.columns["uncertainty"] = stated
 
-    def _tell_uncertainty_from_contribution(self) -> None:
-        routes, weight = self.routes(), np.abs(self.numbers("weight"))
+    def _tell_uncertainty_from_contribution(self, ask: bool) -> None:
+        routes, weight = self.routes(), np.abs(self.weights())
         divided = routes.get("half-width", np.full(weight.size, np.nan))
         if agree(routes["uncertainty"], divided) or agree(weight, np.ones(weight.size)):
             return
         if agree(routes["uncertainty"], divided * weight):
             self.columns["contribution"] = self.columns.pop("uncertainty")
-        elif budget_names.plain(self.columns["uncertainty"].name) in ("ui", "u i"):
+        elif ask and names.plain(self.columns["uncertainty"].name) in ("ui", "u i"):
             raise ValueError(
                 f"column {self.columns['uncertainty'].title} may already hold the sensitivities; "
                 "if so call it 'contribution', and if not give --uncertainty"
             )
 
     def _drop_what_the_contribution_replaces(self) -> None:
-        """Columns of words, such as "25 nm"; and, if there are no weights, those that would need them."""
+        """Columns with words, such as "25 nm"; and, if there are no weights, those that would need them."""
         columns = self.columns
+        has_contribution = columns["contribution"].kinds == Kind.NUMBER
         for meaning in ("uncertainty", "half-width", "weight"):
-            if meaning in columns and not columns[meaning].is_numeric:
+            if meaning in columns and np.any((columns[meaning].kinds == Kind.TEXT) & has_contribution):
                 del columns[meaning]
         if "weight" not in columns:
             *others, contribution = self.routes().values()
@@ -145,5 +162,5 @@ def _divisor_of(divisor: str, distribution: str) -> float:
         return factor * math.sqrt(square)
     if stated := _STATED_FACTOR.search(divisor or distribution):
         return float(stated[1].replace(",", "."))
-    shapes = (value for names, value in _SHAPES.items() if re.search(names, distribution.lower()))
+    shapes = (value for words, value in _SHAPES.items() if re.search(words, distribution.lower()))
     return math.nan if divisor.strip("-–") else next(shapes, math.nan)

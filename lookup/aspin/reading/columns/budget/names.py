@@ -1,9 +1,13 @@
 """The usual names of an uncertainty budget's columns, and which column of a file answers to each."""
 
 import re
+import unicodedata
 from collections.abc import Mapping
 
-from aspin.reading.cells.column import Column, key, listing
+import numpy as np
+
+from aspin.reading.cells.column import Column, Kind, key, listing
+from aspin.reading.cells.grid import Percentage
 from aspin.reading.columns.sheet import Sheet
 
 _U = r"(?:uncertainty|uncertainties|unc|uncert)"
@@ -17,9 +21,10 @@ _NAMES = {
         rf"\|?c ?[ij]?\|? ?[*·×x]? ?u ?[ij]?(?:\({_X}\))?",
     ],
     "uncertainty": [
-        rf"(?:value of )?(?:standard|std|st) (?:measurement )?(?:{_U}|error|err)(?: u.*)?",
+        rf"(?:value of |rel\w* )?(?:standard|std|st) (?:measurement )?(?:{_U}|error|err)(?: u.*)?",
         rf"u ?[ij]?(?:\({_X}\))?",
         "sem?",
+        rf"rel\w* {_U}.*|u\({_X}\)/{_X}",
     ],
     # This may or may not have been divided already.
     "stated uncertainty": [_U],
@@ -48,8 +53,9 @@ _NAMES = {
         "name",
         "source.*",
         "(?:input |influence )?quantity.*",
-        ".*(?:component|source)(?: u.*)?",
+        ".*(?:component|source|contributor)(?: u.*)?",
         "term",
+        "description",
         "symbol",
     ],
 }
@@ -69,6 +75,24 @@ def meaning_of(name: str) -> str | None:
     if _UNIT.sub("", name) == "U":
         return "half-width"
     return next((meaning for meaning in _NAMES if re.fullmatch("|".join(_NAMES[meaning]), plain(name))), None)
+
+
+def unit_of(name: str) -> str:
+    """The unit that follows a name, if any."""
+    found = _UNIT.search(unicodedata.normalize("NFKC", name))
+    return found[0].strip(" [](),/") if found else ""
+
+
+def in_percent(column: Column) -> bool:
+    """Whether its name says so, or every number in it does."""
+    numbers = column[column.kinds == Kind.NUMBER]
+    signed = np.char.endswith(numbers.cells.astype(str), "%") | numbers.holds(Percentage)
+    return bool(re.search("%|percent", key(column.name))) or (signed.size > 0 and bool(signed.all()))
+
+
+def is_relative(column: Column) -> bool:
+    """Whether it holds uncertainties as parts of their estimates."""
+    return in_percent(column) or bool(re.match(r"rel|.*\) ?/ ?x", key(column.name)))
 
 
 def marks_the_header(name: str) -> bool:
@@ -101,8 +125,7 @@ def _best(meaning: str, columns: list[Column]) -> list[Column]:
     if meaning in ("name", "distribution"):
         return [column for column in columns if plain(column.name) != "symbol"][:1] or columns[:1]
     if meaning == "contribution":
-        # A contribution in percent is a share of the variance.
-        columns = [c for c in columns if not re.search("%|percent", (c.name + "".join(c.cells)).lower())]
+        columns = [column for column in columns if not in_percent(column)] or columns
     numeric = [column for column in columns if column.is_numeric]
     if len(numeric) > 1 and meaning in _OWN:
         names = listing([column.name for column in numeric])
