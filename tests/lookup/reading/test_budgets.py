@@ -67,6 +67,12 @@ def test_a_percentage_in_a_workbook_is_refused(cli):
         ("name,value,Relative standard uncertainty (%),ci,df\nV,10,0.15,2,4\nR,100,0.4,-1,inf\n", "", 0),
         ("name,value,divisor,ui(y),df\nm,0.6%,2,0.3%,4\nt,0.2%,1,0.4%,inf\n", "", 0),
         ("name,u,contribution (%),df\nm,0.3,36,4\nt,0.4,64,inf\n", "", 0),
+        ("Quantity,x,u(x),ci,ui(y),df\nm,10,0.3,1,0.3,4\nt,2,0.2,-2,0.4,inf\ny,6,,,0.5,31\n", "", 6),
+        (
+            "Symbol,Source,u,df\nm,scale,0.3,4\nt,heat,0.4,inf\nu(y),Combined,0.5,31\nU(y),Expanded,1,31\n",
+            "",
+            0,
+        ),
         (PLAIN.replace("u(xᵢ)", "ui"), "--uncertainty ui", 6),
     ],
     ids=lambda value: ascii(value)[:40],

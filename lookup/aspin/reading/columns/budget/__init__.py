@@ -3,24 +3,18 @@
 `names` finds its columns, `figures` their uncertainties, `other_rows` what is no term, and `terms` the rest.
 """
 
-import re
 import warnings
 from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
 
-from aspin.core.arguments import DEGREES_OF_FREEDOM, FINITE, NON_NEGATIVE
 from aspin.core.numerics.arrays import Array
-from aspin.reading.cells.column import Column, Kind, key, kind_of, listing
-from aspin.reading.cells.grid import Percentage
-from aspin.reading.columns import numerals
+from aspin.reading.cells.column import Column, Kind, key, listing
 from aspin.reading.columns.budget import names, other_rows, terms
 from aspin.reading.columns.budget.figures import ROUNDING, Figures, is_another_shape
 from aspin.reading.columns.roles import Role, roles_of
 from aspin.reading.columns.sheet import Sheet
-from aspin.reading.rows.decisions import question
-from aspin.reading.rows.headers import is_subheader
 from aspin.reading.rows.ledger import Ledger
 from aspin.reading.source import Source
 

@@ -79,8 +79,9 @@ class Figures:
         return best
 
     def contributions(self) -> Array:
-        """Each row's uncertainty times its weight, if it has one."""
-        return np.asarray(np.abs(self.uncertainties() * np.nan_to_num(self.weights(), nan=1)))
+        """Each row's uncertainty times its weight, if it has one; or else its stated contribution."""
+        found = self.uncertainties() * np.nan_to_num(self.weights(), nan=1)
+        return np.abs(np.where(np.isnan(found), self.numbers("contribution"), found))
 
     def reinterpret(self, given: Collection[str]) -> None:
         """Let the figures settle what the names leave open. What the user has `given` stands."""

@@ -47,7 +47,7 @@ def leave_out_results(sheet: Sheet, figures: Figures) -> tuple[float, float]:
     cell that a term has.
     """
     places, contributions = np.flatnonzero(sheet.account.data), figures.contributions()
-    lacks_a_factor = np.isnan(contributions + figures.weights())
+    lacks_a_factor = np.isnan(figures.uncertainties() + figures.weights())
     lacks_df = np.isnan(figures.numbers("df", 1))
     estimates, titles = figures.numbers("estimate"), _titles(sheet, places)
     announced = np.array([bool(_RESULT.fullmatch(title)) for title in titles])
@@ -82,5 +82,9 @@ def _combines(contribution: float, terms: Array) -> bool:
 
 
 def _titles(sheet: Sheet, places: Array) -> list[str]:
-    """The first words of each row."""
-    return [next(filter(None, sheet.table.grid.row(k))).replace("_", " ") for k in places.tolist()]
+    """Each row's first words, which may be its symbol; or its next, if those name a result."""
+    titles = []
+    for k in places.tolist():
+        words = [cell.replace("_", " ") for cell in sheet.table.grid.row(k) if cell][:2]
+        titles.append(next(filter(_RESULT.fullmatch, words), words[0]))
+    return titles
