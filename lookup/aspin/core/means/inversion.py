@@ -19,7 +19,10 @@ TOLERANCE = 1e-10
 
 
 def rough_guess(statistic: Values, variances: Variances) -> tuple[Values, Values]:
-    """log z and d log V / d log z, as if the statistic were Student's t on the harmonic mean of the νᵢ."""
+    """log z and d log V / d log z, as if the statistic were Student's t on the harmonic mean of the νᵢ.
+
+    Student's t has the deviate sqrt(ν log(1 + t²/ν)), nearly; the last factor corrects that for small ν.
+    """
     nu = 1 / (variances.weighted_sum(lambda nu, c: c / nu) + 1 / student.NORMAL_DF)
     spread = np.log1p(np.minimum(statistic, 1e150) ** 2 / nu)
     return np.log(np.sqrt(nu * spread) * (8 * nu + 1) / (8 * nu + 3)), 1 + spread / 2

@@ -161,9 +161,9 @@ class Procedure:
 
     def p_value(self, statistic: Values, variances: Variances) -> Values:
         """The p-value of a signed statistic."""
-        size = abs(statistic)
-        trivial = (size == 0) | (size == np.inf)
-        tail = split(trivial, lambda size, _: 0.5 * (size == 0), self._tail, size, variances)
+        magnitude = abs(statistic)
+        trivial = (magnitude == 0) | (magnitude == np.inf)
+        tail = split(trivial, lambda t, _: 0.5 * (t == 0), self._tail, magnitude, variances)
         p: Values = self.sides.p_value(tail, statistic)
         return p
 

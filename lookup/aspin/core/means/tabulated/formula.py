@@ -27,7 +27,7 @@ _CENTRE = 1e-4
 # Past the last deviate, log V is continued by a line in log z. It is so steep that any statistic has a
 # root within the bracket.
 _STEEP, _BRACKET = 1000, (LEAST_LOG_DEVIATE, math.log(LAST_DEVIATE) + 1)
-# Among so many elements, p is promised only to about 3e-7, so the search may stop a step sooner.
+# Among so many elements, the search stops a step sooner. That leaves p within 3e-7, as near as a fit does.
 _MANY, _TOLERANCE_OF_MANY = 100, 1e-9
 
 
@@ -69,10 +69,10 @@ class Formula:
         series = self.correction.series[k]
         if (z if is_scalar(z) else z.max()) <= series.taper:
             return self._capped(z, log_odds, series)
-        share = series.fade(z)
-        own = split(share > 0, partial(Formula._capped, series=series), _zero, self, z, log_odds)
-        rest = split(share < 1, partial(Formula.log_ratio, k=k + 1), _zero, self, z, log_odds)
-        return share * own + (1 - share) * rest
+        part = series.fade(z)
+        own = split(part > 0, partial(Formula._capped, series=series), _zero, self, z, log_odds)
+        rest = split(part < 1, partial(Formula.log_ratio, k=k + 1), _zero, self, z, log_odds)
+        return part * own + (1 - part) * rest
 
     def stored(self, series: Series, z: Values, log_odds: Values) -> Values:
         """The value of one series."""

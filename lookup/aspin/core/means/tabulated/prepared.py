@@ -38,5 +38,5 @@ class Prepared(Formula):
         return np.asarray(np.where(log_odds > 0, mirrored, own))
 
     def stored_at(self, series: Series, z: float, log_odds: float) -> float:
-        """The series at one point."""
+        """The series at one point. The balance is written out, since NumPy is slow on one number."""
         return series_at(self.terms(series, log_odds > 0), series.scaled(z), math.exp(-abs(log_odds) / 4))

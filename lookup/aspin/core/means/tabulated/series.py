@@ -57,12 +57,12 @@ class Series:
 
     def terms(self, nu1: float, nu2: float) -> Array:
         """The stored half at one design: a matrix of Chebyshev terms, in z by the balance."""
-        first, second, deviate, balance = self._factors
+        first, second, by_deviate, by_balance = self._factors
         first = first.dot(chebyshev_at(nu1**-0.5, first.shape[1]))
         second = second.dot(chebyshev_at(nu2**-0.5, second.shape[1]))
         left, right = self.tensor.matrices
-        core = (first[:, None] * second).ravel().dot(left).dot(right).reshape(len(deviate), -1)
-        return np.asarray(deviate.T.dot(core).dot(balance))
+        core = (first[:, None] * second).ravel().dot(left).dot(right).reshape(len(by_deviate), -1)
+        return np.asarray(by_deviate.T.dot(core).dot(by_balance))
 
     @cached_property
     def _factors(self) -> list[Array]:
