@@ -18,13 +18,7 @@ from aspin.reading.source import Source
 
 @report_command
 @click.argument("file")
-@click.option(
-    "--value",
-    "values",
-    multiple=True,
-    metavar="COLUMN",
-    help="The measurements. Repeat for replicates side by side.",
-)
+@parameters.values_option
 @click.option(
     "--factor", "names", required=True, multiple=True, metavar="COLUMN", help="Repeat for two factors."
 )

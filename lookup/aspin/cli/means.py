@@ -26,13 +26,7 @@ from aspin.reading.source import Source
 
 @report_command
 @click.argument("file", required=False)
-@click.option(
-    "--value",
-    "values",
-    multiple=True,
-    metavar="COLUMN",
-    help="The measurements. Repeat for replicates side by side.",
-)
+@parameters.values_option
 @click.option(
     "--group",
     "factors",

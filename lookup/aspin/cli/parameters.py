@@ -185,6 +185,13 @@ tables_option = click.option(
     callback=_use_tables,
     help=f"Read regenerated tables from DIR, as ${FOLDER_VARIABLE} does.",
 )
+values_option = click.option(
+    "--value",
+    "values",
+    multiple=True,
+    metavar="COLUMN",
+    help="The measurements. Repeat for replicates side by side.",
+)
 groups_option = click.option(
     "--groups", nargs=2, metavar="A B", help="Compare just these two groups, A minus B."
 )

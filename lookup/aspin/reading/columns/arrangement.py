@@ -49,7 +49,7 @@ def find(sheet: Sheet, labelled_only: bool) -> LongForm | list[list[Column]]:
     if len(measured) == len(labels) == 1 and not codes and Role.CALCULATED not in roles.values():
         arrangement, used = LongForm(measured[0], labels[0]), [*measured, *labels]
     elif len(measured) > 1 and not (labels or codes or labelled_only):
-        arrangement, used = _side_by_side(sheet, roles, measured), measured
+        arrangement, used = _side_by_side(roles, measured), measured
     else:
         _check_groups_are_not_rows(roles, measured)
         seen = ", ".join(f"{column.title} ({role.value})" for column, role in list(roles.items())[:12])
@@ -89,20 +89,10 @@ def _are_notes(margin: Sequence[Column], main: Sequence[Column]) -> bool:
     return bool(shorter) and len(set(captions)) == len(captions) and {*map(kind_of, captions)} <= {Kind.TEXT}
 
 
-def _side_by_side(sheet: Sheet, roles: dict[Column, Role], measured: list[Column]) -> list[list[Column]]:
+def _side_by_side(roles: dict[Column, Role], measured: list[Column]) -> list[list[Column]]:
+    """The columns of each sample."""
     _check_groups_are_not_rows(roles, measured)
-    for column in roles:
-        if roles[column] == Role.CALCULATED or (column in measured and names_a_result(column.name)):
-            raise ValueError(f"column {column.title} seems to be calculated from the others; {_NAME_THEM}")
-    if _is_axis(*measured[:2]):
-        raise ValueError(f"column {measured[0].title} looks like an axis, and not a sample; {_NAME_THEM}")
-
-    flags = [column for column in measured if set(column.cells) <= {"", "0", "1"}]
-    if 1 < len(flags) == len(measured) - 1 and measured[0] not in flags:
-        raise ValueError(
-            f"column {flags[0].title} and the next seem only to mark each row's group; {_NAME_THEM}"
-        )
-
+    _check_all_are_samples(roles, measured)
     samples: list[list[Column]] = []
     for column in measured:
         if samples and column.name in ("", samples[-1][0].name) and column.index == samples[-1][-1].index + 1:
@@ -126,6 +116,22 @@ def _side_by_side(sheet: Sheet, roles: dict[Column, Role], measured: list[Column
             "to pool them, give --columns A B or a --column for each group; --skip-rows leaves rows out"
         )
     return samples
+
+
+def _check_all_are_samples(roles: dict[Column, Role], measured: list[Column]) -> None:
+    for column in roles:
+        if roles[column] == Role.CALCULATED or (column in measured and names_a_result(column.name)):
+            raise ValueError(f"column {column.title} seems to be calculated from the others; {_NAME_THEM}")
+        has_numbers = np.count_nonzero(column.kinds == Kind.NUMBER) > 1
+        if has_numbers and not column.is_numeric and column.index > measured[0].index:
+            raise ValueError(f"column {column.title} has both numbers and words; {_NAME_THEM}")
+    if _is_axis(*measured[:2]):
+        raise ValueError(f"column {measured[0].title} looks like an axis, and not a sample; {_NAME_THEM}")
+    flags = [column for column in measured if set(column.cells) <= {"", "0", "1"}]
+    if 1 < len(flags) == len(measured) - 1 and measured[0] not in flags:
+        raise ValueError(
+            f"column {flags[0].title} and the next seem only to mark each row's group; {_NAME_THEM}"
+        )
 
 
 def _is_axis(first: Column, second: Column) -> bool:
@@ -160,13 +166,14 @@ def _check_groups_are_not_rows(roles: dict[Column, Role], measured: Sequence[Col
     stems = [found[1] for title in titles if (found := re.fullmatch(r"(.*?)\d+\W*", title))]
     if len(stems) > 1 and len(set(stems)) == 1:
         return
-    names = [column.name for column in measured if column.name and not names_a_result(column.name)]
+    readings = [column for column in measured if not names_a_result(column.name)]
+    names = [column.name for column in readings if column.name]
     named_so = number_replicates(names) or GROUPING.fullmatch(key(first.name))
     if len(set(titles)) > 1 and (named_so or len(titles) <= len(names) == len(measured)):
-        values = " ".join(f"--value {_option(column)}" for column in measured[:3])
+        values = " ".join(f"--value {_option(column)}" for column in readings[:3])
         raise ValueError(
             f"the groups seem to be the rows, named in column {first.title}; if so, give "
-            f"--group {_option(first)} {values}{' …' * (len(measured) > 3)}, with a --value for each "
+            f"--group {_option(first)} {values}{' …' * (len(readings) > 3)}, with a --value for each "
             "replicate; if the columns are the groups, give --columns A B"
         )
     if 1 < len(set(stems)) <= len(stems) / 2:
