@@ -227,12 +227,12 @@ def test_coarse_readings_lose_no_row_and_draw_no_question(tmp_path, study):
 
 
 if __name__ == "__main__":
-    studies = {
+    kinds = {
         "dressed": lambda seed, path: outcome(seed, True, path),
         "plain": lambda seed, path: outcome(seed, False, path),
         "coarse": coarse_outcome,
         "batches": batches_outcome,
     }
     with tempfile.TemporaryDirectory() as folder:
-        for name, study in studies.items():
+        for name, study in kinds.items():
             print(name, dict(Counter(study(seed, Path(folder, "data")) for seed in range(int(sys.argv[1])))))
