@@ -76,8 +76,8 @@ def test_bad_input_gets_one_line(cli, words, cause):
 
 def test_limits_explains_a_negative_estimate(cli):
     out = cli("limits 8.336 14.946 5 24 --divisor 5").out
-    assert "estimate: -1.322" in out and "0 to 7.07636" in out and "negative" in out
-    assert "-4.36084 to" in cli("limits 8.336 14.946 5 24 --divisor 5 --allow-negative").out
+    assert "estimate: -1.322" in out and "0 to 7.0764" in out and "negative" in out
+    assert "-4.3608 to" in cli("limits 8.336 14.946 5 24 --divisor 5 --allow-negative").out
 
 
 def test_info_reports_the_folder_in_use(cli, tables):

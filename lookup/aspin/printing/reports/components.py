@@ -21,8 +21,8 @@ def of_mean_squares(
     record: dict[str, float], confidence: float, method: str, caution: str, nonnegative: bool
 ) -> Report:
     """The report on a record of the two mean squares, the estimate and its limits."""
-    estimate = resolved(record["estimate"], record["high"] - record["low"])
-    low, high = limits(record["low"], record["high"], record["estimate"])
+    estimate = resolved(record["estimate"], record["high"] - record["low"], 5)
+    low, high = limits(record["low"], record["high"], record["estimate"], 5)
     interval = "".join(mark(f"{low} to {high}", not caution))
     return Report(
         f"Variance component (σ₁² − σ₂²)/{label(record['divisor'])}",

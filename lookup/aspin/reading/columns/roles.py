@@ -87,7 +87,8 @@ def numbers_in(column: Column) -> Array:
     """The column's numbers, roughly: enough to tell its pattern, with either decimal mark."""
     numbers = column[column.kinds == Kind.NUMBER]
     values = numerals.values_of(numbers, ".")
-    return numerals.values_of(numbers, ",") if np.isnan(values).any() else values
+    values = numerals.values_of(numbers, ",") if np.isnan(values).any() else values
+    return np.where(np.isinf(values), np.nan, values)
 
 
 def _is_whole(column: Column, values: Array) -> bool:

@@ -34,6 +34,8 @@ class Budget(NamedTuple):
     ledger: Ledger
 
 
+# A cell that is out of range is refused by name, once the rows are settled.
+@np.errstate(all="ignore")
 def read(source: Source, given: Mapping[str, str]) -> Budget:
     """The budget. The user may have `given` the columns for estimate, uncertainty, df and weight."""
     sheet = Sheet(source, list(given.values()), names.marks_the_header)
@@ -54,6 +56,8 @@ def read(source: Source, given: Mapping[str, str]) -> Budget:
     sheet.entries(numeric)
     terms.check_units(sheet, figures)
     other_rows.leave_out_units(sheet, figures)
+    if not sheet.account.data.any():
+        raise ValueError("the budget has no terms")
     other_rows.leave_out_subtotals(sheet, figures)
     stated = other_rows.leave_out_results(sheet, figures)
     figures = figures[sheet.account.data]
