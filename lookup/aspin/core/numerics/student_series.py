@@ -25,9 +25,9 @@ def range_for(z: Array) -> float:
     return _SHORT if z.max() <= _SHORT else student.LAST_DEVIATE
 
 
-def polynomials(z: Array, last: float) -> Array:
-    """What the terms multiply: a column for each z."""
-    return chebyshev(np.log1p(z * z / _SINGULARITY) / math.log1p(last**2 / _SINGULARITY), _TERMS[last])
+def polynomials(z: Array, last: float, count: int) -> Array:
+    """What the first so many terms multiply: a column for each z."""
+    return chebyshev(np.log1p(z * z / _SINGULARITY) / math.log1p(last**2 / _SINGULARITY), count)
 
 
 @lru_cache(maxsize=1024)

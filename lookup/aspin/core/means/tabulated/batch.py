@@ -18,6 +18,8 @@ from aspin.core.numerics.tensor import chebyshev
 
 # So many elements are searched together, and so many have their polynomials in the cache at once.
 _SEARCHED, _EVALUATED = 32_768, 4096
+# With more columns than this BLAS shares a product among threads, which costs more than it saves.
+_MULTIPLIED = 512
 # So many terms in each variable give R to about 1e-3, which is enough to start a search.
 _ROUGH_TERMS = 10
 # Rounding can spoil a secant's slope, so it may be no less than this part of the guessed one.
@@ -62,13 +64,14 @@ class Batch(Formula):
 
     def log_students(self, z: Array) -> Sequence[Values]:
         last = student_series.range_for(z)
-        present, runs = _runs(self._which)
-        terms = [np.array([student_series.terms(nu, last) for nu in self._designs[k].nu]) for k in present]
-        return list(np.log(z) + _products(terms, runs, student_series.polynomials(z, last)))
+        present, runs = _runs(self._which, _EVALUATED)
+        terms = np.array([[student_series.terms(nu, last) for nu in self._designs[k].nu] for k in present])
+        terms = terms[..., : self._most_terms]
+        return list(np.log(z) + _products(terms, runs, student_series.polynomials(z, last, terms.shape[-1])))
 
     def stored(self, series: Series, z: Values, log_odds: Values) -> Values:
         def of_sorted(halves: Array, z: Array, log_odds: Array) -> Array:
-            present, runs = _runs(halves)
+            present, runs = _runs(halves, _MULTIPLIED)
             terms = [self._terms(series, half) for half in present]
             in_z, in_balance = terms[0].shape
             by_z = _products(terms, runs, chebyshev(balance(log_odds), in_balance))
@@ -85,13 +88,13 @@ class Batch(Formula):
         return self._designs[design].terms(series, bool(mirrored))[: self._most_terms, : self._most_terms]
 
 
-def _runs(keys: Array) -> tuple[list[int], list[slice]]:
-    """The distinct keys of a sorted array, and where each stands."""
-    edges = run_edges(keys).tolist()
+def _runs(keys: Array, longest: int) -> tuple[list[int], list[slice]]:
+    """The runs of one key in a sorted array, none longer than `longest`: their keys, and where they stand."""
+    edges = np.union1d(run_edges(keys), np.arange(0, keys.size, longest)).tolist()
     return keys[edges[:-1]].tolist(), list(map(slice, edges, edges[1:]))
 
 
-def _products(matrices: Sequence[Array], runs: Sequence[slice], columns: Array) -> Array:
+def _products(matrices: Sequence[Array] | Array, runs: Sequence[slice], columns: Array) -> Array:
     """Each matrix times its run of the columns."""
     result = np.empty((len(matrices[0]), columns.shape[1]))
     for matrix, run in zip(matrices, runs, strict=True):

@@ -6,7 +6,6 @@ The root is Banerjee's value. R is stored, as a function of ν₁, ν₂, the de
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -16,7 +15,7 @@ from aspin.core.means.inversion import LEAST_LOG_DEVIATE, LINEAR, TOLERANCE, rou
 from aspin.core.means.tabulated.series import Series
 from aspin.core.means.variances import Variances
 from aspin.core.numerics import student
-from aspin.core.numerics.arrays import Array, Values, is_scalar, split, take
+from aspin.core.numerics.arrays import Array, Values, is_scalar, take
 from aspin.core.numerics.roots import find_root
 from aspin.core.numerics.student import LAST_DEVIATE
 
@@ -67,12 +66,14 @@ class Formula:
         if k == len(self.correction.series):
             return 0.0
         series = self.correction.series[k]
+        own = self._capped(z, log_odds, series)
         if (z if is_scalar(z) else z.max()) <= series.taper:
-            return self._capped(z, log_odds, series)
-        part = series.fade(z)
-        own = split(part > 0, partial(Formula._capped, series=series), _zero, self, z, log_odds)
-        rest = split(part < 1, partial(Formula.log_ratio, k=k + 1), _zero, self, z, log_odds)
-        return part * own + (1 - part) * rest
+            return own
+        if is_scalar(z):
+            return self._faded(own, z, log_odds, k)
+        values, far = np.asarray(own), np.flatnonzero(z > series.taper)
+        values[far] = self[far]._faded(values[far], take(z, far), take(log_odds, far), k)
+        return values
 
     def stored(self, series: Series, z: Values, log_odds: Values) -> Values:
         """The value of one series."""
@@ -98,13 +99,14 @@ class Formula:
         p = special.ndtr(-np.maximum(z, _CENTRE))
         return [np.log(student.quantile(nu, p) * np.minimum(z / _CENTRE, 1)) for nu in self.nu]
 
+    def _faded(self, own: Values, z: Values, log_odds: Values, k: int) -> Values:
+        """R past the taper of series k, whose `own` value gives way to those after it."""
+        part = self.correction.series[k].fade(z)
+        return part * own + (1 - part) * self.log_ratio(z, log_odds, k + 1)
+
     def _capped(self, z: Values, log_odds: Values, series: Series) -> Values:
         stored, ceiling = self.stored(series, z, log_odds), self.correction.ceiling
         return min(stored, ceiling) if is_scalar(stored) else np.minimum(stored, ceiling)
-
-
-def _zero(*_: object) -> float:
-    return 0.0
 
 
 def excess(log_z: Values, formula: Formula, log_statistic: Values, log_c1: Values, log_c2: Values) -> Array:
