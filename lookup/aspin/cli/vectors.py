@@ -8,7 +8,7 @@ from aspin.cli import parameters
 from aspin.cli.command import accounted, reads_file, report_command
 from aspin.core.errors import with_caution
 from aspin.inference.vector_methods import METHODS
-from aspin.inference.vectors import compare_samples
+from aspin.inference.vectors import tests_of
 from aspin.printing.formats.report import Report
 from aspin.printing.reports import vectors as vectors_report
 from aspin.reading.columns import samples
@@ -42,7 +42,8 @@ def vectors(
     read = samples.vectors(source, group, values, groups or ())
     named = {f"group {name!r}": sample for name, sample in read.values.items()}
     chosen = METHODS if not names or "all" in names else dict.fromkeys(names)
-    results = [with_caution(partial(compare_samples, named, name, 0, read.variables)) for name in chosen]
+    test = tests_of(named, 0, read.variables)
+    results = [with_caution(partial(test, name)) for name in chosen]
     return accounted(
         vectors_report.report(read.values, read.origins, read.variables, results, alpha), read.ledger
     )

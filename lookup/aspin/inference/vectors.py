@@ -1,8 +1,9 @@
 """Comparing the mean vectors of two samples."""
 
 from bisect import bisect_left
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from itertools import combinations
 from typing import overload
 
@@ -115,7 +116,7 @@ def compare_mean_vectors(
     """
     labels = [list(getattr(sample, "columns", ())) for sample in (x, y)]
     _check_order({"x": labels[0], "y": labels[1]})
-    return compare_samples({"x": FINITE.check("x", x), "y": FINITE.check("y", y)}, method, null, labels[0])
+    return tests_of({"x": FINITE.check("x", x), "y": FINITE.check("y", y)}, null, labels[0])(method)
 
 
 @quiet_underflow
@@ -162,10 +163,10 @@ def compare_mean_vectors_from_stats(
 
 
 @quiet_underflow
-def compare_samples(
-    samples: dict[str, Array], method: str, null: ArrayLike, names: Sequence[object]
-) -> VectorResult:
-    """`compare_mean_vectors`, with names for the two samples and the variables to use in errors."""
+def tests_of(
+    samples: dict[str, Array], null: ArrayLike, names: Sequence[object]
+) -> Callable[[str], VectorResult]:
+    """`compare_mean_vectors` for any method. The samples and the variables have names to use in errors."""
     x, y = (np.asarray(a[:, None] if a.ndim == 1 else a, dtype=float) for a in samples.values())
     if x.ndim != 2 or x.shape[1:] != y.shape[1:]:
         raise ValueError(
@@ -182,7 +183,7 @@ def compare_samples(
 
     estimate = np.where(first.count + second.count < n1 + n2, np.nan, first.summary.minus(second.summary))
     s = covariance_of_mean(first, n1), covariance_of_mean(second, n2)
-    return _compare(estimate, s, (n1 - 1, n2 - 1), units, method, null, names)
+    return partial(_compare, estimate, s, (n1 - 1, n2 - 1), units, null=null, names=names)
 
 
 def _check_order(labels: dict[str, list[object]]) -> None:
@@ -192,6 +193,7 @@ def _check_order(labels: dict[str, list[object]]) -> None:
             raise ValueError(f"{first} and {second} have the same columns in different orders")
 
 
+@quiet_underflow
 def _compare(
     estimate: Array,
     s: tuple[Array, Array],

@@ -19,7 +19,8 @@ _TO_PYTHON = {
 
 def decimal_mark(columns: Sequence[Column], delimiter: str | None, notes: list[str]) -> str:
     """The mark that the cells prove or, where all are like 1,234, the one that the delimiter implies."""
-    if delimiter != ";" and not any("," in "".join(column.cells.tolist()) for column in columns):
+    others = (column for column in columns if column.plain is None)
+    if delimiter != ";" and not any("," in "".join(column.cells.tolist()) for column in others):
         return "."
     point, comma = NUMERALS["."].fullmatch, NUMERALS[","].fullmatch
     proofs: dict[str, str] = {}
@@ -163,7 +164,7 @@ def measurements(columns: Sequence[Column], mark: str) -> tuple[float, list[Arra
 
 
 def _percentages(column: Column) -> list[int]:
-    texts = column.cells.tolist()
+    texts = column.cells.tolist() if column.plain is None else []
     return [k for k, text in enumerate(texts) if text.endswith("%")] if "%" in "".join(texts) else []
 
 
