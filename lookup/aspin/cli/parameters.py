@@ -19,6 +19,7 @@ from aspin.core.store import FOLDER_VARIABLE
 Command = TypeVar("Command", bound=Callable[..., Any])
 
 _LONGEST_RANGE = 5_000_000
+_SEPARATOR = re.compile(r"\s*[,;\s]\s*")
 
 
 def parse_number(text: str) -> Decimal:
@@ -60,7 +61,7 @@ class NumberList(Number):
 
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
         numbers: list[Any] = []
-        for item in re.split(r"\s*[,;\s]\s*", value.strip()):
+        for item in _SEPARATOR.split(value.strip()):
             if ends := re.fullmatch(r"(\d{1,15})(?:\.\.|[-–])(\d{1,15})", item):
                 first, last = map(int, ends.groups())
                 if not 0 <= last - first < _LONGEST_RANGE - len(numbers):
@@ -81,7 +82,7 @@ class Weights(Number):
 
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
         weights = []
-        for item in re.split(r"\s*[,;\s]\s*", value.strip()):
+        for item in _SEPARATOR.split(value.strip()):
             above, _, below = item.partition("/")
             if not (divisor := super().convert(below or 1, param, ctx)):
                 self.fail(f"{item} divides by zero", param, ctx)

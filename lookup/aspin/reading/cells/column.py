@@ -11,6 +11,7 @@ from typing import Self
 import numpy as np
 
 from aspin.core.numerics.arrays import Array
+from aspin.reading.cells.grid import Percentage
 
 # "None" or "-" can name a treatment, so fewer words count as a missing label than as a missing number.
 NO_LABEL = frozenset({"", "NA", "N/A", "n/a", "#N/A", "NaN", "nan", "NULL", "<NA>"})
@@ -90,6 +91,11 @@ class Column:
         if not self.typed:
             return np.zeros(self.cells.size, dtype=bool)
         return np.array([type(cell) is kind for cell in self.cells.tolist()], dtype=bool)
+
+    def percentages(self) -> Array:
+        """Which cells show a percent sign, as text or by a workbook's format."""
+        written = np.array([cell.endswith("%") for cell in self.cells], dtype=bool)
+        return np.asarray(written | self.holds(Percentage))
 
     def erase(self, chosen: Array) -> None:
         """Empty the chosen cells."""

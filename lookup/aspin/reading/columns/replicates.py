@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from aspin.reading.cells.column import Column, Kind, key
+from aspin.reading.cells.column import Column, Kind
 from aspin.reading.columns.sheet import Sheet
 from aspin.reading.rows.decisions import question
 from aspin.reading.rows.labels import is_numbered
@@ -12,7 +12,7 @@ from aspin.reading.rows.labels import is_numbered
 
 def named(sheet: Sheet, name: str) -> list[Column]:
     """The columns under this name. A column's number stands for that column alone."""
-    places = [j for j, other in enumerate(sheet.table.names) if other and key(other) == key(name)]
+    places = sheet.places(name)
     columns = _under(sheet, sheet.table.column(places[0])) if places else []
     return columns if columns and places[-1] <= columns[-1].index else [sheet.column(name)]
 

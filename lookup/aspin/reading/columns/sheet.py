@@ -37,10 +37,13 @@ class Sheet:
         """The names in the header."""
         return list(filter(None, self.table.names))
 
+    def places(self, name: str) -> list[int]:
+        """The indices of the columns with that name, whatever its letter case and spacing."""
+        return [j for j, other in enumerate(self.table.names) if other and key(other) == key(name)]
+
     def column(self, name: str) -> Column:
-        """The column of that name, whatever its letter case and spacing; or else of that number, from 1."""
-        names = self.table.names
-        matches = [j for j, other in enumerate(names) if other and key(other) == key(name)]
+        """The column of that name; or else of that number, from 1."""
+        names, matches = self.table.names, self.places(name)
         if not matches and name.isdecimal() and 0 < int(name) <= len(names):
             return self.table.column(int(name) - 1)
         if not matches:

@@ -22,7 +22,7 @@ _STATED_FACTOR = re.compile(rf"k ?= ?{_NUMBER}", re.IGNORECASE)
 
 def is_another_shape(distribution: str) -> bool:
     """Whether it names a distribution with hard limits."""
-    return any(re.search(words, distribution.lower()) for words in _SHAPES)
+    return not math.isnan(_divisor_of_shape(distribution))
 
 
 class Figures:
@@ -50,7 +50,7 @@ class Figures:
 
     def weights(self) -> Array:
         """The sensitivities, in which a percentage is a fraction."""
-        percent = [isinstance(cell, Percentage) or cell.endswith("%") for cell in self.words("weight")]
+        percent = self.columns["weight"].percentages() if "weight" in self.columns else False
         return np.asarray(self.numbers("weight", 1) / np.where(percent, 100, 1))
 
     def divisors(self) -> Array:
@@ -163,5 +163,9 @@ def _divisor_of(divisor: str, distribution: str) -> float:
         return factor * math.sqrt(square)
     if stated := _STATED_FACTOR.search(divisor or distribution):
         return float(stated[1].replace(",", "."))
+    return math.nan if divisor.strip("-–") else _divisor_of_shape(distribution)
+
+
+def _divisor_of_shape(distribution: str) -> float:
     shapes = (value for words, value in _SHAPES.items() if re.search(words, distribution.lower()))
-    return math.nan if divisor.strip("-–") else next(shapes, math.nan)
+    return next(shapes, math.nan)

@@ -4,10 +4,7 @@ import re
 import unicodedata
 from collections.abc import Mapping
 
-import numpy as np
-
 from aspin.reading.cells.column import Column, Kind, key, listing
-from aspin.reading.cells.grid import Percentage
 from aspin.reading.columns.sheet import Sheet
 
 _U = r"(?:uncertainty|uncertainties|unc|uncert)"
@@ -85,8 +82,7 @@ def unit_of(name: str) -> str:
 
 def in_percent(column: Column) -> bool:
     """Whether its name says so, or every number in it does."""
-    numbers = column[column.kinds == Kind.NUMBER]
-    signed = np.char.endswith(numbers.cells.astype(str), "%") | numbers.holds(Percentage)
+    signed = column[column.kinds == Kind.NUMBER].percentages()
     return bool(re.search("%|percent", key(column.name))) or (signed.size > 0 and bool(signed.all()))
 
 

@@ -7,7 +7,6 @@ import numpy as np
 from aspin.core.arguments import DEGREES_OF_FREEDOM, FINITE, NON_NEGATIVE
 from aspin.core.numerics.arrays import Array
 from aspin.reading.cells.column import Column, Kind, key, kind_of, listing
-from aspin.reading.cells.grid import Percentage
 from aspin.reading.columns import numerals
 from aspin.reading.columns.budget import names
 from aspin.reading.columns.budget.figures import ROUNDING, Figures
@@ -85,7 +84,7 @@ def _check_filled(column: Column, hint: str) -> None:
 def _check_percentages(columns: list[Column]) -> None:
     """A relative budget is all in percentages, and any other has none."""
     for column in columns:
-        percent = np.array([cell.endswith("%") for cell in column.cells]) | column.holds(Percentage)
+        percent = column.percentages()
         if percent.any() and not names.in_percent(column):
             place = column.place(int(percent.argmax()))
             raise ValueError(f"{place} is a percentage; give it in the estimate's unit")
