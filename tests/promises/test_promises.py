@@ -22,23 +22,23 @@ HERE = Path(__file__).parent
 # By the format of its tables.
 RELEASES = {
     version: json.loads((HERE / f"release-{name}.json").read_text(encoding="utf-8"))
-    for version, name in ((1, "0.1"), (2, "0.2"))
+    for version, name in ((1, "0.1"), (2, "0.2"), (3, "0.3"))
 }
-# A command that shows every method may gain records at the end.
+# A command that shows every method may gain records at the end. These came with release 0.3.
 ADDED_METHODS = {"vectors": ["banerjee", "calibrated"], "combine": ["calibrated"]}
 
 
 def recorded(part):
     cases = [
-        pytest.param(key, before, id=f"{version}-{key}")
+        pytest.param(version, key, before, id=f"{version}-{key}")
         for version, release in RELEASES.items()
         for key, before in release[part].items()
     ]
-    return pytest.mark.parametrize(("key", "before"), cases)
+    return pytest.mark.parametrize(("version", "key", "before"), cases)
 
 
 @recorded("functions")
-def test_functions_keep_their_arguments_and_defaults(key, before):
+def test_functions_keep_their_arguments_and_defaults(version, key, before):
     parameters = inspect.signature(getattr(aspin, key)).parameters.values()
     now = [[p.name, p.kind.name, None if p.default is p.empty else repr(p.default)] for p in parameters]
     assert key in aspin.__all__ and now[: len(before)] == before
@@ -46,7 +46,7 @@ def test_functions_keep_their_arguments_and_defaults(key, before):
 
 
 @recorded("options")
-def test_commands_keep_their_options(key, before):
+def test_commands_keep_their_options(version, key, before):
     program, name = key.split()
     command = {"aspin": aspin.cli, "aspin-generate": aspin_generator.cli}[program].program.get_command(
         None, name
@@ -55,15 +55,15 @@ def test_commands_keep_their_options(key, before):
 
 
 @recorded("commands")
-def test_output_gains_only_trailing_fields(cli, monkeypatch, key, before):
+def test_output_gains_only_trailing_fields(cli, monkeypatch, version, key, before):
     monkeypatch.chdir(HERE.parents[1])
     report = cli(key, "--format json").json
-    added = ADDED_METHODS.get(key.split()[0], [])
+    added = ADDED_METHODS.get(key.split()[0], []) if version < 3 else []
     assert set(before["keys"]) <= set(report)
     assert [record["method"] for record in report["records"][before["count"] :]] == added
     leading = dict(list(report["records"][before["count"] - 1].items())[: len(before["last"])])
     assert list(leading) == list(before["last"])
-    if before["last"].get("total_method") == "mls":
+    if version < 3 and before["last"].get("total_method") == "mls":
         # That lower limit missed its level, and was corrected. It can still be asked for.
         by_mls = cli(key, "--format json --method mls").records[-1]
         leading |= {field: by_mls[field] for field in leading if field.startswith("total_")}
@@ -86,14 +86,21 @@ def test_results_keep_their_documented_attributes():
         "BehrensFisher": aspin.BehrensFisher([3, 4], 1),
         "table": aspin.table("sukhatme", nu1=6, nu2=8),
     }
-    for name, attributes in RELEASES[2]["attributes"].items():
-        assert set(attributes) <= set(dir(results[name])), name
+    for version in (2, 3):
+        for name, attributes in RELEASES[version]["attributes"].items():
+            assert set(attributes) <= set(dir(results[name])), name
 
 
-@pytest.mark.parametrize(("version", "tolerance"), [(1, 0.005), (2, 1e-9)])
+@pytest.mark.parametrize(("version", "tolerance"), [(1, 0.005), (2, 1e-9), (3, 1e-9)])
 def test_calibrated_values_have_hardly_moved(version, tolerance):
     for *case, value in RELEASES[version]["calibrated"]:
         assert aspin.critical_value(*case, method="calibrated") == pytest.approx(value, rel=tolerance)
+
+
+def test_far_behrens_fisher_values_have_not_moved():
+    """A quick build has no far series, so format 3's is held to the values that 0.3 shipped."""
+    for *case, value in RELEASES[3]["behrens-fisher"]:
+        assert aspin.critical_value(*case, method="behrens-fisher") == pytest.approx(value, rel=1e-9)
 
 
 @pytest.mark.parametrize("version", RELEASES)
