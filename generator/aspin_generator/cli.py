@@ -11,12 +11,12 @@ import numpy as np
 from mpmath import mp
 
 import aspin
-from aspin.cli import parameters, running
-from aspin.cli.command import report_command
+from aspin.analyses.vectors.mathematics import methods as vector_methods
+from aspin.commands import parameters, running
+from aspin.commands.command import report_command
 from aspin.core import store
 from aspin.core.arguments import DEGREES_OF_FREEDOM, PROBABILITY, SHARE, Domain
 from aspin.core.means.sides import sides_of
-from aspin.inference import vector_methods
 from aspin.printing.formats.figures import number, percent
 from aspin.printing.formats.report import Report, Section
 from aspin_generator import exact, typesetting

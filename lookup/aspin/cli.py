@@ -1,4 +1,4 @@
-"""The `aspin` command."""
+"""The `aspin` program: the list of its commands, each of which is loaded when it is called."""
 
 from collections.abc import Sequence
 from importlib import import_module
@@ -6,33 +6,34 @@ from importlib import import_module
 import click
 
 import aspin
-from aspin.cli import parameters, running
+from aspin.commands import parameters, running
 
-_COMMANDS = [
-    "audit",
-    "calculator",
-    "combine",
-    "components",
-    "info",
-    "limits",
-    "means",
-    "plan",
-    "query",
-    "table",
-    "vectors",
-]
+# Each command is the function of its own name in this module.
+_COMMANDS = {
+    "audit": "aspin.commands.audit",
+    "calculator": "aspin.commands.calculator",
+    "combine": "aspin.analyses.budget.command",
+    "components": "aspin.analyses.components.command",
+    "info": "aspin.commands.info",
+    "limits": "aspin.commands.limits",
+    "means": "aspin.analyses.means.command",
+    "plan": "aspin.analyses.planning.command",
+    "query": "aspin.commands.query",
+    "table": "aspin.commands.table",
+    "vectors": "aspin.analyses.vectors.command",
+}
 
 
 class _OnDemand(click.Group):
-    """Each command is the function of its own name in the module of that name, loaded when it is wanted."""
+    """A group that imports a command only when it is wanted, so that a query loads no analysis."""
 
     def list_commands(self, ctx: click.Context) -> list[str]:
-        return _COMMANDS
+        return list(_COMMANDS)
 
     def get_command(self, ctx: click.Context, name: str) -> click.Command | None:
         # With them all loaded, click can suggest what a wrong name was meant to be.
         for wanted in [name] if name in _COMMANDS else _COMMANDS:
-            self.add_command(getattr(import_module(f"aspin.cli.{wanted}"), wanted))
+            self.add_command(getattr(import_module(_COMMANDS[wanted]), wanted))
         return super().get_command(ctx, name)
 
 

@@ -5,9 +5,9 @@ import pytest
 from scipy import special, stats
 
 from aspin import actual_size
+from aspin.analyses.vectors.mathematics.laws import Problem
+from aspin.analyses.vectors.mathematics.methods import METHODS
 from aspin.core import store
-from aspin.inference.vector_laws import Problem
-from aspin.inference.vector_methods import METHODS
 from aspin_generator.audits import vectors
 from aspin_generator.building.tasks import Runner
 from aspin_generator.mathematics import yao

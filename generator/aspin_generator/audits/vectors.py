@@ -5,10 +5,10 @@ from functools import partial
 import numpy as np
 from scipy import special
 
+from aspin.analyses.vectors.mathematics.ellipsoids import MOST_CORRECTED, Banerjee, Calibrated
 from aspin.core.means import methods
 from aspin.core.numerics.arrays import Array
 from aspin.core.store import Table
-from aspin.inference.vector_ellipsoids import MOST_CORRECTED, Banerjee, Calibrated
 from aspin_generator.building.tasks import Runner
 from aspin_generator.findings import Finding
 from aspin_generator.mathematics.vector_sizes import Design, size_ratios

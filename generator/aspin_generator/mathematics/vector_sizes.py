@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
+from aspin.analyses.vectors.mathematics.laws import Law, Problem, hotelling
 from aspin.core.numerics.arrays import Array
-from aspin.inference.vector_laws import Law, Problem, hotelling
 from aspin_generator.mathematics.yao import bartlett, batches
 
 # This part of each sample's draws is left as it is, so that no weight exceeds its reciprocal.

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
+from aspin.analyses.vectors.mathematics import laws
+from aspin.analyses.vectors.mathematics.methods import METHODS
 from aspin.core.numerics.arrays import Array
-from aspin.inference import vector_laws
-from aspin.inference.vector_methods import METHODS
 
 # Matrix entries in memory at once.
 _BATCH_ENTRIES = 1 << 20
@@ -86,9 +86,9 @@ def _tails(
     m1, m2 = (
         w * np.sqrt(np.outer(part, part)) for w, part in ((w1, shares / f[0]), (w2, (1 - shares) / f[1]))
     )
-    problem, pooled = vector_laws.Problem(d, (m1, m2), f), vector_laws.Problem(d, (w1 / total, w2 / total), f)
+    problem, pooled = laws.Problem(d, (m1, m2), f), laws.Problem(d, (w1 / total, w2 / total), f)
     cases = [
-        (vector_laws.hotelling(p, np.float64(total)), pooled.q),
+        (laws.hotelling(p, np.float64(total)), pooled.q),
         *((METHODS[name](problem), problem.q) for name in methods),
     ]
     ratios = [

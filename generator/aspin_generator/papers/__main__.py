@@ -2,8 +2,8 @@
 
 import click
 
-from aspin.cli import running
-from aspin.cli.command import report_command
+from aspin.commands import running
+from aspin.commands.command import report_command
 from aspin.printing.formats.report import Report, Section
 from aspin_generator.errors import BuildError
 from aspin_generator.papers import PAPERS

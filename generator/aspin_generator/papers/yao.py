@@ -6,7 +6,7 @@ from fractions import Fraction
 import numpy as np
 
 from aspin import compare_mean_vectors_from_stats
-from aspin.inference import vector_laws
+from aspin.analyses.vectors.mathematics import laws
 from aspin_generator.mathematics.yao import true_sizes
 from aspin_generator.papers.figure import Figure, row
 
@@ -64,5 +64,5 @@ def _example() -> Iterator[Figure]:
         source,
         "f_T",
         "14.00",
-        float(vector_laws.yao(vector_laws.Problem(x1 - x2, (s1, s2), (15, 10))).df + 1),
+        float(laws.yao(laws.Problem(x1 - x2, (s1, s2), (15, 10))).df + 1),
     )

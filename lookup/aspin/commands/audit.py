@@ -3,13 +3,18 @@
 from pathlib import Path
 
 import click
+import numpy as np
 
-from aspin.cli import parameters
-from aspin.cli.command import report_command
+from aspin.commands import parameters
+from aspin.commands.command import report_command
 from aspin.core.means import methods
+from aspin.core.means.audit import LOG_RATIOS, SHARES, audit_method, critical_curve
+from aspin.core.means.combination import worst_size
 from aspin.core.means.sides import Alternative
+from aspin.core.means.terms import able_methods
 from aspin.printing.formats.report import Report
 from aspin.printing.reports import audit as audit_report
+from aspin.printing.reports.audit_plot import draw_audit
 
 
 @report_command
@@ -42,5 +47,27 @@ def audit(
     if more and plot:
         raise click.UsageError("--plot draws the size of two terms only")
     if more:
-        return audit_report.of_many_terms([nu1, nu2, *more], alpha, names, alternative, order)
-    return audit_report.report(nu1, nu2, alpha, names or list(methods.METHODS), alternative, order, plot)
+        return _of_many_terms([nu1, nu2, *more], alpha, names, alternative, order)
+    setting = nu1, nu2, alpha, alternative, order
+    audits = {name: audit_method(name, *setting) for name in names or methods.METHODS}
+    if plot:
+        curves = {name: critical_curve(name, *setting) for name in audits}
+        sizes = {name: found.sizes for name, found in audits.items()}
+        title = audit_report.title((nu1, nu2), alpha, alternative)
+        draw_audit(plot, title, alpha, SHARES, curves, LOG_RATIOS, sizes)
+    return audit_report.of_two_terms(nu1, nu2, alpha, alternative, audits)
+
+
+def _of_many_terms(
+    dfs: list[float], alpha: float, names: tuple[str, ...], alternative: Alternative, order: int
+) -> Report:
+    worst, refusals = {}, {}
+    for name in dict.fromkeys(names or able_methods(np.array(dfs))):
+        try:
+            worst[name] = worst_size(dfs, alpha, method=name, alternative=alternative, order=order)
+        except ValueError as error:
+            # One method's range should not cost the others their rows.
+            if names or not worst:
+                raise
+            refusals[name] = str(error)
+    return audit_report.of_many_terms(dfs, alpha, alternative, worst, refusals)

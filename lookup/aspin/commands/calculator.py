@@ -4,8 +4,8 @@ from pathlib import Path
 
 import click
 
-from aspin.cli import parameters
-from aspin.cli.running import Command
+from aspin.commands import parameters
+from aspin.commands.running import Command
 from aspin.printing.calculator import page
 
 

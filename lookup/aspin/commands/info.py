@@ -3,7 +3,7 @@
 import click
 
 import aspin
-from aspin.cli.command import report_command
+from aspin.commands.command import report_command
 from aspin.core import store
 from aspin.printing.formats.report import Report
 from aspin.printing.reports import info as info_report

@@ -2,14 +2,14 @@
 
 import click
 
-from aspin.cli import parameters
-from aspin.cli.command import report_command
-from aspin.cli.parameters import NUMBER
+from aspin.commands import parameters
+from aspin.commands.command import report_command
+from aspin.commands.parameters import NUMBER
 from aspin.core.components.methods import METHODS
 from aspin.core.components.query import component_interval
 from aspin.core.errors import with_caution
 from aspin.printing.formats.report import Report
-from aspin.printing.reports import components as components_report
+from aspin.printing.reports import limits as limits_report
 
 method_option = click.option("--method", type=click.Choice(list(METHODS)), default="green", show_default=True)
 negative_option = click.option("--allow-negative", is_flag=True, help="Do not truncate the limits at zero.")
@@ -49,4 +49,4 @@ def limits(
     )
     record = {"ms1": ms1, "ms2": ms2, "nu1": nu1, "nu2": nu2, "divisor": divisor}
     record |= {"estimate": (ms1 - ms2) / divisor, "low": low, "high": high}
-    return components_report.of_mean_squares(record, confidence, method, caution, not allow_negative)
+    return limits_report.of_mean_squares(record, confidence, method, caution, not allow_negative)

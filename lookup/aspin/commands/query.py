@@ -1,18 +1,23 @@
 """`aspin query`: critical values and p-values, for one case or for a file of them."""
 
+from typing import TYPE_CHECKING
+
 import click
 import numpy as np
 
-from aspin.cli import parameters
-from aspin.cli.command import accounted, reads_file, report_command
-from aspin.cli.parameters import NUMBER
+from aspin.commands import parameters
+from aspin.commands.command import report_command
+from aspin.commands.files import accounted, reads_file
+from aspin.commands.parameters import NUMBER
 from aspin.core.means.methods import METHODS
 from aspin.core.means.sides import Alternative
 from aspin.core.numerics.arrays import Array
 from aspin.printing.formats.figures import label
 from aspin.printing.formats.report import Report
 from aspin.printing.reports import query as query_report
-from aspin.reading.source import Source
+
+if TYPE_CHECKING:
+    from aspin.reading.source import Source
 
 
 @report_command
@@ -39,7 +44,7 @@ def query(
     alternative: Alternative,
     order: int,
     statistic: float | None,
-    source: Source | None,
+    source: "Source | None",
 ) -> Report:
     """Look up critical values and p-values.
 
@@ -54,7 +59,7 @@ def query(
         if (nu1, theta) != (None, None):
             raise click.UsageError("give either NU1 NU2 C or --file, not both")
         # Loading the reader would slow every single query down.
-        from aspin.reading.columns.queries import read_queries
+        from aspin.commands.query_file import read_queries
 
         cases, ledger = read_queries(source)
         cases = _filled(cases, given, ledger.remarks)

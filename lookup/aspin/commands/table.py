@@ -2,8 +2,8 @@
 
 import click
 
-from aspin.cli import parameters
-from aspin.cli.command import report_command
+from aspin.commands import parameters
+from aspin.commands.command import report_command
 from aspin.core.components.methods import METHODS
 from aspin.printing.formats.report import Report
 from aspin.printing.tables import catalogue

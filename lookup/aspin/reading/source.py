@@ -1,4 +1,4 @@
-"""Where the data are. A command can name a file without loading the reader."""
+"""Where the data are, and what the user has said about how to read them."""
 
 from collections.abc import Collection
 from dataclasses import dataclass

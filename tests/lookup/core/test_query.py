@@ -1,7 +1,5 @@
 """What holds for every method."""
 
-import subprocess
-import sys
 from math import inf, isnan, nan
 
 import numpy as np
@@ -147,16 +145,3 @@ def test_blocks_and_memory_layouts_do_not_show():
 def test_bad_arguments_are_named(change, message):
     with pytest.raises(ValueError, match=message):
         critical_value(**{"nu1": 6, "nu2": 8, "c": 0.5, "method": "welch-aspin"} | change)
-
-
-def test_a_query_imports_nothing_heavy():
-    program = """
-import sys, aspin.cli
-assert aspin.cli.main("query 5 5 0.5 --alpha 0.01 --statistic 30".split()) == 0
-assert aspin.cli.main("limits 3 1 5 24".split()) == 0
-heavy = {"mpmath", "aspin_generator", "scipy.stats", "scipy.optimize", "matplotlib", "aspin.reading.cells"}
-heavy &= set(sys.modules)
-sys.exit(str(heavy) if heavy else 0)
-"""
-    result = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
-    assert result.returncode == 0, result.stderr

@@ -14,7 +14,8 @@ import numpy as np
 import pytest
 import xlsxwriter
 
-from aspin.reading.columns import samples, studies
+from aspin.analyses.components import columns as studies
+from aspin.analyses.means import columns as samples
 from aspin.reading.source import Source
 
 STATISTICS = {

@@ -5,16 +5,17 @@ import warnings
 import click
 import numpy as np
 
-from aspin.cli import parameters
-from aspin.cli.command import accounted, reads_file, report_command
+from aspin.analyses.budget import columns as budget_file
+from aspin.analyses.budget import report as budget_report
+from aspin.analyses.budget.mathematics import linear_combination
+from aspin.commands import parameters
+from aspin.commands.command import report_command
+from aspin.commands.files import accounted, reads_file
 from aspin.core.errors import AccuracyWarning
 from aspin.core.means.methods import METHODS
 from aspin.core.means.terms import able_methods
 from aspin.core.numerics.arrays import Array
-from aspin.inference.linear import linear_combination
 from aspin.printing.formats.report import Report
-from aspin.printing.reports import budget as budget_report
-from aspin.reading.columns import budget as budget_file
 from aspin.reading.source import Source
 
 # The first of these that is on offer leads the report.

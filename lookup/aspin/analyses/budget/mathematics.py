@@ -8,6 +8,7 @@ from typing import Any, Generic
 import numpy as np
 from numpy.typing import ArrayLike
 
+from aspin.analyses import display
 from aspin.core.arguments import DEGREES_OF_FREEDOM, FINITE, NON_NEGATIVE, PROBABILITY
 from aspin.core.errors import warn
 from aspin.core.intervals import ConfidenceInterval
@@ -18,7 +19,6 @@ from aspin.core.means.sides import Alternative, sides_of
 from aspin.core.means.terms import check_terms
 from aspin.core.means.variances import Variances
 from aspin.core.numerics.arrays import Array, Shaped, Values, broadcast_shape, plain, quiet_underflow
-from aspin.inference import display
 
 
 @dataclass(frozen=True, eq=False)

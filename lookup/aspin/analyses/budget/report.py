@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from aspin.analyses.budget.mathematics import MeanResult
 from aspin.core.errors import with_caution
 from aspin.core.numerics.arrays import Array
-from aspin.inference.linear import MeanResult
 from aspin.printing.formats.figures import label, limits, number, percent, plus_or_minus, resolved
 from aspin.printing.formats.report import Report, Row, Section, footnote, mark
 

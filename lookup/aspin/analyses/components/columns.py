@@ -1,21 +1,19 @@
 """The readings of a precision or gauge study, with the factors' levels for each."""
 
 from collections.abc import Sequence
-from itertools import dropwhile
 from typing import NamedTuple
 
 import numpy as np
 
+from aspin.analyses.components.guesses import every_part
 from aspin.core.numerics.arrays import Array
-from aspin.reading.cells.column import Column, Kind, listing
-from aspin.reading.columns import arrangement, groups, numerals
-from aspin.reading.columns.roles import Role, note_other_labels, roles_of
-from aspin.reading.columns.samples import named_columns, stacked
+from aspin.reading.cells.column import Column, Kind
+from aspin.reading.columns import groups, numerals
+from aspin.reading.columns.measured import named_columns, stacked
+from aspin.reading.columns.roles import note_other_labels
 from aspin.reading.columns.sheet import Sheet
 from aspin.reading.rows.ledger import Ledger
 from aspin.reading.source import Source
-
-_NAME_THEM = "give a --value with each part's name, or the row of their names with --header"
 
 
 class Study(NamedTuple):
@@ -51,7 +49,7 @@ def parts_across(source: Source, values: Sequence[str], factors: Sequence[str], 
     sheet = Sheet(source, [*values, *factors])
     operators = sheet.column(factors[0])
     _fill_down(sheet, operators)
-    measured = named_columns(sheet, values) or _every_part(sheet, operators)
+    measured = named_columns(sheet, values) or every_part(sheet, operators)
     blank = ~np.any([column.kinds for column in measured], axis=0)
     sheet.account.leave_out(blank & sheet.account.data, "nothing under the parts")
     study, counts = _study(sheet, measured, [operators])
@@ -81,20 +79,3 @@ def _fill_down(sheet: Sheet, column: Column) -> None:
         above = np.maximum.accumulate(np.where(empty, 0, np.arange(empty.size)))
         column.cells[:], column.kinds[:] = column.cells[above], column.kinds[above]
         sheet.ledger.remarks.append(f"An empty cell in {column.title} was read as the label above it.")
-
-
-def _every_part(sheet: Sheet, operators: Column) -> list[Column]:
-    """The columns of numbers from the first that holds readings, but for averages and ranges."""
-    numeric = [c for c in arrangement.outside_the_margin(sheet) if c.is_numeric and c.index > operators.index]
-    roles = roles_of(sheet, numeric)
-    from_first = dropwhile(lambda column: roles[column] != Role.MEASUREMENT, numeric)
-    parts = [column for column in from_first if not arrangement.names_a_result(column.name)]
-    if len(parts) < 2 or not all(column.name for column in parts):
-        raise ValueError(f"could not tell which columns are the parts; {_NAME_THEM}")
-    words = [column.title for column in parts if not any(map(str.isdecimal, column.name))]
-    if words and len(words) < len(parts):
-        raise ValueError(
-            f"column {words[0]} is not numbered like the others, and may be no part; {_NAME_THEM}"
-        )
-    sheet.ledger.remarks.append(f"The {len(parts)} parts are columns {listing([c.name for c in parts], 30)}.")
-    return parts

@@ -4,15 +4,16 @@ from pathlib import Path
 
 import click
 
-from aspin.cli import parameters
-from aspin.cli.command import accounted, reads_file, report_command
-from aspin.cli.limits import method_option, negative_option
-from aspin.inference.anova import Factor
-from aspin.inference.components import analyse
+from aspin.analyses.components import columns as studies
+from aspin.analyses.components import report as components_report
+from aspin.analyses.components.mathematics.anova import Factor
+from aspin.analyses.components.mathematics.study import analyse
+from aspin.analyses.components.plot import draw_study
+from aspin.commands import parameters
+from aspin.commands.command import report_command
+from aspin.commands.files import accounted, reads_file
+from aspin.commands.limits import method_option, negative_option
 from aspin.printing.formats.report import Report
-from aspin.printing.reports import components as components_report
-from aspin.printing.reports import plots
-from aspin.reading.columns import studies
 from aspin.reading.source import Source
 
 
@@ -76,5 +77,5 @@ def components(
     if plot:
         deviations = components_report.named_deviations(result)
         by_level = sorted(factors, key=lambda factor: factor.name != result.part)
-        plots.draw_study(plot, read.name, read.values + read.origin, by_level, deviations, confidence)
+        draw_study(plot, read.name, read.values + read.origin, by_level, deviations, confidence)
     return accounted(report, read.ledger)

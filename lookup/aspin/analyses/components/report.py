@@ -1,40 +1,23 @@
-"""The reports on variance components: from two mean squares, and from data."""
+"""The report of `aspin components`: the analysis of variance, the standard deviations, and a gauge."""
 
 import math
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import asdict, astuple
 
+from aspin.analyses.components.mathematics.results import (
+    Component,
+    Share,
+    Variance,
+    VarianceComponents,
+    caveats,
+)
 from aspin.core.components.methods import METHODS
-from aspin.inference.components import Component, Share, Variance, VarianceComponents, caveats
 from aspin.printing.formats.figures import label, limits, number, percent, resolved
 from aspin.printing.formats.report import Report, Row, Section, footnote, mark
+from aspin.printing.reports.limits import truncation_note
 
 _CONDITION = re.compile(r"day|date|week|run|series|operator|analyst|instrument|calibration")
-_NEGATIVE = (
-    "An estimate is negative when its mean square is below the one it is compared with. That happens by "
-    "chance when the component is small, and it is not set to zero."
-)
-
-
-def of_mean_squares(
-    record: dict[str, float], confidence: float, method: str, caution: str, nonnegative: bool
-) -> Report:
-    """The report on a record of the two mean squares, the estimate and its limits."""
-    estimate = resolved(record["estimate"], record["high"] - record["low"], 5)
-    low, high = limits(record["low"], record["high"], record["estimate"], 5)
-    interval = "".join(mark(f"{low} to {high}", not caution))
-    return Report(
-        f"Variance component (σ₁² − σ₂²)/{label(record['divisor'])}",
-        [f"estimate: {estimate}", f"{percent(confidence)} interval, two-sided ({method}): {interval}"],
-        [],
-        [{**record, "confidence": confidence, "method": method, "reliable": not caution}],
-        [
-            *footnote(caution),
-            *([_NEGATIVE] if record["estimate"] < 0 else []),
-            *_truncation([record["low"]], nonnegative),
-        ],
-    )
 
 
 def of_data(result: VarianceComponents, name: str, nonnegative: bool, tolerance: float | None) -> Report:
@@ -49,7 +32,7 @@ def of_data(result: VarianceComponents, name: str, nonnegative: bool, tolerance:
     notes = [
         *_remarks(result),
         *footnote("" if all(c.reliable for c in components) else METHODS[method].caution),
-        *_truncation((c.low for c in components), nonnegative),
+        *truncation_note((c.low for c in components), nonnegative),
     ]
     sums = {"total": total, "gauge": result.gauge, "reproducibility": result.reproducibility}
     shares = {"study_share": result.study_share, "tolerance_share": tolerance_share}
@@ -164,8 +147,3 @@ def _remarks(result: VarianceComponents) -> Iterator[str]:
     if math.isnan(result.total.cv):
         yield "There is no CV, since the mean is not above the total's standard deviation."
     yield from caveats(result)
-
-
-def _truncation(lows: Iterable[float], nonnegative: bool) -> list[str]:
-    note = "Limits below zero are shown as 0; --allow-negative shows them as computed."
-    return [note] if nonnegative and 0 in lows else []

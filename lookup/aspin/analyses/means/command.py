@@ -6,20 +6,26 @@ from typing import Any
 
 import click
 
-from aspin.cli import parameters
-from aspin.cli.command import accounted, reads_file, report_command
+from aspin.analyses.means import columns as samples
+from aspin.analyses.means.columns.group_summaries import GroupSummaries
+from aspin.analyses.means.mathematics.many_groups import (
+    ADJUSTMENTS,
+    check_group_count,
+    compare_family,
+    contrast,
+)
+from aspin.analyses.means.mathematics.two_samples import given, summarise
+from aspin.analyses.means.plot import draw_differences
+from aspin.analyses.means.report import contrast as contrast_report
+from aspin.analyses.means.report import differences as means_report
+from aspin.commands import parameters
+from aspin.commands.command import report_command
+from aspin.commands.files import accounted, reads_file
 from aspin.core.errors import with_caution
 from aspin.core.means.methods import METHODS
 from aspin.core.means.sides import Alternative
-from aspin.inference.groups import ADJUSTMENTS, check_group_count, compare_family, contrast
-from aspin.inference.means import given, summarise
 from aspin.printing.formats.figures import percent
 from aspin.printing.formats.report import Report
-from aspin.printing.reports import contrast as contrast_report
-from aspin.printing.reports import means as means_report
-from aspin.printing.reports import plots
-from aspin.reading.columns import samples
-from aspin.reading.columns.group_summaries import GroupSummaries
 from aspin.reading.columns.groups import position
 from aspin.reading.source import Source
 
@@ -142,7 +148,7 @@ def _draw(path: Path, records: list[dict[str, Any]], method_count: int, confiden
     names = [means_report.pair_name(record) if "group1" in record else "contrast" for record in rows]
     kind = "intervals that hold together" if len(rows) > 1 else "interval"
     method = f" ({records[0]['method']})" if method_count == 1 else ""
-    plots.draw_differences(path, f"{percent(confidence)} {kind}{method}", names, records)
+    draw_differences(path, f"{percent(confidence)} {kind}{method}", names, records)
 
 
 def _read(

@@ -4,13 +4,13 @@ from typing import Any
 
 import click
 
-from aspin.cli import parameters
-from aspin.cli.command import report_command
-from aspin.cli.parameters import NUMBER
+from aspin.analyses.planning import report as plan_report
+from aspin.analyses.planning.mathematics import sample_size
+from aspin.commands import parameters
+from aspin.commands.command import report_command
+from aspin.commands.parameters import NUMBER
 from aspin.core.means.methods import METHODS
-from aspin.inference.planning import sample_size
 from aspin.printing.formats.report import Report
-from aspin.printing.reports import plan as plan_report
 
 
 @report_command

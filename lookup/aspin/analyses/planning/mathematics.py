@@ -8,10 +8,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
+from aspin.analyses import display
 from aspin.core.arguments import FINITE, NON_NEGATIVE, PROBABILITY, Domain
 from aspin.core.means.power import power as power_at
 from aspin.core.means.sides import Alternative, sides_of
-from aspin.inference import display
 
 MAX_SIZE = 10**9
 _POWER = Domain(1e-6, 0.999999, "between 1e-6 and 0.999999", is_probability=True)

@@ -3,7 +3,7 @@
 from dataclasses import asdict
 from typing import Any
 
-from aspin.inference.planning import SampleSize
+from aspin.analyses.planning.mathematics import SampleSize
 from aspin.printing.formats.figures import label, percent, sidedness
 from aspin.printing.formats.report import Report, Section
 

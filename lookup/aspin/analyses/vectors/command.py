@@ -4,14 +4,15 @@ from functools import partial
 
 import click
 
-from aspin.cli import parameters
-from aspin.cli.command import accounted, reads_file, report_command
+from aspin.analyses.vectors import columns
+from aspin.analyses.vectors import report as vectors_report
+from aspin.analyses.vectors.mathematics.methods import METHODS
+from aspin.analyses.vectors.mathematics.two_samples import tests_of
+from aspin.commands import parameters
+from aspin.commands.command import report_command
+from aspin.commands.files import accounted, reads_file
 from aspin.core.errors import with_caution
-from aspin.inference.vector_methods import METHODS
-from aspin.inference.vectors import tests_of
 from aspin.printing.formats.report import Report
-from aspin.printing.reports import vectors as vectors_report
-from aspin.reading.columns import samples
 from aspin.reading.source import Source
 
 
@@ -39,7 +40,7 @@ def vectors(
 
     Example: aspin vectors midges.csv --group species --value antenna --value wing
     """
-    read = samples.vectors(source, group, values, groups or ())
+    read = columns.vectors(source, group, values, groups or ())
     named = {f"group {name!r}": sample for name, sample in read.values.items()}
     chosen = METHODS if not names or "all" in names else dict.fromkeys(names)
     test = tests_of(named, 0, read.variables)

@@ -2,10 +2,10 @@
 
 from collections.abc import Mapping, Sequence
 
+from aspin.analyses.moments import Centred
+from aspin.analyses.vectors.mathematics.ellipsoids import MOST_CORRECTED
+from aspin.analyses.vectors.mathematics.two_samples import VectorResult
 from aspin.core.numerics.arrays import Array
-from aspin.inference.moments import Centred
-from aspin.inference.vector_ellipsoids import MOST_CORRECTED
-from aspin.inference.vectors import VectorResult
 from aspin.printing.formats.figures import limits, number, percent
 from aspin.printing.formats.report import Report, Row, Section, footnote, mark
 

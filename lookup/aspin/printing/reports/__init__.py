@@ -1,1 +1,1 @@
-"""A module for each analysis, which turns its results into a report; and the plots."""
+"""The report of each of the lookup's commands. A report computes nothing: it lays results out."""

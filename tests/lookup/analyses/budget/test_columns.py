@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-FOLDER = Path(__file__).with_name("awkward")
+FOLDER = Path(__file__).parents[2] / "reading" / "awkward"
 # Each of the budgets below has two terms, whose contributions are 0.3 and 0.4.
 PLAIN = "Source,Value,u(xᵢ),cᵢ,νᵢ\nscale,10,0.3,1,4\nheat,2,0.2,-2,∞\n"
 

@@ -8,7 +8,7 @@ import pytest
 
 from aspin import variance_components
 
-FOLDER = Path(__file__).parents[1] / "reading" / "awkward"
+FOLDER = Path(__file__).parents[2] / "reading" / "awkward"
 GAUGE = ("components --value y --factor part --factor operator", FOLDER / "gauge_long.csv")
 FORM = (FOLDER / "gauge_form.csv").read_text()
 

@@ -15,7 +15,7 @@ from scipy import stats
 from aspin import component_interval, total_interval, variance_components
 
 CAL = {"method": "calibrated"}
-AWKWARD = Path(__file__).parents[1] / "reading" / "awkward"
+AWKWARD = Path(__file__).parents[2] / "reading" / "awkward"
 LONG, NEGATIVE = (pd.read_csv(AWKWARD / f"{name}.csv") for name in ("gauge_long", "negative_component"))
 HOUF_AND_BURMAN = 437.328, 19.6333, 2.69506, 0.511111
 

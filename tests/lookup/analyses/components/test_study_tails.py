@@ -10,9 +10,9 @@ import pytest
 from numpy.testing import assert_allclose
 
 from aspin import component_interval, variance_components
-from aspin.inference import anova
-from aspin.inference.mean_squares import MeanSquares, limits_around
-from aspin.inference.ratios import f_ratios
+from aspin.analyses.components.mathematics import anova
+from aspin.analyses.components.mathematics.mean_squares import MeanSquares, limits_around
+from aspin.analyses.components.mathematics.ratios import f_ratios
 
 # The shape, with the replicates last; whether it is nested; and which factor is the part.
 DESIGNS = {

@@ -6,8 +6,8 @@ from numpy.testing import assert_allclose
 from scipy import linalg, stats
 
 from aspin import compare_mean_vectors, compare_mean_vectors_from_stats, compare_means, critical_value
-from aspin.inference.vector_ellipsoids import Calibrated
-from aspin.inference.vector_laws import Problem
+from aspin.analyses.vectors.mathematics.ellipsoids import Calibrated
+from aspin.analyses.vectors.mathematics.laws import Problem
 
 RULES = ["banerjee", "calibrated"]
 rules = st.sampled_from(RULES)

@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose
 from scipy import optimize, stats
 
 from aspin import AccuracyWarning, compare_mean_vectors, compare_mean_vectors_from_stats
-from aspin.inference.vector_methods import APPROXIMATIONS, METHODS
+from aspin.analyses.vectors.mathematics.methods import APPROXIMATIONS, METHODS
 
 RNG = np.random.default_rng(0)
 X, Y = RNG.normal(size=(48, 3)) @ RNG.normal(size=(3, 3)), RNG.normal(0.5, 2, size=(54, 3))

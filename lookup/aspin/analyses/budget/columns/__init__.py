@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from aspin.analyses.budget.columns import names, other_rows, terms
+from aspin.analyses.budget.columns.figures import ROUNDING, Figures, is_another_shape
 from aspin.core.numerics.arrays import Array
 from aspin.reading.cells.column import Column, Kind, key, listing
-from aspin.reading.columns.budget import names, other_rows, terms
-from aspin.reading.columns.budget.figures import ROUNDING, Figures, is_another_shape
 from aspin.reading.columns.roles import Role, roles_of
 from aspin.reading.columns.sheet import Sheet
 from aspin.reading.rows.ledger import Ledger

@@ -6,11 +6,11 @@ from collections.abc import Collection
 
 import numpy as np
 
+from aspin.analyses.budget.columns import names
 from aspin.core.numerics.arrays import Array
 from aspin.reading.cells.column import INFINITE, Column, Kind
 from aspin.reading.cells.grid import Percentage
 from aspin.reading.columns import numerals
-from aspin.reading.columns.budget import names
 
 # Uncertainties are written to two digits, so two routes to one figure can differ by this part.
 ROUNDING = 0.05

@@ -4,9 +4,9 @@ import re
 
 import numpy as np
 
+from aspin.analyses.budget.columns.figures import ROUNDING, Figures
 from aspin.core.numerics.arrays import Array
 from aspin.reading.cells.column import Kind, key
-from aspin.reading.columns.budget.figures import ROUNDING, Figures
 from aspin.reading.columns.sheet import Sheet
 from aspin.reading.rows.decisions import question
 

@@ -4,12 +4,12 @@ import warnings
 
 import numpy as np
 
+from aspin.analyses.budget.columns import names
+from aspin.analyses.budget.columns.figures import ROUNDING, Figures
 from aspin.core.arguments import DEGREES_OF_FREEDOM, FINITE, NON_NEGATIVE
 from aspin.core.numerics.arrays import Array
 from aspin.reading.cells.column import Column, Kind, key, kind_of, listing
 from aspin.reading.columns import numerals
-from aspin.reading.columns.budget import names
-from aspin.reading.columns.budget.figures import ROUNDING, Figures
 from aspin.reading.columns.sheet import Sheet
 from aspin.reading.rows.headers import is_subheader
 

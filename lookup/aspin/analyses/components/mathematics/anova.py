@@ -11,8 +11,8 @@ from math import prod
 
 import numpy as np
 
+from aspin.analyses.moments import Centred
 from aspin.core.numerics.arrays import Array
-from aspin.inference.moments import Centred
 
 _CELLS_LISTED = 6
 

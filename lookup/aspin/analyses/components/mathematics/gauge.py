@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from numbers import Integral
 
-from aspin.inference import anova
+from aspin.analyses.components.mathematics import anova
 
 # The conventions of gauge studies: the spread is six standard deviations, and √2 is taken to two decimals.
 SPREAD = 6

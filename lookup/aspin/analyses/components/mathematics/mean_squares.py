@@ -7,10 +7,10 @@ from typing import Any, Self
 import numpy as np
 from scipy import special
 
+from aspin.analyses.components.mathematics import anova
 from aspin.core.components.query import TotalInterval, total_interval
 from aspin.core.intervals import ConfidenceInterval
 from aspin.core.numerics.arrays import Array, Values
-from aspin.inference import anova
 
 # A mean square's weight that is below this is what rounding left of two that cancel.
 _CANCELLED = 1e-14

@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
+from aspin.analyses.components.mathematics.mean_squares import MeanSquares, limits_around
 from aspin.core.numerics.arrays import Array, Values
 from aspin.core.numerics.roots import find_root
 from aspin.core.numerics.variance_ratio import log_f
-from aspin.inference.mean_squares import MeanSquares, limits_around
 
 # A ratio of variances whose logarithm is beyond this is zero or infinite: the smaller is only rounding.
 _FURTHEST = 80.0

@@ -5,11 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from aspin.analyses.means import guesses
+from aspin.analyses.means.columns import group_summaries
+from aspin.analyses.means.columns.group_summaries import GroupSummaries
 from aspin.core.numerics.arrays import Array
-from aspin.reading.cells.column import Column, Kind, key, listing
-from aspin.reading.columns import arrangement, group_summaries, groups, numerals, replicates
-from aspin.reading.columns.group_summaries import GroupSummaries
-from aspin.reading.columns.roles import Role, note_other_labels, roles_of
+from aspin.reading.cells.column import Column, Kind, listing
+from aspin.reading.columns import groups, numerals, replicates
+from aspin.reading.columns.measured import named_columns, stacked
+from aspin.reading.columns.roles import note_other_labels
 from aspin.reading.columns.sheet import Sheet
 from aspin.reading.rows.ledger import Ledger
 from aspin.reading.source import Source
@@ -20,15 +23,6 @@ class Samples(NamedTuple):
 
     values: dict[str, Array]
     origin: float
-    ledger: Ledger
-
-
-class Vectors(NamedTuple):
-    """Two named samples with a column for each variable, each measured from its own origin."""
-
-    values: dict[str, Array]
-    origins: Array
-    variables: list[str]
     ledger: Ledger
 
 
@@ -69,69 +63,10 @@ def any_form(
     if group_summaries.has_a_row_for_each_group(sheet) or group_summaries.has_a_column_for_each_group(sheet):
         return group_summaries.read(sheet, chosen)
     group_summaries.check_not_under_each_name(sheet)
-    found = arrangement.find(sheet, labelled_only=bool(chosen))
-    if isinstance(found, arrangement.LongForm):
+    found = guesses.find(sheet, labelled_only=bool(chosen))
+    if isinstance(found, guesses.LongForm):
         return _by_label(sheet, [found.measured], [found.labels], chosen, control)
     return _by_column(sheet, found)
-
-
-def vectors(source: Source, group: str, names: Sequence[str], chosen: Sequence[str]) -> Vectors:
-    """The named variables, or else every measurement, in two groups."""
-    sheet = Sheet(source, [group, *names])
-    label_column = sheet.column(group)
-    variables = named_columns(sheet, names) or _every_measurement(sheet, label_column)
-    *measured, labels = sheet.readings(variables, [label_column])
-    *measured, labels = sheet.complete(measured, [labels], named=chosen)
-    mark, members = sheet.decimal_mark(measured), groups.members(labels, chosen, sheet.ledger)
-    if len(members) > 2:
-        raise ValueError(
-            f"column {labels.name!r} has {len(members)} group(s): {listing(list(members))}; "
-            "choose two with --groups A B"
-        )
-    if names:
-        note_other_labels(sheet, [*variables, label_column])
-    origins, pairs = zip(
-        *(numerals.measurements([c[k] for k in members.values()], mark) for c in measured), strict=True
-    )
-    tables = map(np.column_stack, zip(*pairs, strict=True))
-    return Vectors(
-        dict(zip(members, tables, strict=True)), np.array(origins), [c.name for c in measured], sheet.ledger
-    )
-
-
-def named_columns(sheet: Sheet, names: Sequence[str]) -> list[Column]:
-    """The columns that the user asked for. One given by its number is taken at its word."""
-    columns = [sheet.column(name) for name in names]
-    by_name = [column for column, name in zip(columns, names, strict=True) if key(column.name) == key(name)]
-    replicates.check_nothing_beside(sheet, by_name, columns)
-    return columns
-
-
-def _every_measurement(sheet: Sheet, labels: Column) -> list[Column]:
-    roles = roles_of(
-        sheet, [column for column in arrangement.outside_the_margin(sheet) if column is not labels]
-    )
-    measured = [column for column, role in roles.items() if role == Role.MEASUREMENT]
-    if not measured:
-        raise ValueError(f"there is no column of measurements beside {labels.name!r}; name one with --value")
-    if unnamed := [column.title for column in measured if not column.name]:
-        raise ValueError(f"column {unnamed[0]} has numbers and no name; name the variables with --value")
-    arrangement.note_unused(sheet, roles, measured)
-    return measured
-
-
-def stacked(
-    sheet: Sheet, measured: Sequence[Column], labels: Sequence[Column], named: Sequence[str] = ()
-) -> tuple[list[Column], list[Column]]:
-    """Each column's readings; and the labels of them all, one column's after another's."""
-    columns = sheet.readings(measured, labels)
-    measured, labels = columns[: len(measured)], columns[len(measured) :]
-    unit = "reading" if len(measured) > 1 else "row"
-    parts = [sheet.complete([column], labels, unit, named) for column in measured]
-    if len(parts) == 1:
-        return parts[0][:1], parts[0][1:]
-    rows = np.searchsorted(labels[0].rows, np.concatenate([part[0].rows for part in parts]))
-    return [part[0] for part in parts], [column[rows] for column in labels]
 
 
 def _by_label(

@@ -9,15 +9,15 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
+from aspin.analyses import display
+from aspin.analyses.budget.mathematics import MeanResult, linear_combination
+from aspin.analyses.means.mathematics.two_samples import NanPolicy, compare_summaries, readings, summarise
+from aspin.analyses.moments import Summary
 from aspin.core.arguments import PROBABILITY, Floats, check_choice
 from aspin.core.intervals import ConfidenceInterval
 from aspin.core.means import methods
 from aspin.core.means.sides import Alternative
 from aspin.core.numerics.arrays import Array, quiet_underflow
-from aspin.inference import display
-from aspin.inference.linear import MeanResult, linear_combination
-from aspin.inference.means import NanPolicy, compare_summaries, readings, summarise
-from aspin.inference.moments import Summary
 
 MAX_GROUPS = 500
 ADJUSTMENTS = ("bonferroni", "holm")

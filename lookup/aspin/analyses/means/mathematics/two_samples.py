@@ -8,14 +8,14 @@ import numpy as np
 from numpy.lib.array_utils import normalize_axis_tuple
 from numpy.typing import ArrayLike
 
+from aspin.analyses.budget.mathematics import MeanResult, infer
+from aspin.analyses.moments import Summary
 from aspin.core.arguments import FINITE, NON_NEGATIVE, Domain, Floats, Scalar, check_choice, masked
 from aspin.core.errors import warn
 from aspin.core.means import methods
 from aspin.core.means.method import ASPIN_ORDER, Method
 from aspin.core.means.sides import Alternative
 from aspin.core.numerics.arrays import Array, broadcast_shape, quiet_underflow
-from aspin.inference.linear import MeanResult, infer
-from aspin.inference.moments import Summary
 
 NanPolicy: TypeAlias = Literal["propagate", "omit", "raise"]
 Axes: TypeAlias = int | tuple[int, ...] | None

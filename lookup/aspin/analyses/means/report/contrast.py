@@ -4,11 +4,11 @@ from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import Any
 
+from aspin.analyses.budget.mathematics import MeanResult
+from aspin.analyses.means.report.differences import OUTCOMES, group_row, outcome_cells
 from aspin.core.errors import with_caution
-from aspin.inference.linear import MeanResult
 from aspin.printing.formats.figures import label, number, percent, resolved, sidedness
 from aspin.printing.formats.report import Report, Row, Section, footnote
-from aspin.printing.reports.means import OUTCOMES, group_row, outcome_cells
 
 
 def report(

@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
+from aspin.analyses.means.mathematics.many_groups import Family
+from aspin.analyses.moments import Summary
 from aspin.core.errors import with_caution
 from aspin.core.means.sides import Alternative
 from aspin.core.numerics.arrays import Array
-from aspin.inference.groups import Family
-from aspin.inference.moments import Summary
 from aspin.printing.formats.figures import label, limits, number, percent, resolved, sidedness
 from aspin.printing.formats.report import Marked, Report, Row, Section, footnote, mark
 

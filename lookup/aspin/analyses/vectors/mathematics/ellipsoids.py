@@ -11,6 +11,7 @@ simulates it for 2 to 10 variables and α from 0.1 to 0.001. The same formulas s
 import numpy as np
 from scipy import special
 
+from aspin.analyses.vectors.mathematics.laws import Problem, chi_square, hotelling
 from aspin.core.arguments import PROBABILITY
 from aspin.core.means import methods
 from aspin.core.means.method import Method
@@ -18,7 +19,6 @@ from aspin.core.means.variances import Variances
 from aspin.core.numerics import student
 from aspin.core.numerics.arrays import Array, Values
 from aspin.core.numerics.roots import find_root
-from aspin.inference.vector_laws import Problem, chi_square, hotelling
 
 # A p-value is sought between these normal deviates. Beyond them it is given as 1 or 0.
 _FIRST_DEVIATE, _LAST_DEVIATE = student.deviate(1 - 1e-15), student.deviate(PROBABILITY.low)

@@ -2,21 +2,21 @@
 
 from collections.abc import Callable
 
+from aspin.analyses.vectors.mathematics import ellipsoids, laws
+from aspin.analyses.vectors.mathematics.laws import Law, Problem
 from aspin.core.errors import AccuracyWarning, warn
-from aspin.inference import vector_ellipsoids, vector_laws
-from aspin.inference.vector_laws import Law, Problem
 
 APPROXIMATIONS: dict[str, Callable[[Problem], Law]] = {
-    "yao": vector_laws.yao,
-    "james": vector_laws.james,
-    "johansen": vector_laws.johansen,
-    "nel-van-der-merwe": vector_laws.nel_van_der_merwe,
-    "krishnamoorthy-yu": vector_laws.krishnamoorthy_yu,
+    "yao": laws.yao,
+    "james": laws.james,
+    "johansen": laws.johansen,
+    "nel-van-der-merwe": laws.nel_van_der_merwe,
+    "krishnamoorthy-yu": laws.krishnamoorthy_yu,
 }
 METHODS: dict[str, Callable[[Problem], Law]] = {
     **APPROXIMATIONS,
-    "banerjee": vector_ellipsoids.Banerjee,
-    "calibrated": vector_ellipsoids.Calibrated,
+    "banerjee": ellipsoids.Banerjee,
+    "calibrated": ellipsoids.Calibrated,
 }
 
 # In simulation, an approximation's worst size depends on little but the lesser f over p. At this ratio a 5%

@@ -10,13 +10,13 @@ from typing import overload
 import numpy as np
 from numpy.typing import ArrayLike
 
+from aspin.analyses import display
+from aspin.analyses.moments import Centred
+from aspin.analyses.vectors.mathematics.laws import Law, Problem, ScaledF
+from aspin.analyses.vectors.mathematics.methods import METHODS, warn_if_unreliable
 from aspin.core.arguments import FINITE, PROBABILITY, Floats, Scalar, check_choice
 from aspin.core.intervals import ConfidenceInterval
 from aspin.core.numerics.arrays import Array, Values, blockwise, quiet_underflow
-from aspin.inference import display
-from aspin.inference.moments import Centred
-from aspin.inference.vector_laws import Law, Problem, ScaledF
-from aspin.inference.vector_methods import METHODS, warn_if_unreliable
 
 # An eigenvalue of the correlation matrix this small leaves Q about four digits.
 _SINGULAR = 1e-12

@@ -1,0 +1,1 @@
+"""Precision and gauge studies: `aspin components` and `variance_components`."""

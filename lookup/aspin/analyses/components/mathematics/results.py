@@ -1,0 +1,165 @@
+"""The results of a study: each variance with its limits, and what a reader should know of them."""
+
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass
+from typing import TYPE_CHECKING
+
+from aspin.analyses import display
+from aspin.analyses.components.mathematics import gauge
+from aspin.core.arguments import POSITIVE
+from aspin.core.intervals import ConfidenceInterval
+from aspin.core.optional import data_frame
+
+if TYPE_CHECKING:
+    import pandas
+
+
+@dataclass(frozen=True)
+class Variance:
+    """A variance, and the same as a standard deviation.
+
+    Attributes
+    ----------
+    estimate, low, high : float
+        The unbiased estimate, negative components included, and its limits by `method`.
+    sd, sd_low, sd_high : float
+        With a negative component counted as zero. The limits are the roots of `low` and `high`, except that
+        the upper one then counts it as zero too.
+    cv : float
+        `sd` over the mean; NaN unless the mean is above the total's standard deviation.
+    """
+
+    estimate: float
+    low: float
+    high: float
+    method: str
+    sd: float
+    sd_low: float
+    sd_high: float
+    cv: float
+
+
+@dataclass(frozen=True)
+class Component(Variance):
+    """One source of variance, with its line of the analysis and its share of the total."""
+
+    source: str
+    df: int
+    sum_of_squares: float
+    mean_square: float
+    share: float
+    reliable: bool
+
+
+@dataclass(frozen=True)
+class Share:
+    """A fraction, and its limits."""
+
+    estimate: float
+    low: float
+    high: float
+
+
+@dataclass(frozen=True)
+class Intraclass(Share):
+    """The groups' share of the total variance, with its limits from F."""
+
+
+@dataclass(frozen=True)
+class VarianceComponents:
+    """An analysis of variance components.
+
+    Attributes
+    ----------
+    components : tuple of Component
+        The last is the residual, whose standard deviation is the repeatability.
+    total : Variance
+        Their sum. Its standard deviation is the intermediate precision only if one sample was measured
+        throughout, in one laboratory.
+    intraclass : Intraclass or None
+        For a one-way layout.
+    layout : {"one-way", "nested", "crossed"}
+    mean : float
+    observations : int
+    replicates : float
+        The count in each cell; if the layout is not `balanced`, the harmonic mean of the counts.
+    part : str or None
+        The name of the factor that was measured. Without one, the attributes below are None too.
+    gauge : Variance
+        Every component but the parts'.
+    reproducibility : Variance
+        The gauge less the residual; None if that leaves nothing to estimate, as with one factor.
+    study_share : Share
+        The gauge's standard deviation over the total's.
+    distinct_categories : int
+        1.41 times the parts' standard deviation over the gauge's, rounded down; ``inf`` if the gauge's is 0.
+    distinct_categories_interval : ConfidenceInterval
+    """
+
+    components: tuple[Component, ...]
+    total: Variance
+    intraclass: Intraclass | None
+    layout: str
+    mean: float
+    observations: int
+    replicates: float
+    balanced: bool
+    confidence_level: float
+    part: str | None = None
+    gauge: Variance | None = None
+    reproducibility: Variance | None = None
+    study_share: Share | None = None
+    distinct_categories: float | None = None
+    distinct_categories_interval: ConfidenceInterval[float] | None = None
+
+    def tolerance_share(self, width: float) -> Share:
+        """Six of the gauge's standard deviations, over the width between the specification limits."""
+        if self.gauge is None:
+            raise ValueError("a tolerance needs a gauge study; name the factor measured with --part (part=)")
+        scale = gauge.SPREAD / float(POSITIVE.check("the tolerance's width", width))
+        return Share(scale * self.gauge.sd, scale * self.gauge.sd_low, scale * self.gauge.sd_high)
+
+    def to_pandas(self) -> "pandas.DataFrame":
+        """A row for each component, one for the total, and then a gauge study's two."""
+        sums = (asdict(variance) | {"source": name, "share": share} for name, variance, share in self._sums())
+        return data_frame([{"source": row["source"]} | row for row in [*map(asdict, self.components), *sums]])
+
+    def __str__(self) -> str:
+        named = [*((c.source, c, c.share) for c in self.components), *self._sums()]
+        rows = [(name, v.estimate, v.low, v.high, v.sd, f"{share:.1%}", v.method) for name, v, share in named]
+        title = f"Variance components, {self.layout} layout: {100 * self.confidence_level:g}% intervals"
+        header = ["source", "variance", "low", "high", "sd", "share", "method"]
+        return "\n".join([display.columns(title, header, rows), *self._notes()])
+
+    def _sums(self) -> list[tuple[str, Variance, float]]:
+        sums = {"total": self.total, "reproducibility": self.reproducibility, "gauge": self.gauge}
+        return [(name, v, (v.sd / self.total.sd) ** 2) for name, v in sums.items() if v]
+
+    def _notes(self) -> Iterator[str]:
+        if self.study_share:
+            yield (
+                f"The gauge's sd is {self.study_share.estimate:.1%} of the total's. "
+                f"Distinct categories: {self.distinct_categories}."
+            )
+        elif self.layout == "crossed":
+            yield "If one factor is the thing measured, part= gives the gauge's variance without it."
+        yield from caveats(self)
+
+
+def caveats(result: VarianceComponents) -> Iterator[str]:
+    """What a reader of these figures should know of the design and the data."""
+    if result.replicates == 1:
+        mixed = "the interaction" if result.layout == "crossed" else "the innermost factor"
+        yield f"There are no replicates, so the residual holds {mixed} as well as the repeatability."
+    if any(c.estimate < 0 for c in result.components):
+        yield (
+            "A component is negative by chance, when its mean square is below the one it is compared with. "
+            "It counts as zero in every standard deviation, CV, share and ratio, and in their upper limits."
+        )
+    if not result.components[-1].estimate:
+        yield "No repeated reading differs, so rounding hides the repeatability; it is not truly zero."
+    if not result.balanced:
+        yield (
+            "The counts are unequal, so the cell means were analysed, with the harmonic mean of the "
+            f"counts, {result.replicates:.4g}, as the number of replicates."
+        )

@@ -1,0 +1,1 @@
+"""From samples, or their summaries, to tests and intervals for differences of means."""

@@ -1,0 +1,1 @@
+"""The reports of `aspin means`: on differences between groups, or on one contrast."""

@@ -1,0 +1,1 @@
+"""Tests and intervals for two mean vectors. Start reading at `two_samples.py`."""
