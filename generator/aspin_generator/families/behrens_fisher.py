@@ -6,7 +6,6 @@ import numpy as np
 from mpmath import mp
 from scipy import special
 
-import aspin
 import aspin.core.means.behrens
 from aspin.core.means.methods import banerjee
 from aspin.core.means.methods.behrens_fisher import Fiducial
@@ -99,10 +98,10 @@ def check(table: Table, run: Runner, rng: np.random.Generator, points: int) -> l
         stored, labels = classical_points(table, f"classical/{name}/critical_value", rng, points // 10 + 1)
         true = run.map(f"{name} check", _true_cell, np.column_stack(list(labels.values())).tolist())
         findings.append(Finding.worst(f"{name}_error", np.abs(stored / true - 1), labels, 1e-15))
-    return [*findings, _sum_error(run, rng, points // 10 + 1)]
+    return [*findings, _sum_error(method, run, rng, points // 10 + 1)]
 
 
-def _sum_error(run: Runner, rng: np.random.Generator, count: int) -> Finding:
+def _sum_error(method: Fiducial, run: Runner, rng: np.random.Generator, count: int) -> Finding:
     """The tail at the quantile of three to six terms, which lookup integrates."""
     cases = []
     for last, exponent in zip(
@@ -110,7 +109,9 @@ def _sum_error(run: Runner, rng: np.random.Generator, count: int) -> Finding:
     ):
         dfs = [*rng.choice([1.0, 3, 5, 9, 21], rng.integers(2, 6)).tolist(), min(last, 1e6)]
         scales, p = (10 ** rng.uniform(-2, 0, len(dfs))).tolist(), 0.4 * 2.5e-8 ** float(exponent)
-        cases.append((aspin.BehrensFisher(dfs, scales).isf(p), dfs, scales, p))
+        scale = np.hypot.reduce(scales)
+        terms = Variances(tuple(np.array(dfs)), tuple((np.array(scales) / scale) ** 2))
+        cases.append((float(scale * method.quantile(np.float64(p), terms)), dfs, scales, p))
     true = run.map("many terms", student_sum.tail, [case[:3] for case in cases], 10)
     tails = np.array([p for *_, p in cases])
     inputs = {
