@@ -34,7 +34,7 @@ def test_both_routes_find_the_tail_of_a_pooled_variance(probability):
 def test_the_search_finds_where_mls_misses(monkeypatch):
     design = np.array([2.0, 18, 60]), special.ndtri(0.975), 1, store.current_folder()[total.TABLE]
     assert 0.99 < totals.search(*design)[0] < 1.01
-    monkeypatch.setattr(total, "Calibrated", lambda _: total.mls)
+    monkeypatch.setattr(total, "CalibratedTotal", lambda _: total.mls)
     assert totals.search(*design)[0] > 1.9
 
 
@@ -50,7 +50,7 @@ def test_nine_small_excesses_would_add_up_without_the_margin(monkeypatch, r, pro
 
 
 def test_the_audit_fails_a_rule_that_misses(monkeypatch):
-    monkeypatch.setattr(total, "Calibrated", lambda _: lambda m, nu, z: sum(m))
+    monkeypatch.setattr(total, "CalibratedTotal", lambda _: lambda m, nu, z: sum(m))
     with ThreadPoolExecutor(1) as executor:
         run, table = Runner(executor, total.TABLE), store.current_folder()[total.TABLE]
         by_lines, confirmed, _ = totals.audit(table, run, np.random.default_rng(1), 6)

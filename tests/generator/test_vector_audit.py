@@ -49,11 +49,11 @@ def test_the_designs_cover_the_audited_range():
 
 @pytest.mark.parametrize(("excess", "passes"), [(1, True), (1.03, False)])
 def test_the_audit_sees_three_percent_too_many_rejections_at_the_least_level(monkeypatch, excess, passes):
-    class Lax(vectors.Calibrated):
+    class Lax(vectors.CalibratedEllipsoid):
         def squared_radii(self, alpha):
             return super().squared_radii(excess * alpha)
 
-    monkeypatch.setattr(vectors, "Calibrated", Lax)
+    monkeypatch.setattr(vectors, "CalibratedEllipsoid", Lax)
     monkeypatch.setattr(vectors, "random_design", lambda _: Design((6, 20), (0.9999, 0.9999), 0.001))
     with ThreadPoolExecutor(1) as executor:
         banerjee, calibrated = vectors.audit(

@@ -144,7 +144,7 @@ def _dfs(coordinates: Array, count: int) -> Array:
 
 
 def _limit(table: Table, dfs: Array, z: float) -> Limit:
-    return partial(total.Calibrated({table.name: table}), nu=list(dfs), z=np.float64(z))
+    return partial(total.CalibratedTotal({table.name: table}), nu=list(dfs), z=np.float64(z))
 
 
 def _ratios(lines: Lines, logs: Array, count: int) -> Array:

@@ -5,7 +5,11 @@ from functools import partial
 import numpy as np
 from scipy import special
 
-from aspin.analyses.vectors.mathematics.ellipsoids import MOST_CORRECTED, Banerjee, Calibrated
+from aspin.analyses.vectors.mathematics.ellipsoids import (
+    MOST_CORRECTED,
+    BanerjeeEllipsoid,
+    CalibratedEllipsoid,
+)
 from aspin.core.means import methods
 from aspin.core.numerics.arrays import Array
 from aspin.core.store import Table
@@ -73,8 +77,8 @@ def random_design(rng: np.random.Generator) -> Design:
 
 
 def _sizes(design: Design, seed: int, draws: int, table: Table) -> Array:
-    calibrated = partial(Calibrated, two_samples=methods.METHODS[table.name]({table.name: table}))
-    return size_ratios(design, [Banerjee, calibrated], draws, np.random.default_rng(seed))
+    calibrated = partial(CalibratedEllipsoid, two_samples=methods.METHODS[table.name]({table.name: table}))
+    return size_ratios(design, [BanerjeeEllipsoid, calibrated], draws, np.random.default_rng(seed))
 
 
 def _worst(rule: str, designs: list[Design], ratio: Array, error: Array) -> Finding:

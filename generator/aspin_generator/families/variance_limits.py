@@ -28,11 +28,11 @@ _TIGHT = ((4, 5), (9, 10), (50, 8))
 
 
 def _difference(table: Table, m1: Values, m2: Values, r1: Values, r2: Values, z: Values) -> Values:
-    return calibrated.Calibrated({table.name: table}).limit(m1, m2, r1, r2, z)
+    return calibrated.CalibratedDifference({table.name: table}).limit(m1, m2, r1, r2, z)
 
 
 def _total(table: Table, m1: Values, m2: Values, r1: Values, r2: Values, z: Values) -> Values:
-    return total.Calibrated({table.name: table})((m1, m2), (r1, r2), z)
+    return total.CalibratedTotal({table.name: table})((m1, m2), (r1, r2), z)
 
 
 @dataclass(frozen=True)

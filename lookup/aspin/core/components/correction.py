@@ -35,7 +35,7 @@ def group(lower: bool, first_fewer: bool) -> str:
     return f"dense/{'lower' if lower else 'upper'}_{'r1' if first_fewer else 'r2'}_fewer"
 
 
-class Correction:
+class LimitCorrection:
     """The series of one table. A symmetric problem has only those with r₁ ≤ r₂."""
 
     def __init__(self, table: Table, symmetric: bool) -> None:

@@ -7,7 +7,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from aspin.core.components.correction import Correction, balance
+from aspin.core.components.correction import LimitCorrection, balance
 from aspin.core.numerics.arrays import Values
 from aspin.core.numerics.student import df_coordinate
 from aspin.core.numerics.variance_ratio import log_f
@@ -52,7 +52,7 @@ def satterthwaite(m: Sequence[Values], nu: Sequence[Values], z: Values) -> Value
     return sum(m) * np.exp(-log_f(df, np.float64(np.inf), z))
 
 
-class Calibrated:
+class CalibratedTotal:
     """`mls`, stretched or shrunk until its true tail is at most the nominal one.
 
     Let aᵢ be the distance from Mᵢ to its own limit, wᵢ = aᵢ²/Σaⱼ², and Fᵢⱼ the stored factor for terms i
@@ -64,7 +64,7 @@ class Calibrated:
     """
 
     def __init__(self, tables: Tables) -> None:
-        self._correction = Correction(tables[TABLE], symmetric=True)
+        self._correction = LimitCorrection(tables[TABLE], symmetric=True)
 
     def __call__(self, m: Sequence[Values], nu: Sequence[Values], z: Values) -> Values:
         if len(m) > MOST_TERMS:
@@ -95,13 +95,13 @@ class Calibrated:
 
 
 def calibrated(m: Sequence[Values], nu: Sequence[Values], z: Values) -> Values:
-    """`Calibrated`, on the current tables."""
+    """`CalibratedTotal`, on the current tables."""
     return _load(current_folder())(m, nu, z)
 
 
 @lru_cache(maxsize=8)
-def _load(folder: Folder) -> Calibrated:
-    return Calibrated(folder)
+def _load(folder: Folder) -> CalibratedTotal:
+    return CalibratedTotal(folder)
 
 
 METHODS: dict[str, Limit] = {"calibrated": calibrated, "mls": mls, "satterthwaite": satterthwaite}

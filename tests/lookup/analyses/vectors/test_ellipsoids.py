@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose
 from scipy import linalg, stats
 
 from aspin import compare_mean_vectors, compare_mean_vectors_from_stats, compare_means, critical_value
-from aspin.analyses.vectors.mathematics.ellipsoids import Calibrated
+from aspin.analyses.vectors.mathematics.ellipsoids import CalibratedEllipsoid
 from aspin.analyses.vectors.mathematics.laws import Problem
 
 RULES = ["banerjee", "calibrated"]
@@ -59,7 +59,7 @@ def test_the_p_value_is_the_level_at_which_the_rule_just_rejects(pair, method, d
 @pytest.mark.parametrize(("p", "f"), [(2, (2, 1000)), (3, (4, 19)), (10, (10, 10_000)), (10, (13, 14))])
 def test_every_axis_grows_as_the_level_falls(p, f):
     first = np.exp(np.linspace(-70, 10, 30 * p)).reshape(30, p, 1) * np.eye(p)
-    law = Calibrated(Problem(np.ones((30, p)), (first, np.eye(p)), f))
+    law = CalibratedEllipsoid(Problem(np.ones((30, p)), (first, np.eye(p)), f))
     levels = stats.norm.sf([*np.linspace(-5, 8, 100), 12, 20])
     assert np.all(np.diff([law.squared_radii(alpha) for alpha in levels], axis=0) > 0)
 
@@ -114,4 +114,4 @@ def test_power(p, f, least):
     rng, count = np.random.default_rng(3), 100_000
     s = [a.mT @ a / (2 * df) for df in f for a in [rng.normal(size=(count, df, p))]]
     problem = Problem(rng.normal(np.sqrt((12 + 2 * p) / p), 1, (count, p)), s, f)
-    assert np.mean(problem.q > Calibrated(problem).critical_value(0.05)) > least
+    assert np.mean(problem.q > CalibratedEllipsoid(problem).critical_value(0.05)) > least

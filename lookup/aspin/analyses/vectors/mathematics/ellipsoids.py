@@ -28,7 +28,7 @@ _GREATEST_POINT = 1e300
 MOST_CORRECTED = 10
 
 
-class Banerjee:
+class BanerjeeEllipsoid:
     """V² = c₁k₁ + c₂k₂, where kᵢ is Hotelling's T²(p, fᵢ) point: reject when y'(k₁S₁ + k₂S₂)⁻¹y > 1.
 
     As a law of Q, it holds for the observed direction of y.
@@ -80,7 +80,7 @@ class Banerjee:
         return [c * np.where(c > 0, k, 0) for c, k in zip(self._shares, points, strict=True)]
 
 
-class Calibrated(Banerjee):
+class CalibratedEllipsoid(BanerjeeEllipsoid):
     """Banerjee's V on each axis, times r^κ, where r is the two-sample `calibrated` value over Banerjee's.
 
     r is read where the samples have the same weights, cᵢtᵢ² ∝ cᵢkᵢ. Its degrees of freedom are

@@ -15,8 +15,8 @@ APPROXIMATIONS: dict[str, Callable[[Problem], Law]] = {
 }
 METHODS: dict[str, Callable[[Problem], Law]] = {
     **APPROXIMATIONS,
-    "banerjee": ellipsoids.Banerjee,
-    "calibrated": ellipsoids.Calibrated,
+    "banerjee": ellipsoids.BanerjeeEllipsoid,
+    "calibrated": ellipsoids.CalibratedEllipsoid,
 }
 
 # In simulation, an approximation's worst size depends on little but the lesser f over p. At this ratio a 5%

@@ -9,7 +9,12 @@ from aspin.core.store import Folder, current_folder
 
 METHODS: dict[str, type[ComponentMethod]] = {
     method.name: method
-    for method in (green.Green, calibrated.Calibrated, mls.ModifiedLargeSample, satterthwaite.Satterthwaite)
+    for method in (
+        green.Green,
+        calibrated.CalibratedDifference,
+        mls.ModifiedLargeSample,
+        satterthwaite.SatterthwaiteDifference,
+    )
 }
 
 

@@ -5,7 +5,7 @@ from typing import cast
 
 import numpy as np
 
-from aspin.core.components.correction import Correction, balance
+from aspin.core.components.correction import LimitCorrection, balance
 from aspin.core.components.method import ComponentMethod
 from aspin.core.numerics.arrays import Values, collapse
 from aspin.core.numerics.student import df_coordinate
@@ -35,7 +35,7 @@ def bend_scale(r1: Values, r2: Values) -> Values:
     return df_coordinate(np.maximum(r1, r2))
 
 
-class Calibrated(ComponentMethod):
+class CalibratedDifference(ComponentMethod):
     """A straight line through the exact ends, bent as far as the generator's optimiser found safe."""
 
     name = "calibrated"
@@ -44,7 +44,7 @@ class Calibrated(ComponentMethod):
 
     def __init__(self, tables: Tables) -> None:
         super().__init__(tables)
-        self._correction = Correction(tables[TABLE], symmetric=False)
+        self._correction = LimitCorrection(tables[TABLE], symmetric=False)
 
     def limit(self, m1: Values, m2: Values, nu1: Values, nu2: Values, z: Values) -> Values:
         log_ratio = log_f(nu1, nu2, z)

@@ -7,7 +7,7 @@ from aspin.core.numerics.arrays import Values, split
 from aspin.core.numerics.variance_ratio import log_f
 
 
-class Satterthwaite(ComponentMethod):
+class SatterthwaiteDifference(ComponentMethod):
     """Treats M₁ − M₂ as a multiple of χ² with the right variance, which needs M₁ > M₂."""
 
     name = for_total = "satterthwaite"
