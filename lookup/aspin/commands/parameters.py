@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from decimal import Decimal, DecimalException
 from pathlib import Path
 from typing import Any, TypeVar
@@ -11,6 +11,7 @@ import click
 import numpy as np
 
 from aspin.core.arguments import ANGLE, PROBABILITY
+from aspin.core.means import methods
 from aspin.core.means.method import ASPIN_ORDER
 from aspin.core.means.sides import ALTERNATIVES
 from aspin.core.numerics.arrays import Values
@@ -123,6 +124,18 @@ def share_at(theta: Values) -> Values:
 def note(message: str) -> None:
     """Tell the user something that is not a result."""
     click.echo(f"note: {message}", err=True)
+
+
+def served(names: Collection[str] = methods.METHODS) -> list[str]:
+    """Return those of the methods that the folder of tables can serve, and tell the user of the others.
+
+    This is for a command that runs every method. One that was asked for by name must not pass through here,
+    because its missing table is an error.
+    """
+    present, left_out = methods.servable(names)
+    if left_out:
+        note(left_out)
+    return present
 
 
 def note_large_alpha(alpha: float) -> None:

@@ -54,7 +54,7 @@ def query(
     Example: aspin query 6 8 0.75 --alpha 0.01 --statistic 3.1
     """
     given = {"alpha": alpha} if statistic is None else {"alpha": alpha, "statistic": statistic}
-    names = tuple(dict.fromkeys(names or METHODS))
+    names = tuple(dict.fromkeys(names or parameters.served()))
     if source is not None:
         if (nu1, theta) != (None, None):
             raise click.UsageError("give either NU1 NU2 C or --file, not both")

@@ -42,7 +42,7 @@ def test_an_unusable_file_is_named_with_its_remedy(tables, monkeypatch, cli, dam
         TableError, match=f"behrens-fisher.h5 .*{message}.*aspin-generate build behrens-fisher"
     ):
         query(tables, monkeypatch)
-    assert "behrens-fisher.h5" in cli("query 6 8 0.75").refusal
+    assert "behrens-fisher.h5" in cli("query 6 8 0.75 --method behrens-fisher").refusal
     assert critical_value(6, 8, 0.75, method="banerjee") > 0
 
 

@@ -3,8 +3,14 @@
 import io
 import os
 import posixpath
+import shlex
+import subprocess
+import sys
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
+from importlib import resources
+from importlib.resources.abc import Traversable
 from pathlib import Path
 from typing import Any, Protocol
 
@@ -18,6 +24,8 @@ from aspin.core.numerics.tensor import Axis, Tensor, chebyshev
 
 FORMAT_VERSION = 3
 FOLDER_VARIABLE = "ASPIN_TABLES"
+# Every table that a full build writes. A table that serves one method has that method's name.
+NAMES = ("calibrated", "behrens-fisher", "welch-aspin", "green", "difference", "total")
 _NEW_IN_FORMAT_2 = frozenset({"difference", "total"})
 
 
@@ -91,9 +99,30 @@ class Folder:
     def __getitem__(self, name: str) -> Table:
         return _read_once(name, self.holding(name))
 
+    def has(self, name: str) -> bool:
+        """Return whether there is a file from which this folder serves the table.
+
+        The file is not opened, so a damaged table counts as present, and raises `TableError` when it is used.
+        """
+        return _exists(name, self.holding(name))
+
+    def own_tables(self) -> list[str]:
+        """Return the names of the tables whose files are in this very folder.
+
+        A folder that does not exist, or that holds no table at all, is surely not the one that was meant,
+        and raises `TableError`.
+        """
+        folder = Path(self.path)
+        names = [name for name in NAMES if _exists(name, folder)]
+        if not names:
+            problem = "holds no table" if folder.is_dir() else "is missing, or is not a folder"
+            remedy = "reinstall aspin" if self == SHIPPED else "name another folder"
+            raise TableError(f"{folder} {problem}; {remedy}, or fill it with `{build_command([], folder)}`")
+        return names
+
     def holding(self, name: str) -> Path:
         """The folder that serves a table: this one, or the shipped one for a table newer than this folder."""
-        absent = name in _NEW_IN_FORMAT_2 and not file_path(name, Path(self.path)).exists()
+        absent = name in _NEW_IN_FORMAT_2 and not _exists(name, Path(self.path))
         return Path(SHIPPED.path if absent and Path(self.path).is_dir() else self.path)
 
 
@@ -111,10 +140,27 @@ def file_path(name: str, folder: Path) -> Path:
     return folder / f"{name}.h5"
 
 
+def build_command(names: Sequence[str], folder: Path) -> str:
+    """Return the command that builds these tables, or all if none is named, quoted for the user's shell."""
+    words = ["aspin-generate", "build", *names, "--out", str(folder)]
+    return subprocess.list2cmdline(words) if sys.platform == "win32" else shlex.join(words)
+
+
+def _file(name: str, folder: Path) -> Traversable:
+    """Return a table's file. The shipped ones may be inside a zip file, where no `Path` reaches."""
+    path = file_path(name, folder)
+    return resources.files(aspin_tables) / path.name if str(folder) == SHIPPED.path else path
+
+
+def _exists(name: str, folder: Path) -> bool:
+    file = _file(name, folder)
+    return file.is_file() or file.is_dir()
+
+
 def read(name: str, folder: Path) -> Table:
     """Read a whole table. HDF5 sees only a copy in memory, so it needs no lock and no open file."""
     try:
-        content = file_path(name, folder).read_bytes()
+        content = _file(name, folder).read_bytes()
     except FileNotFoundError:
         raise _unusable(name, folder, "is missing") from None
     except OSError as error:
@@ -177,5 +223,5 @@ def _text(value: str) -> np.bytes_:
 def _unusable(name: str, folder: Path, problem: str, remedy: str = "rebuild it") -> TableError:
     if str(folder) == SHIPPED.path:
         remedy = f"reinstall aspin, or {remedy}"
-    command = f"aspin-generate build {name} --out {folder}"
+    command = build_command([name], folder)
     return TableError(f"{file_path(name, folder)} {problem}; {remedy} with `{command}`")

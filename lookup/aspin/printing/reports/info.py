@@ -1,7 +1,5 @@
 """The report on a folder of tables."""
 
-from pathlib import Path
-
 from aspin.core import store
 from aspin.printing.formats.figures import label
 from aspin.printing.formats.report import Report, Section
@@ -19,8 +17,8 @@ _HEADLINES = {
 
 def report(folder: store.Folder, version: str, verbose: bool) -> Report:
     """Each table's chief measure of accuracy, and if `verbose` all its attributes."""
-    own = [name for name in _HEADLINES if store.file_path(name, Path(folder.path)).exists()]
-    tables = [folder[name] for name in sorted(own or _HEADLINES)]
+    own = folder.own_tables()
+    tables = [folder[name] for name in sorted(own)]
     headlines = [
         [t.name, _HEADLINES[t.name][0], f"{t.attribute('quality')} build", _headline(t)] for t in tables
     ]
@@ -39,7 +37,7 @@ def report(folder: store.Folder, version: str, verbose: bool) -> Report:
         ],
         [
             f"{name}.h5 is missing from this folder"
-            + ("." if folder.holding(name) == Path(folder.path) else ", so the shipped one is used.")
+            + (", so the shipped one is used." if folder.has(name) else ".")
             for name in _HEADLINES
             if name not in own
         ],

@@ -1,9 +1,12 @@
 """The registry of methods for comparing means. To add one, write its module and list it here."""
 
+from collections.abc import Collection
 from functools import lru_cache
+from pathlib import Path
 
 import numpy as np
 
+from aspin.core import store
 from aspin.core.arguments import check_choice
 from aspin.core.means.method import ASPIN_ORDER, Method
 from aspin.core.means.methods import (
@@ -15,7 +18,6 @@ from aspin.core.means.methods import (
     welch_1947,
     welch_aspin,
 )
-from aspin.core.store import Folder, current_folder
 
 METHODS: dict[str, type[Method]] = {
     method.name: method
@@ -36,9 +38,27 @@ def find(name: str, order: int = ASPIN_ORDER) -> Method:
     check_choice("method", name, METHODS)
     if type(order) is not int and not isinstance(order, np.integer):
         raise ValueError(f"order must be a whole number, got {order!r}")
-    return _load(name, int(order), current_folder())
+    return _load(name, int(order), store.current_folder())
+
+
+def servable(names: Collection[str] = METHODS) -> tuple[list[str], str]:
+    """Return those of the methods that the current folder can serve, and a note that names the others.
+
+    A method needs the table of its own name, if there is such a table. The note is empty when no method is
+    left out. A folder that does not exist, or that holds no table at all, raises `TableError`.
+    """
+    folder = store.current_folder()
+    missing = [name for name in names if name in store.NAMES and not folder.has(name)]
+    if not missing:
+        return list(names), ""
+    folder.own_tables()
+    note = (
+        f"left out for want of a table in {folder.path}: {', '.join(missing)}; "
+        f"build what is missing with `{store.build_command(missing, Path(folder.path))}`"
+    )
+    return [name for name in names if name not in missing], note
 
 
 @lru_cache(maxsize=32)
-def _load(name: str, order: int, folder: Folder) -> Method:
+def _load(name: str, order: int, folder: store.Folder) -> Method:
     return METHODS[name](folder, order)
