@@ -7,6 +7,7 @@ import click
 from aspin.commands import parameters
 from aspin.commands.running import Command
 from aspin.printing.calculator import page
+from aspin.printing.formats import saving
 
 
 @click.command(cls=Command)
@@ -19,5 +20,7 @@ def calculator(out: Path) -> None:
 
     Example: aspin calculator --out calculator.html
     """
-    out.write_bytes(page().encode())
+    content = page().encode()
+    with saving.replacing(out) as file:
+        file.write(content)
     parameters.note(f"wrote {out}; open it in a browser")

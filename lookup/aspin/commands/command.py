@@ -1,34 +1,132 @@
-"""How a function that returns a report becomes a command that prints it."""
+"""How a function that returns a report becomes a command that prints it, or writes it to a file.
 
-from collections.abc import Callable
+Every command that has a report goes through `report_command`, and so they all take --format, --out and
+--tables, with the same meanings.
+"""
+
+import codecs
+import os
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from functools import wraps
 from itertools import islice
-from typing import Any
+from pathlib import Path
+from typing import IO, Any
 
 import click
 
 from aspin.commands import parameters
 from aspin.commands.running import Command
-from aspin.printing.formats import FORMATS, render
+from aspin.printing.formats import FORMATS, render, saving
 from aspin.printing.formats.report import Report
+
+_FORMAT_OF_SUFFIX = {
+    ".txt": "text",
+    ".md": "markdown",
+    ".markdown": "markdown",
+    ".csv": "csv",
+    ".json": "json",
+    ".html": "html",
+    ".htm": "html",
+    ".tex": "latex",
+}
+# What to do in place of writing a format that people ask for, and that we do not have.
+_ROUTE_TO_SUFFIX = {
+    ".pdf": "for a PDF, write .tex and run pdflatex, or write .html and print it from a browser",
+    ".xlsx": "Excel opens .csv",
+    ".docx": "Word opens .html",
+}
+# Each write has a fixed cost, so lines are written in batches. This many hold about a megabyte.
+_LINES_AT_ONCE = 10_000
 
 
 def report_command(build: Callable[..., Report]) -> click.Command:
-    """Make a command of a function that returns a report, adding --format and --tables."""
+    """Make a command of a function that returns a report, adding --format, --out and --tables."""
 
     @wraps(build)
-    def print_report(output_format: str, **arguments: Any) -> None:
+    def print_report(output_format: str | None, out: Path | None, **arguments: Any) -> None:
+        output_format = output_format or _format_named_by(out) or "text"
+        if out is not None and _is_stream(out, sys.stdout):
+            out = None
+        _check_outputs(out, arguments.get("plot"), arguments.get("file"))
         report = build(**arguments)
-        lines = FORMATS[output_format](report)
-        # CSV comes in long runs of lines already.
-        while batch := list(islice(lines, 1 if output_format == "csv" else 10_000)):
-            click.echo("\n".join(batch), color=True)
+        _write(FORMATS[output_format](report), output_format, out)
         # CSV has no place for notes, and a dropped row must not go unmentioned.
-        for note in report.notes if output_format == "csv" else ():
-            parameters.note(render(Report(note, [], [], []), "text"))
+        if output_format == "csv":
+            for note in report.notes:
+                parameters.note(render(Report(note, [], [], []), "text"))
 
     command = click.command(cls=Command)(print_report)
     click.option(
-        "--format", "output_format", type=click.Choice(list(FORMATS)), default="text", show_default=True
+        "--format",
+        "output_format",
+        type=click.Choice(list(FORMATS)),
+        help="[default: as the suffix of --out says, or else text]",
+    )(command)
+    click.option(
+        "--out",
+        type=click.Path(dir_okay=False, readable=False, path_type=Path),
+        help="Write to this .txt, .md, .csv, .json, .html or .tex file.",
     )(command)
     return parameters.tables_option(command)
+
+
+def _format_named_by(out: Path | None) -> str | None:
+    """Return the format that the file's suffix names, or None if there is no suffix."""
+    if out is None or not out.suffix:
+        return None
+    suffix = out.suffix.lower()
+    if suffix not in _FORMAT_OF_SUFFIX:
+        advice = _ROUTE_TO_SUFFIX.get(suffix, "use .txt, .md, .csv, .json, .html or .tex, or add --format")
+        raise click.UsageError(f"--out cannot write a {out.suffix} file; {advice}")
+    return _FORMAT_OF_SUFFIX[suffix]
+
+
+def _check_outputs(out: Path | None, plot: Path | None, data: str | None) -> None:
+    """Refuse, before any work is done, an output that cannot be written or that would destroy something."""
+    for option, path in (("--out", out), ("--plot", plot)):
+        if path is None:
+            continue
+        saving.check_writable(path)
+        if data is not None and path.is_file() and _holds_the_data(path, data):
+            raise click.UsageError(f"{option} {path} would overwrite the file that is being read")
+    if out is not None and plot is not None and out.resolve() == plot.resolve():
+        raise click.UsageError(f"--out and --plot both name {out}")
+
+
+def _holds_the_data(path: Path, data: str) -> bool:
+    """Return whether the path is the command's input, under any name. The name "-" is standard input."""
+    if data == "-":
+        return _is_stream(path, sys.stdin)
+    return Path(data).exists() and path.samefile(data)
+
+
+def _is_stream(path: Path, stream: IO[str]) -> bool:
+    """Return whether the path is another name for a standard stream, as "-" and /dev/stdout are."""
+    # Either the path may not exist yet, or the stream may have no descriptor, as in a notebook.
+    with suppress(OSError):
+        return str(path) == "-" or os.path.samestat(path.stat(), os.fstat(stream.fileno()))
+    return False
+
+
+def _write(lines: Iterator[str], output_format: str, out: Path | None) -> None:
+    """Write the lines to the file `out`, or to standard output if there is none."""
+    # CSV comes in long runs of lines already.
+    batches = _joined(lines, 1 if output_format == "csv" else _LINES_AT_ONCE)
+    if out is None:
+        for batch in batches:
+            click.echo(batch, color=True)
+        return
+    with saving.replacing(out) as file:
+        if output_format == "csv":
+            # Without this mark Excel assumes the computer's own code page, and shows Müller as MÃ¼ller.
+            file.write(codecs.BOM_UTF8)
+        for batch in batches:
+            file.write(f"{batch}\n".encode())
+
+
+def _joined(lines: Iterator[str], count: int) -> Iterator[str]:
+    """Yield the lines joined into strings of `count` lines each."""
+    while batch := list(islice(lines, count)):
+        yield "\n".join(batch)

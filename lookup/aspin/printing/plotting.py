@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from aspin.printing.formats import saving
 from aspin.printing.formats.escaping import plain
 
 if TYPE_CHECKING:
@@ -31,5 +32,8 @@ def new_figure(width: float, height: float) -> "Figure":
 
 
 def save(figure: "Figure", path: Path) -> None:
-    """Write the figure, in the format that the path's suffix names."""
-    figure.savefig(path, dpi=110, metadata=None)
+    """Write the figure in the format that the path's suffix names. A failure leaves an old file whole."""
+    # A name without a suffix gets matplotlib's default one, as it would from `savefig`.
+    kind = path.suffix.removeprefix(".") or figure.canvas.get_default_filetype()
+    with saving.replacing(path if path.suffix else path.with_suffix(f".{kind}")) as file:
+        figure.savefig(file, format=kind, dpi=110, metadata=None)
