@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from aspin.analyses import display
 from aspin.core.arguments import DEGREES_OF_FREEDOM, FINITE, NON_NEGATIVE, PROBABILITY
+from aspin.core.arguments.pairing import NOTHING_TO_PAIR, Pairing, check_pairing
 from aspin.core.errors import warn
 from aspin.core.intervals import ConfidenceInterval
 from aspin.core.means import methods
@@ -19,6 +20,8 @@ from aspin.core.means.sides import Alternative, sides_of
 from aspin.core.means.terms import check_terms
 from aspin.core.means.variances import Variances
 from aspin.core.numerics.arrays import Array, Shaped, Values, broadcast_shape, plain, quiet_underflow
+
+_TAIL = NON_NEGATIVE.without_unit()
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +45,7 @@ class MeanResult(Generic[Shaped]):
     df: Shaped
     _order: int = field(repr=False)
     _variances: Variances = field(repr=False)
+    _pairing: Pairing = field(default=NOTHING_TO_PAIR, repr=False)
 
     def __iter__(self) -> Iterator[Shaped]:
         return iter((self.statistic, self.pvalue))
@@ -67,6 +71,7 @@ class MeanResult(Generic[Shaped]):
 
         For a two-sided test it is the coverage factor.
         """
+        check_pairing({"alpha": alpha}, earlier=self._pairing)
         test = Procedure(methods.find(self.method, self._order), self.alternative)
         return test.over(test.critical_value, PROBABILITY.check("alpha", alpha), self._variances)
 
@@ -83,12 +88,13 @@ class MeanResult(Generic[Shaped]):
             The part of ``1 - confidence_level`` spent on the true value lying below the interval.
             By default it is half, or for a one-sided test all or none.
         """
+        check_pairing({"confidence_level": confidence_level, "lower_tail": lower_tail}, earlier=self._pairing)
         alpha = 1 - PROBABILITY.check("confidence_level", confidence_level).astype(float)
         if lower_tail is None:
             sides = sides_of(self.alternative)
             below = alpha * (sides.upper / sides.tails)
         else:
-            below = NON_NEGATIVE.check("lower_tail", lower_tail)
+            below = _TAIL.check("lower_tail", lower_tail)
             if np.any(below > alpha + 1e-15):
                 raise ValueError(
                     f"lower_tail must be between 0 and 1 - confidence_level, got {np.max(below):g}"
@@ -143,6 +149,14 @@ def linear_combination(
     >>> [round(limit, 3) for limit in result.confidence_interval()]
     [0.081, 1.819]
     """
+    terms = {"estimates": estimates, "standard_errors": standard_errors, "dfs": dfs, "weights": weights}
+    pairing = check_pairing(
+        {**terms, "null": null},
+        values=["estimates"],
+        differences=["standard_errors", "null"],
+        terms=terms,
+        weights="weights",
+    )
     checked = (
         FINITE.check("estimates", estimates),
         NON_NEGATIVE.check("standard_errors", standard_errors),
@@ -157,8 +171,9 @@ def linear_combination(
     if not used:
         raise ValueError("weights must include one that is not zero")
     estimate = np.sum(weight[used] * values[used], axis=0)
-    terms = np.abs(weight[used]) * errors[used]
-    return infer(estimate, list(terms), list(nu[used]), methods.find(method, order), alternative, null)
+    contributions = np.abs(weight[used]) * errors[used]
+    chosen = methods.find(method, order)
+    return infer(estimate, list(contributions), list(nu[used]), chosen, alternative, null, pairing)
 
 
 def infer(
@@ -168,6 +183,7 @@ def infer(
     method: Method,
     alternative: Alternative,
     null: ArrayLike,
+    pairing: Pairing = NOTHING_TO_PAIR,
 ) -> MeanResult[Any]:
     """The result for an estimate whose variance is the sum of the squared `errors`."""
     test = Procedure(method, alternative)
@@ -189,5 +205,5 @@ def infer(
     figures = estimate, standard_error, statistic, pvalue, method.df(variances)
     estimate, error, statistic, pvalue, df = (plain(np.broadcast_to(x, shape)) for x in figures)
     return MeanResult(
-        estimate, error, statistic, pvalue, method.name, alternative, df, method.order, variances
+        estimate, error, statistic, pvalue, method.name, alternative, df, method.order, variances, pairing
     )

@@ -10,6 +10,7 @@ from scipy import special
 
 from aspin.analyses import display
 from aspin.core.arguments import FINITE, NON_NEGATIVE, PROBABILITY, Domain
+from aspin.core.arguments.pairing import check_pairing
 from aspin.core.means.power import power as power_at
 from aspin.core.means.sides import Alternative, sides_of
 
@@ -68,6 +69,8 @@ def sample_size(
     >>> plan.nobs1, plan.nobs2, round(plan.power, 2)
     (41, 41, 0.8)
     """
+    in_one_unit = {"difference": difference, "std1": std1, "std2": std2}
+    check_pairing(in_one_unit, differences=in_one_unit)
     difference, ratio = _number(FINITE, "difference", difference), _number(_RATIO, "ratio", ratio)
     std1, std2 = _number(NON_NEGATIVE, "std1", std1), _number(NON_NEGATIVE, "std2", std2)
     power, alpha, sides = (

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from aspin.core.arguments import DEGREES_OF_FREEDOM, SHARE, Domain
+from aspin.core.arguments.pairing import check_pairing
 from aspin.core.means import methods
 from aspin.core.means.method import ASPIN_ORDER
 from aspin.core.means.methods.behrens_fisher import fewest_terms
@@ -74,6 +75,7 @@ def combination_size(
     >>> round(combination_size([2, 9, float("inf")], [0.9, 0.02, 0.08], 0.01, method="calibrated"), 3)
     0.009
     """
+    check_pairing({"dfs": dfs, "true_shares": true_shares, "alpha": alpha}, terms=["dfs", "true_shares"])
     nu, shares = DEGREES_OF_FREEDOM.check("dfs", dfs), SHARE.check("true_shares", true_shares)
     levels = _LEVEL.check("alpha", alpha)[..., None]
     shape = broadcast_shape(nu, shares, levels)

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from aspin.core.arguments import DEGREES_OF_FREEDOM, NON_NEGATIVE, REAL, Domain, Floats, Scalar
+from aspin.core.arguments.pairing import check_pairing
 from aspin.core.means import behrens, methods
 from aspin.core.means.methods.behrens_fisher import Fiducial, fewest_terms
 from aspin.core.means.query import Procedure
@@ -16,6 +17,7 @@ from aspin.core.means.variances import Variances
 from aspin.core.numerics.arrays import Values, blockwise, broadcast_shape, plain, quiet_underflow, split
 
 _COVERAGE = Domain(0, 1, "between 0 and 1", is_probability=True)
+_TAIL = REAL.without_unit()
 
 
 class BehrensFisher:
@@ -44,6 +46,8 @@ class BehrensFisher:
     """
 
     def __init__(self, dfs: ArrayLike, scales: ArrayLike) -> None:
+        terms = {"dfs": dfs, "scales": scales}
+        self._pairing = check_pairing(terms, differences=["scales"], terms=terms)
         checked = DEGREES_OF_FREEDOM.check("dfs", dfs), NON_NEGATIVE.check("scales", scales)
         shape = broadcast_shape(*checked) or (1,)
         if len(shape) > 1 or not 0 < shape[0] <= MAX_TERMS:
@@ -163,6 +167,7 @@ class BehrensFisher:
         return -math.inf, math.inf
 
     def _standardised(self, kernel: Callable[[Values], Values], x: ArrayLike) -> Values:
+        check_pairing({"x": x}, differences=["x"], earlier=self._pairing)
         with np.errstate(over="ignore", under="ignore"):
             standard = REAL.check("x", x) / np.float64(self._scale)
         return blockwise(kernel, standard)
@@ -173,7 +178,7 @@ class BehrensFisher:
 
     @quiet_underflow
     def _quantile(self, q: ArrayLike) -> Values:
-        test, tail = Procedure(methods.find(Fiducial.name), "greater"), REAL.check("q", q)
+        test, tail = Procedure(methods.find(Fiducial.name), "greater"), _TAIL.check("q", q)
         inside = (tail > 0) & (tail < 1)
         if np.any(inside & (tail < 1e-300)):
             raise ValueError(f"q must be 0 or at least 1e-300, got {tail[inside].min():g}")

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from aspin.core.arguments import DEGREES_OF_FREEDOM, FINITE, PROBABILITY, SHARE, Floats, Scalar
+from aspin.core.arguments.pairing import check_pairing
 from aspin.core.means import methods, size
 from aspin.core.means.method import ASPIN_ORDER, Method
 from aspin.core.means.methods.banerjee import Banerjee
@@ -20,6 +21,7 @@ from aspin.core.store import current_folder
 
 # Below this power, the absolute error of the quick noncentral tail would show.
 _SMALL = 1e-7
+_NONCENTRALITY = FINITE.without_unit()
 
 
 @overload
@@ -112,6 +114,7 @@ def power(
     0.8
     """
     rule, sides = methods.find(method, order), sides_of(alternative)
+    check_pairing({"noncentrality": noncentrality, "nu1": nu1, "nu2": nu2, "true_c": true_c, "alpha": alpha})
 
     def integrate(
         tail: Callable[..., Values], floor: Values, p: Values, nu1: Values, nu2: Values, *rest: Values
@@ -138,7 +141,7 @@ def power(
 
     return blockwise(
         kernel,
-        FINITE.check("noncentrality", noncentrality),
+        _NONCENTRALITY.check("noncentrality", noncentrality),
         DEGREES_OF_FREEDOM.check("nu1", nu1),
         DEGREES_OF_FREEDOM.check("nu2", nu2),
         SHARE.check("true_c", true_c),

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from aspin.core.arguments import DEGREES_OF_FREEDOM, PROBABILITY, REAL, SHARE, Floats, Scalar
+from aspin.core.arguments.pairing import check_pairing
 from aspin.core.errors import AccuracyWarning, warn
 from aspin.core.means import methods
 from aspin.core.means.method import ASPIN_ORDER, Method
@@ -15,6 +16,8 @@ from aspin.core.means.variances import Variances
 from aspin.core.numerics.arrays import Array, Values, blockwise, is_scalar, split
 
 Kernel: TypeAlias = Callable[[Values, Variances], Values]
+
+_STATISTIC = REAL.without_unit()
 
 
 class Options(TypedDict):
@@ -79,6 +82,7 @@ def critical_value(
     array([2.306, 2.145, 2.082])
     """
     test = Procedure(methods.find(method, order), alternative)
+    check_pairing({"nu1": nu1, "nu2": nu2, "c": c, "alpha": alpha})
     return test.over_two_samples(test.critical_value, PROBABILITY.check("alpha", alpha), nu1, nu2, c)
 
 
@@ -122,7 +126,8 @@ def p_value(
     0.05
     """
     test = Procedure(methods.find(method, order), alternative)
-    return test.over_two_samples(test.p_value, REAL.check("statistic", statistic), nu1, nu2, c)
+    check_pairing({"statistic": statistic, "nu1": nu1, "nu2": nu2, "c": c})
+    return test.over_two_samples(test.p_value, _STATISTIC.check("statistic", statistic), nu1, nu2, c)
 
 
 class Procedure:

@@ -14,6 +14,7 @@ from aspin.analyses.budget.mathematics import MeanResult, linear_combination
 from aspin.analyses.means.mathematics.two_samples import NanPolicy, compare_summaries, readings, summarise
 from aspin.analyses.moments import Summary
 from aspin.core.arguments import PROBABILITY, Floats, check_choice
+from aspin.core.arguments.pairing import check_pairing
 from aspin.core.intervals import ConfidenceInterval
 from aspin.core.means import methods
 from aspin.core.means.sides import Alternative
@@ -112,9 +113,11 @@ def compare_groups(
     >>> result.estimate.round(3), result.pvalue.round(2)
     (array([1.45 , 0.225]), array([0.04, 0.51]))
     """
-    named = {f"sample {k}": readings(f"sample {k}", sample) for k, sample in enumerate(samples)}
+    given = {f"sample {k}": sample for k, sample in enumerate(samples)}
+    named = {name: readings(name, sample) for name, sample in given.items()}
     if deep := [name for name, sample in named.items() if sample.ndim > 1]:
         raise ValueError(f"{deep[0]} must have one dimension; give each sample as an argument of its own")
+    check_pairing(given, values=given, replicates=dict.fromkeys(given, (0,)))
     summaries = [summarise(name, sample, nan_policy) for name, sample in named.items()]
     family = compare_family(summaries, method, control, adjust)
     estimate, statistic, pvalue = family.unadjusted.estimate, family.unadjusted.statistic, family.pvalue

@@ -10,7 +10,8 @@ from numpy.typing import ArrayLike
 
 from aspin.analyses.budget.mathematics import MeanResult, infer
 from aspin.analyses.moments import Summary
-from aspin.core.arguments import FINITE, NON_NEGATIVE, Domain, Floats, Scalar, check_choice, masked
+from aspin.core.arguments import FINITE, NON_NEGATIVE, Domain, Floats, Scalar, check_choice, masked, units
+from aspin.core.arguments.pairing import NOTHING_TO_PAIR, Pairing, check_pairing
 from aspin.core.errors import warn
 from aspin.core.means import methods
 from aspin.core.means.method import ASPIN_ORDER, Method
@@ -97,20 +98,22 @@ def compare_means(
     (-2.44949, 0.070484)
     """
     chosen = methods.find(method, order)
-    names = [list(getattr(sample, "columns", ())) for sample in (x, y)]
-    if names[0] != names[1] and set(names[0]) == set(names[1]):
-        warn(
-            f"x and y have the same columns in different orders, {names[0]!r:.200} and {names[1]!r:.200}; "
-            "they are taken by position, so give y[x.columns] to match them by name",
-            UserWarning,
-        )
     samples = {"x": readings("x", x), "y": readings("y", y)}
     ndim = max(sample.ndim for sample in samples.values())
+    # Counted from the end, the replicates' axes have the same numbers in a sample that has fewer dimensions.
+    axes = [k - ndim for k in normalize_axis_tuple(range(ndim) if axis is None else axis, ndim)]
+    pairing = check_pairing(
+        {"x": x, "y": y, "null": null},
+        values=["x", "y"],
+        differences=["null"],
+        replicates={"x": axes, "y": axes},
+        keepdims=keepdims,
+    )
     first, second = (
         summarise(name, sample[(None,) * (ndim - sample.ndim)], nan_policy, axis, keepdims)
         for name, sample in samples.items()
     )
-    return compare_summaries(first, second, chosen, alternative, null)
+    return compare_summaries(first, second, chosen, alternative, null, pairing)
 
 
 @overload
@@ -159,9 +162,14 @@ def compare_means_from_stats(
     >>> [round(limit, 2) for limit in result.confidence_interval()]
     [17.97, 34.63]
     """
+    sample1 = {"mean1": mean1, "std1": std1, "nobs1": nobs1}
+    sample2 = {"mean2": mean2, "std2": std2, "nobs2": nobs2}
+    pairing = check_pairing(
+        {**sample1, **sample2, "null": null}, values=["mean1", "mean2"], differences=["std1", "std2", "null"]
+    )
     first, second = given(1, mean1, std1, nobs1), given(2, mean2, std2, nobs2)
     broadcast_shape(*first, *second)
-    return compare_summaries(first, second, methods.find(method, order), alternative, null)
+    return compare_summaries(first, second, methods.find(method, order), alternative, null, pairing)
 
 
 def given(k: int, mean: ArrayLike, std: ArrayLike, nobs: ArrayLike) -> Summary:
@@ -207,7 +215,12 @@ def summarise(
 
 
 def compare_summaries(
-    first: Summary, second: Summary, method: Method, alternative: Alternative, null: ArrayLike
+    first: Summary,
+    second: Summary,
+    method: Method,
+    alternative: Alternative,
+    null: ArrayLike,
+    pairing: Pairing = NOTHING_TO_PAIR,
 ) -> MeanResult[Any]:
     """The test of two samples that have been summarised."""
     broadcast_shape(first.size, second.size)
@@ -218,13 +231,15 @@ def compare_summaries(
     ):
         warn("the spread of the values is only rounding error, so the test means nothing", RuntimeWarning)
     errors = [sample.standard_deviation / np.sqrt(sample.size) for sample in (first, second)]
-    return infer(first.minus(second), errors, [first.size - 1, second.size - 1], method, alternative, null)
+    dfs = [first.size - 1, second.size - 1]
+    return infer(first.minus(second), errors, dfs, method, alternative, null, pairing)
 
 
 def readings(name: str, sample: ArrayLike) -> Array:
     """The sample as numbers. Masked entries become NaN, but stay marked, since they are always omitted."""
     values = np.atleast_1d(FINITE.check(name, sample))
-    mask = np.ma.getmask(masked(sample))
+    without_unit, _ = units.separate(sample)
+    mask = np.ma.getmask(masked(without_unit))
     return values if mask is np.ma.nomask else np.ma.array(values, mask=mask)
 
 

@@ -15,11 +15,13 @@ from aspin.analyses.moments import Centred
 from aspin.analyses.vectors.mathematics.laws import Law, Problem, ScaledF
 from aspin.analyses.vectors.mathematics.methods import METHODS, warn_if_unreliable
 from aspin.core.arguments import FINITE, PROBABILITY, Floats, Scalar, check_choice
+from aspin.core.arguments.pairing import check_pairing
 from aspin.core.intervals import ConfidenceInterval
 from aspin.core.numerics.arrays import Array, Values, blockwise, quiet_underflow
 
 # An eigenvalue of the correlation matrix this small leaves Q about four digits.
 _SINGULAR = 1e-12
+_COUNT = FINITE.without_unit()
 
 
 @dataclass(frozen=True, eq=False)
@@ -116,6 +118,12 @@ def compare_mean_vectors(
     """
     labels = [list(getattr(sample, "columns", ())) for sample in (x, y)]
     _check_order({"x": labels[0], "y": labels[1]})
+    check_pairing(
+        {"x": x, "y": y, "null": null},
+        values=["x", "y"],
+        differences=["null"],
+        replicates={"x": [0], "y": [0]},
+    )
     return tests_of({"x": FINITE.check("x", x), "y": FINITE.check("y", y)}, null, labels[0])(method)
 
 
@@ -144,6 +152,9 @@ def compare_mean_vectors_from_stats(
     """
     given = {"mean1": mean1, "cov1": cov1, "mean2": mean2, "cov2": cov2}
     _check_order({name: list(x.keys()) for name, x in given.items() if hasattr(x, "keys")})
+    check_pairing(
+        {**given, "null": null}, values=["mean1", "mean2"], differences=["null"], covariances=["cov1", "cov2"]
+    )
     first, second = (
         np.atleast_1d(FINITE.check(n, m)).astype(float) for n, m in (("mean1", mean1), ("mean2", mean2))
     )
@@ -152,7 +163,7 @@ def compare_mean_vectors_from_stats(
             f"mean1 and mean2 must be vectors of one length, got shapes {first.shape}, {second.shape}"
         )
     n1, n2 = (
-        _check_size(name, FINITE.check(name, n), first.size)
+        _check_size(name, _COUNT.check(name, n), first.size)
         for name, n in (("nobs1", nobs1), ("nobs2", nobs2))
     )
     s1, s2 = (

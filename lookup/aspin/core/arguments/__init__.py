@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from aspin.core.arguments import units
 from aspin.core.numerics.arrays import Array
 
 # What the public functions' overloads call a scalar argument, and an array result.
@@ -20,11 +21,9 @@ _PLAIN = frozenset({int, float, np.float64})
 
 def masked(value: ArrayLike) -> ArrayLike:
     """A list of masked rows as one masked array, since `np.asarray` would drop their masks. Else `value`."""
-    if (
-        not isinstance(value, list | tuple)
-        or not value
-        or not isinstance(value[0], list | tuple | np.ndarray)
-    ):
+    if not isinstance(value, list | tuple) or not value:
+        return value
+    if not isinstance(value[0], list | tuple | np.ndarray):
         return value
     rows = [masked(row) for row in value]
     return np.ma.stack(rows) if any(isinstance(row, np.ma.MaskedArray) for row in rows) else value
@@ -61,11 +60,19 @@ class Domain:
     high: float
     wording: str
     is_probability: bool = False
+    unit: str | None = units.PURE
+
+    def without_unit(self) -> "Domain":
+        """Return the same interval, for an argument that must be a pure number."""
+        return replace(self, unit=units.PURE)
 
     def check(self, name: str, value: ArrayLike) -> Array:
         """Return `value` as an array, or raise `ValueError` naming it and the bounds."""
         if type(value) in _PLAIN and self.low <= value <= self.high and abs(value) < 1e18:  # type: ignore[operator, arg-type]
             return np.array(value)
+        value, found = units.separate(value)
+        if found is not None and self.unit is not None:
+            units.check_unit(name, found, self.unit)
         array = numbers(name, value)
         if array.ndim == 0:
             least = greatest = float(array)
@@ -84,13 +91,13 @@ _LARGEST = float(np.finfo(float).max)
 
 DEGREES_OF_FREEDOM = Domain(1, math.inf, "between 1 and inf")
 SHARE = Domain(0, 1, "between 0 and 1")
-ANGLE = Domain(0, 90, "between 0 and 90 degrees")
+ANGLE = Domain(0, 90, "between 0 and 90 degrees", unit="deg")
 # Below 1e-300 a tail probability is subnormal before the quadratures have summed it.
 PROBABILITY = Domain(1e-300, math.nextafter(1, 0), "at least 1e-300 and below 1", is_probability=True)
-REAL = Domain(-math.inf, math.inf, "real")
-FINITE = Domain(-_LARGEST, _LARGEST, "finite")
-NON_NEGATIVE = Domain(0, _LARGEST, "finite and at least 0")
-POSITIVE = Domain(math.ulp(0), _LARGEST, "finite and above 0")
+REAL = Domain(-math.inf, math.inf, "real", unit=None)
+FINITE = Domain(-_LARGEST, _LARGEST, "finite", unit=None)
+NON_NEGATIVE = Domain(0, _LARGEST, "finite and at least 0", unit=None)
+POSITIVE = Domain(math.ulp(0), _LARGEST, "finite and above 0", unit=None)
 
 
 def check_choice(name: str, value: object, choices: Collection[str]) -> None:

@@ -1,0 +1,211 @@
+"""Quantities in one unit are answered as plain numbers are, and quantities in different units are refused."""
+
+import pickle
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+import pint
+import pytest
+import xarray as xr
+from numpy.testing import assert_allclose
+
+import aspin
+from aspin import compare_mean_vectors, compare_mean_vectors_from_stats, compare_means, linear_combination
+
+pytestmark = pytest.mark.filterwarnings("error::UserWarning")
+
+Pint = pint.get_application_registry().Quantity
+GRAMS, MILLIGRAMS = [1.02, 0.98, 1.01], [1010.0, 985.0, 1000.0]
+X, Y = np.random.default_rng(0).normal(size=(2, 20, 2))
+METHOD = {"method": "satterthwaite"}
+
+
+@dataclass(frozen=True)
+class AstropyUnit:
+    """As much of astropy's unit as aspin uses. Pint does its arithmetic."""
+
+    inner: pint.Unit
+
+    def __str__(self):
+        return f"{self.inner:~}"
+
+    def __mul__(self, other):
+        return AstropyUnit(self.inner * other.inner)
+
+    def __rmul__(self, number):
+        return Astropy(number, self.inner)
+
+
+class Astropy(np.ndarray):
+    """A stand-in for astropy's Quantity: an array with a `unit`, which `np.asarray` drops in silence."""
+
+    def __new__(cls, value, unit):
+        quantity = np.asarray(value, dtype=float).view(cls)
+        quantity.unit = AstropyUnit(Pint(1, unit).units)
+        return quantity
+
+    def __array_finalize__(self, source):
+        self.unit = getattr(source, "unit", None)
+
+    def __float__(self):
+        return float(self.to("").item())
+
+    def to(self, unit):
+        converted = Pint(np.asarray(self), self.unit.inner).to(getattr(unit, "inner", unit))
+        return Astropy(converted.magnitude, converted.units)
+
+
+@pytest.fixture(params=[Pint, Astropy], ids=["pint", "astropy"])
+def q(request):
+    return request.param
+
+
+def different(first, second):
+    """Expect the error that names two units, in Pint's long spelling or astropy's short one."""
+    one, other = (f"'({unit}|{Pint(1, unit).units})'" for unit in (first, second))
+    return pytest.raises(ValueError, match=f"different units, {one} and {other}")
+
+
+@pytest.mark.parametrize(
+    "holder",
+    [
+        lambda q, values, unit: q(values, unit),
+        lambda q, values, unit: [q(value, unit) for value in values],
+        lambda q, values, unit: pd.Series([Pint(value, unit) for value in values]),
+        lambda q, values, unit: xr.DataArray(Pint(values, unit)),
+    ],
+)
+def test_grams_against_milligrams(q, holder):
+    x = holder(q, GRAMS, "g")
+    with different("g", "mg"):
+        compare_means(x, holder(q, MILLIGRAMS, "mg"))
+    converted = holder(q, np.divide(MILLIGRAMS, 1000), "g")
+    assert compare_means(x, converted, **METHOD).pvalue == pytest.approx(0.743442, abs=5e-7)
+
+
+CALLS = [
+    (lambda **a: compare_means(**a).pvalue, {"x": X, "y": Y, "null": 0.1}),
+    (lambda a, b, c: aspin.compare_groups(a, b, c).pvalue, {"a": X[:, 0], "b": X[:, 1], "c": Y[:, 0]}),
+    (
+        lambda **a: aspin.compare_means_from_stats(nobs1=5, nobs2=7, **a).pvalue,
+        {"mean1": 1, "std1": 2, "mean2": 3, "std2": 1, "null": 0.5},
+    ),
+    (
+        lambda **a: linear_combination(dfs=5, weights=[1, -2], **a).pvalue,
+        {"estimates": [1, 2], "standard_errors": [1, 3], "null": 1},
+    ),
+    (lambda **a: compare_mean_vectors(**a).pvalue, {"x": X, "y": Y, "null": [0.1, 0.2]}),
+    (
+        lambda **a: (
+            compare_mean_vectors_from_stats(cov1=np.eye(2), cov2=np.eye(2), nobs1=20, nobs2=20, **a).pvalue
+        ),
+        {"mean1": [1, 2], "mean2": [2, 2], "null": [0.1, 0.2]},
+    ),
+    (lambda **a: aspin.sample_size(**a, **METHOD).power, {"difference": 2, "std1": 1, "std2": 1}),
+    (lambda scales, x: aspin.BehrensFisher([4, 9], scales).cdf(x), {"scales": [1, 2], "x": 3}),
+    (lambda scales, x: aspin.BehrensFisher([4, 9], scales).pdf(x), {"scales": [1, 2], "x": 3}),
+]
+
+
+@pytest.mark.parametrize(("call", "arguments"), CALLS)
+def test_each_argument_is_guarded_and_a_shared_unit_changes_no_number(q, call, arguments):
+    expected = call(**arguments)
+    in_grams = {name: q(value, "g") for name, value in arguments.items()}
+    assert_allclose(call(**in_grams), expected)
+    for name, value in arguments.items():
+        assert_allclose(call(**in_grams | {name: value}), expected)
+        with pytest.raises(ValueError, match="different units"):
+            call(**in_grams | {name: q(value, "mg")})
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda v: aspin.critical_value(6, 8, 0.5, v, **METHOD),
+        lambda v: aspin.critical_value(6, 8, v, **METHOD),
+        lambda v: aspin.p_value(v, 6, 8, 0.5, **METHOD),
+        lambda v: aspin.power(v, 6, 8, 0.5, **METHOD),
+        lambda v: aspin.combination_size([4, 9], 0.5, v, **METHOD),
+        lambda v: aspin.sample_size(2, 1, 1, power=v, **METHOD).power,
+        lambda v: aspin.BehrensFisher([4, 9], 1).isf(v),
+        lambda v: aspin.BehrensFisher([4, 9], 1).interval(v),
+        lambda v: aspin.component_limit(9, 1, 5, 24, v),
+        lambda v: compare_means(X, Y).confidence_interval(v),
+        lambda v: compare_means(X, Y).confidence_interval(0.1, lower_tail=v),
+        lambda v: aspin.compare_groups(*X.T).confidence_interval(v),
+        lambda v: compare_mean_vectors(X, Y).critical_value(v),
+    ],
+)
+def test_a_pure_number_may_not_be_in_percent(q, call):
+    with pytest.raises(ValueError, match=r"must be a pure number, but its unit is '(%|percent)'"):
+        call(q(0.5, "percent"))
+    assert_allclose(call(q(0.5, "")), call(0.5))
+
+
+def test_a_list_of_percentages_is_read_as_numpy_reads_it(q):
+    listed = aspin.critical_value(6, 8, 0.5, [q(5, "percent"), q(1, "percent")], **METHOD)
+    assert_allclose(listed, aspin.critical_value(6, 8, 0.5, [0.05, 0.01], **METHOD))
+    with pytest.raises(ValueError, match="different units"):
+        compare_means([q(value, "percent") for value in GRAMS], q(GRAMS, "percent"))
+
+
+def test_two_names_for_one_unit(q):
+    assert_allclose(compare_means(q(X, "mL"), q(Y, "cm**3")).pvalue, compare_means(X, Y).pvalue)
+    assert_allclose(compare_means(q(X, "g"), Pint(Y, "g")).pvalue, compare_means(X, Y).pvalue)
+
+
+def test_each_variable_may_have_its_own_unit_but_not_each_replicate(q):
+    x, y = ([q(sample[:, 0], "g"), q(sample[:, 1], "s")] for sample in (X, Y))
+    assert_allclose(compare_means(x, y, axis=1).pvalue, compare_means(X, Y).pvalue)
+    with different("g", "s"):
+        compare_means(x, y[::-1], axis=1)
+    with different("g", "s"):
+        compare_means(x, y)
+    with different("g", "mg"):
+        compare_means([q(1.02, "g"), q(980, "mg"), q(1.01, "g")], GRAMS)
+
+
+def test_a_sensitivity_coefficient_gives_its_term_the_unit_of_the_sum(q):
+    estimates, errors = [q(10, "g"), q(2, "K")], [q(0.1, "g"), q(0.5, "K")]
+    expected = linear_combination([10, 2], [0.1, 0.5], 5, [1, 0.3], null=10).pvalue
+    weights = [1, q(0.3, "g/K")]
+    assert linear_combination(estimates, errors, 5, weights, null=q(10, "g")).pvalue == expected
+    whole = q([10, 2], "K"), q([0.1, 0.5], "K"), 5, q([1, 0.3], "g/K")
+    assert linear_combination(*whole, null=q(10, "g")).pvalue == expected
+    with different("g", "K"):
+        linear_combination(*whole, null=q(10, "K"))
+    with different("g", "K"):
+        linear_combination(estimates, errors, 5, [1, 0.3])
+    with different("g", "mg"):
+        linear_combination(estimates, errors, 5, [1, q(300, "mg/K")])
+
+
+def test_a_covariance_is_in_the_square_of_the_unit(q):
+    def pvalue(mean, cov1, cov2):
+        return compare_mean_vectors_from_stats(mean, cov1, 20, [0, 0], cov2, 20).pvalue
+
+    mean, cov = X.mean(axis=0), np.cov(X.T)
+    assert pvalue(q(mean, "g"), q(cov, "g**2"), q(cov, "g**2")) == pvalue(mean, cov, cov)
+    with pytest.raises(ValueError, match="cov1 and the square of mean1 are in different units"):
+        pvalue(q(mean, "g"), q(cov, "mg**2"), cov)
+    with pytest.raises(ValueError, match="cov1 and cov2 are in different units"):
+        pvalue(mean, q(cov, "g**2"), q(cov, "mg**2"))
+
+
+def test_a_spread_of_celsius_may_be_in_kelvins_but_a_mean_may_not():
+    def pvalue(mean1, std, mean2):
+        return aspin.compare_means_from_stats(mean1, std, 5, mean2, std, 5).pvalue
+
+    for unit in ("delta_degC", "K"):
+        assert pvalue(Pint(20, "degC"), Pint(1, unit), Pint(21, "degC")) == pvalue(20, 1, 21)
+    with different("degC", "K"):
+        pvalue(Pint(20, "degC"), 1, Pint(294, "K"))
+    with different("degC", "delta_degF"):
+        pvalue(Pint(20, "degC"), Pint(1, "delta_degF"), 21)
+
+
+def test_a_mask_inside_a_quantity_holds():
+    x = Pint(np.ma.array([*GRAMS, 999], mask=[0, 0, 0, 1]), "g")
+    result = pickle.loads(pickle.dumps(compare_means(x, [1.01, 0.985, 1], **METHOD)))
+    assert result.pvalue == pytest.approx(0.743442, abs=5e-7)
