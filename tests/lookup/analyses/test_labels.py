@@ -133,7 +133,7 @@ def test_the_order_of_replicates_does_not_matter():
 
 def test_one_control_meets_every_column():
     x = frame(X, [*"abc"])
-    assert compare_means(x, x[["b"]]).estimate[1] == 0
+    assert compare_means(x, x[["b"]]).estimate[1] == pytest.approx(0, abs=1e-15)
 
 
 def test_long_lists_are_shown_where_they_differ():

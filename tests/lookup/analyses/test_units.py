@@ -181,6 +181,16 @@ def test_a_sensitivity_coefficient_gives_its_term_the_unit_of_the_sum(q):
         linear_combination(estimates, errors, 5, [1, q(300, "mg/K")])
 
 
+def test_a_relative_term_in_a_budget(q):
+    def estimate(term, weight):
+        return linear_combination([q(10, "g"), term], 1, 5, [1, weight]).estimate
+
+    assert estimate(q(2, "percent"), q(3, "g/percent")) == estimate(2, q(3, "g")) == 16
+    for term, weight in [(q(2, "percent"), q(3, "g")), (2, q(3, "mg"))]:
+        with pytest.raises(ValueError, match="weighted estimates are in different units"):
+            estimate(term, weight)
+
+
 def test_a_covariance_is_in_the_square_of_the_unit(q):
     def pvalue(mean, cov1, cov2):
         return compare_mean_vectors_from_stats(mean, cov1, 20, [0, 0], cov2, 20).pvalue

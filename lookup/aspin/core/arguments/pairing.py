@@ -16,7 +16,7 @@ import numpy as np
 
 from aspin.core.arguments import labels, units
 from aspin.core.arguments.labels import Labelled
-from aspin.core.arguments.units import is_bare
+from aspin.core.arguments.units import BARE_TYPES, is_bare
 from aspin.core.errors import warn
 from aspin.core.numerics.arrays import Array
 
@@ -81,10 +81,8 @@ def check_pairing(
     earlier : Pairing
         What an earlier call returned, when a method of its result takes arguments of its own.
     """
-    for value in arguments.values():
-        if not is_bare(value):
-            break
-    else:
+    # The first test spares a call on scalars, the commonest kind, a function call for each argument.
+    if BARE_TYPES.issuperset(map(type, arguments.values())) or all(map(is_bare, arguments.values())):
         return earlier
 
     replicates = replicates or {}

@@ -10,6 +10,7 @@ column of a table or term of a budget may have its own. An entry of None stands 
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -20,7 +21,10 @@ from aspin.core.numerics.arrays import Array
 PURE = ""
 
 # A value of one of these types has neither labels nor a unit. Any other type gets a closer look.
-_BARE_TYPES = frozenset({int, float, bool, str, type(None), np.float64, np.float32, np.int64})
+BARE_TYPES = frozenset({int, float, bool, str, type(None), np.float64, np.float32, np.int64})
+# A list that begins with this many plain items is taken to be plain. Looking at every item would make a
+# comparison of two lists of 100,000 numbers three times as slow.
+_ITEMS_INSPECTED = 100
 # Converting between two names of one unit, such as mL and cm³, can round in the last few digits.
 _CONVERSION_ROUNDING = 1e-12
 
@@ -31,12 +35,13 @@ def is_bare(value: Any) -> bool:
     This is the only test that ordinary arguments pay for, so it looks at types alone.
     """
     kind = type(value)
-    if kind in _BARE_TYPES:
+    if kind in BARE_TYPES:
         return True
     if kind is np.ndarray:
         return not value.dtype.hasobject
     if kind is list or kind is tuple:
-        return _BARE_TYPES.issuperset(map(type, value)) or all(map(is_bare, value))
+        items = value[:_ITEMS_INSPECTED]
+        return BARE_TYPES.issuperset(map(type, items)) or all(map(is_bare, items))
     return False
 
 
@@ -90,10 +95,17 @@ def _separate_pandas(value: Any) -> tuple[Any, Array | None]:
 
 def _separate_items(value: Any, items: list[Any]) -> tuple[Any, Array | None]:
     """Find the quantities among the `items` of `value`, which may be numbers or rows."""
-    parts = [_separate_item(item) for item in items]
+    parts = [separate(item) for item in items]
     found = [units for _, units in parts if units is not None]
     if not found:
         return value, None
+    if all(units.ndim == 0 for units in found):
+        # NumPy reads a list of ratios, such as 5% and 1%, as the pure numbers 0.05 and 0.01, and so do we.
+        # `float` refuses any quantity that has a dimension.
+        with suppress(TypeError):
+            pairs = zip(items, parts, strict=True)
+            ratios = [item if units is None else float(item) for item, (_, units) in pairs]
+            return ratios, np.array([PURE], dtype=object)
     no_unit = np.full((1,) * found[0].ndim, None)
     each = [no_unit if units is None else units for _, units in parts]
     try:
@@ -101,17 +113,6 @@ def _separate_items(value: Any, items: list[Any]) -> tuple[Any, Array | None]:
     except ValueError:
         return value, None  # The rows have unequal lengths, which the argument's own check reports.
     return [numbers for numbers, _ in parts], stacked
-
-
-def _separate_item(item: Any) -> tuple[Any, Array | None]:
-    """Separate one item of a list. A lone ratio such as 5% is the pure number 0.05, as NumPy reads it."""
-    numbers, units = separate(item)
-    if units is None or units.ndim:
-        return numbers, units
-    try:
-        return float(item), np.array(PURE, dtype=object)
-    except TypeError:
-        return numbers, units
 
 
 def same_unit(first: Any, second: Any) -> bool:
@@ -142,17 +143,17 @@ def of_difference(unit: Any) -> Any:
     if unit is None or isinstance(unit, str):
         return unit
     one = 1 * unit
-    if str(unit) == "deg_C":
+    if "deg_C" in str(unit):
         # astropy leaves such a difference in °C, and then declines to convert it to kelvins.
-        return _unit_of(type(one)(1, "K"))
+        return _unit_of(type(one)(1, str(unit).replace("deg_C", "K")))
     return _unit_of(one - one)
 
 
 def times(unit: Any, factor: Any) -> Any:
-    """Return the unit of a value times a factor. It is unknown (None) if the value is a plain number."""
-    if unit is None or factor is None or isinstance(factor, str):
+    """Return the unit of a value times a factor. A plain number, or a pure one, changes no unit."""
+    if factor is None or isinstance(factor, str):
         return unit
-    if isinstance(unit, str):
+    if unit is None or isinstance(unit, str):
         return factor
     return of_difference(unit) * of_difference(factor)
 
