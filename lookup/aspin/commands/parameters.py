@@ -1,15 +1,20 @@
-"""Numbers as people type them, and the options that several commands share."""
+"""The options that several commands share, with their checks and the notes that they give.
+
+The commands of `aspin-generate` use these too. How the text of a single value is read is in `value_types`.
+"""
 
 import os
-import re
+import warnings
 from collections.abc import Callable, Collection
-from decimal import Decimal, DecimalException
 from pathlib import Path
 from typing import Any, TypeVar
 
 import click
 import numpy as np
 
+from aspin.commands.value_types import HintedChoice, Levels, RowList, Weights
+from aspin.commands.value_types import Number as Number
+from aspin.commands.value_types import NumberList as NumberList
 from aspin.core.arguments import ANGLE, PROBABILITY
 from aspin.core.means import methods
 from aspin.core.means.method import ASPIN_ORDER
@@ -19,88 +24,19 @@ from aspin.core.store import FOLDER_VARIABLE
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 
-_LONGEST_RANGE = 5_000_000
-_SEPARATOR = re.compile(r"\s*[,;\s]\s*")
-
-
-def parse_number(text: str) -> Decimal:
-    """Read 0.05, 0,05, 5%, ∞ or a typographic minus, exactly. Raise `ValueError` for anything else."""
-    plain = text.strip().replace("∞", "inf").replace("−", "-")
-    if re.fullmatch(r"[+-]?[1-9]\d{0,2},\d{3}", plain):
-        raise ValueError(
-            f"{text!r} is ambiguous: write {plain.replace(',', '')} or {plain.replace(',', '.')}"
-        )
-    try:
-        number = Decimal(plain.removesuffix("%").replace(",", "."))
-        number = number.scaleb(-2) if plain.endswith("%") else number
-    except DecimalException:
-        number = Decimal("nan")
-    if number.is_nan() or "_" in plain:
-        raise ValueError(f"{text!r} is not a number")
-    return number
-
-
-class Number(click.ParamType):  # type: ignore[type-arg,unused-ignore]
-    """A number, converted from its exact decimal value by `kind`."""
-
-    name = "number"
-
-    def __init__(self, kind: Callable[[Decimal], Any] = float) -> None:
-        self.kind = kind
-
-    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
-        try:
-            return self.kind(parse_number(str(value)))
-        except ValueError as error:
-            self.fail(str(error), param, ctx)
-
-
-class NumberList(Number):
-    """Several numbers in one option, as in ``--nu1 6,8,inf`` or ``--nu1 6..10``."""
-
-    name = "numbers"
-
-    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
-        numbers: list[Any] = []
-        for item in _SEPARATOR.split(value.strip()):
-            if ends := re.fullmatch(r"(\d{1,15})(?:\.\.|[-–])(\d{1,15})", item):
-                first, last = map(int, ends.groups())
-                if not 0 <= last - first < _LONGEST_RANGE - len(numbers):
-                    self.fail(
-                        f"the range {item} must rise, and the limit is {_LONGEST_RANGE:,} numbers", param, ctx
-                    )
-                start = super().convert(first, param, ctx)
-                numbers += (start + k for k in range(last - first + 1))
-            else:
-                numbers.append(super().convert(item, param, ctx))
-        return numbers
-
-
-class Weights(Number):
-    """Numbers or fractions, as in ``1,-1/2,-1/2``."""
-
-    name = "weights"
-
-    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
-        weights = []
-        for item in _SEPARATOR.split(value.strip()):
-            above, _, below = item.partition("/")
-            if not (divisor := super().convert(below or 1, param, ctx)):
-                self.fail(f"{item} divides by zero", param, ctx)
-            weights.append(super().convert(above, param, ctx) / divisor)
-        return weights
-
-
-def _row_number(number: Decimal) -> int:
-    if not 1 <= number < 10**15 or number % 1:
-        raise ValueError(f"{number} is not a row's number")
-    return int(number)
-
-
 NUMBER = Number()
 NUMBERS = NumberList()
+LEVELS = Levels()
 WEIGHTS = Weights()
-ROWS = NumberList(_row_number)
+ROWS = RowList()
+
+# Other programs' words for an alternative, as patterns, and what to tell someone who uses one.
+_ALTERNATIVE_HINTS = {
+    r"(one|1|single).*": "for a one-sided test give --alternative greater, or --alternative less",
+    r"(two|2|both|unequal).*": "give --alternative two-sided",
+    r"(larger|right|upper|more|>).*": "give --alternative greater",
+    r"(smaller|left|lower|<).*": "give --alternative less",
+}
 
 
 def flatten(_: click.Context, __: click.Parameter, lists: tuple[list[float], ...]) -> tuple[float, ...]:
@@ -108,12 +44,18 @@ def flatten(_: click.Context, __: click.Parameter, lists: tuple[list[float], ...
     return tuple(dict.fromkeys(number for numbers in lists for number in numbers))
 
 
-def check_share_given(c: object, theta: Any) -> None:
-    """Insist on exactly one of C and --theta, the latter in range."""
+def check_share_given(c: Any, theta: Any) -> None:
+    """Insist on exactly one of C and --theta, and say so if C looks like an angle."""
     if (c is None) == (theta is None):
         raise click.UsageError("give either C or --theta")
     if theta is not None:
         ANGLE.check("theta", float(theta))
+    elif 1 < c <= ANGLE.high:
+        typed = f"{float(c):.15g}"
+        raise click.UsageError(
+            f"c must be between 0 and 1, got {typed}; "
+            f"in its place give `--theta {typed}` for an angle in degrees, or `{typed}%` for a percentage"
+        )
 
 
 def share_at(theta: Values) -> Values:
@@ -134,7 +76,8 @@ def served(names: Collection[str] = methods.METHODS) -> list[str]:
     """
     present, left_out = methods.servable(names)
     if left_out:
-        note(left_out)
+        # A warning is printed only if the command succeeds, so an error stays the only line.
+        warnings.warn(left_out, stacklevel=1)
     return present
 
 
@@ -145,8 +88,10 @@ def note_large_alpha(alpha: float) -> None:
 
 
 def _check_alpha(_: click.Context, __: click.Parameter, alpha: Any) -> Any:
-    PROBABILITY.check("alpha", float(alpha))
-    note_large_alpha(float(alpha))
+    """Check one level, or each of a list of them."""
+    levels = np.array(alpha, dtype=float)
+    PROBABILITY.check("alpha", levels)
+    note_large_alpha(levels.max())
     return alpha
 
 
@@ -167,19 +112,22 @@ def _use_tables(context: click.Context, _: click.Parameter, folder: Path | None)
 
 
 def alpha_option(kind: Number = NUMBER) -> Callable[[Command], Command]:
-    """--alpha, checked."""
+    """Return the option --alpha, whose text is read as `kind` and then checked."""
     return click.option(
         "--alpha",
         type=kind,
         default="0.05",
         show_default=True,
         callback=_check_alpha,
-        help="Significance level.",
+        help="Significance level, or a list such as 5%,1%." if kind is LEVELS else "Significance level.",
     )
 
 
 alternative_option = click.option(
-    "--alternative", type=click.Choice(list(ALTERNATIVES)), default="two-sided", show_default=True
+    "--alternative",
+    type=HintedChoice(ALTERNATIVES, _ALTERNATIVE_HINTS),
+    default="two-sided",
+    show_default=True,
 )
 order_option = click.option(
     "--order",

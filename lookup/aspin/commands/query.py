@@ -1,4 +1,8 @@
-"""`aspin query`: critical values and p-values, for one case or for a file of them."""
+"""`aspin query`: critical values and p-values, for one case or for a file of them.
+
+This module turns the command line into cases. `query_file` reads a file of them, and
+`printing.reports.query` sets out the answers.
+"""
 
 from typing import TYPE_CHECKING
 
@@ -9,27 +13,58 @@ from aspin.commands import parameters
 from aspin.commands.command import report_command
 from aspin.commands.files import accounted, reads_file
 from aspin.commands.parameters import NUMBER
-from aspin.core.means.methods import METHODS
+from aspin.commands.value_types import Degrees, HintedChoice, ShareOrAngle
+from aspin.core.arguments import NON_NEGATIVE
+from aspin.core.means.methods import METHOD_OF_TABLE, METHODS
 from aspin.core.means.sides import Alternative
-from aspin.core.numerics.arrays import Array
 from aspin.printing.formats.figures import label
 from aspin.printing.formats.report import Report
 from aspin.printing.reports import query as query_report
+from aspin.printing.reports.query import Question
 
 if TYPE_CHECKING:
     from aspin.reading.source import Source
+
+_METHOD = HintedChoice(
+    [*METHODS, "all", *METHOD_OF_TABLE],
+    {r"welch|welch.?s?.?t(.?test)?": "for what SciPy and R call Welch's t-test, give --method satterthwaite"},
+)
 
 
 @report_command
 @click.argument("nu1", type=NUMBER, required=False)
 @click.argument("nu2", type=NUMBER, required=False)
-@click.argument("c", type=NUMBER, required=False)
+@click.argument("c", type=ShareOrAngle(), required=False)
 @click.option("--theta", type=NUMBER, metavar="DEGREES", help="In place of C, which is sin²θ.")
-@parameters.alpha_option()
-@click.option("--method", "names", type=click.Choice(list(METHODS)), multiple=True, help="[default: all]")
+@click.option(
+    "--sample",
+    "samples",
+    type=NUMBER,
+    nargs=2,
+    multiple=True,
+    metavar="SD N",
+    help="A sample's standard deviation and size. Give it twice, in place of NU1 NU2 C.",
+)
+@parameters.alpha_option(parameters.LEVELS)
+@click.option(
+    "--method",
+    "names",
+    type=_METHOD,
+    multiple=True,
+    metavar="NAME",
+    help=f"Repeat it for several: {', '.join(METHODS)}; or a table: {', '.join(METHOD_OF_TABLE)}.  "
+    "[default: all]",
+)
 @parameters.alternative_option
 @parameters.order_option
 @click.option("--statistic", type=NUMBER, help="Also give the p-value of this statistic.")
+@click.option(
+    "--digits",
+    type=click.IntRange(1, 15),
+    default=query_report.DIGITS,
+    show_default=True,
+    help="Significant digits to show. CSV and JSON always have them all.",
+)
 @click.option(
     "--file", metavar="FILE", help="Columns nu1, nu2, c or theta, and optionally alpha and statistic."
 )
@@ -39,47 +74,115 @@ def query(
     nu2: float | None,
     c: float | None,
     theta: float | None,
-    alpha: float,
+    samples: tuple[tuple[float, float], ...],
+    alpha: tuple[float, ...],
     names: tuple[str, ...],
     alternative: Alternative,
     order: int,
     statistic: float | None,
+    digits: int,
     source: "Source | None",
 ) -> Report:
     """Look up critical values and p-values.
 
     NU1 and NU2 are degrees of freedom, from 1 to inf. C is the first sample's share of the variance,
-    (s₁²/n₁) / (s₁²/n₁ + s₂²/n₂).
+    (s₁²/n₁) / (s₁²/n₁ + s₂²/n₂), as in 0.75 or 3/4. With a degree sign, as in 60°, it is the angle θ.
 
-    Example: aspin query 6 8 0.75 --alpha 0.01 --statistic 3.1
+    Example: aspin query 6 8 0.75 --alpha 5%,1% --statistic 3.1
     """
-    given = {"alpha": alpha} if statistic is None else {"alpha": alpha, "statistic": statistic}
-    names = tuple(dict.fromkeys(names or parameters.served()))
+    ways_given = [(nu1, theta) != (None, None), bool(samples), source is not None]
+    if sum(ways_given) != 1:
+        raise click.UsageError(
+            "give just one of these: NU1 NU2 C; NU1 NU2 --theta DEGREES; "
+            "--sample SD N --sample SD N; or --file FILE"
+        )
+    question = Question(_methods(names), alternative, order, digits)
     if source is not None:
-        if (nu1, theta) != (None, None):
-            raise click.UsageError("give either NU1 NU2 C or --file, not both")
-        # Loading the reader would slow every single query down.
-        from aspin.commands.query_file import read_queries
+        report = _of_file(source, alpha, statistic, question)
+    else:
+        case = _case_of_samples(samples) if samples else _case_as_typed(nu1, nu2, c, theta)
+        if statistic is not None:
+            case["statistic"] = statistic
+        report = query_report.of_one(case, alpha, question)
+    if "aspin" in names and not _was_given("alternative"):
+        parameters.note("this is two-sided; for Aspin's one-sided table, give --alternative greater")
+    return report
 
-        cases, ledger = read_queries(source)
-        cases = _filled(cases, given, ledger.remarks)
-        return accounted(query_report.of_many(cases, names, alternative, order), ledger)
+
+def _methods(names: tuple[str, ...]) -> list[str]:
+    """Return the methods that --method names, once each. "all" stands for those that the tables can serve."""
+    chosen = []
+    for name in dict.fromkeys(names or ["all"]):
+        chosen += parameters.served() if name == "all" else [METHOD_OF_TABLE.get(name, name)]
+    return list(dict.fromkeys(chosen))
+
+
+def _case_as_typed(
+    nu1: float | None, nu2: float | None, c: float | None, theta: float | None
+) -> dict[str, float]:
+    """Return the degrees of freedom and the share c, and also θ if the share was given as an angle."""
     if nu1 is None or nu2 is None:
-        raise click.UsageError("give NU1 NU2 C, or NU1 NU2 --theta DEGREES, or --file FILE")
+        raise click.UsageError("give both degrees of freedom, NU1 and NU2, and then C or --theta DEGREES")
+    if isinstance(c, Degrees) and theta is None:
+        theta = float(c)
+        c = None
     parameters.check_share_given(c, theta)
-    share = float(parameters.share_at(theta or 0)) if c is None else c
-    return query_report.of_one({"nu1": nu1, "nu2": nu2, "c": share} | given, names, alternative, order)
+    if c is not None:
+        return {"nu1": nu1, "nu2": nu2, "c": c}
+    assert theta is not None
+    return {"nu1": nu1, "nu2": nu2, "c": float(parameters.share_at(theta)), "theta": theta}
 
 
-def _filled(cases: dict[str, Array], given: dict[str, float], notes: list[str]) -> dict[str, Array]:
-    """The file's columns, with c for θ, and with the options for those that it lacks."""
+def _case_of_samples(samples: tuple[tuple[float, float], ...]) -> dict[str, float]:
+    """Return νᵢ = nᵢ − 1 and c = (s₁²/n₁) / (s₁²/n₁ + s₂²/n₂), from each sample's SD and size."""
+    if len(samples) != 2:
+        raise click.UsageError("give --sample SD N twice, once for each sample")
+    for sd, size in samples:
+        NON_NEGATIVE.check("a sample's SD", sd)
+        if size < 2 or not size.is_integer():
+            raise ValueError(
+                f"in --sample SD N, the size N must be a whole number of at least 2, got {label(size)}"
+            )
+    (sd1, n1), (sd2, n2) = samples
+    larger = max(sd1, sd2)
+    if larger == 0:
+        raise ValueError("both variances are zero, so there is no test")
+    # The SDs are scaled first, since their own squares could overflow or underflow.
+    first, second = (sd1 / larger) ** 2 / n1, (sd2 / larger) ** 2 / n2
+    return {"nu1": n1 - 1, "nu2": n2 - 1, "c": first / (first + second)}
+
+
+def _of_file(
+    source: "Source", alpha: tuple[float, ...], statistic: float | None, question: Question
+) -> Report:
+    """Answer each row of a file. A column `alpha` or `statistic` overrules the option of that name."""
+    # Loading the reader would slow every single query down.
+    from aspin.commands.query_file import read_queries
+
+    cases, labels, ledger = read_queries(source)
+    count = cases["row"].size
     if "theta" in cases:
         cases["c"] = np.asarray(parameters.share_at(cases["theta"]))
+
     if "alpha" in cases:
-        parameters.note_large_alpha(cases["alpha"].max())
-    for name, value in given.items():
-        if name not in cases:
-            cases[name] = np.full(cases["row"].size, value)
-        elif click.get_current_context().get_parameter_source(name) != click.core.ParameterSource.DEFAULT:
-            notes.append(f"The file's column {name!r} was used, and not --{name} {label(value)}.")
-    return {name: cases[name] for name in ("row", "nu1", "nu2", "c", "alpha", "statistic") if name in cases}
+        levels = [cases.pop("alpha")]
+        parameters.note_large_alpha(levels[0].max())
+        if _was_given("alpha"):
+            ledger.remarks.append(_overruled("alpha", *alpha))
+    else:
+        levels = [np.broadcast_to(level, count) for level in alpha]
+
+    if statistic is not None and "statistic" in cases:
+        ledger.remarks.append(_overruled("statistic", statistic))
+    elif statistic is not None:
+        cases["statistic"] = np.broadcast_to(statistic, count)
+    return accounted(query_report.of_many(cases, levels, labels, question), ledger)
+
+
+def _overruled(name: str, *values: float) -> str:
+    return f"The file's column {name!r} was used, and not --{name} {','.join(map(label, values))}."
+
+
+def _was_given(option: str) -> bool:
+    """Return whether the user gave the option, and so did not leave it at its default."""
+    return click.get_current_context().get_parameter_source(option) != click.core.ParameterSource.DEFAULT

@@ -5,14 +5,21 @@ import io
 import re
 import sys
 import warnings
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from itertools import islice
 from typing import Any
 
 import click
 
+from aspin.commands import windows
+from aspin.commands.value_types import Levels
 from aspin.core.errors import ConvergenceError, TableError
 
 BAD_INPUT, FAILED, INTERRUPTED = 2, 1, 130
+
+# The hyphen that begins a negative number.
+_NEGATIVE_NUMBER = re.compile(r"^-(?=[\d.,]|inf$)")
 
 
 class Command(click.Command):
@@ -25,18 +32,39 @@ class Command(click.Command):
         self.epilog = f"\b\nExample:\n  {example}"
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
-        """Give negative arguments a typographic minus, or click would take them for options."""
-        arity = {
-            name: p.nargs
-            for p in self.params
-            if isinstance(p, click.Option) and not p.is_flag
-            for name in p.opts
+        """Give negative arguments a typographic minus, or click would take them for options.
+
+        Also warn of an option that was repeated, where click would keep its last value in silence.
+        """
+        options = {
+            name: option
+            for option in self.params
+            if isinstance(option, click.Option) and not option.is_flag
+            for name in option.opts
         }
-        rewritten, owed = [], 0
-        for arg in args:
-            rewritten.append(arg if owed else re.sub(r"^-(?=[\d.,]|inf$)", "−", arg))
-            owed = owed - 1 if owed else arity.get(arg, 0)
+        given: dict[click.Option, list[str]] = defaultdict(list)
+        rewritten = []
+        remaining = iter(args)
+        for word in remaining:
+            name, equals, attached = word.partition("=")
+            if name not in options:
+                rewritten.append(_NEGATIVE_NUMBER.sub("−", word))
+                continue
+            values = [attached] if equals else []
+            following = list(islice(remaining, options[name].nargs - len(values)))
+            given[options[name]].append(" ".join(values + following))
+            rewritten += [word, *following]
+        for option, values in given.items():
+            if not option.multiple and len(set(values)) > 1:
+                _warn_of_repetition(option, values[-1])
         return super().parse_args(ctx, rewritten)
+
+
+def _warn_of_repetition(option: click.Option, last: str) -> None:
+    message = f"{option.opts[0]} was given more than once, and only its last value, {last}, was used"
+    if isinstance(option.type, Levels):
+        message += f"; for several levels give a list, as in `{option.opts[0]} 5%,1%`"
+    warnings.warn(message, stacklevel=1)
 
 
 def run(
@@ -52,7 +80,10 @@ def run(
         # The tables are full of Greek, which a redirected stream on Windows would refuse.
         if isinstance(stream, io.TextIOWrapper) and stream.encoding.lower() != "utf-8":
             stream.reconfigure(encoding="utf-8")
-    with warnings.catch_warnings(record=True) as caught:
+    if arguments is None:
+        # Click expands wildcards on Windows only when it fetches the arguments itself.
+        arguments = [windows.expanded(argument) for argument in sys.argv[1:]]
+    with warnings.catch_warnings(record=True) as caught, windows.closed_pipes_as_elsewhere():
         warnings.simplefilter("always", UserWarning)
         try:
             status = program.main(arguments, name, standalone_mode=False, help_option_names=["-h", "--help"])

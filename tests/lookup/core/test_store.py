@@ -1,11 +1,16 @@
 import os
+import shlex
 import subprocess
 import sys
+import zipfile
+from pathlib import Path
 
 import h5py
 import numpy as np
 import pytest
 
+import aspin
+import aspin_generator.cli
 from aspin import TableError, critical_value
 from aspin.core import store
 
@@ -94,3 +99,40 @@ print(len(answers), len(set(answers)), round(answers[0][0], 5))
 """
     result = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, timeout=120)
     assert result.stdout == "11 1 2.39783\n", result.stderr
+
+
+def test_a_folder_has_its_own_tables_and_the_shipped_ones_that_are_newer_than_it(tables, tmp_path):
+    (tables / "green.h5").unlink()
+    (tables / "total.h5").unlink()
+    (tables / "calibrated.h5").write_bytes(b"damaged")
+    assert [name for name in store.NAMES if not store.Folder(str(tables)).has(name)] == ["green"]
+    assert not any(map(store.Folder(str(tmp_path / "absent")).has, store.NAMES))
+    assert {path.stem for path in tables.iterdir()} | {"green", "total"} == set(store.NAMES)
+
+
+def test_the_suggested_build_names_the_missing_table_and_a_folder_with_a_space(cli, tables):
+    folder = tables.rename(tables.with_name("my tables"))
+    (folder / "welch-aspin.h5").unlink()
+    program, command, *words = shlex.split(cli("query 6 8 0.75 --tables", folder).err.split("`")[1])
+    assert (program, command) == ("aspin-generate", "build")
+    # The generator reads the arguments, but the build itself would take many seconds.
+    arguments = aspin_generator.cli.program.commands[command].make_context(command, words).params
+    assert (arguments["names"], arguments["out"]) == (("welch-aspin",), folder)
+
+
+def test_the_packages_work_from_a_zip_file(tmp_path):
+    archive = tmp_path / "bundle.zip"
+    with zipfile.ZipFile(archive, "w") as bundle:
+        for package in (Path(aspin.__file__).parent, Path(store.SHIPPED.path)):
+            for path in [*package.rglob("*.py"), *package.glob("*.h5")]:
+                bundle.write(path, path.relative_to(package.parent))
+    program = f"""
+import sys
+sys.path.insert(0, {str(archive)!r})
+import aspin.cli
+assert "bundle.zip" in aspin.__file__ and "bundle.zip" in sys.modules["aspin_tables"].__file__
+assert aspin.cli.main(["query", "6", "8", "0.75"]) == aspin.cli.main(["info"]) == 0
+"""
+    done = subprocess.run([sys.executable, "-c", program], capture_output=True, encoding="utf-8")
+    assert (done.returncode, done.stderr) == (0, "")
+    assert "2.39783" in done.stdout and "missing" not in done.stdout

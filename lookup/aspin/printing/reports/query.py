@@ -1,67 +1,248 @@
-"""The reports on critical values and p-values."""
+"""The reports of `aspin query`: critical values and p-values, for one case or for columns of cases.
 
-from collections.abc import Callable, Iterator
-from typing import Any
+Both have the same records: one for each case, level and method, in that order. A case from a file also has
+its row number and its labels.
+"""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from aspin.core.errors import with_caution
+from aspin.core.means import cautions
+from aspin.core.means.cautions import Answers
+from aspin.core.means.methods import METHODS
 from aspin.core.means.query import critical_value, p_value
 from aspin.core.means.sides import Alternative
-from aspin.core.numerics.arrays import Array, Values
+from aspin.core.means.tabulated.method import Tabulated
+from aspin.core.numerics.arrays import Array
+from aspin.printing.formats import escaping
 from aspin.printing.formats.figures import label, number, percent, sidedness
-from aspin.printing.formats.report import Records, Report, Row, Section, footnote, mark
+from aspin.printing.formats.report import Marked, Records, Report, Row, Section, footnote, mark
+
+# The significant digits that are shown unless the user asks otherwise. Interpolation supports no more.
+DIGITS = 6
+
+# Every key that a record can have, in order. Programs rely on the order, so a new key goes at the end.
+RECORD_KEYS = (
+    "method",
+    "row",
+    "nu1",
+    "nu2",
+    "c",
+    "alpha",
+    "statistic",
+    "alternative",
+    "critical_value",
+    "p_value",
+    "reliable",
+    "theta",
+)
+# The inputs that people are shown, in order, and how the line above a single case writes each.
+_INPUTS = ("row", "nu1", "nu2", "theta", "c", "alpha", "statistic")
+_WRITTEN = {
+    "nu1": "ν₁ = {}",
+    "nu2": "ν₂ = {}",
+    "theta": "θ = {}°",
+    "c": "c = {}",
+    "statistic": "statistic = {}",
+}
 
 
-def of_one(case: dict[str, float], names: tuple[str, ...], alternative: Alternative, order: int) -> Report:
-    """Each method's answers to one case."""
+class Question(NamedTuple):
+    """What is asked of every case: by which methods, on which side, and to how many digits for people."""
+
+    methods: Sequence[str]
+    alternative: Alternative
+    order: int
+    digits: int
+
+
+def of_one(case: dict[str, float], levels: Sequence[float], question: Question) -> Report:
+    """Return each method's answers to one case, with a column for each level.
+
+    The case has "nu1", "nu2" and "c", and may have "theta" and "statistic".
+    """
+    samples = case["nu1"], case["nu2"], case["c"]
     rows: list[Row] = []
-    records, notes = [], []
-    for name in names:
-        answers = {key: with_caution(ask) for key, ask in _questions(case, name, alternative, order).items()}
-        rows.append([name, *(mark(number(float(value)), not caution) for value, caution in answers.values())])
-        values = {key: value for key, (value, _) in answers.items()}
-        caution = max(caution for _, caution in answers.values())
-        records.append(
-            {"method": name, **case, "alternative": alternative, **values, "reliable": not caution}
+    records: dict[float, list[dict[str, Any]]] = {level: [] for level in levels}
+    all_cautions = []
+    for name in question.methods:
+        options: dict[str, Any] = {
+            "method": name,
+            "alternative": question.alternative,
+            "order": question.order,
+        }
+        # Each of these is a value and its caution, which is empty if the value is reliable.
+        criticals = [with_caution(partial(critical_value, *samples, level, **options)) for level in levels]
+        answers = list(criticals)
+        common = {"method": name, **case, "alternative": question.alternative}
+        p_caution = ""
+        if "statistic" in case:
+            p, p_caution = with_caution(partial(p_value, case["statistic"], *samples, **options))
+            answers.append((p, p_caution))
+            common["p_value"] = p
+        rows.append(
+            [name, *(mark(_shown(value, question.digits), not caution) for value, caution in answers)]
         )
-        notes += footnote(caution)
-    inputs = ", ".join(f"{key} = {label(value)}" for key, value in case.items() if key != "alpha")
+        all_cautions += [caution for _, caution in answers]
+        for level, (value, caution) in zip(levels, criticals, strict=True):
+            own = {"alpha": level, "critical_value": value, "reliable": not (caution or p_caution)}
+            records[level].append(_in_order(common | own))
+
+    heads = ["critical value"] if len(levels) == 1 else [percent(level) for level in levels]
+    if "statistic" in case:
+        heads.append("p-value")
     return Report(
-        f"Critical values at {percent(case['alpha'])}, {sidedness(alternative)}",
-        [inputs.replace("nu1", "ν₁").replace("nu2", "ν₂")],
-        [Section(["method", "critical value", "p-value"][: len(rows[0])], [rows])],
-        records,
-        notes,
+        f"Critical values at {_in_words(map(percent, levels))}, {sidedness(question.alternative)}",
+        [", ".join(form.format(label(case[key])) for key, form in _WRITTEN.items() if key in case)],
+        [Section(["method", *heads], [rows])],
+        [record for level in levels for record in records[level]],
+        _notes(all_cautions, question),
     )
 
 
-def of_many(cases: dict[str, Array], names: tuple[str, ...], alternative: Alternative, order: int) -> Report:
-    """The answers to columns of cases."""
-    answers = {
-        name: {key: ask() for key, ask in _questions(cases, name, alternative, order).items()}
-        for name in names
+def of_many(
+    cases: dict[str, Array], levels: Sequence[Array], labels: dict[str, Array], question: Question
+) -> Report:
+    """Return the answers to columns of cases, with a table for each level and one for the p-values.
+
+    The cases have "row" and the keys that `of_one` takes. Each of `levels` is a column with a level for every
+    case, and each of `labels` a column of text.
+    """
+    samples = cases["nu1"], cases["nu2"], cases["c"]
+    test = question.alternative, question.order
+    criticals = [
+        {name: cautions.critical_values(*samples, level, name, *test) for name in question.methods}
+        for level in levels
+    ]
+    p_values = {}
+    if "statistic" in cases:
+        p_values = {
+            name: cautions.p_values(*samples, cases["statistic"], name, *test) for name in question.methods
+        }
+
+    sections, variants = [], []
+    for level, answers in zip(levels, criticals, strict=True):
+        inputs = cases | {"alpha": level}
+        sections.append(_section("Critical values", inputs, answers, labels, question.digits))
+        for name, critical in answers.items():
+            columns = {"method": name, **inputs, "alternative": question.alternative}
+            columns |= _answer_columns(critical, p_values.get(name))
+            variants.append(_in_order(columns) | labels)
+    if p_values:
+        sections.append(_section("P-values", cases, p_values, labels, question.digits))
+
+    count = cases["row"].size
+    all_cautions = [answer.caution for answers in [*criticals, p_values] for answer in answers.values()]
+    return Report(
+        f"{count} {'query' if count == 1 else 'queries'}, {sidedness(question.alternative)}",
+        [],
+        sections,
+        _SpelledRecords.of(Records(count, variants)),
+        _notes(all_cautions, question),
+    )
+
+
+def _answer_columns(critical: Answers, p: Answers | None) -> dict[str, Array]:
+    """Return one method's columns of a record. A case is reliable only if both of its answers are."""
+    if p is None:
+        return {"critical_value": critical.values, "reliable": critical.reliable}
+    return {
+        "critical_value": critical.values,
+        "p_value": p.values,
+        "reliable": critical.reliable & p.reliable,
     }
 
-    def rows(key: str) -> Iterator[Row]:
-        for values in np.column_stack([*cases.values(), *(answers[name][key] for name in names)]):
-            yield [*map(label, values[: len(cases)].tolist()), *map(number, values[len(cases) :].tolist())]
 
-    captions = {"critical_value": "Critical values", "p_value": "P-values"}
-    sections = [Section([*cases, *names], [rows(key)], captions[key]) for key in answers[names[0]]]
-    variants: list[dict[str, Any]] = [
-        {"method": name, **cases, "alternative": alternative, **answers[name]} for name in names
-    ]
-    count = cases["row"].size
-    return Report(f"{count} queries, {sidedness(alternative)}", [], sections, Records(count, variants))
+def _section(
+    caption: str, inputs: dict[str, Array], answers: dict[str, Answers], labels: dict[str, Array], digits: int
+) -> Section:
+    """Return a table with a row for each case: its inputs, each method's answer, and its labels."""
+    keys = [key for key in _INPUTS if key in inputs]
+
+    # The rows are made only when a format for people asks for them.
+    def rows() -> Iterator[Row]:
+        columns: list[Iterable[str | Marked]] = [_written(inputs[key]) for key in keys]
+        columns += [_marked(answer, digits) for answer in answers.values()]
+        yield from zip(*columns, *labels.values(), strict=True)
+
+    return Section([*keys, *answers, *labels], [rows()], caption)
 
 
-def _questions(
-    case: dict[str, Any], name: str, alternative: Alternative, order: int
-) -> dict[str, Callable[[], Values]]:
-    samples = case["nu1"], case["nu2"], case["c"]
-    options: dict[str, Any] = {"method": name, "alternative": alternative, "order": order}
-    questions = {"critical_value": lambda: critical_value(*samples, case["alpha"], **options)}
-    if "statistic" in case:
-        questions["p_value"] = lambda: p_value(case["statistic"], *samples, **options)
-    return questions
+def _written(values: Array) -> Array:
+    """Return a column of inputs as text. Most repeat, so each distinct one is written, and held, once."""
+    distinct, index = np.unique(values, return_inverse=True)
+    return np.array([label(value) for value in distinct.tolist()], dtype=object)[index]
+
+
+def _marked(answers: Answers, digits: int) -> Iterator[str | Marked]:
+    """Yield a column of answers as text, with the footnote's sign on those that are unreliable."""
+    for value, reliable in zip(map(float, answers.values), answers.reliable, strict=True):
+        text = _shown(value, digits)
+        yield text if reliable else mark(text, reliable=False)
+
+
+def _shown(value: float, digits: int) -> str:
+    # To one digit, 14 would be written 1.e+01.
+    return number(value, digits).replace(".e", "e")
+
+
+def _in_order(record: dict[str, Any]) -> dict[str, Any]:
+    return {key: record[key] for key in RECORD_KEYS if key in record}
+
+
+def _in_words(items: Iterable[str]) -> str:
+    """Return a list as it is said: "10%, 5% and 1%"."""
+    *others, last = items
+    return f"{', '.join(others)} and {last}" if others else last
+
+
+def _notes(all_cautions: Iterable[str], question: Question) -> list[str]:
+    """Return the footnote for each distinct caution, and a note if more digits are shown than are known."""
+    notes = [note for caution in dict.fromkeys(all_cautions) for note in footnote(caution)]
+    interpolated = [name for name in question.methods if issubclass(METHODS[name], Tabulated)]
+    if interpolated and question.digits > DIGITS:
+        notes.append(
+            f"The values of {_in_words(interpolated)} are interpolated, and are not assured beyond "
+            f"{DIGITS} digits."
+        )
+    return notes
+
+
+@dataclass(frozen=True)
+class _SpelledRecords(Records):
+    """Records with columns of text and of truth values, which the CSV writer would print as Python does.
+
+    That writer reads `variants`, where those columns are spelled as CSV fields. Iteration, which JSON uses,
+    gives the values themselves.
+    """
+
+    values: Records
+
+    @classmethod
+    def of(cls, records: Records) -> "_SpelledRecords":
+        # The variants share their labels, which are therefore spelled once.
+        columns = {id(column): column for variant in records.variants for column in variant.values()}
+        spelled = {identity: _spelled(column) for identity, column in columns.items()}
+        variants = [
+            {key: spelled[id(column)] for key, column in variant.items()} for variant in records.variants
+        ]
+        return cls(records.count, variants, records)
+
+    def __iter__(self) -> Iterator[dict[str, Any]]:
+        return iter(self.values)
+
+
+def _spelled(column: Array | str) -> Array | str:
+    """Return a column of truth values or of text as CSV fields, and any other column as it is."""
+    if isinstance(column, str) or column.dtype.kind in "fi":
+        return column
+    if column.dtype == bool:
+        return "true" if column.all() else np.where(column, "true", "false")
+    texts = map(escaping.spreadsheet, column)
+    fields = ['"' + text.replace('"', '""') + '"' if '"' in text or "," in text else text for text in texts]
+    return np.array(fields, dtype=column.dtype)

@@ -32,6 +32,13 @@ METHODS: dict[str, type[Method]] = {
     )
 }
 
+# People often know a method by the name of its printed table.
+METHOD_OF_TABLE = {
+    "aspin": welch_aspin.WelchAspin.name,
+    "sukhatme": behrens_fisher.Fiducial.name,
+    "fisher-healy": behrens_fisher.Fiducial.name,
+}
+
 
 def find(name: str, order: int = ASPIN_ORDER) -> Method:
     """The method of that name, ready to use on the current tables."""

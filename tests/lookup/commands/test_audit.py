@@ -1,0 +1,29 @@
+import sys
+
+import pytest
+
+
+def test_audit(cli, tmp_path):
+    records = {
+        r["method"]: r for r in cli("audit 2 20 --alpha 1% --format json --plot", tmp_path / "a.png").records
+    }
+    assert records["satterthwaite"]["greatest_size"] == pytest.approx(0.032, abs=5e-4)
+    assert records["calibrated"]["greatest_size"] <= 0.0101
+    assert records["calibrated"]["mean_width"] < records["banerjee"]["mean_width"] == 1
+    assert (tmp_path / "a.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_a_plot_without_matplotlib_says_what_to_install(cli, tmp_path, monkeypatch):
+    monkeypatch.setitem(sys.modules, "matplotlib.figure", None)
+    assert "pip install matplotlib" in cli("audit 5 5 --method banerjee --plot", tmp_path / "a.png").refusal
+
+
+@pytest.mark.parametrize(
+    ("words", "cause"),
+    [
+        ("audit 0 5", "nu1 must be"),
+        ("audit 5 5 --method banerjee --plot /no/such/folder/a.png", "/no/such/folder"),
+    ],
+)
+def test_bad_input_gets_one_line(cli, words, cause):
+    assert cause in cli(words).refusal
