@@ -1,4 +1,9 @@
-"""Means and spreads that survive extreme scales and shared leading digits."""
+"""The means and standard deviations of samples, for every analysis that starts from readings.
+
+The textbook formulas fail in two ways. Readings near 1e±170 have squares that overflow or underflow. And two
+means near 1e9 that differ in their decimals lose most of that difference to rounding. `Centred` avoids both.
+`Summary` gives the same figures more quickly, and turns to `Centred` for the samples that need it.
+"""
 
 from dataclasses import dataclass
 from typing import NamedTuple, Self, cast
@@ -7,14 +12,23 @@ import numpy as np
 
 from aspin.core.numerics.arrays import Array, Values
 
+# `Summary` trusts its quick formula for variances in this range. The limits leave a wide margin to those of a
+# float, near 1e±308, so that no square that matters has overflowed or lost digits.
+_LEAST_VARIANCE = 1e-280
+_GREATEST_VARIANCE = 1e280
+# Nor is it trusted below this multiple of the squared mean, where the readings share 12 of their 16 digits.
+# There the formula could give a constant sample a spread that is not exactly zero.
+_LEAST_RELATIVE_VARIANCE = 1e-24
+
 
 @dataclass(frozen=True)
 class Centred:
-    """Samples along axis 0, as ``origin + shift + unit × deviations``. NaN counts as absent.
+    """Samples along axis 0, written as ``origin + shift + unit × deviations``. A NaN counts as absent.
 
-    A constant sample has deviations of exactly zero. The mean is kept in two parts, so that the
-    difference of two means keeps the digits that the data do not share. The unit is a power of two
-    that keeps the squares of the deviations in range.
+    A constant sample has deviations of exactly zero. The mean is kept in two parts: `origin` is the
+    mean as a float can hold it, and `shift` is what that rounding left over. The difference of two means
+    then keeps the digits that the data do not share. The unit is a power of two, so dividing by it is
+    exact, and it keeps the squares of the deviations in range.
     """
 
     count: Values
@@ -28,7 +42,9 @@ class Centred:
         """Centre the samples."""
         present = ~np.isnan(samples)
         count = present.sum(axis=0)
+        # Any reading will do as a first origin, and makes the offsets of a constant sample exactly zero.
         origin = np.fmax.reduce(samples, axis=0)
+        # The unit is the greatest power of two that does not exceed the largest magnitude.
         unit = np.ldexp(0.5, np.frexp(np.fmax.reduce(np.abs(samples), axis=0))[1])
         offsets = np.where(present, samples / unit - origin / unit, 0)
         mean = offsets.sum(axis=0) / np.maximum(count, 1)
@@ -44,7 +60,7 @@ class Centred:
 
     @property
     def standard_deviation(self) -> Values:
-        """With divisor n − 1."""
+        """The standard deviation of each sample, with divisor n − 1."""
         return cast(
             Values, self.unit * np.sqrt(np.sum(self.deviations**2, axis=0) / np.maximum(self.count - 1, 1))
         )
@@ -55,7 +71,7 @@ class Centred:
 
 
 class Summary(NamedTuple):
-    """Samples' sizes, their means in two parts as in `Centred`, and their standard deviations."""
+    """The size, mean and standard deviation of samples. The mean is in two parts, as in `Centred`."""
 
     size: Values
     origin: Values
@@ -67,12 +83,14 @@ class Summary(NamedTuple):
         """Summarise samples along axis 0. NaN counts as absent."""
         n = len(samples)
         with np.errstate(all="ignore"):
+            # These are sums along axis 0. einsum forms the sum of squares without an array of the squares.
             origin = np.einsum("i...->...", samples) / n
             offsets = samples - origin
             shift = np.einsum("i...->...", offsets) / n
             variance = (np.einsum("i...,i...->...", offsets, offsets) - n * shift**2) / max(n - 1, 1)
-            # Those two passes suffice but for NaN, extreme scales, and a spread that is nearly all rounding.
-            hard = ~((variance > 1e-24 * origin**2 + 1e-280) & (variance < 1e280))
+            # A sample that holds a NaN fails both comparisons, and so is among the hard ones too.
+            least = _LEAST_RELATIVE_VARIANCE * origin**2 + _LEAST_VARIANCE
+            hard = ~((variance > least) & (variance < _GREATEST_VARIANCE))
             parts = np.array([np.full(origin.shape, n), origin, shift, np.sqrt(variance)])
         if hard.any():
             parts[:, hard] = Centred.of(samples[:, hard]).summary
@@ -83,5 +101,5 @@ class Summary(NamedTuple):
         return self.origin + self.shift
 
     def minus(self, other: "Summary") -> Values:
-        """This mean less the other."""
+        """Return this mean less the other. The digits that the two origins share cancel exactly."""
         return (self.origin - other.origin) + (self.shift - other.shift)

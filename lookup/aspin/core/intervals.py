@@ -1,4 +1,4 @@
-"""The pair of limits that every kind of result gives."""
+"""The confidence interval that the lookup and every analysis return."""
 
 from typing import Generic, NamedTuple
 
@@ -6,7 +6,7 @@ from aspin.core.numerics.arrays import Shaped
 
 
 class ConfidenceInterval(NamedTuple, Generic[Shaped]):
-    """Lower and upper confidence limits: floats, or arrays of one shape."""
+    """The lower and the upper confidence limit. They are floats, or arrays of one shape."""
 
     low: Shaped
     high: Shaped

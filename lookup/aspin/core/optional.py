@@ -1,4 +1,4 @@
-"""pandas, which is never required."""
+"""The one place that imports pandas. It is not a dependency, so only `to_pandas()` loads it."""
 
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
@@ -8,7 +8,7 @@ if TYPE_CHECKING:
 
 
 def data_frame(records: Iterable[dict[str, Any]]) -> "pandas.DataFrame":
-    """The records as a frame."""
+    """Return a DataFrame with a row for each record, or say how to install pandas."""
     try:
         import pandas
     except ImportError:

@@ -1,3 +1,4 @@
+import re
 from math import inf
 
 import numpy as np
@@ -62,6 +63,11 @@ def test_density_and_draws_agree_with_the_distribution(dfs):
     law = BehrensFisher(dfs, [3, 2, 1][: len(dfs)])
     assert integrate.quad(law.pdf, -1, 9)[0] == pytest.approx(law.cdf(9) - law.cdf(-1), rel=1e-6)
     assert stats.kstest(law.rvs(5000, random_state=1), law.cdf).pvalue > 0.01
+
+
+def test_the_docstring_lists_exactly_the_methods_that_there_are():
+    listed = re.search(r"Its methods are (.*?)\.", BehrensFisher.__doc__, re.DOTALL)[1]
+    assert set(re.findall(r"`(\w+)`", listed)) == {name for name in dir(BehrensFisher) if name[0] != "_"}
 
 
 def test_scipys_habits():

@@ -1,4 +1,8 @@
-"""Inference on a weighted sum of independent estimates, of which a difference of means is one case."""
+"""The public function `linear_combination`: a test and an interval for a weighted sum of estimates.
+
+An uncertainty budget is such a sum. So is a difference of two means, and the analysis of means therefore also
+ends in `infer`, and returns a `MeanResult`. The statistic is that of Welch (1947), equation 27.
+"""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
@@ -22,6 +26,9 @@ from aspin.core.means.variances import Variances
 from aspin.core.numerics.arrays import Array, Shaped, Values, broadcast_shape, plain, quiet_underflow
 
 _TAIL = NON_NEGATIVE.without_unit()
+# 1 − 0.9 is not exactly 0.1 in binary. Probabilities that differ by less than this, a few roundings of a
+# number near 1, are taken to be equal; otherwise the remainder would pass for a tail, with a finite limit.
+_ROUNDING = 1e-15
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,7 +37,10 @@ class MeanResult(Generic[Shaped]):
 
     Attributes
     ----------
-    estimate, standard_error, statistic, pvalue : float or ndarray
+    estimate, standard_error : float or ndarray
+        The difference of the means, or the weighted sum; and its estimated standard deviation.
+    statistic, pvalue : float or ndarray
+        The estimate less `null`, over the standard error; and the p-value of that.
     df : float or ndarray
         Satterthwaite's effective degrees of freedom; for ``"welch-1947"``, Welch's own.
     method, alternative : str
@@ -67,7 +77,7 @@ class MeanResult(Generic[Shaped]):
         )
 
     def critical_value(self, alpha: ArrayLike = 0.05) -> Any:
-        """The value that `statistic` must pass at this level.
+        """Return the value that `statistic` must pass at this level.
 
         For a two-sided test it is the coverage factor.
         """
@@ -79,11 +89,12 @@ class MeanResult(Generic[Shaped]):
     def confidence_interval(
         self, confidence_level: ArrayLike = 0.95, *, lower_tail: ArrayLike | None = None
     ) -> ConfidenceInterval[Any]:
-        """The values of `null` that the test would accept.
+        """Return the interval of the values of `null` that the test would accept.
 
         Parameters
         ----------
         confidence_level : array_like
+            The probability that the interval holds the true value.
         lower_tail : array_like, optional
             The part of ``1 - confidence_level`` spent on the true value lying below the interval.
             By default it is half, or for a one-sided test all or none.
@@ -95,15 +106,17 @@ class MeanResult(Generic[Shaped]):
             below = alpha * (sides.upper / sides.tails)
         else:
             below = _TAIL.check("lower_tail", lower_tail)
-            if np.any(below > alpha + 1e-15):
+            if np.any(below > alpha + _ROUNDING):
                 raise ValueError(
                     f"lower_tail must be between 0 and 1 - confidence_level, got {np.max(below):g}"
                 )
-        # 1 − 0.9 is not 0.1 in binary, and the remainder must not pass for a tail.
-        above = np.where(alpha - below < 1e-15 * (lower_tail is not None), 0, alpha - below)
+        above = np.asarray(alpha - below)
+        if lower_tail is not None:
+            above = np.where(above < _ROUNDING, 0, above)
         test = Procedure(methods.find(self.method, self._order), "greater")
 
         def half_width(tail: Array) -> Values:
+            # A side that is given no probability has no limit. NaN keeps its tail of 0 from the method.
             critical = test.over(test.critical_value, np.where(tail == 0, np.nan, tail), self._variances)
             return np.where(tail == 0, np.inf, critical) * self.standard_error
 
@@ -137,11 +150,21 @@ def linear_combination(
     alternative, order
         As for `critical_value`.
     null : array_like
+        The value of the sum under the null hypothesis.
 
     Returns
     -------
     MeanResult
         With ``estimate``, ``statistic``, ``pvalue`` and ``confidence_interval()``.
+
+    References
+    ----------
+    .. [1] Banerjee, S. (1961). On confidence interval for two-means problem based on separate estimates of
+           variances and tabulated values of t-table. Sankhyā A 23, 359–378.
+    .. [2] Welch, B. L. (1947). The generalization of 'Student's' problem when several different population
+           variances are involved. Biometrika 34, 28–35.
+    .. [3] Joint Committee for Guides in Metrology (2008). Evaluation of measurement data: Guide to the
+           expression of uncertainty in measurement. JCGM 100:2008.
 
     Examples
     --------
@@ -164,9 +187,11 @@ def linear_combination(
         FINITE.check("weights", weights),
     )
     shape = broadcast_shape(*checked) or (1,)
+    # From here on the terms run along the first axis.
     values, errors, nu, weight = (
         np.moveaxis(np.broadcast_to(a.astype(float), shape), -1, 0) for a in checked
     )
+    # A term whose weight is always zero is left out, so it counts against no method's limit on terms.
     used = [k for k in range(shape[-1]) if np.any(weight[k] != 0) or not weight[k].size]
     if not used:
         raise ValueError("weights must include one that is not zero")
@@ -185,11 +210,17 @@ def infer(
     null: ArrayLike,
     pairing: Pairing = NOTHING_TO_PAIR,
 ) -> MeanResult[Any]:
-    """The result for an estimate whose variance is the sum of the squared `errors`."""
+    """Test an estimate whose variance is the sum of the squares of `errors`.
+
+    `errors` and `dfs` have an entry for each term. The result keeps `pairing`, the labels of the public call,
+    to check the levels that its own methods are given.
+    """
     test = Procedure(method, alternative)
     check_terms(method, dfs)
     if len(errors) == 1:
-        errors, dfs = [errors[0], np.float64(0)], [dfs[0], dfs[0]]
+        # The methods need two terms. A second one with no variance leaves Student's test on the first.
+        errors = [errors[0], np.float64(0)]
+        dfs = [dfs[0], dfs[0]]
     null = FINITE.check("null", null)
     shape = broadcast_shape(*map(np.asarray, (estimate, null, *errors, *dfs)))
     # hypot never forms the squares, which under- or overflow at scales like 1e±170.
@@ -198,12 +229,24 @@ def infer(
         count = "both" if len(errors) == 2 else "all"
         warn(f"{count} variances are zero, so there is no test; the result is NaN", RuntimeWarning)
     divisor = np.where(standard_error == 0, np.nan, standard_error)
-    variances = Variances(tuple(map(np.asarray, dfs)), tuple((error / divisor) ** 2 for error in errors))
+    shares = tuple((error / divisor) ** 2 for error in errors)
+    variances = Variances(tuple(map(np.asarray, dfs)), shares)
     with np.errstate(over="ignore"):
         statistic = (estimate - null) / divisor
     pvalue = test.over(test.p_value, statistic, variances)
-    figures = estimate, standard_error, statistic, pvalue, method.df(variances)
-    estimate, error, statistic, pvalue, df = (plain(np.broadcast_to(x, shape)) for x in figures)
+
+    def shaped(figure: Values) -> Values:
+        return plain(np.broadcast_to(figure, shape))
+
     return MeanResult(
-        estimate, error, statistic, pvalue, method.name, alternative, df, method.order, variances, pairing
+        estimate=shaped(estimate),
+        standard_error=shaped(standard_error),
+        statistic=shaped(statistic),
+        pvalue=shaped(pvalue),
+        method=method.name,
+        alternative=alternative,
+        df=shaped(method.df(variances)),
+        _order=method.order,
+        _variances=variances,
+        _pairing=pairing,
     )

@@ -1,4 +1,4 @@
-"""`aspin plan`: the sample sizes that reach a power."""
+"""The command `aspin plan`. It passes its arguments to `sample_size`, and the answer to the report."""
 
 from typing import Any
 
@@ -17,12 +17,20 @@ from aspin.printing.formats.report import Report
 @click.argument("difference", type=NUMBER)
 @click.argument("sd1", type=NUMBER)
 @click.argument("sd2", type=NUMBER)
-@click.option("--power", type=NUMBER, default="0.8", show_default=True)
+@click.option(
+    "--power", type=NUMBER, default="0.8", show_default=True, help="The chance of detecting the difference."
+)
 @parameters.alpha_option()
 @click.option(
     "--ratio", type=NUMBER, default="1", show_default=True, help="The second sample's size over the first's."
 )
-@click.option("--method", type=click.Choice(list(METHODS)), default="calibrated", show_default=True)
+@click.option(
+    "--method",
+    type=click.Choice(list(METHODS)),
+    default="calibrated",
+    show_default=True,
+    help="The test that will be used.",
+)
 @parameters.alternative_option
 def plan(difference: float, sd1: float, sd2: float, power: float, **options: Any) -> Report:
     """Find the least sample sizes that detect a difference of means.

@@ -1,6 +1,11 @@
-"""The sample sizes that a comparison of two means needs."""
+"""The public function `sample_size`, which plans a comparison of two means.
+
+There is no formula for the answer. It is found by a search over the size of the first sample, with the exact
+power at each size from `aspin.power`. The search starts from the size that known variances would need.
+"""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
 
@@ -14,11 +19,14 @@ from aspin.core.arguments.pairing import check_pairing
 from aspin.core.means.power import power as power_at
 from aspin.core.means.sides import Alternative, sides_of
 
+# The search gives up at samples of this size.
 MAX_SIZE = 10**9
+# The power is computed to 1e-6, so a target nearer than that to 1 could not be told from 1.
 _POWER = Domain(1e-6, 0.999999, "between 1e-6 and 0.999999", is_probability=True)
 _RATIO = Domain(1e-6, 1e6, "between 1e-6 and 1e6")
-# With so few observations a method's true size can fall as n rises, and its power too, so each n is tried.
-_SMALL = 12
+# In very small samples a method's true size can fall as n rises, and its power too, so bisection could miss
+# the least n. If its answer is within this many of the smallest possible sample, every smaller n is tried.
+_FEW_SIZES = 12
 
 
 @dataclass(frozen=True)
@@ -44,7 +52,7 @@ def sample_size(
     method: str = "calibrated",
     alternative: Alternative = "two-sided",
 ) -> SampleSize:
-    """The least sample sizes at which a method's exact power reaches the one asked for.
+    """Return the least sample sizes at which a method's exact power reaches the one asked for.
 
     Parameters
     ----------
@@ -53,6 +61,7 @@ def sample_size(
     std1, std2 : float
         The true standard deviations of single observations.
     power, alpha : float
+        The probability of detecting that difference, and the significance level of the test.
     ratio : float
         The second sample has ``ceil(ratio * nobs1)`` observations. Each has at least two.
     method, alternative
@@ -63,6 +72,11 @@ def sample_size(
     SampleSize
         With ``nobs1``, ``nobs2`` and ``power``.
 
+    References
+    ----------
+    .. [1] Welch, B. L. (1947). The generalization of 'Student's' problem when several different population
+           variances are involved. Biometrika 34, 28–35.
+
     Examples
     --------
     >>> plan = sample_size(1, 1, 2)
@@ -71,13 +85,13 @@ def sample_size(
     """
     in_one_unit = {"difference": difference, "std1": std1, "std2": std2}
     check_pairing(in_one_unit, differences=in_one_unit)
-    difference, ratio = _number(FINITE, "difference", difference), _number(_RATIO, "ratio", ratio)
-    std1, std2 = _number(NON_NEGATIVE, "std1", std1), _number(NON_NEGATIVE, "std2", std2)
-    power, alpha, sides = (
-        _number(_POWER, "power", power),
-        _number(PROBABILITY, "alpha", alpha),
-        sides_of(alternative),
-    )
+    difference = _number(FINITE, "difference", difference)
+    ratio = _number(_RATIO, "ratio", ratio)
+    std1 = _number(NON_NEGATIVE, "std1", std1)
+    std2 = _number(NON_NEGATIVE, "std2", std2)
+    power = _number(_POWER, "power", power)
+    alpha = _number(PROBABILITY, "alpha", alpha)
+    sides = sides_of(alternative)
     if not difference:
         raise ValueError("difference must not be zero: the power is then alpha at any sample size")
     if not (sides.upper if difference > 0 else sides.lower):
@@ -90,36 +104,59 @@ def sample_size(
 
     @cache
     def plan(n1: int) -> SampleSize:
-        # 0.1 × 30 is a little over 3 in binary.
+        # In binary, a product such as 1.1 × 50 is a little over 55, and must not be rounded up to 56.
         n2 = math.ceil(ratio * n1 * (1 - 1e-14))
         first, second = std1 / math.sqrt(n1), std2 / math.sqrt(n2)
         error = math.hypot(first, second)
-        shift = max(-1e300, min(difference / error, 1e300))
-        found = power_at(
-            shift, n1 - 1, n2 - 1, (first / error) ** 2, alpha, method=method, alternative=alternative
-        )
+        # The quotient can overflow, and `power_at` takes only finite numbers.
+        noncentrality = max(-1e300, min(difference / error, 1e300))
+        true_c = (first / error) ** 2
+        found = power_at(noncentrality, n1 - 1, n2 - 1, true_c, alpha, method=method, alternative=alternative)
         return SampleSize(n1, n2, found)
 
-    least, most = max(2, math.floor(1 / ratio * (1 + 1e-13)) + 1), int(MAX_SIZE / max(ratio, 1))
+    # These bounds on the first sample give the second at least two observations, and at most `MAX_SIZE`.
+    least = max(2, math.floor(1 / ratio * (1 + 1e-13)) + 1)
+    most = int(MAX_SIZE / max(ratio, 1))
+    # With known variances, sqrt(n₁) = (z_power + z_alpha) sqrt(σ₁² + σ₂²/ratio) / |difference|. The root is
+    # capped, far beyond `MAX_SIZE`, so that its square cannot overflow.
     deviates = max(float(special.ndtri(power) - special.ndtri(alpha / sides.tails)), 0)
-    normal = min(deviates * math.hypot(std1, std2 / math.sqrt(ratio)) / abs(difference), 1e6) ** 2
-    # Gallop from the size that known variances would need, until `low` falls short and `high` is enough.
-    high, step = min(max(math.ceil(normal), least), most), 2
-    low = high
-    while plan(high).power < power:
+    root = min(deviates * math.hypot(std1, std2 / math.sqrt(ratio)) / abs(difference), 1e6)
+    start = min(max(math.ceil(root**2), least), most)
+
+    nobs1 = _least_enough(lambda n1: plan(n1).power >= power, start, least, most)
+    if nobs1 is None:
+        raise ValueError(f"a power of {power:g} needs more than {MAX_SIZE:,} observations in a sample")
+    return plan(nobs1)
+
+
+def _least_enough(is_enough: Callable[[int], bool], start: int, least: int, most: int) -> int | None:
+    """Return the least n from `least` to `most` that is enough, or None. The search begins at `start`."""
+    # Take doubling steps, up or down, until `low` falls short and `high` is enough.
+    low = high = start
+    step = 2
+    while not is_enough(high):
         if high == most:
-            raise ValueError(f"a power of {power:g} needs more than {MAX_SIZE:,} observations in a sample")
-        low, high, step = high, min(high + step, most), 2 * step
-    while low >= least and plan(low).power >= power:
-        low, high, step = max(low - step, least - 1), low, 2 * step
+            return None
+        low, high = high, min(high + step, most)
+        step *= 2
+    while low >= least and is_enough(low):
+        low, high = max(low - step, least - 1), low
+        step *= 2
+
     while high - low > 1:
         middle = (low + high) // 2
-        low, high = (low, middle) if plan(middle).power >= power else (middle, high)
-    candidates = range(least, high) if high < least + _SMALL else range(high - 2, high)
-    return next((plan(n) for n in candidates if plan(n).power >= power), plan(high))
+        if is_enough(middle):
+            high = middle
+        else:
+            low = middle
+
+    # The power need not rise at every step, so a smaller n may be enough though `high` − 1 is not.
+    first_to_try = least if high < least + _FEW_SIZES else high - 2
+    return next((n for n in range(first_to_try, high) if is_enough(n)), high)
 
 
 def _number(domain: Domain, name: str, value: ArrayLike) -> float:
+    """Check an argument that must be one number, and not an array or NaN."""
     checked = domain.check(name, value)
     if checked.ndim or np.isnan(checked):
         raise ValueError(f"{name} must be a single number, got {value!r:.60}")

@@ -1,6 +1,7 @@
-"""The report on two mean vectors."""
+"""The report of `aspin vectors`: the means, a test by each method, and limits for each variable."""
 
 from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
 
 from aspin.analyses.moments import Centred
 from aspin.analyses.vectors.mathematics.ellipsoids import MOST_CORRECTED
@@ -9,8 +10,18 @@ from aspin.core.numerics.arrays import Array
 from aspin.printing.formats.figures import limits, number, percent
 from aspin.printing.formats.report import Report, Row, Section, footnote, mark
 
-# Where it is among the methods, people are shown it first, and its limits alone.
+# If this method was run, people see its test first, and only its limits. JSON and CSV have every method's.
 _PREFERRED = "calibrated"
+
+
+class _Finding(NamedTuple):
+    """One method's result, the warning that it gave if any, and its figures at the report's level."""
+
+    result: VectorResult
+    caution: str
+    critical_value: float
+    low: Array
+    high: Array
 
 
 def report(
@@ -20,69 +31,82 @@ def report(
     results: Sequence[tuple[VectorResult, str]],
     alpha: float,
 ) -> Report:
-    """The means of two named samples that are measured from `origins`; and each method's test and caution."""
-    means = [(origins + Centred.of(sample).mean).tolist() for sample in samples.values()]
-    differences = results[0][0].estimate.tolist()
-    (name1, name2), (n1, n2) = samples, map(len, samples.values())
-    described = [
+    """Report the tests of two named samples.
+
+    The readings of each variable are given as offsets from its entry in `origins`. `results` holds each
+    method's result, with the text of its warning, which is empty if it gave none.
+    """
+    name1, name2 = samples
+    n1, n2 = map(len, samples.values())
+    mean1, mean2 = ((origins + Centred.of(sample).mean).tolist() for sample in samples.values())
+    findings = [
+        _Finding(result, caution, result.critical_value(alpha), *result.confidence_interval(1 - alpha))
+        for result, caution in results
+    ]
+    preferred = [finding for finding in findings if finding.result.method == _PREFERRED]
+    others = [finding for finding in findings if finding.result.method != _PREFERRED]
+
+    differences = findings[0].result.estimate.tolist()
+    means = [
         [variable, *map(number, figures)]
-        for variable, *figures in zip(variables, *means, differences, strict=True)
+        for variable, *figures in zip(variables, mean1, mean2, differences, strict=True)
     ]
-    tests: list[Row] = []
-    records, intervals = [], {}
-    for result, caution in results:
-        test = {
-            "statistic": result.statistic,
-            "critical_value": result.critical_value(alpha),
-            "p_value": result.pvalue,
-        }
-        ends = list(zip(variables, *result.confidence_interval(1 - alpha), differences, strict=True))
-        tests.append(
-            [
-                result.method,
-                number(result.statistic),
-                *(mark(number(x), not caution) for x in list(test.values())[1:]),
-            ]
-        )
-        intervals[result.method] = Section(
-            ["variable", "low", "high"],
-            [[[name, *(mark(end, not caution) for end in limits(*figures))] for name, *figures in ends]],
-            f"{percent(1 - alpha)} limits for the differences, which hold together ({result.method})",
-        )
-        records.append(
-            {
-                "method": result.method,
-                **test,
-                "alpha": alpha,
-                "group1": name1,
-                "n1": n1,
-                "group2": name2,
-                "n2": n2,
-            }
-            | {"reliable": not caution}
-            | {
-                f"{side}_{name}": float(x)
-                for name, low, high, _ in ends
-                for side, x in (("low", low), ("high", high))
-            }
-        )
-    notes = [
-        note for caution in dict.fromkeys(caution for _, caution in results) for note in footnote(caution)
+    tests = [_test_row(finding) for finding in preferred + others]
+    sections = [
+        Section(["variable", name1, name2, "difference"], [means]),
+        Section(["method", "statistic", "critical value", "p-value"], [tests]),
+        *(_limits_section(finding, variables, alpha) for finding in preferred or others),
     ]
-    if _PREFERRED in intervals and len(variables) > MOST_CORRECTED:
+
+    cautions = dict.fromkeys(finding.caution for finding in findings)
+    notes = [note for caution in cautions for note in footnote(caution)]
+    if preferred and len(variables) > MOST_CORRECTED:
         notes.append(f"With more than {MOST_CORRECTED} variables, {_PREFERRED} is banerjee's rule.")
+
+    design = {"alpha": alpha, "group1": name1, "n1": n1, "group2": name2, "n2": n2}
     return Report(
         f"Difference of mean vectors: {name1} − {name2}",
         [f"{n1} and {n2} observations; critical values at {percent(alpha)}, against any direction"],
-        [
-            Section(["variable", name1, name2, "difference"], [described]),
-            Section(
-                ["method", "statistic", "critical value", "p-value"],
-                [sorted(tests, key=lambda row: row[0] != _PREFERRED)],
-            ),
-            *([intervals[_PREFERRED]] if _PREFERRED in intervals else intervals.values()),
-        ],
-        records,
+        sections,
+        [_record(finding, variables, design) for finding in findings],
         notes,
-        {"variables": variables, "mean1": means[0], "mean2": means[1]},
+        {"variables": variables, "mean1": mean1, "mean2": mean2},
     )
+
+
+def _test_row(finding: _Finding) -> Row:
+    """Return one method's line of the table of tests. Figures that drew a warning are marked."""
+    reliable = not finding.caution
+    return [
+        finding.result.method,
+        number(finding.result.statistic),
+        mark(number(finding.critical_value), reliable),
+        mark(number(finding.result.pvalue), reliable),
+    ]
+
+
+def _limits_section(finding: _Finding, variables: list[str], alpha: float) -> Section:
+    """Return the table of one method's limits, with a row for each variable."""
+    reliable = not finding.caution
+    differences = finding.result.estimate.tolist()
+    rows: list[Row] = []
+    for name, low, high, difference in zip(variables, finding.low, finding.high, differences, strict=True):
+        rows.append([name, *(mark(end, reliable) for end in limits(low, high, difference))])
+    title = f"{percent(1 - alpha)} limits for the differences, which hold together ({finding.result.method})"
+    return Section(["variable", "low", "high"], [rows], title)
+
+
+def _record(finding: _Finding, variables: list[str], design: dict[str, Any]) -> dict[str, Any]:
+    """Return one method's record for JSON and CSV."""
+    record = {
+        "method": finding.result.method,
+        "statistic": finding.result.statistic,
+        "critical_value": finding.critical_value,
+        "p_value": finding.result.pvalue,
+        **design,
+        "reliable": not finding.caution,
+    }
+    for name, low, high in zip(variables, finding.low, finding.high, strict=True):
+        record[f"low_{name}"] = float(low)
+        record[f"high_{name}"] = float(high)
+    return record

@@ -1,4 +1,10 @@
-"""The domain of every public argument, and the errors for leaving it."""
+"""Checking what users pass to the public functions.
+
+Each numeric argument has a `Domain`, such as `PROBABILITY`. Its `check` turns whatever was given into a NumPy
+array, or raises a `ValueError` that names the argument and its bounds. The code below the public functions
+can then trust its input. How the arguments fit each other, in their labels and units, is checked in
+`pairing.py`.
+"""
 
 import math
 from collections.abc import Collection
@@ -11,16 +17,21 @@ from numpy.typing import ArrayLike, NDArray
 from aspin.core.arguments import units
 from aspin.core.numerics.arrays import Array
 
-# What the public functions' overloads call a scalar argument, and an array result.
+# With these, the public functions' overloads tell a type checker when a result is a float or an array.
 Scalar: TypeAlias = float | str | np.floating[Any] | np.integer[Any]
 Floats: TypeAlias = NDArray[np.float64]
 
-# Types that a few comparisons check, which matters to a single call. A huge int fits no NumPy type.
+# A number of one of these types is checked by plain comparisons, which is much quicker than as an array.
 _PLAIN = frozenset({int, float, np.float64})
+# That shortcut stops here, a little short of the size at which a Python int no longer fits in 64 bits.
+_LARGEST_PLAIN = 1e18
 
 
 def masked(value: ArrayLike) -> ArrayLike:
-    """A list of masked rows as one masked array, since `np.asarray` would drop their masks. Else `value`."""
+    """Return a list of masked rows as one masked array, and any other value as it is.
+
+    `np.asarray` would drop the rows' masks, and the numbers beneath them would count as data.
+    """
     if not isinstance(value, list | tuple) or not value:
         return value
     if not isinstance(value[0], list | tuple | np.ndarray):
@@ -30,18 +41,20 @@ def masked(value: ArrayLike) -> ArrayLike:
 
 
 def numbers(name: str, value: ArrayLike) -> Array:
-    """`value` as an array of real numbers, uncopied where possible.
+    """Return `value` as an array of real numbers, without copying it if it is one already.
 
-    Masked entries and pandas' NA become NaN.
+    Text such as "0.05" or "∞" is read as a number. Masked entries and pandas' NA become NaN.
     """
     if hasattr(type(value), "toarray"):
         raise ValueError(f"{name} is a sparse matrix; give {name}.toarray()")
     try:
-        if isinstance(value := masked(value), np.ma.MaskedArray):
+        value = masked(value)
+        if isinstance(value, np.ma.MaskedArray):
             return np.where(np.ma.getmaskarray(value), np.nan, numbers(name, np.asarray(value)))
         array = np.asarray(value)
         if array.dtype.kind in "fiub":
             return array
+        # Only Python objects (O) and text (U) may yet be real numbers. NumPy would take None for NaN.
         if value is None or array.dtype.kind not in "OU":
             raise TypeError
         if array.dtype.kind == "U":
@@ -54,7 +67,19 @@ def numbers(name: str, value: ArrayLike) -> Array:
 
 @dataclass(frozen=True)
 class Domain:
-    """A closed interval, and the words that describe it. NaN belongs to every domain."""
+    """The values that an argument may take. NaN belongs to every domain, and gives a result of NaN.
+
+    Attributes
+    ----------
+    low, high : float
+        The least and the greatest value allowed.
+    wording : str
+        How an error describes that interval, after the words "must be".
+    is_probability : bool
+        Whether an error about a value such as 5 should suggest 0.05.
+    unit : str or None
+        The unit that a quantity must have; by default it must be a pure number. None allows any unit.
+    """
 
     low: float
     high: float
@@ -67,8 +92,8 @@ class Domain:
         return replace(self, unit=units.PURE)
 
     def check(self, name: str, value: ArrayLike) -> Array:
-        """Return `value` as an array, or raise `ValueError` naming it and the bounds."""
-        if type(value) in _PLAIN and self.low <= value <= self.high and abs(value) < 1e18:  # type: ignore[operator, arg-type]
+        """Return `value` as an array, or raise `ValueError` naming it and its bounds or its unit."""
+        if type(value) in _PLAIN and self.low <= value <= self.high and abs(value) < _LARGEST_PLAIN:  # type: ignore[operator, arg-type]
             return np.array(value)
         value, found = units.separate(value)
         if found is not None and self.unit is not None:
@@ -77,7 +102,9 @@ class Domain:
         if array.ndim == 0:
             least = greatest = float(array)
         elif array.size:
-            least, greatest = (float(f.reduce(array, axis=None)) for f in (np.fmin, np.fmax))
+            # Unlike min and max, these two pass over NaN.
+            least = float(np.fmin.reduce(array, axis=None))
+            greatest = float(np.fmax.reduce(array, axis=None))
         else:
             return array
         if least < self.low or greatest > self.high:
@@ -92,7 +119,8 @@ _LARGEST = float(np.finfo(float).max)
 DEGREES_OF_FREEDOM = Domain(1, math.inf, "between 1 and inf")
 SHARE = Domain(0, 1, "between 0 and 1")
 ANGLE = Domain(0, 90, "between 0 and 90 degrees", unit="deg")
-# Below 1e-300 a tail probability is subnormal before the quadratures have summed it.
+# Below 1e-300, the terms that a quadrature adds up to a tail probability are subnormal, and lose their
+# digits.
 PROBABILITY = Domain(1e-300, math.nextafter(1, 0), "at least 1e-300 and below 1", is_probability=True)
 REAL = Domain(-math.inf, math.inf, "real", unit=None)
 FINITE = Domain(-_LARGEST, _LARGEST, "finite", unit=None)

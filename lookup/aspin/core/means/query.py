@@ -1,4 +1,9 @@
-"""Critical values and p-values: argument checks and warnings, for every method alike."""
+"""The public functions `critical_value` and `p_value`, for the difference of two means.
+
+A method (see `methods/`) knows only one tail and positive statistics. `Procedure` adds what is the same for
+all of them: the alternative, signs, arrays of any shape and the warning of an unreliable result. The analyses
+and `BehrensFisher` reach the methods through it too.
+"""
 
 from collections.abc import Callable
 from typing import NotRequired, TypeAlias, TypedDict, Unpack, overload
@@ -15,13 +20,14 @@ from aspin.core.means.sides import Alternative, sides_of
 from aspin.core.means.variances import Variances
 from aspin.core.numerics.arrays import Array, Values, blockwise, is_scalar, split
 
+# `Procedure.critical_value` or `Procedure.p_value`: a function of a level or a statistic, and the variances.
 Kernel: TypeAlias = Callable[[Values, Variances], Values]
 
 _STATISTIC = REAL.without_unit()
 
 
 class Options(TypedDict):
-    """The keyword arguments that choose a test."""
+    """The keyword arguments that choose a test, as the overloads declare them to a type checker."""
 
     method: str
     alternative: NotRequired[Alternative]
@@ -46,7 +52,7 @@ def critical_value(
     alternative: Alternative = "two-sided",
     order: int = ASPIN_ORDER,
 ) -> Values:
-    """The value that (x̄₁ − x̄₂) / sqrt(s₁²/n₁ + s₂²/n₂) must pass to be significant.
+    """Return the value that (x̄₁ − x̄₂) / sqrt(s₁²/n₁ + s₂²/n₂) must pass to be significant.
 
     Parameters
     ----------
@@ -73,6 +79,20 @@ def critical_value(
     -----
     AccuracyWarning
         Where the ``welch-aspin`` series misses its level by more than 10%.
+
+    References
+    ----------
+    .. [1] Welch, B. L. (1947). The generalization of 'Student's' problem when several different population
+           variances are involved. Biometrika 34, 28–35.
+    .. [2] Aspin, A. A. (1948). An examination and further development of a formula arising in the problem of
+           comparing two mean values. Biometrika 35, 88–96.
+    .. [3] Fisher, R. A. (1939). The comparison of samples with possibly unequal variances. Annals of Eugenics
+           9, 174–180.
+    .. [4] Banerjee, S. (1961). On confidence interval for two-means problem based on separate estimates of
+           variances and tabulated values of t-table. Sankhyā A 23, 359–378.
+    .. [5] Satterthwaite, F. E. (1946). An approximate distribution of estimates of variance components.
+           Biometrics Bulletin 2, 110–114.
+    .. [6] Cochran, W. G. and Cox, G. M. (1950). Experimental Designs. Wiley.
 
     Examples
     --------
@@ -102,7 +122,7 @@ def p_value(
     alternative: Alternative = "two-sided",
     order: int = ASPIN_ORDER,
 ) -> Values:
-    """The significance level at which `statistic` is the critical value.
+    """Return the p-value, which is the significance level at which `statistic` is the critical value.
 
     Parameters
     ----------
@@ -120,6 +140,15 @@ def p_value(
     AccuracyWarning
         Where the ``welch-aspin`` series, at the level returned, misses it by more than 10%.
 
+    References
+    ----------
+    .. [1] Welch, B. L. (1947). The generalization of 'Student's' problem when several different population
+           variances are involved. Biometrika 34, 28–35.
+    .. [2] Fisher, R. A. (1939). The comparison of samples with possibly unequal variances. Annals of Eugenics
+           9, 174–180.
+    .. [3] Banerjee, S. (1961). On confidence interval for two-means problem based on separate estimates of
+           variances and tabulated values of t-table. Sankhyā A 23, 359–378.
+
     Examples
     --------
     >>> round(p_value(2.39783, 6, 8, 0.75, method="behrens-fisher"), 5)
@@ -131,23 +160,30 @@ def p_value(
 
 
 class Procedure:
-    """A method and an alternative, for the length of one public call, which warns at most once."""
+    """A test: a method together with an alternative.
+
+    Make a new one for each public call. It remembers having warned, so that a call warns at most once,
+    however many blocks its arrays are split into.
+    """
 
     def __init__(self, method: Method, alternative: str) -> None:
-        self.method, self.sides, self._warned = method, sides_of(alternative), False
+        self.method = method
+        self.sides = sides_of(alternative)
+        self._warned = False
 
     def over(self, kernel: Kernel, first: Values, variances: Variances) -> Values:
-        """Broadcast `critical_value` or `p_value` over arrays of any shape."""
-        k = len(variances.nu)
-        arrays = first, *variances.nu, *variances.c
-        return blockwise(
-            lambda x, *rest: kernel(x, Variances(rest[:k], rest[k:])), *arrays, block=self.method.block
-        )
+        """Apply `kernel` to arrays of any shape, a block at a time. `first` is the level or the statistic."""
+        count = len(variances.nu)
+
+        def on_block(first: Values, *dfs_and_shares: Values) -> Values:
+            return kernel(first, Variances(dfs_and_shares[:count], dfs_and_shares[count:]))
+
+        return blockwise(on_block, first, *variances.nu, *variances.c, block=self.method.block)
 
     def over_two_samples(
         self, kernel: Kernel, first: Array, nu1: ArrayLike, nu2: ArrayLike, c: ArrayLike
     ) -> Values:
-        """`over`, for the unchecked arguments that describe two samples."""
+        """Check the user's `nu1`, `nu2` and `c`, and then apply `kernel` as `over` does."""
         return blockwise(
             lambda first, nu1, nu2, c: kernel(first, Variances((nu1, nu2), (c, 1 - c))),
             first,
@@ -158,31 +194,38 @@ class Procedure:
         )
 
     def critical_value(self, alpha: Values, variances: Variances) -> Values:
-        """The signed critical value."""
+        """Return the critical values of one block, with their signs."""
+        # A tail above ½ is mirrored to one below it, with a `side` of −1. At ½ exactly the value is 0.
         p, side = self.sides.fold(alpha)
         value = split(side == 0, lambda *_: 0.0, self._quantile, p, variances)
         sign: Values = np.float64(self.sides.sign) * side
-        return value if is_scalar(sign) and sign == 1 else value * sign + 0.0
+        if is_scalar(sign) and sign == 1:
+            return value
+        return value * sign + 0.0  # Adding zero turns −0.0 into 0.0.
 
     def p_value(self, statistic: Values, variances: Variances) -> Values:
-        """The p-value of a signed statistic."""
+        """Return the p-values of one block of statistics, which may have either sign."""
         magnitude = abs(statistic)
+        # Every method has a tail of ½ beyond zero, and of 0 beyond infinity.
         trivial = (magnitude == 0) | (magnitude == np.inf)
         tail = split(trivial, lambda t, _: 0.5 * (t == 0), self._tail, magnitude, variances)
         p: Values = self.sides.p_value(tail, statistic)
         return p
 
     def _quantile(self, p: Values, variances: Variances) -> Values:
+        """Return the method's value for a tail of `p`. It is NaN where a divergent series is not positive."""
         value = self.method.quantile(p, variances)
         if not self.method.caution:
             return value
         return self._vetted(np.where(value > 0, value, np.nan)[()], p, variances)
 
-    def _tail(self, size: Values, variances: Variances) -> Values:
-        tail = self.method.tail(size, variances)
+    def _tail(self, magnitude: Values, variances: Variances) -> Values:
+        """Return the method's probability in one tail, beyond a positive statistic."""
+        tail = self.method.tail(magnitude, variances)
         return self._vetted(tail, tail, variances) if self.method.caution else tail
 
     def _vetted(self, result: Values, p: Values, variances: Variances) -> Values:
+        """Return `result`, after a warning if any of it is NaN or the method is unreliable at tail `p`."""
         if not self._warned and (np.isnan(result).any() or self.method.unreliable(p, variances)):
             self._warned = True
             warn(self.method.caution, AccuracyWarning)

@@ -1,4 +1,8 @@
-"""Comparing the means of two samples."""
+"""The public functions `compare_means` and `compare_means_from_stats`.
+
+Each reduces its two samples to a `Summary` of size, mean and standard deviation. `compare_summaries` then
+tests the difference of the means as a sum of two terms, with the statistic of Welch (1947), equation 25.
+"""
 
 import math
 from collections.abc import Sequence
@@ -25,6 +29,8 @@ SAMPLE_SIZE = Domain(2, FINITE.high, "finite and at least 2, since one observati
 
 
 class _Options(TypedDict, total=False):
+    """The keyword arguments that choose a test, as the overloads declare them to a type checker."""
+
     method: str
     alternative: Alternative
     order: int
@@ -74,9 +80,9 @@ def compare_means(
     null : array_like
         The difference mean(x) − mean(y) under the null hypothesis.
     axis : int, tuple of ints, or None
-        None takes each array as one sample.
+        The axis or axes along which the replicates lie. None takes each array as one sample.
     nan_policy : {"propagate", "omit", "raise"}
-        Masked entries are always omitted.
+        What to do about a NaN in a sample. Masked entries are always omitted.
     keepdims : bool
         Keep the samples' axes in the result, with length one.
 
@@ -89,7 +95,22 @@ def compare_means(
     ------
     ValueError
         If a sample has fewer than two observations. When omitting NaN leaves samples in a
-        block of them that short, those give NaN and a warning instead.
+        block of them that short, those give NaN and a warning instead. Also if `x`, `y` and `null` are
+        quantities in different units.
+
+    Warns
+    -----
+    UserWarning
+        If pandas' or xarray's labels disagree on any axis but `axis`. Arrays are always paired by position.
+
+    References
+    ----------
+    .. [1] Welch, B. L. (1947). The generalization of 'Student's' problem when several different population
+           variances are involved. Biometrika 34, 28–35.
+    .. [2] Fisher, R. A. (1939). The comparison of samples with possibly unequal variances. Annals of Eugenics
+           9, 174–180.
+    .. [3] Banerjee, S. (1961). On confidence interval for two-means problem based on separate estimates of
+           variances and tabulated values of t-table. Sankhyā A 23, 359–378.
 
     Examples
     --------
@@ -109,10 +130,13 @@ def compare_means(
         replicates={"x": axes, "y": axes},
         keepdims=keepdims,
     )
-    first, second = (
-        summarise(name, sample[(None,) * (ndim - sample.ndim)], nan_policy, axis, keepdims)
-        for name, sample in samples.items()
-    )
+
+    def summary_of(name: str) -> Summary:
+        # A sample with fewer dimensions gains leading ones, as in broadcasting, so that `axis` suits both.
+        new_axes = (np.newaxis,) * (ndim - samples[name].ndim)
+        return summarise(name, samples[name][new_axes], nan_policy, axis, keepdims)
+
+    first, second = summary_of("x"), summary_of("y")
     return compare_summaries(first, second, chosen, alternative, null, pairing)
 
 
@@ -154,7 +178,26 @@ def compare_means_from_stats(
     null: ArrayLike = 0,
     order: int = ASPIN_ORDER,
 ) -> MeanResult[Any]:
-    """`compare_means`, from each sample's mean, standard deviation (divisor n − 1) and size.
+    """Test whether two normal samples have the same mean, given only their summaries.
+
+    Parameters
+    ----------
+    mean1, std1, nobs1, mean2, std2, nobs2 : array_like
+        Each sample's mean, standard deviation (with divisor n − 1) and size. They broadcast.
+    method, alternative, null, order
+        As for `compare_means`.
+
+    Returns
+    -------
+    MeanResult
+        The same result as `compare_means` gives for the samples themselves.
+
+    References
+    ----------
+    .. [1] Welch, B. L. (1947). The generalization of 'Student's' problem when several different population
+           variances are involved. Biometrika 34, 28–35.
+    .. [2] Banerjee, S. (1961). On confidence interval for two-means problem based on separate estimates of
+           variances and tabulated values of t-table. Sankhyā A 23, 359–378.
 
     Examples
     --------
@@ -168,12 +211,12 @@ def compare_means_from_stats(
         {**sample1, **sample2, "null": null}, values=["mean1", "mean2"], differences=["std1", "std2", "null"]
     )
     first, second = given(1, mean1, std1, nobs1), given(2, mean2, std2, nobs2)
-    broadcast_shape(*first, *second)
+    broadcast_shape(*first, *second)  # This raises an error that lists the shapes, if they do not fit.
     return compare_summaries(first, second, methods.find(method, order), alternative, null, pairing)
 
 
 def given(k: int, mean: ArrayLike, std: ArrayLike, nobs: ArrayLike) -> Summary:
-    """The summary of sample k, as a user states it."""
+    """Check the figures that a user gave for sample number `k`, and return them as a summary."""
     checked = (
         FINITE.check(f"mean{k}", mean),
         NON_NEGATIVE.check(f"std{k}", std),
@@ -186,7 +229,11 @@ def given(k: int, mean: ArrayLike, std: ArrayLike, nobs: ArrayLike) -> Summary:
 def summarise(
     name: str, sample: Array, nan_policy: NanPolicy = "propagate", axis: Axes = 0, keepdims: bool = False
 ) -> Summary:
-    """The summaries of the samples along `axis`. One that is spoiled by a NaN, or left too short, is NaN."""
+    """Return the summaries of the samples that lie along `axis`. `name` is for messages.
+
+    A summary is NaN if its sample is spoiled by a NaN that `nan_policy` propagates, or is left with fewer
+    than two observations. When there is only one sample, too few observations are an error instead.
+    """
     check_choice("nan_policy", nan_policy, get_args(NanPolicy))
     axes = normalize_axis_tuple(range(sample.ndim) if axis is None else axis, sample.ndim)
     size = math.prod(sample.shape[k] for k in axes)
@@ -198,20 +245,22 @@ def summarise(
 
     summary = Summary.of(along_first_axis(np.ma.getdata(sample)).astype(float, copy=False))
     count = np.asarray(summary.size)
-    spoiled = count < size - (
-        along_first_axis(np.ma.getmaskarray(sample)).sum(axis=0) if np.ma.is_masked(sample) else 0
-    )
+    # Masked entries are NaN by now, and uncounted. A count that is lower still shows a NaN in the data.
+    masked_count = along_first_axis(np.ma.getmaskarray(sample)).sum(axis=0) if np.ma.is_masked(sample) else 0
+    spoiled = count < size - masked_count
     if nan_policy == "raise" and spoiled.any():
         raise ValueError(f"{name} contains NaN, and nan_policy is 'raise'")
     spoiled &= nan_policy == "propagate"
-    if (short := (count < 2) & ~spoiled).any():
+    short = (count < 2) & ~spoiled
+    if short.any():
         if len(axes) == sample.ndim:
             _check_count(name, int(count[0]))
         warn(
             f"{short.sum()} of the samples in {name} have fewer than two observations, and give NaN",
             RuntimeWarning,
         )
-    return Summary(*np.where(short | spoiled, np.nan, np.array(summary)).reshape(len(summary), *shape))
+    figures = np.where(short | spoiled, np.nan, np.array(summary))
+    return Summary(*figures.reshape(len(summary), *shape))
 
 
 def compare_summaries(
@@ -222,13 +271,12 @@ def compare_summaries(
     null: ArrayLike,
     pairing: Pairing = NOTHING_TO_PAIR,
 ) -> MeanResult[Any]:
-    """The test of two samples that have been summarised."""
+    """Test the difference of the means of two samples that have been summarised."""
     broadcast_shape(first.size, second.size)
     spread = np.maximum(first.standard_deviation, second.standard_deviation)
-    if np.any(
-        (spread > 0)
-        & (spread < np.finfo(float).eps * np.maximum(np.abs(first.origin), np.abs(second.origin)))
-    ):
+    # Values such as 0.3 and 0.1 + 0.2 differ only in the last binary digit, which is no measurement.
+    last_digit = np.finfo(float).eps * np.maximum(np.abs(first.origin), np.abs(second.origin))
+    if np.any((spread > 0) & (spread < last_digit)):
         warn("the spread of the values is only rounding error, so the test means nothing", RuntimeWarning)
     errors = [sample.standard_deviation / np.sqrt(sample.size) for sample in (first, second)]
     dfs = [first.size - 1, second.size - 1]
@@ -236,7 +284,10 @@ def compare_summaries(
 
 
 def readings(name: str, sample: ArrayLike) -> Array:
-    """The sample as numbers. Masked entries become NaN, but stay marked, since they are always omitted."""
+    """Return a sample as an array of numbers.
+
+    Masked entries become NaN, but keep their mask, since they are omitted whatever the `nan_policy`.
+    """
     values = np.atleast_1d(FINITE.check(name, sample))
     without_unit, _ = units.separate(sample)
     mask = np.ma.getmask(masked(without_unit))

@@ -1,4 +1,12 @@
-"""Approximate laws of Q = y'S⁻¹y, in the notation of Yao (1965). Leading axes are batches."""
+"""The statistic for two mean vectors, and five approximations to its distribution.
+
+The notation is that of Yao (1965), section 2. There are p variables, and y is the difference of the two
+means, less its value under the null hypothesis. Sᵢ is the estimated covariance of the *mean* of sample i, on
+fᵢ = nᵢ − 1 degrees of freedom, and S = S₁ + S₂. The statistic is Q = y'S⁻¹y.
+
+The last one or two axes of an array run over the variables. Any axes before them hold separate problems, so
+that a simulation can solve many at once.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -13,17 +21,21 @@ from aspin.core.numerics.variance_ratio import log_f
 
 
 class Law(Protocol):
-    """A reference distribution for Q."""
+    """The distribution that a method judges Q by."""
 
-    def pvalue(self, q: Values) -> Values: ...
-    def critical_value(self, alpha: Values) -> Values: ...
+    def pvalue(self, q: Values) -> Values:
+        """Return the p-value of the statistic `q`."""
+
+    def critical_value(self, alpha: Values) -> Values:
+        """Return the value that Q must exceed to be significant at level `alpha`."""
+
     def critical_value_by_variable(self, alpha: float) -> Array:
-        """Bounds on yⱼ²/Sⱼⱼ that hold together. The last axis broadcasts over the variables."""
+        """Return bounds on each yⱼ²/Sⱼⱼ that hold together. The last axis broadcasts over the variables."""
 
 
 @dataclass(frozen=True)
 class ScaledF:
-    """Q/scale ~ F(p, df)."""
+    """The law under which Q/`scale` has the F distribution on `p` and `df` degrees of freedom."""
 
     scale: Values
     p: int
@@ -41,9 +53,10 @@ class ScaledF:
 
 @dataclass(frozen=True)
 class YaoT2(ScaledF):
-    """T² on the degrees of freedom along y.
+    """Yao's law: Hotelling's T², with degrees of freedom that depend on the direction of y.
 
-    Limits must not depend on the null hypothesis, as that direction does, so each variable has its own.
+    That direction depends on the null hypothesis, and confidence limits must not. So the limits for each
+    variable use the degrees of freedom along that variable, which are `f_by_variable`.
     """
 
     f_by_variable: Array
@@ -54,14 +67,19 @@ class YaoT2(ScaledF):
 
 @dataclass(frozen=True)
 class JamesSeries:
-    """Q exceeds χ²(a + bχ²) as often as χ² on p degrees of freedom exceeds its quantile: equation 6."""
+    """James's law, as in Yao (1965), equation 6.
+
+    The critical value is χ²(a + bχ²), where χ² is the upper point on p degrees of freedom.
+    """
 
     a: Values
     b: Values
     p: int
 
     def pvalue(self, q: Values) -> Values:
-        return cast(Values, special.chdtrc(self.p, 2 * q / (self.a + np.sqrt(self.a**2 + 4 * self.b * q))))
+        # This is the positive root of χ²(a + bχ²) = q, in the form that has no cancellation when b is small.
+        chi = 2 * q / (self.a + np.sqrt(self.a**2 + 4 * self.b * q))
+        return cast(Values, special.chdtrc(self.p, chi))
 
     def critical_value(self, alpha: Values) -> Values:
         chi = chi_square(self.p, alpha)
@@ -72,38 +90,49 @@ class JamesSeries:
 
 
 def chi_square(p: int, alpha: Values) -> Values:
-    """The upper α point of χ² on p degrees of freedom."""
+    """Return the upper α point of χ² on p degrees of freedom, which is p times that of F(p, ∞)."""
     return p * np.exp(log_f(np.float64(p), np.float64(np.inf), student.deviate(alpha)))
 
 
 def hotelling(p: int, f: Values) -> ScaledF:
-    """T²(p, f)."""
+    """Return the law of Hotelling's T²(p, f), which is fp/(f − p + 1) times F(p, f − p + 1)."""
     return ScaledF(f * p / (f - p + 1), p, f - p + 1)
 
 
 class Problem:
-    """The difference of means y, the covariances Sᵢ of the two means, and their degrees of freedom.
+    """All that a method needs to know of two samples.
 
-    Variable j is measured in `units[j]`, which matter only to a method that is not invariant.
+    Attributes
+    ----------
+    y, s, f, p, q
+        y, the pair (S₁, S₂), the pair (f₁, f₂), the number of variables, and Q.
+    direction
+        S⁻¹y: the weights of the combination of the variables in which the means differ most significantly.
+    units
+        Variable j has been divided by `units[j]`. Only a method that depends on the units needs to undo that.
     """
 
     def __init__(self, y: Array, s: tuple[Array, Array], f: tuple[float, float], units: Values = 1.0) -> None:
-        self.y, self.s, self.f, self.units, self.p = y, s, f, units, y.shape[-1]
+        self.y = y
+        self.s = s
+        self.f = f
+        self.units = units
+        self.p = y.shape[-1]
         self.direction = np.linalg.solve(s[0] + s[1], y[..., None])[..., 0]
         self.q = np.sum(y * self.direction, axis=-1)
 
     @cached_property
     def a(self) -> list[Array]:
-        """Aᵢ = S⁻¹Sᵢ."""
+        """The matrices Aᵢ = S⁻¹Sᵢ, which are the two samples' shares of the covariance."""
         return [np.linalg.solve(self.s[0] + self.s[1], part) for part in self.s]
 
     def per_df(self, terms: list[Values]) -> Values:
-        """Σ termsᵢ/fᵢ."""
+        """Return Σ termsᵢ/fᵢ, over the two samples."""
         return terms[0] / self.f[0] + terms[1] / self.f[1]
 
     @property
     def u(self) -> Values:
-        """Σ (tr Aᵢ² + (tr Aᵢ)²)/fᵢ."""
+        """U = Σ (tr(Aᵢ²) + (tr Aᵢ)²)/fᵢ, which measures how uncertain the estimate S is."""
         return self.per_df([_trace_terms(a) for a in self.a])
 
 
@@ -112,15 +141,21 @@ def _trace(a: Array) -> Values:
 
 
 def _trace_terms(a: Array) -> Values:
+    """Return tr(A²) + (tr A)². A is not symmetric, so tr(A²) is not the sum of its squared entries."""
     return _trace(a @ a) + _trace(a) ** 2
 
 
 def _satterthwaite_df(problem: Problem, variances: list[Array]) -> Values:
+    """Return 1/Σ(cᵢ²/fᵢ), where the cᵢ are the shares of two variances: Welch (1947), equation 28."""
     return 1 / problem.per_df([(part / sum(variances)) ** 2 for part in variances])
 
 
 def yao(problem: Problem) -> YaoT2:
-    """Equation 3: Satterthwaite's degrees of freedom, along the direction in which the means differ most."""
+    """Return the law of Yao (1965), equation 3.
+
+    It is T² on Satterthwaite's degrees of freedom, taken along the direction in which the means differ most.
+    """
+    # Only the direction matters, so it is scaled to keep the quadratic forms from under- or overflowing.
     largest = np.abs(problem.direction).max(axis=-1, keepdims=True)
     with np.errstate(invalid="ignore"):
         b = problem.direction / largest
@@ -132,7 +167,7 @@ def yao(problem: Problem) -> YaoT2:
 
 
 def james(problem: Problem) -> Law:
-    """James's (1954) series to the first order."""
+    """Return the series of James (1954) to the first order, with k₁ and k₂ as in Yao (1965), equation 6."""
     p = problem.p
     k1 = problem.per_df([_trace(a) ** 2 for a in problem.a])
     k2 = k1 + 2 * problem.per_df([_trace(a @ a) for a in problem.a])
@@ -140,20 +175,27 @@ def james(problem: Problem) -> Law:
 
 
 def johansen(problem: Problem) -> Law:
-    """Johansen (1980)."""
+    """Return the law of Johansen (1980): Q/(p + U − 3U/(p + 2)) is F on p and 2p(p + 2)/3U."""
     p, u = problem.p, problem.u
     return ScaledF(p + u - 3 * u / (p + 2), p, 2 * p * (p + 2) / (3 * u))
 
 
 def nel_van_der_merwe(problem: Problem) -> Law:
-    """Nel and van der Merwe (1986). Its answer depends on the variables' units."""
+    """Return the law of Nel and van der Merwe (1986).
+
+    It is T² on (tr(S²) + (tr S)²) / Σ (tr(Sᵢ²) + (tr Sᵢ)²)/fᵢ degrees of freedom. Those depend on the
+    variables' units, so the covariances are first put back in the user's, apart from a common factor.
+    """
     relative = problem.units / np.max(problem.units)
     s = [part * np.outer(relative, relative) for part in problem.s]
-    return hotelling(
-        problem.p, _trace_terms(s[0] + s[1]) / problem.per_df([_trace_terms(part) for part in s])
-    )
+    f = _trace_terms(s[0] + s[1]) / problem.per_df([_trace_terms(part) for part in s])
+    return hotelling(problem.p, f)
 
 
 def krishnamoorthy_yu(problem: Problem) -> Law:
-    """Krishnamoorthy and Yu (2004): the invariant form of Nel and van der Merwe's."""
+    """Return the law of Krishnamoorthy and Yu (2004): T² on p(p + 1)/U degrees of freedom.
+
+    It is Nel and van der Merwe's law in the units that make S the identity, so it does not depend on the
+    user's.
+    """
     return hotelling(problem.p, problem.p * (problem.p + 1) / problem.u)

@@ -1,4 +1,7 @@
-"""The registry of methods for mean vectors, and the warning of those that are approximations."""
+"""The registry of methods for mean vectors, and the warning for those that are approximations.
+
+A method is a function that takes a `Problem`, and returns the `Law` that its statistic is judged by.
+"""
 
 from collections.abc import Callable
 
@@ -19,19 +22,22 @@ METHODS: dict[str, Callable[[Problem], Law]] = {
     "calibrated": ellipsoids.CalibratedEllipsoid,
 }
 
-# In simulation, an approximation's worst size depends on little but the lesser f over p. At this ratio a 5%
-# test rejects up to about 6% of the time, and below it the excess grows quickly.
+# In simulation, an approximation's worst size depends on little but the smaller sample's degrees of freedom
+# for each variable. With this many, a 5% test rejects up to about 6% of the time; with fewer, the excess
+# grows quickly, and so we warn.
 _LEAST_DF_PER_VARIABLE = 5
-# One variable in large units can lend these its degrees of freedom, so they need p times as many.
+# These methods depend on the variables' units. One variable with large numbers can then decide the degrees of
+# freedom for all p of them, so the samples must be p times as large before the warning stops.
 _NOT_INVARIANT = frozenset({"nel-van-der-merwe"})
 
 
 def warn_if_unreliable(method: str, problem: Problem) -> None:
     """Warn of an approximation on samples so small that it can miss its level badly."""
-    p, fewer = problem.p, min(problem.f)
+    p = problem.p
+    fewer = min(problem.f)
     enough = _LEAST_DF_PER_VARIABLE * p
     if method in APPROXIMATIONS and fewer < enough:
-        # This names none of them, so that a command that runs all five says it once.
+        # The message names no method, so that a command that runs all five prints it only once.
         _warn("the approximate tests of mean vectors", p, enough)
     elif method in _NOT_INVARIANT and fewer < p * enough:
         _warn(f"{method}, which depends on the variables' units,", p, p * enough)

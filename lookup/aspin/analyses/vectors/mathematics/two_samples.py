@@ -1,4 +1,8 @@
-"""Comparing the mean vectors of two samples."""
+"""The public functions `compare_mean_vectors` and `compare_mean_vectors_from_stats`.
+
+Each reduces its samples to the difference of the means and the covariance of each mean. `_compare` then
+scales every variable by its standard error, refuses a singular covariance, and asks the method for its law.
+"""
 
 from bisect import bisect_left
 from collections.abc import Callable, Sequence
@@ -19,8 +23,12 @@ from aspin.core.arguments.pairing import check_pairing
 from aspin.core.intervals import ConfidenceInterval
 from aspin.core.numerics.arrays import Array, Values, blockwise, quiet_underflow
 
-# An eigenvalue of the correlation matrix this small leaves Q about four digits.
+# A correlation matrix with an eigenvalue this small is refused as singular. Solving with it would lose 12 of
+# a float's 16 digits, and leave the statistic about four.
 _SINGULAR = 1e-12
+# A covariance matrix that was computed in floats may be slightly asymmetric, or have a slightly negative
+# eigenvalue. This much is forgiven, on the scale of correlations.
+_COVARIANCE_ROUNDING = 1e-8
 _COUNT = FINITE.without_unit()
 
 
@@ -54,7 +62,7 @@ class VectorResult:
     @overload
     def critical_value(self, alpha: ArrayLike) -> Floats: ...
     def critical_value(self, alpha: ArrayLike = 0.05) -> Values:
-        """The value that `statistic` must exceed to be significant at level `alpha`.
+        """Return the value that `statistic` must exceed to be significant at level `alpha`.
 
         For ``yao``, ``banerjee`` and ``calibrated`` it depends on the direction of the observed difference.
         """
@@ -62,7 +70,7 @@ class VectorResult:
 
     @quiet_underflow
     def confidence_interval(self, confidence_level: float = 0.95) -> ConfidenceInterval[Floats]:
-        """Limits for each variable's difference, which hold together. They do not depend on `null`.
+        """Return limits for each variable's difference, which hold together. They do not depend on `null`.
 
         They are the sides of the box around the ellipsoid of differences that the test would accept, so the
         test can reject though every interval contains `null`. Yao's test accepts no ellipsoid: its limits for
@@ -105,6 +113,24 @@ def compare_mean_vectors(
     AccuracyWarning
         From an approximation, on p variables, unless each sample has more than 5p observations (5p² for
         ``nel-van-der-merwe``, which depends on the variables' units).
+    UserWarning
+        If pandas' or xarray's labels for the variables disagree. Two DataFrames with the same columns in
+        different orders are a `ValueError`, and so are quantities in different units.
+
+    References
+    ----------
+    .. [1] Yao, Y. (1965). An approximate degrees of freedom solution to the multivariate Behrens Fisher
+           problem. Biometrika 52, 139–147.
+    .. [2] James, G. S. (1954). Tests of linear hypotheses in univariate and multivariate analysis when the
+           ratios of the population variances are unknown. Biometrika 41, 19–43.
+    .. [3] Johansen, S. (1980). The Welch–James approximation to the distribution of the residual sum of
+           squares in a weighted linear regression. Biometrika 67, 85–92.
+    .. [4] Nel, D. G. and van der Merwe, C. A. (1986). A solution to the multivariate Behrens–Fisher problem.
+           Communications in Statistics: Theory and Methods 15, 3719–3735.
+    .. [5] Krishnamoorthy, K. and Yu, J. (2004). Modified Nel and Van der Merwe test for the multivariate
+           Behrens–Fisher problem. Statistics & Probability Letters 66, 161–169.
+    .. [6] Banerjee, S. (1961). On confidence interval for two-means problem based on separate estimates of
+           variances and tabulated values of t-table. Sankhyā A 23, 359–378.
 
     Examples
     --------
@@ -124,7 +150,9 @@ def compare_mean_vectors(
         differences=["null"],
         replicates={"x": [0], "y": [0]},
     )
-    return tests_of({"x": FINITE.check("x", x), "y": FINITE.check("y", y)}, null, labels[0])(method)
+    samples = {"x": FINITE.check("x", x), "y": FINITE.check("y", y)}
+    test_by = tests_of(samples, null, labels[0])
+    return test_by(method)
 
 
 @quiet_underflow
@@ -139,7 +167,28 @@ def compare_mean_vectors_from_stats(
     method: str = "yao",
     null: ArrayLike = 0,
 ) -> VectorResult:
-    """`compare_mean_vectors`, from each sample's mean, covariance (divisor n − 1) and size.
+    """Test whether two multivariate normal samples have the same mean, given only their summaries.
+
+    Parameters
+    ----------
+    mean1, mean2 : array_like
+        The mean of each of the p variables.
+    cov1, cov2 : array_like
+        The p × p covariance matrix of each sample's observations, with divisor n − 1.
+    nobs1, nobs2 : float
+        The size of each sample, which must be more than p.
+    method, null
+        As for `compare_mean_vectors`.
+
+    Returns
+    -------
+    VectorResult
+        The same result as `compare_mean_vectors` gives for the samples themselves.
+
+    References
+    ----------
+    .. [1] Yao, Y. (1965). An approximate degrees of freedom solution to the multivariate Behrens Fisher
+           problem. Biometrika 52, 139–147.
 
     Examples
     --------
@@ -155,21 +204,16 @@ def compare_mean_vectors_from_stats(
     check_pairing(
         {**given, "null": null}, values=["mean1", "mean2"], differences=["null"], covariances=["cov1", "cov2"]
     )
-    first, second = (
-        np.atleast_1d(FINITE.check(n, m)).astype(float) for n, m in (("mean1", mean1), ("mean2", mean2))
-    )
+    first = np.atleast_1d(FINITE.check("mean1", mean1)).astype(float)
+    second = np.atleast_1d(FINITE.check("mean2", mean2)).astype(float)
     if first.ndim != 1 or first.shape != second.shape:
         raise ValueError(
             f"mean1 and mean2 must be vectors of one length, got shapes {first.shape}, {second.shape}"
         )
-    n1, n2 = (
-        _check_size(name, _COUNT.check(name, n), first.size)
-        for name, n in (("nobs1", nobs1), ("nobs2", nobs2))
-    )
-    s1, s2 = (
-        _check_covariance("cov1", cov1, first.size) / n1,
-        _check_covariance("cov2", cov2, first.size) / n2,
-    )
+    n1 = _check_size("nobs1", _COUNT.check("nobs1", nobs1), first.size)
+    n2 = _check_size("nobs2", _COUNT.check("nobs2", nobs2), first.size)
+    s1 = _check_covariance("cov1", cov1, first.size) / n1
+    s2 = _check_covariance("cov2", cov2, first.size) / n2
     return _compare(first - second, (s1, s2), (n1 - 1, n2 - 1), np.ones(first.size), method, null, ())
 
 
@@ -177,7 +221,10 @@ def compare_mean_vectors_from_stats(
 def tests_of(
     samples: dict[str, Array], null: ArrayLike, names: Sequence[object]
 ) -> Callable[[str], VectorResult]:
-    """`compare_mean_vectors` for any method. The samples and the variables have names to use in errors."""
+    """Summarise two samples once, and return a function that tests them by the method of a given name.
+
+    The keys of `samples`, and the `names` of the variables, are used in error messages.
+    """
     x, y = (np.asarray(a[:, None] if a.ndim == 1 else a, dtype=float) for a in samples.values())
     if x.ndim != 2 or x.shape[1:] != y.shape[1:]:
         raise ValueError(
@@ -185,6 +232,7 @@ def tests_of(
         )
     n1, n2 = (_check_size(name, np.array(len(a)), x.shape[1]) for name, a in samples.items())
     first, second = Centred.of(x), Centred.of(y)
+    # Each variable is measured in the greater of its two standard deviations, so no square can overflow.
     units = np.maximum(first.standard_deviation, second.standard_deviation)
     units[units == 0] = 1
 
@@ -192,13 +240,14 @@ def tests_of(
         deviations = sample.deviations * sample.unit / units
         return np.asarray(deviations.T @ deviations / (n * (n - 1)))
 
-    estimate = np.where(first.count + second.count < n1 + n2, np.nan, first.summary.minus(second.summary))
+    has_nan = first.count + second.count < n1 + n2
+    estimate = np.where(has_nan, np.nan, first.summary.minus(second.summary))
     s = covariance_of_mean(first, n1), covariance_of_mean(second, n2)
     return partial(_compare, estimate, s, (n1 - 1, n2 - 1), units, null=null, names=names)
 
 
 def _check_order(labels: dict[str, list[object]]) -> None:
-    """Variables are matched by position, so pandas labels must agree in their order."""
+    """Refuse the same variables in different orders. Labels that disagree in other ways draw a warning."""
     for (first, a), (second, b) in combinations(labels.items(), 2):
         if a != b and set(a) == set(b):
             raise ValueError(f"{first} and {second} have the same columns in different orders")
@@ -214,6 +263,10 @@ def _compare(
     null: ArrayLike,
     names: Sequence[object],
 ) -> VectorResult:
+    """Test the difference of means `estimate`, given each mean's covariance `s` and degrees of freedom `f`.
+
+    The covariances are those of the variables after division by `units`. The estimate is not divided.
+    """
     check_choice("method", method, METHODS)
     null = FINITE.check("null", null)
     if null.shape not in ((), estimate.shape):
@@ -224,7 +277,8 @@ def _compare(
     spread = np.sqrt(np.diag(s[0] + s[1]))
     divisor = np.where(spread > 0, spread, 1)
     s1, s2 = (part / divisor / divisor[:, None] for part in s)
-    _check_rank(s1 + s2, [repr(name) for name in names] or [str(k + 1) for k in range(estimate.size)])
+    column_names = [repr(name) for name in names] or [str(k + 1) for k in range(estimate.size)]
+    _check_rank(s1 + s2, column_names)
     problem = Problem((estimate - null) / units / spread, (s1, s2), f, units * spread)
     warn_if_unreliable(method, problem)
     law = METHODS[method](problem)
@@ -232,8 +286,11 @@ def _compare(
 
 
 def _check_size(name: str, n: Array, p: int) -> float:
-    if n.ndim or not p:
-        raise ValueError(f"{name} must be a single number" if p else "there must be at least one variable")
+    """Return a sample's size, which must exceed the number of variables `p`."""
+    if not p:
+        raise ValueError("there must be at least one variable")
+    if n.ndim:
+        raise ValueError(f"{name} must be a single number")
     if n < p + 1:
         raise ValueError(
             f"{name}: {n:g} observation(s) for {p} variable(s); "
@@ -243,6 +300,7 @@ def _check_size(name: str, n: Array, p: int) -> float:
 
 
 def _check_covariance(name: str, cov: ArrayLike, p: int) -> Array:
+    """Return `cov` as a p × p array, if it can be a covariance matrix. One with a NaN is let through."""
     matrix = np.atleast_2d(FINITE.check(name, cov)).astype(float)
     if matrix.shape != (p, p):
         raise ValueError(f"{name} must have shape {(p, p)}, got {matrix.shape}")
@@ -250,14 +308,18 @@ def _check_covariance(name: str, cov: ArrayLike, p: int) -> Array:
     spread[spread == 0] = 1
     scaled = matrix / spread / spread[:, None]
     if not np.isnan(matrix).any() and (
-        np.abs(scaled - scaled.T).max() > 1e-8 or np.linalg.eigvalsh(scaled)[0] < -1e-8
+        np.abs(scaled - scaled.T).max() > _COVARIANCE_ROUNDING
+        or np.linalg.eigvalsh(scaled)[0] < -_COVARIANCE_ROUNDING
     ):
         raise ValueError(f"{name} is not a covariance matrix: it must be symmetric and positive semidefinite")
     return matrix
 
 
 def _check_rank(correlation: Array, names: Sequence[str]) -> None:
+    """Refuse a singular matrix, and name the first variable that depends on those before it."""
+
     def singular(k: int) -> bool:
+        """Return whether the variables up to and including number `k` are linearly dependent."""
         return bool(np.linalg.eigvalsh(correlation[: k + 1, : k + 1])[0] <= _SINGULAR)
 
     if not singular(len(names) - 1):
