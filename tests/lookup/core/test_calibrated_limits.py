@@ -106,15 +106,16 @@ def test_the_other_methods_by_their_formulas():
 
 
 def test_beyond_the_tables():
-    assert total_interval([4, 2], [3, 8], 1, 0.9999).method == "mls"
-    for call in (
-        lambda: total_interval([4, 2], [3, 8], 1, 0.9999, **CAL),
-        lambda: component_limit(4, 2, 3, 8, 0.5, **CAL),
+    assert total_interval([4, 2], [3, 8], 1, 0.9999).method == "conservative"
+    assert [total_interval(np.ones(k), 5).method for k in (10, 11)] == ["calibrated", "conservative"]
+    for function, arguments, cause, instead in (
+        (total_interval, ([4, 2], [3, 8], 1, 0.9999), r"from 0\.0005 to 0\.25", "conservative"),
+        (total_interval, (np.ones(11), 5), "up to 10 terms, not 11", "conservative"),
+        (component_interval, (40, 2, 3, 80, 0.9999), r"from 0\.0005 to 0\.25", "green"),
     ):
-        with pytest.raises(ValueError, match=r"from 0\.0005 to 0\.25"):
-            call()
-    assert [total_interval(np.ones(k), 5).method for k in (3, 10, 11)] == ["calibrated", "calibrated", "mls"]
-    with pytest.raises(ValueError, match="up to 10 terms, not 11; use method 'mls'"):
-        total_interval(np.ones(11), 5, **CAL)
+        with pytest.raises(ValueError, match=f"{cause}.* use method '{instead}'"):
+            function(*arguments, **CAL)
+        low, high = function(*arguments, method=instead)
+        assert 0 < low < high
     with pytest.raises(ValueError, match="weights must be"):
         total_interval([4, 2], 5, [1, -1])

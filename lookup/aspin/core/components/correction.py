@@ -18,10 +18,25 @@ LEAST_TAIL, GREATEST_TAIL = 0.0005, 0.25
 FIRST_DEVIATE, LAST_DEVIATE = 0.67, 3.3
 
 
-def covers(z: Values) -> bool:
-    """Whether the tables hold every one of these deviates."""
+def is_beyond(z: Values) -> Values:
+    """Return, for each of these deviates, whether its tail probability is outside the tables' range."""
     tail = special.ndtr(-np.abs(z))
-    return not np.any((tail < LEAST_TAIL * (1 - 1e-9)) | (tail > GREATEST_TAIL * (1 + 1e-9)))
+    return cast(Values, (tail < LEAST_TAIL * (1 - 1e-9)) | (tail > GREATEST_TAIL * (1 + 1e-9)))
+
+
+def covers(z: Values) -> bool:
+    """Return whether the tables hold every one of these deviates."""
+    return not np.any(is_beyond(z))
+
+
+def check_covers(z: Values, instead: str) -> None:
+    """Raise `ValueError` unless the tables hold these deviates. The message suggests the method `instead`."""
+    if not covers(z):
+        raise ValueError(
+            f"method 'calibrated' covers tail probabilities from {LEAST_TAIL} to {GREATEST_TAIL}, "
+            f"which is confidence from {1 - 2 * GREATEST_TAIL} to {1 - 2 * LEAST_TAIL}; "
+            f"beyond that, use method {instead!r}"
+        )
 
 
 def balance(first: Values, second: Values) -> Values:
@@ -43,12 +58,6 @@ class LimitCorrection:
         self._series = {(a, b): table.series(group(a, b), 4) for a in (True, False) for b in orders}
 
     def __call__(self, r1: Values, r2: Values, z: Values, w: Values) -> Values:
-        if not covers(z):
-            raise ValueError(
-                f"method 'calibrated' covers tail probabilities from {LEAST_TAIL} to {GREATEST_TAIL}, "
-                f"which is confidence from {1 - 2 * GREATEST_TAIL} to {1 - 2 * LEAST_TAIL}; "
-                "beyond that, use method 'mls'"
-            )
         u, v = df_coordinate(np.minimum(r1, r2)), df_coordinate(np.maximum(r1, r2))
         scaled_z = (np.abs(z) - FIRST_DEVIATE) / (LAST_DEVIATE - FIRST_DEVIATE)
         total: Values = 0.0

@@ -18,7 +18,7 @@ from aspin.core.arguments import (
     Scalar,
     check_choice,
 )
-from aspin.core.components import correction, total
+from aspin.core.components import total
 from aspin.core.components.method import ComponentMethod
 from aspin.core.components.methods import find
 from aspin.core.errors import AccuracyWarning, warn
@@ -195,9 +195,10 @@ def total_interval(
         Independent mean squares with expectations σᵢ², their degrees of freedom, and weights of at least
         zero. They broadcast, and the terms run along the last axis.
     confidence_level : array_like
-    method : {"calibrated", "mls", "satterthwaite"}, optional
-        ``"calibrated"`` takes up to 10 terms, and confidence from 0.5 to 0.999. By default it is used where
-        it applies, and ``"mls"`` elsewhere.
+    method : {"calibrated", "conservative", "mls", "satterthwaite"}, optional
+        ``"calibrated"`` takes up to 10 terms, and confidence from 0.5 to 0.999, and is the default there.
+        Elsewhere the default is ``"conservative"``, which extends it with limits that hold their level but
+        are wider than they need be. The other two can miss their level.
 
     Returns
     -------
@@ -226,7 +227,7 @@ def total_interval(
     if len(used) == 1:
         terms, nu = [terms[0], 0 * terms[0]], nu[[0, 0]]
     if method is None:
-        method = "calibrated" if len(terms) <= total.MOST_TERMS and correction.covers(z) else "mls"
+        method = total.default_name(len(terms), z)
     check_choice("method", method, total.METHODS)
     limit, k = total.METHODS[method], len(terms)
 
@@ -243,9 +244,10 @@ def total_interval(
 
 
 def _central_deviate(confidence_level: ArrayLike) -> Array:
-    return np.asarray(
-        -special.ndtri((1 - PROBABILITY.check("confidence_level", confidence_level).astype(float)) / 2)
-    )
+    """Return the normal deviate of an equal-tailed interval's lower limit. The upper's is its negative."""
+    tail = (1 - PROBABILITY.check("confidence_level", confidence_level).astype(float)) / 2
+    # The deviate's sign tells the two limits apart, so it must not round to zero at a tiny confidence.
+    return np.asarray(np.maximum(-special.ndtri(tail), np.finfo(float).tiny))
 
 
 @dataclass

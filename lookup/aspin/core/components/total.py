@@ -6,9 +6,11 @@ from itertools import combinations
 from typing import TypeAlias
 
 import numpy as np
+from scipy import special
 
+from aspin.core.components import correction
 from aspin.core.components.correction import LimitCorrection, balance
-from aspin.core.numerics.arrays import Values
+from aspin.core.numerics.arrays import Values, collapse, split
 from aspin.core.numerics.student import df_coordinate
 from aspin.core.numerics.variance_ratio import log_f
 from aspin.core.store import Folder, Tables, current_folder
@@ -69,8 +71,9 @@ class CalibratedTotal:
     def __call__(self, m: Sequence[Values], nu: Sequence[Values], z: Values) -> Values:
         if len(m) > MOST_TERMS:
             raise ValueError(
-                f"method 'calibrated' takes up to {MOST_TERMS} terms, not {len(m)}; use method 'mls'"
+                f"method 'calibrated' takes up to {MOST_TERMS} terms, not {len(m)}; use method 'conservative'"
             )
+        correction.check_covers(z, instead="conservative")
         a = [term * relative_distance(df, z) for term, df in zip(m, nu, strict=True)]
         distance = reduce(np.hypot, a)
         w = [(own / np.maximum(distance, 1e-300)) ** 2 for own in a]
@@ -104,4 +107,64 @@ def _load(folder: Folder) -> CalibratedTotal:
     return CalibratedTotal(folder)
 
 
-METHODS: dict[str, Limit] = {"calibrated": calibrated, "mls": mls, "satterthwaite": satterthwaite}
+def conservative(m: Sequence[Values], nu: Sequence[Values], z: Values) -> Values:
+    """Return a limit that holds at any confidence and for any number of terms: the default for a total.
+
+    It is `calibrated` wherever that applies. Above the tables' greatest confidence, or with too many terms,
+    it is `_without_tables`. A limit never moves inwards as the confidence rises, and so it is never inside
+    the calibrated limit of the tables' greatest confidence. Below their least confidence it stays at the
+    calibrated limit of that level, since `_without_tables` would be wider still.
+    """
+    count = len(m)
+    if count > MOST_TERMS:
+        return _without_tables(m, nu, z)
+
+    def within_tables(z: Values, *terms: Values) -> Values:
+        return calibrated(terms[:count], terms[count:], z)
+
+    def beyond_tables(z: Values, *terms: Values) -> Values:
+        m, nu = terms[:count], terms[count:]
+        tail = special.ndtr(-np.abs(z))
+        nearest_tail = np.clip(tail, correction.LEAST_TAIL, correction.GREATEST_TAIL)
+        at_edge = calibrated(m, nu, np.copysign(special.ndtri(nearest_tail), z))
+        direct = _without_tables(m, nu, z)
+        outer = np.where(z > 0, np.minimum(direct, at_edge), np.maximum(direct, at_edge))
+        limit = np.where(tail < nearest_tail, outer, at_edge)
+        # With one uncertain term the direct limit is exact, and needs no help from the tables.
+        return np.where(_count_uncertain(m, nu) > 1, limit, direct)[()]
+
+    return split(correction.is_beyond(z), beyond_tables, within_tables, z, *m, *nu)
+
+
+def _without_tables(m: Sequence[Values], nu: Sequence[Values], z: Values) -> Values:
+    """Return Bonferroni's lower limit, or the upper limit of `mls`, which unlike its lower one holds.
+
+    The lower limit is the sum of the terms' own exact limits, each at the tail probability divided by the
+    number of terms. The sum can miss only if one of them does, so it holds at any level.
+    """
+    # The count is nearly always the same throughout a block, and each quantile is then needed only once.
+    count = collapse(np.maximum(_count_uncertain(m, nu), 1.0))
+    shared_tail = special.ndtr(-np.abs(z)) / count
+    shared_z = -special.ndtri(shared_tail)
+    lower = sum(
+        term * np.exp(-log_f(df, np.float64(np.inf), shared_z)) for term, df in zip(m, nu, strict=True)
+    )
+    return np.where(z > 0, lower, mls(m, nu, -np.abs(z)))[()]
+
+
+def _count_uncertain(m: Sequence[Values], nu: Sequence[Values]) -> Values:
+    """Return the number of terms whose own limit could miss: those that are neither zero nor known."""
+    return sum((term > 0) & (df < np.inf) for term, df in zip(m, nu, strict=True))
+
+
+def default_name(count: int, z: Values) -> str:
+    """Return the name of the default method for so many terms: "calibrated" if that is all that it uses."""
+    return "calibrated" if count <= MOST_TERMS and correction.covers(z) else "conservative"
+
+
+METHODS: dict[str, Limit] = {
+    "calibrated": calibrated,
+    "conservative": conservative,
+    "mls": mls,
+    "satterthwaite": satterthwaite,
+}

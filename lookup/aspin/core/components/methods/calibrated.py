@@ -5,7 +5,7 @@ from typing import cast
 
 import numpy as np
 
-from aspin.core.components.correction import LimitCorrection, balance
+from aspin.core.components.correction import LimitCorrection, balance, check_covers
 from aspin.core.components.method import ComponentMethod
 from aspin.core.numerics.arrays import Values, collapse
 from aspin.core.numerics.student import df_coordinate
@@ -47,6 +47,7 @@ class CalibratedDifference(ComponentMethod):
         self._correction = LimitCorrection(tables[TABLE], symmetric=False)
 
     def limit(self, m1: Values, m2: Values, nu1: Values, nu2: Values, z: Values) -> Values:
+        check_covers(z, instead="green")
         log_ratio = log_f(nu1, nu2, z)
         # A negative limit is minus the other limit of σ₂² − σ₁².
         sign = collapse(np.where(m1 >= np.exp(log_ratio) * m2, 1.0, -1.0)[()])
