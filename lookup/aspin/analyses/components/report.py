@@ -138,7 +138,9 @@ def _remarks(result: VarianceComponents) -> Iterator[str]:
     if ratio := result.intraclass:
         estimate = resolved(ratio.estimate, ratio.high - ratio.low, 3)
         low, high = limits(ratio.low, ratio.high, ratio.estimate, 3)
-        yield f"Intraclass ratio: {estimate}, from {low} to {high} by F."
+        # An interval from F has its estimate inside it. One that ends there was widened to hold it.
+        widened = ratio.estimate in (ratio.low, ratio.high)
+        yield f"Intraclass ratio: {estimate}, from {low} to {high}{'' if widened else ' by F'}."
     if result.layout == "crossed" and not result.part:
         yield (
             "The factors were taken as crossed. If one is the thing measured, --part gives the gauge without "

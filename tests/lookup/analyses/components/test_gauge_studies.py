@@ -19,6 +19,9 @@ AWKWARD = Path(__file__).parents[2] / "reading" / "awkward"
 LONG, NEGATIVE = (pd.read_csv(AWKWARD / f"{name}.csv") for name in ("gauge_long", "negative_component"))
 HOUF_AND_BURMAN = 437.328, 19.6333, 2.69506, 0.511111
 
+# Some of these studies have mean squares that no random one would.
+pytestmark = pytest.mark.filterwarnings("ignore:the levels of")
+
 
 def crossed_study(mean_squares, shape=(10, 3, 3)):
     """Readings, parts and operators that have these mean squares."""

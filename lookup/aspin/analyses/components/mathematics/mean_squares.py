@@ -8,6 +8,7 @@ import numpy as np
 from scipy import special
 
 from aspin.analyses.components.mathematics import anova
+from aspin.core.arguments import PROBABILITY
 from aspin.core.components.query import TotalInterval, total_interval
 from aspin.core.intervals import ConfidenceInterval
 from aspin.core.numerics.arrays import Array, Values
@@ -39,6 +40,27 @@ class MeanSquares:
     def deviate(self) -> float:
         """The normal deviate of a lower limit."""
         return float(-special.ndtri((1 - self.confidence_level) / 2))
+
+    def at_half_the_tail(self) -> Self:
+        """Return the same study at the confidence whose limits miss half as often.
+
+        The better of two such limits can miss only if one of them does, so it holds the study's own level.
+        """
+        halfway = (1 + self.confidence_level) / 2
+        return replace(self, confidence_level=min(halfway, PROBABILITY.high))
+
+    def floor(self, sources: Sequence[int]) -> list[int]:
+        """Return the sources whose sum bounds a nested gauge from below, or none if the sum needs no bound.
+
+        With parts within operators, the gauge's variance is M_residual + (M_operator − M_part)/pr. When the
+        parts vary much, the second term is so uncertain that it swamps the first. But no component is truly
+        negative, so the gauge is at least the sum of those within the parts: here, the repeatability.
+        """
+        subtracted = np.flatnonzero(self.weights(sources) < 0)
+        residual = len(self.lines) - 1
+        if not subtracted.size or residual not in sources:
+            return []
+        return [source for source in sources if source > subtracted[-1]]
 
     def others(self, source: int) -> list[int]:
         """Every source but this one."""
@@ -90,9 +112,28 @@ class MeanSquares:
             return added
         taken = self._total(np.maximum(-weights, 0))
         estimate = added.estimate - taken.estimate
-        below = np.hypot(added.estimate - added.low, taken.high - taken.estimate)
-        above = np.hypot(added.high - added.estimate, taken.estimate - taken.low)
+        # Below 37% confidence an exact lower limit can be above its estimate, which is no distance below it.
+        added_below = np.maximum(added.estimate - added.low, 0)
+        taken_below = np.maximum(taken.estimate - taken.low, 0)
+        below = np.hypot(added_below, taken.high - taken.estimate)
+        above = np.hypot(added.high - added.estimate, taken_below)
         return TotalInterval(estimate, estimate - below, estimate + above, "mover")
+
+    def sum_interval(self, sources: Sequence[int]) -> TotalInterval[Any]:
+        """Return limits for the sum of these components, given that none of them is truly negative.
+
+        Where the sum has a `floor`, its lower limit is the greater of its own and the floor's, each at half
+        the tail. At the whole tail, the greater would miss twice as often as it should. Its upper limit is
+        at least the floor's.
+        """
+        weights = self.weights(sources)
+        whole = self.interval(weights)
+        low, high = whole
+        if floor := self.floor(sources):
+            halved = self.at_half_the_tail()
+            low = np.maximum(halved.interval(weights).low, halved.interval(self.weights(floor)).low)
+            high = np.maximum(high, self.interval(self.weights(floor)).high)
+        return replace(whole, low=np.maximum(low, 0.0), high=np.maximum(high, 0.0))
 
     def _total(self, weights: Array) -> TotalInterval[Any]:
         if not weights.any():

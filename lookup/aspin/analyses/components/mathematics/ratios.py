@@ -1,6 +1,7 @@
 """One component over the sum of the others. The intraclass ratio and a gauge's figures follow from it."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -14,43 +15,80 @@ _FURTHEST = 80.0
 
 
 def ratio_with_limits(squares: MeanSquares, source: int) -> list[float]:
-    """The ratio and its two limits, with negative components counted as zero."""
-    rest = float(squares.counted(squares.others(source)))
-    ratio = float(squares.counted([source])) / rest if rest else math.inf
+    """Return one component over the sum of the others, and its lower and upper limits.
 
-    def limits(study: MeanSquares) -> list[Values]:
-        return f_ratios(study)[1:] if len(study.lines) == 2 else _inverted(study, source, ratio)
+    A negative component counts as zero in the ratio. It does in a limit too, wherever that widens the
+    interval: the numerator's in the upper limit, and any of the denominator's in the lower.
+    """
+    others = squares.others(source)
+    denominator = float(squares.counted(others))
+    ratio = float(squares.counted([source])) / denominator if denominator else math.inf
 
-    low, high = limits(squares)
+    def lower(study: MeanSquares) -> float:
+        return _limit(study, source, others, upper=False)
+
+    def upper(study: MeanSquares) -> float:
+        if floor := study.floor(others):
+            # The denominator is at least its floor, so the ratio to the floor bounds this one from above.
+            halved = study.at_half_the_tail()
+            return min(_limit(halved, source, others, upper=True), _limit(halved, source, floor, upper=True))
+        return _limit(study, source, others, upper=True)
+
+    low = lower(squares)
+    if squares.has_negative(others):
+        low = min(low, lower(squares.zeroed()))
     ends = limits_around(
-        ratio, low, high, squares.has_negative([source]), lambda: limits(squares.zeroed())[1]
+        ratio, low, upper(squares), squares.has_negative([source]), lambda: upper(squares.zeroed())
     )
     return [ratio, *map(float, ends)]
 
 
-def f_ratios(squares: MeanSquares) -> list[Values]:
-    """The ratio in a one-way layout, and its two exact limits from F. Each may be negative."""
-    nu1, nu2, z = np.array([*(line.df for line in squares.lines), squares.deviate])
+def f_ratios(squares: MeanSquares, source: int) -> list[Values]:
+    """Return a component over the residual's, and its exact lower and upper limits. Each may be negative.
+
+    The source must be one that is compared with the residual. Their mean squares' ratio is then
+    (1 + divisor · ratio) times a variable with the F distribution.
+    """
+    line = squares.lines[source]
+    nu1, nu2, z = np.array([line.df, squares.lines[-1].df, squares.deviate])
     quantiles = [1, np.exp(log_f(nu1, nu2, z)), np.exp(log_f(nu1, nu2, -z))]
-    with np.errstate(divide="ignore"):
-        f = np.divide(*squares.pair(0))
-    return [(f / quantile - 1) / squares.lines[0].divisor for quantile in quantiles]
+    with np.errstate(divide="ignore", invalid="ignore"):
+        f = np.divide(*squares.pair(source))
+    return [(f / quantile - 1) / line.divisor for quantile in quantiles]
 
 
-def _inverted(squares: MeanSquares, source: int, ratio: float) -> list[Values]:
-    """The ratios λ at which each limit for (the component − λ·the others) is zero, as in Fieller's method."""
-    own, rest = squares.weights([source]), squares.weights(squares.others(source))
+def _limit(squares: MeanSquares, source: int, denominator: Sequence[int], upper: bool) -> float:
+    """Return one limit for a component over the sum of those in `denominator`: by F where that is exact."""
+    residual = len(squares.lines) - 1
+    if list(denominator) != [residual]:
+        return _inverted(squares, source, denominator, upper)
+    _, low, high = f_ratios(squares, source)
+    if math.isnan(low):
+        # Both mean squares are zero, and say nothing of the ratio.
+        return math.inf if upper else 0.0
+    return float(high if upper else low)
 
-    def shortfall(log_ratio: Array, upper: Array) -> Array:
+
+def _inverted(squares: MeanSquares, source: int, denominator: Sequence[int], upper: bool) -> float:
+    """Return the ratio λ at which a limit for (the component − λ · the denominator) is zero.
+
+    This is Fieller's argument: the interval holds the ratios that the data do not reject.
+    """
+    own, rest = squares.weights([source]), squares.weights(denominator)
+
+    def shortfall(log_ratio: Array) -> Array:
+        """Return how far the limit is below zero, as a fraction of the terms' size. It rises with λ."""
         weights = own - np.exp(log_ratio)[:, None] * rest
         low, high = squares.interval(weights)
-        return np.asarray(-np.where(upper, high, low) / (np.abs(weights) @ squares.values))
+        size = np.abs(weights) @ squares.values
+        return np.asarray(-(high if upper else low) / np.where(size > 0, size, 1))
 
-    upper = np.array([False, True])
-    least, greatest = (shortfall(np.full(2, end), upper) for end in (-_FURTHEST, _FURTHEST))
-    limits = np.where(least >= 0, 0, math.inf)
-    if (between := (least < 0) & (greatest > 0)).any():
-        # The shortfall is level far from its root, so the search starts near the estimate.
-        guess = np.full(between.sum(), math.log1p(ratio) if math.isfinite(ratio) else 0)
-        limits[between] = np.exp(find_root(shortfall, guess, 1.0, (-_FURTHEST, _FURTHEST), upper[between]))
-    return list(limits)
+    at_least, at_greatest = shortfall(np.array([-_FURTHEST, _FURTHEST]))
+    if at_least >= 0:
+        return 0.0
+    if at_greatest <= 0:
+        return math.inf
+    # The shortfall is level far from its root, so the search starts near the estimate.
+    counted = float(squares.counted(denominator))
+    guess = math.log1p(float(squares.counted([source])) / counted) if counted else 0.0
+    return math.exp(find_root(shortfall, guess, 1.0, (-_FURTHEST, _FURTHEST))[0])

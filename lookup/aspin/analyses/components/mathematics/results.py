@@ -1,7 +1,7 @@
 """The results of a study: each variance with its limits, and what a reader should know of them."""
 
 from collections.abc import Iterator
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from typing import TYPE_CHECKING
 
 from aspin.analyses import display
@@ -111,6 +111,8 @@ class VarianceComponents:
     study_share: Share | None = None
     distinct_categories: float | None = None
     distinct_categories_interval: ConfidenceInterval[float] | None = None
+    # The sources whose components are further below zero than chance allows, for `caveats`.
+    _too_alike: tuple[str, ...] = field(default=(), repr=False)
 
     def tolerance_share(self, width: float) -> Share:
         """Six of the gauge's standard deviations, over the width between the specification limits."""
@@ -151,10 +153,17 @@ def caveats(result: VarianceComponents) -> Iterator[str]:
     if result.replicates == 1:
         mixed = "the interaction" if result.layout == "crossed" else "the innermost factor"
         yield f"There are no replicates, so the residual holds {mixed} as well as the repeatability."
-    if any(c.estimate < 0 for c in result.components):
+    as_zero = "counts as zero in every standard deviation, CV, share and ratio, and in their upper limits."
+    if result._too_alike:
+        names = " and of ".join(map(repr, result._too_alike))
+        yield (
+            f"The levels of {names} agree better than chance allows, so the layout may be wrong. "
+            f"A negative component {as_zero}"
+        )
+    elif any(c.estimate < 0 for c in result.components):
         yield (
             "A component is negative by chance, when its mean square is below the one it is compared with. "
-            "It counts as zero in every standard deviation, CV, share and ratio, and in their upper limits."
+            f"It {as_zero}"
         )
     if not result.components[-1].estimate:
         yield "No repeated reading differs, so rounding hides the repeatability; it is not truly zero."

@@ -6,7 +6,7 @@ from dataclasses import asdict, fields, replace
 
 import numpy as np
 
-from aspin.analyses.components.mathematics import anova, gauge
+from aspin.analyses.components.mathematics import anova, doubts, gauge
 from aspin.analyses.components.mathematics.mean_squares import MeanSquares, limits_around
 from aspin.analyses.components.mathematics.ratios import f_ratios, ratio_with_limits
 from aspin.analyses.components.mathematics.results import (
@@ -19,12 +19,8 @@ from aspin.analyses.components.mathematics.results import (
 from aspin.core.arguments import PROBABILITY
 from aspin.core.components import methods
 from aspin.core.components.query import TotalInterval, component_interval
-from aspin.core.errors import AccuracyWarning, warn
 from aspin.core.intervals import ConfidenceInterval
 from aspin.core.numerics.arrays import Array
-
-# Unequal counts widen the law of M₁/M₂. Past this gain in variance, 95% intervals can cover under 94%.
-_TOLERABLE_IMBALANCE = 0.1
 
 
 def analyse(
@@ -51,7 +47,9 @@ def analyse(
     sources = range(len(analysis.lines))
     if part is not None:
         gauge.check_part(part, factors, analysis.lines)
-    _check_balance(analysis)
+        doubts.warn_of_attributes(values + origin)
+    doubts.warn_of_imbalance(analysis)
+    too_alike = doubts.warn_of_too_alike(analysis.lines)
 
     study = _Study(squares, origin + analysis.mean, nonnegative, method)
     result = VarianceComponents(
@@ -64,6 +62,7 @@ def analyse(
         analysis.replicates,
         not np.ptp(analysis.counts),
         confidence,
+        _too_alike=too_alike,
     )
     if part is None:
         return result
@@ -109,7 +108,7 @@ class _Study:
 
         limits, rule = interval(squares, self._nonnegative), methods.find(self._method)
         design = np.float64(line.df), np.float64(nu2)
-        doubts = (
+        doubtful = (
             math.isnan(x) or rule.unreliable(np.float64(x), *design, side * squares.deviate)
             for x, side in zip(limits, (1, -1), strict=True)
         )
@@ -121,18 +120,21 @@ class _Study:
             sum_of_squares=line.sum_of_squares,
             mean_square=line.mean_square,
             share=float(squares.counted([source])) / self._total,
-            reliable=not (any(squares.pair(source)) and any(doubts)),
+            reliable=not (any(squares.pair(source)) and any(doubtful)),
         )
 
     def sum(self, sources: Sequence[int]) -> Variance:
-        weights = self._squares.weights(sources)
-        unbiased = self._squares.interval(weights)
+        squares = self._squares
+        variance = self._variance(
+            sources, squares.sum_interval(sources), lambda: squares.zeroed().sum_interval(sources).high
+        )
         if self._nonnegative:
-            unbiased = replace(unbiased, low=max(unbiased.low, 0.0), high=max(unbiased.high, 0.0))
-        return self._variance(sources, unbiased, lambda: self._squares.zeroed().interval(weights).high)
+            return variance
+        low, high = squares.interval(squares.weights(sources))
+        return replace(variance, low=float(low), high=float(high))
 
     def intraclass(self) -> Intraclass:
-        ratios = ratio_with_limits(self._squares, 0) if self._nonnegative else f_ratios(self._squares)
+        ratios = ratio_with_limits(self._squares, 0) if self._nonnegative else f_ratios(self._squares, 0)
         return Intraclass(*(1.0 if math.isinf(ratio) else float(ratio / (1 + ratio)) for ratio in ratios))
 
     def _variance(
@@ -147,14 +149,3 @@ class _Study:
         cv = sd / self.mean if self.mean > math.sqrt(self._total) else math.nan
         estimate, low, high = map(float, (unbiased.estimate, *unbiased))
         return Variance(estimate, low, high, unbiased.method, sd, sd_low, sd_high, cv)
-
-
-def _check_balance(analysis: anova.Analysis) -> None:
-    counts, (*_, upper, residual) = analysis.counts, analysis.lines
-    spread = analysis.imbalance * (counts.size - 2) / (counts.size - 1)
-    if spread * residual.df / (upper.df + residual.df) > _TOLERABLE_IMBALANCE:
-        warn(
-            f"the cell counts, from {counts.min()} to {counts.max()}, are so unequal that an interval "
-            "for a small component may cover it less often than stated; a REML fit would allow for that",
-            AccuracyWarning,
-        )
