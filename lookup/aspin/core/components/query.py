@@ -18,6 +18,7 @@ from aspin.core.arguments import (
     Scalar,
     check_choice,
 )
+from aspin.core.arguments.pairing import check_pairing
 from aspin.core.components import total
 from aspin.core.components.method import ComponentMethod
 from aspin.core.components.methods import find
@@ -35,6 +36,7 @@ from aspin.core.numerics.arrays import (
 
 # As far from 0 as a float can be from 1, so that upper and lower limits have the same range.
 _LIMIT_PROBABILITY = Domain(1e-16, PROBABILITY.high, "at least 1e-16 and below 1", is_probability=True)
+_DIVISOR = POSITIVE.without_unit()
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,6 +113,8 @@ def component_limit(
     >>> round(component_limit(11271.5, 2451.25, 5, 24, 0.975), 2)
     1578.4
     """
+    design = {"ms1": ms1, "ms2": ms2, "nu1": nu1, "nu2": nu2}
+    check_pairing({**design, "probability": probability}, values=["ms1", "ms2"])
     z = special.ndtri(_LIMIT_PROBABILITY.check("probability", probability).astype(float, copy=False))
     return _Procedure(find(method), nonnegative=False)(ms1, ms2, nu1, nu2, z, 1)
 
@@ -173,6 +177,8 @@ def component_interval(
     >>> round(low, 2), round(high, 1)
     (315.68, 13070.8)
     """
+    design = {"ms1": ms1, "ms2": ms2, "nu1": nu1, "nu2": nu2, "divisor": divisor}
+    check_pairing({**design, "confidence_level": confidence_level}, values=["ms1", "ms2"])
     z = _central_deviate(confidence_level)
     limits = _Procedure(find(method), nonnegative)
     return ConfidenceInterval(*(limits(ms1, ms2, nu1, nu2, side * z, divisor) for side in (1, -1)))
@@ -213,6 +219,9 @@ def total_interval(
     >>> round(result.estimate, 1), round(result.low, 1), round(result.high), result.method
     (4.8, 2.8, 22, 'calibrated')
     """
+    of_terms = {"mean_squares": mean_squares, "dfs": dfs, "weights": weights}
+    arguments = {**of_terms, "confidence_level": confidence_level}
+    check_pairing(arguments, values=["mean_squares"], terms=of_terms, weights="weights")
     checked = (
         NON_NEGATIVE.check("mean_squares", mean_squares),
         DEGREES_OF_FREEDOM.check("dfs", dfs),
@@ -271,7 +280,7 @@ class _Procedure:
             DEGREES_OF_FREEDOM.check("nu1", nu1),
             DEGREES_OF_FREEDOM.check("nu2", nu2),
             np.asarray(z),
-            POSITIVE.check("divisor", divisor),
+            _DIVISOR.check("divisor", divisor),
         )
 
     def _limit(self, m1: Values, m2: Values, nu1: Values, nu2: Values, z: Values, divisor: Values) -> Values:

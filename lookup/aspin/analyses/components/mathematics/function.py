@@ -1,20 +1,16 @@
 """The public function `variance_components`. It checks and codes its arguments, for `study.analyse`."""
 
-from typing import TYPE_CHECKING
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from aspin.analyses.components.mathematics import anova
-from aspin.analyses.components.mathematics.results import (
-    VarianceComponents,
-)
+from aspin.analyses.components.mathematics.results import VarianceComponents
 from aspin.analyses.components.mathematics.study import analyse
 from aspin.core.arguments import FINITE
+from aspin.core.arguments.pairing import Pairing, check_pairing
 from aspin.core.numerics.arrays import Array, quiet_underflow
-
-if TYPE_CHECKING:
-    pass
 
 
 @quiet_underflow
@@ -70,6 +66,10 @@ def variance_components(
     >>> round(study.gauge.sd, 2), study.distinct_categories, round(study.tolerance_share(4).estimate, 2)
     (0.14, 9, 0.21)
     """
+    # The rows are paired with the factors' labels. The unit must be one throughout, across the rows too.
+    named = {f"factor {k + 1}": labels for k, labels in enumerate(factors)}
+    check_pairing({"values": values, **named}, replicates={"values": [1]})
+    pairing = check_pairing({"values": values}, values=["values"], replicates={"values": [0, 1]})
     table = FINITE.check("values", values).astype(float)
     if table.ndim not in (1, 2) or not (factors or table.ndim == 2):
         raise ValueError(
@@ -82,7 +82,8 @@ def variance_components(
         _factor(k, labels, len(table), rows) for k, labels in enumerate(factors or [np.arange(len(table))])
     ]
     readings = table[~np.isnan(table)]
-    return analyse(readings, 0, classified, nested, confidence_level, nonnegative, method, part)
+    result = analyse(readings, 0, classified, nested, confidence_level, nonnegative, method, part)
+    return replace(result, _pairing=Pairing(measured=pairing.measured))
 
 
 def _factor(k: int, labels: ArrayLike, count: int, rows: Array) -> anova.Factor:

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from aspin.analyses import display
 from aspin.analyses.components.mathematics import gauge
 from aspin.core.arguments import POSITIVE
+from aspin.core.arguments.pairing import NOTHING_TO_PAIR, Pairing, check_pairing
 from aspin.core.intervals import ConfidenceInterval
 from aspin.core.optional import data_frame
 
@@ -113,11 +114,14 @@ class VarianceComponents:
     distinct_categories_interval: ConfidenceInterval[float] | None = None
     # The sources whose components are further below zero than chance allows, for `caveats`.
     _too_alike: tuple[str, ...] = field(default=(), repr=False)
+    # The readings' unit, if they had one, which a tolerance must share.
+    _pairing: Pairing = field(default=NOTHING_TO_PAIR, repr=False, compare=False)
 
     def tolerance_share(self, width: float) -> Share:
         """Six of the gauge's standard deviations, over the width between the specification limits."""
         if self.gauge is None:
             raise ValueError("a tolerance needs a gauge study; name the factor measured with --part (part=)")
+        check_pairing({"width": width}, differences=["width"], earlier=self._pairing)
         scale = gauge.SPREAD / float(POSITIVE.check("the tolerance's width", width))
         return Share(scale * self.gauge.sd, scale * self.gauge.sd_low, scale * self.gauge.sd_high)
 
