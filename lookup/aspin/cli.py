@@ -8,7 +8,7 @@ import click
 import aspin
 from aspin.commands import parameters, running
 
-# Each command is the function of its own name in this module.
+# The module of each command. The command is the function there that has the same name.
 _COMMANDS = {
     "audit": "aspin.commands.audit",
     "calculator": "aspin.commands.calculator",
@@ -31,8 +31,9 @@ class _OnDemand(click.Group):
         return list(_COMMANDS)
 
     def get_command(self, ctx: click.Context, name: str) -> click.Command | None:
-        # With them all loaded, click can suggest what a wrong name was meant to be.
-        for wanted in [name] if name in _COMMANDS else _COMMANDS:
+        # For an unknown name every command is loaded, so that click can suggest the one that was meant.
+        needed = [name] if name in _COMMANDS else list(_COMMANDS)
+        for wanted in needed:
             self.add_command(getattr(import_module(_COMMANDS[wanted]), wanted))
         return super().get_command(ctx, name)
 
@@ -48,5 +49,5 @@ def program() -> None:
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    """The entry point."""
+    """Run `aspin` on the arguments, or else on the command line, and return its exit status."""
     return running.run(program, "aspin", arguments)

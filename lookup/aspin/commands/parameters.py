@@ -40,7 +40,7 @@ _ALTERNATIVE_HINTS = {
 
 
 def flatten(_: click.Context, __: click.Parameter, lists: tuple[list[float], ...]) -> tuple[float, ...]:
-    """Join the lists of a repeated `NUMBERS` option."""
+    """Join the lists of a repeated `NUMBERS` option into one, without repeats. This is a click callback."""
     return tuple(dict.fromkeys(number for numbers in lists for number in numbers))
 
 
@@ -59,12 +59,12 @@ def check_share_given(c: Any, theta: Any) -> None:
 
 
 def share_at(theta: Values) -> Values:
-    """c = sin²θ, for θ in degrees."""
+    """Return the first sample's share of the variance, c = sin²θ, for an angle θ in degrees."""
     return np.sin(np.radians(theta)) ** 2
 
 
 def note(message: str) -> None:
-    """Tell the user something that is not a result."""
+    """Tell the user, on standard error, something that is not a result."""
     click.echo(f"note: {message}", err=True)
 
 
@@ -96,15 +96,18 @@ def _check_alpha(_: click.Context, __: click.Parameter, alpha: Any) -> Any:
 
 
 def _check_confidence(_: click.Context, __: click.Parameter, confidence: float) -> float:
+    """Check a confidence level, and point it out if it looks like a significance level."""
     PROBABILITY.check("confidence", confidence)
     if confidence < 0.5:
         note(
-            f"confidence is a coverage; for a level of {confidence:g} use --confidence {1 - confidence:.10g}"
+            "confidence is the chance that an interval covers the true value; "
+            f"for a significance level of {confidence:g} use --confidence {1 - confidence:.10g}"
         )
     return confidence
 
 
 def _use_tables(context: click.Context, _: click.Parameter, folder: Path | None) -> None:
+    """Make the folder the current one until the program ends, by setting the variable that names it."""
     if folder is not None:
         before = os.environ.get(FOLDER_VARIABLE, "")
         os.environ[FOLDER_VARIABLE] = str(folder)
@@ -123,11 +126,13 @@ def alpha_option(kind: Number = NUMBER) -> Callable[[Command], Command]:
     )
 
 
+# Each of these is a decorator that gives a command one option.
 alternative_option = click.option(
     "--alternative",
     type=HintedChoice(ALTERNATIVES, _ALTERNATIVE_HINTS),
     default="two-sided",
     show_default=True,
+    help="greater and less are one-sided.",
 )
 order_option = click.option(
     "--order",

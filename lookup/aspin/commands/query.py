@@ -127,10 +127,12 @@ def _case_as_typed(
         theta = float(c)
         c = None
     parameters.check_share_given(c, theta)
+    case = {"nu1": nu1, "nu2": nu2}
     if c is not None:
-        return {"nu1": nu1, "nu2": nu2, "c": c}
-    assert theta is not None
-    return {"nu1": nu1, "nu2": nu2, "c": float(parameters.share_at(theta)), "theta": theta}
+        case["c"] = c
+    if theta is not None:
+        case |= {"c": float(parameters.share_at(theta)), "theta": theta}
+    return case
 
 
 def _case_of_samples(samples: tuple[tuple[float, float], ...]) -> dict[str, float]:

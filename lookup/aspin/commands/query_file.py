@@ -75,6 +75,6 @@ def _labels(sheet: Sheet, rows: Array, used: set[int]) -> dict[str, Array]:
         while key(name) in taken:
             name = f"file_{name}"
         taken.add(key(name))
-        # NumPy's own strings take a quarter of the room, and let the memory of the whole file be freed.
+        # Python's own strings lie scattered among the file's other cells, and would hold all their memory.
         labels[name] = np.array(cells, dtype=np.dtypes.StringDType())
     return labels

@@ -1,4 +1,7 @@
-"""How both programs end: one line for each warning or error, and never a traceback for bad input."""
+"""How `aspin` and `aspin-generate` take their arguments, and how they end.
+
+Each warning or error becomes one line on standard error, and bad input never gives a traceback.
+"""
 
 import inspect
 import io
@@ -16,7 +19,10 @@ from aspin.commands import windows
 from aspin.commands.value_types import Levels
 from aspin.core.errors import ConvergenceError, TableError
 
-BAD_INPUT, FAILED, INTERRUPTED = 2, 1, 130
+# The exit statuses. Click also uses 2 for a wrong command line, and shells report Ctrl+C as 130.
+FAILED = 1
+BAD_INPUT = 2
+INTERRUPTED = 130
 
 # The hyphen that begins a negative number.
 _NEGATIVE_NUMBER = re.compile(r"^-(?=[\d.,]|inf$)")
@@ -29,12 +35,15 @@ class Command(click.Command):
         super().__init__(*args, **options)
         self.help, _, example = inspect.cleandoc(self.help or "").partition("\n\nExample: ")
         self.short_help = self.help.partition("\n")[0]
+        # A line that holds only \b stops click from rewrapping the paragraph after it.
         self.epilog = f"\b\nExample:\n  {example}"
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
-        """Give negative arguments a typographic minus, or click would take them for options.
+        """Parse the arguments as click does, after two steps of our own.
 
-        Also warn of an option that was repeated, where click would keep its last value in silence.
+        A negative number that is not an option's value gets a typographic minus, or click would take it for
+        an option. And an option that takes one value draws a warning if it was given several, since click
+        would keep the last in silence.
         """
         options = {
             name: option
@@ -73,13 +82,14 @@ def run(
     arguments: Sequence[str] | None,
     own_errors: Mapping[type[Exception], int] | None = None,
 ) -> int:
-    """Run a program and return its exit status."""
+    """Run a program, on `arguments` or else on the command line, and return its exit status.
+
+    `own_errors` gives the status for any further exceptions that the program reports in one line. Warnings
+    are printed at the end, once each, and only if there was no error.
+    """
     statuses = {ValueError: BAD_INPUT, TableError: BAD_INPUT, OSError: BAD_INPUT, ConvergenceError: FAILED}
     statuses.update(own_errors or {})
-    for stream in (sys.stdout, sys.stderr):
-        # The tables are full of Greek, which a redirected stream on Windows would refuse.
-        if isinstance(stream, io.TextIOWrapper) and stream.encoding.lower() != "utf-8":
-            stream.reconfigure(encoding="utf-8")
+    _write_utf8()
     if arguments is None:
         # Click expands wildcards on Windows only when it fetches the arguments itself.
         arguments = [windows.expanded(argument) for argument in sys.argv[1:]]
@@ -97,15 +107,25 @@ def run(
         except MemoryError:
             return _fail(name, "there is not enough memory for this; try a smaller file or request", FAILED)
         except tuple(statuses) as error:
-            return _fail(
-                name, str(error), next(code for kind, code in statuses.items() if isinstance(error, kind))
-            )
+            kind = next(kind for kind in statuses if isinstance(error, kind))
+            return _fail(name, str(error), statuses[kind])
     for message in dict.fromkeys(str(warning.message) for warning in caught):
         click.echo(f"warning: {message}", err=True)
     return status or 0
 
 
+def _write_utf8() -> None:
+    """Set the standard streams to UTF-8. On Windows a redirected one would refuse the tables' Greek."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper) and stream.encoding.lower() != "utf-8":
+            stream.reconfigure(encoding="utf-8")
+
+
 def _fail(name: str, message: str, status: int) -> int:
+    """Print an error as one line, and return the status.
+
+    The message may quote a file, so line breaks and characters that a terminal would obey become spaces.
+    """
     printable = "".join(letter if letter.isprintable() else " " for letter in message)
     click.echo(f"{name}: error: {' '.join(printable.split())}", err=True)
     return status

@@ -1,11 +1,16 @@
-"""What can go wrong, beyond the `ValueError` of a bad argument."""
+"""The package's own errors and its warning, and how a warning reaches the user and a report.
+
+A bad argument raises a plain `ValueError`; see `arguments`. `TableError` and `AccuracyWarning` are public,
+and give their module as ``aspin`` so that a traceback shows the name by which they are imported.
+"""
 
 import warnings
 from collections.abc import Callable
 from inspect import currentframe
 from typing import TypeVar
 
-# This package, and the wrapper that `np.errstate` puts around its functions.
+# The modules whose frames a warning passes over: ours, and that of the wrapper that `np.errstate` puts around
+# our functions.
 _OURS = ("aspin.", "numpy._core._ufunc_config")
 Result = TypeVar("Result")
 
@@ -27,18 +32,25 @@ class ConvergenceError(ArithmeticError):
 
 
 def warn(message: str, category: type[Warning]) -> None:
-    """Warn at the first caller outside this package, however deep the call."""
-    frame, level = currentframe(), 1
+    """Issue a warning that points at the first caller outside this package, however deep the call is."""
+    frame = currentframe()
+    level = 1
     while frame is not None and frame.f_globals.get("__name__", "").startswith(_OURS):
-        frame, level = frame.f_back, level + 1
+        frame = frame.f_back
+        level += 1
     warnings.warn(message, category, stacklevel=level)
 
 
 def with_caution(compute: Callable[[], Result]) -> tuple[Result, str]:
-    """The result, and the text of its `AccuracyWarning` if it had one. Warnings still reach the user."""
+    """Call `compute`, and return its result and its caution.
+
+    The caution is the text of the first `AccuracyWarning` that it gave, or is empty. A report uses it to mark
+    the result. Every warning is then issued again, so that it still reaches the user.
+    """
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         result = compute()
     for warning in caught:
         warnings.warn(warning.message, stacklevel=1)
-    return result, next((str(w.message) for w in caught if w.category is AccuracyWarning), "")
+    cautions = [str(warning.message) for warning in caught if warning.category is AccuracyWarning]
+    return result, cautions[0] if cautions else ""

@@ -1,58 +1,68 @@
-"""The report on a folder of tables."""
+"""The report of `aspin info`: the tables in a folder, and the accuracy that their build measured."""
+
+from typing import NamedTuple
 
 from aspin.core import store
 from aspin.printing.formats.figures import label
 from aspin.printing.formats.report import Report, Section
 
-# What each table is for, and its chief measure in words.
+
+class _Headline(NamedTuple):
+    """What a table is for, and its chief measure of accuracy as a template over the table's attributes."""
+
+    purpose: str
+    accuracy: str
+
+
 _HEADLINES = {
-    "calibrated": ("two means", "true size at most {size_ratio:.3f} of the nominal"),
-    "behrens-fisher": ("two means", "within {peak_error:.1e} of mpmath"),
-    "welch-aspin": ("means", "within {peak_error:.1e} of the exact series"),
-    "green": ("a variance component", "within {peak_error:.1e} of mpmath"),
-    "difference": ("a variance component", "true tail at most {tail_ratio:.3f} of the nominal"),
-    "total": ("a total variance", "true tail at most {tail_ratio:.3f} of the nominal"),
+    "calibrated": _Headline("two means", "true size at most {size_ratio:.3f} of the nominal"),
+    "behrens-fisher": _Headline("two means", "within {peak_error:.1e} of mpmath"),
+    "welch-aspin": _Headline("means", "within {peak_error:.1e} of the exact series"),
+    "green": _Headline("a variance component", "within {peak_error:.1e} of mpmath"),
+    "difference": _Headline("a variance component", "true tail at most {tail_ratio:.3f} of the nominal"),
+    "total": _Headline("a total variance", "true tail at most {tail_ratio:.3f} of the nominal"),
 }
 
 
 def report(folder: store.Folder, version: str, verbose: bool) -> Report:
-    """Each table's chief measure of accuracy, and if `verbose` all its attributes."""
+    """Return each table's chief measure of accuracy, and a note on each table that the folder lacks.
+
+    The records always have every attribute of every table. People are shown them only if `verbose`.
+    """
     own = folder.own_tables()
     tables = [folder[name] for name in sorted(own)]
-    headlines = [
-        [t.name, _HEADLINES[t.name][0], f"{t.attribute('quality')} build", _headline(t)] for t in tables
-    ]
+    headlines = [_headline_row(table) for table in tables]
     sections = [Section(["table", "for", "from a", "worst case found"], [headlines], labels=4)]
-    for table in tables if verbose else ():
-        rows = [[key, _shown(value)] for key, value in sorted(table.attributes.items())]
-        sections.append(Section(["attribute", "value"], [rows], f"{table.name}.h5", labels=2))
-    return Report(
-        f"aspin {version}",
-        [f"Tables in {folder.path}"],
-        sections,
-        [
-            {"table": t.name, "attribute": key, "value": x}
-            for t in tables
-            for key, x in sorted(t.attributes.items())
-        ],
-        [
-            f"{name}.h5 is missing from this folder"
-            + (", so the shipped one is used." if folder.has(name) else ".")
-            for name in _HEADLINES
-            if name not in own
-        ],
-        {"version": version, "folder": folder.path},
-    )
+    records = []
+    for table in tables:
+        attributes = sorted(table.attributes.items())
+        records += [{"table": table.name, "attribute": key, "value": value} for key, value in attributes]
+        if verbose:
+            rows = [[key, _shown(value)] for key, value in attributes]
+            sections.append(Section(["attribute", "value"], [rows], f"{table.name}.h5", labels=2))
+    notes = [_absence(name, folder) for name in store.NAMES if name not in own]
+    details = {"version": version, "folder": folder.path}
+    return Report(f"aspin {version}", [f"Tables in {folder.path}"], sections, records, notes, details)
 
 
-def _headline(table: store.Table) -> str:
+def _headline_row(table: store.Table) -> list[str]:
+    headline = _HEADLINES[table.name]
     try:
-        return _HEADLINES[table.name][1].format_map(table.attributes)
+        accuracy = headline.accuracy.format_map(table.attributes)
     except KeyError:
-        return "not measured"
+        accuracy = "not measured"
+    return [table.name, headline.purpose, f"{table.attribute('quality')} build", accuracy]
+
+
+def _absence(name: str, folder: store.Folder) -> str:
+    """Return the note on a table whose file is not in the folder."""
+    if folder.has(name):
+        return f"{name}.h5 is missing from this folder, so the shipped one is used."
+    return f"{name}.h5 is missing from this folder."
 
 
 def _shown(value: object) -> str:
+    """Return an attribute's value as people are shown it."""
     if isinstance(value, list):
         return f"{len(value)} values, which --format json lists"
     return label(value, 6) if isinstance(value, float) else str(value)

@@ -1,4 +1,8 @@
-"""The registry of methods for comparing means. To add one, write its module and list it here."""
+"""The registry of methods for comparing means.
+
+Every function and command finds a method here by its name. To add one, write its module in this folder and
+list its class in `METHODS`.
+"""
 
 from collections.abc import Collection
 from functools import lru_cache
@@ -19,6 +23,7 @@ from aspin.core.means.methods import (
     welch_aspin,
 )
 
+# Reports and records list the methods in this order.
 METHODS: dict[str, type[Method]] = {
     method.name: method
     for method in (
@@ -41,8 +46,12 @@ METHOD_OF_TABLE = {
 
 
 def find(name: str, order: int = ASPIN_ORDER) -> Method:
-    """The method of that name, ready to use on the current tables."""
+    """Return the method of that name, ready to use on the current tables.
+
+    `order` is that of Welch's series, which the other methods ignore.
+    """
     check_choice("method", name, METHODS)
+    # A bool is an int to `isinstance`, but is no order.
     if type(order) is not int and not isinstance(order, np.integer):
         raise ValueError(f"order must be a whole number, got {order!r}")
     return _load(name, int(order), store.current_folder())
@@ -58,9 +67,10 @@ def servable(names: Collection[str] = METHODS) -> tuple[list[str], str]:
     missing = [name for name in names if name in store.NAMES and not folder.has(name)]
     if not missing:
         return list(names), ""
+    # This raises the error for a folder that has no tables.
     folder.own_tables()
     note = (
-        f"left out for want of a table in {folder.path}: {', '.join(missing)}; "
+        f"these methods were left out, because {folder.path} lacks their tables: {', '.join(missing)}; "
         f"build what is missing with `{store.build_command(missing, Path(folder.path))}`"
     )
     return [name for name in names if name not in missing], note
@@ -68,4 +78,5 @@ def servable(names: Collection[str] = METHODS) -> tuple[list[str], str]:
 
 @lru_cache(maxsize=32)
 def _load(name: str, order: int, folder: store.Folder) -> Method:
+    """Return a method that is made only once, since it holds its table and what it has prepared from it."""
     return METHODS[name](folder, order)
