@@ -7,7 +7,7 @@ import numpy as np
 from aspin.core.means.variances import Variances
 from aspin.core.numerics import student
 from aspin.core.numerics.arrays import Array, Values, in_blocks, is_scalar, split
-from aspin.core.numerics.mixture import expectation, shared_rule
+from aspin.core.numerics.mixture import expectation, single_rule
 from aspin.core.numerics.pieces import piecewise
 from aspin.core.numerics.roots import find_root
 
@@ -46,7 +46,7 @@ def _tails(d: Values, floor: Values, nu1: Values, nu2: Values, c1: Values, c2: V
 
 def _tails_on_one_rule(d: Values, floor: Array, nu1: float, nu2: float, c1: Values, c2: Values) -> Array:
     """`_tails` on one design, where all have the same nodes and the same Student's law."""
-    rule, nu = shared_rule(nu1, nu2, floor.min()), min(nu1 + nu2, student.NORMAL_DF)
+    rule, nu = single_rule(nu1, nu2, floor.min()), min(nu1 + nu2, student.NORMAL_DF)
     reciprocals = np.exp([-rule.log_u1, -rule.log_u2])
 
     def log_tail(t: Array) -> Array:

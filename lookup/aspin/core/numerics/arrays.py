@@ -1,7 +1,14 @@
-"""One code path for scalars and arrays, in bounded memory.
+"""Tools that let one function serve both scalars and arrays, in bounded memory.
 
-Below the public functions every number is `Values`: a 1-D block, or a NumPy scalar when it is the
-same for the whole block. Work that depends on scalars alone is then done once, and can be cached.
+A public function accepts arrays of any shape, and hands them to `blockwise`. That flattens them and cuts
+them into *blocks*: runs of elements that are computed together. Everything below the public functions
+therefore sees only `Values`, which are of two kinds:
+
+- a one-dimensional array, with one number for each element of the block;
+- a NumPy scalar, when the number is the same for the whole block.
+
+Work that depends only on scalars is thus done once for a block, and can be cached. Use `take` to select
+elements and `split` to branch, because both accept either kind.
 """
 
 import math
@@ -18,60 +25,87 @@ if TYPE_CHECKING:
 
 Array: TypeAlias = NDArray[Any]
 Values: TypeAlias = float | Array
-# The one or the other, the same in an argument as in the result.
+# In a signature, `Like` says that a float gives a float and an array gives an array.
 Like = TypeVar("Like", float, Array)
-# A result that is a float for scalar arguments, and an array for arrays.
+# `Shaped` is the type of a result's fields: float for scalar arguments, and an array for arrays.
 Shaped = TypeVar("Shaped", bound=Values, covariant=True)
 
+# The usual number of elements in a block. An array of them takes 64 kB, so a calculation's temporary
+# arrays stay in the processor's cache, while Python's overhead is still small beside the arithmetic.
 BLOCK = 8192
 
-# A tail that underflows is zero, and no error, whatever the caller has told NumPy.
+# A decorator. A tail probability that underflows is rightly zero, so it must raise no error even if the
+# user has asked NumPy to raise on underflow.
 quiet_underflow = np.errstate(under="ignore")
 
 
 def is_scalar(values: object) -> "TypeIs[float]":
-    """Whether `values` is the same for a whole block."""
+    """Return whether `values` is the same for a whole block. Any object can say so by having ``ndim = 0``."""
     return isinstance(values, float) or getattr(values, "ndim", 1) == 0
 
 
 def take(values: Any, index: Any) -> Any:
-    """Select elements of a block, or of an object that holds blocks. A scalar stands for any selection."""
+    """Return some elements of a block, or of an object that holds blocks. A scalar is returned as it is."""
     return values if is_scalar(values) else values[index]
 
 
 def collapse(values: Values) -> Values:
-    """A block as a scalar, if all its elements are equal."""
-    if is_scalar(values) or values[0] != values[-1] or (values != values[0]).any():
+    """Return a block as a scalar if all its elements are equal, and otherwise unchanged."""
+    if is_scalar(values):
+        return values
+    # Comparing the two ends first usually saves a pass over the block.
+    if values[0] != values[-1] or (values != values[0]).any():
         return values
     return np.float64(values[0])
 
 
 def run_edges(*keys: Array) -> Array:
-    """Where each run of elements that are equal in every key begins, and where the last ends."""
-    changes = reduce(operator.or_, (key[1:] != key[:-1] for key in keys))
-    return np.concatenate([[0], np.flatnonzero(changes) + 1, [keys[0].size]])
+    """Return the edges of the runs of neighbouring elements that are equal in every key.
+
+    Run k is ``edges[k]:edges[k + 1]``.
+
+    >>> run_edges(np.array([5, 5, 5, 7, 9, 9])).tolist()
+    [0, 3, 4, 6]
+    """
+    differs_from_next = reduce(operator.or_, (key[1:] != key[:-1] for key in keys))
+    return np.concatenate([[0], np.flatnonzero(differs_from_next) + 1, [keys[0].size]])
 
 
 def plain(values: Values) -> Values:
-    """A result as the user gets it: a Python float, or an array of its own."""
+    """Return a result in the form that a user gets: a Python float, or an array that shares no memory."""
     return np.array(values) if np.ndim(values) else float(values)
 
 
 def split(mask: Any, if_true: Callable[..., Values], if_false: Callable[..., Values], *args: Any) -> Values:
-    """Like `np.where`, but each function sees only the elements it is valid for."""
-    if not isinstance(mask, np.ndarray) or not mask.ndim:
+    """Return ``if_true(*args)`` where the mask is true, and ``if_false(*args)`` elsewhere.
+
+    Unlike `np.where`, this gives each function only its own elements. So neither wastes time on the other's,
+    or meets arguments for which it is not valid.
+
+    >>> x = np.array([4.0, -3.0])
+    >>> split(x > 0, np.sqrt, np.square, x).tolist()
+    [2.0, 9.0]
+    """
+    if not isinstance(mask, np.ndarray) or mask.ndim == 0:
         return if_true(*args) if mask else if_false(*args)
-    count = np.count_nonzero(mask)
-    if count in (0, mask.size):
-        return if_true(*args) if count else if_false(*args)
+    true_count = np.count_nonzero(mask)
+    if true_count == 0:
+        return if_false(*args)
+    if true_count == mask.size:
+        return if_true(*args)
     result = np.empty(mask.size)
-    for function, index in ((if_true, np.flatnonzero(mask)), (if_false, np.flatnonzero(~mask))):
-        result[index] = function(*(take(arg, index) for arg in args))
+    where_true = np.flatnonzero(mask)
+    result[where_true] = if_true(*(take(arg, where_true) for arg in args))
+    where_false = np.flatnonzero(~mask)
+    result[where_false] = if_false(*(take(arg, where_false) for arg in args))
     return result
 
 
 def in_blocks(function: Callable[..., Values], size: int, *args: Any, block: int = BLOCK) -> Array:
-    """`function` of arguments that have `size` elements, a few at a time so that they stay in the cache."""
+    """Return ``function(*args)``, computed for `block` elements at a time.
+
+    Each argument has `size` elements, or is a scalar.
+    """
     result = np.empty(size)
     for start in range(0, size, block):
         part = slice(start, start + block)
@@ -81,24 +115,37 @@ def in_blocks(function: Callable[..., Values], size: int, *args: Any, block: int
 
 @quiet_underflow
 def blockwise(kernel: Callable[..., Values], *arrays: Values, block: int = BLOCK) -> Values:
-    """Broadcast `arrays` through `kernel`, which never sees a NaN. Scalars give a float."""
-    if not any(map(_has_axes, arrays)):
-        scalars = list(map(np.float64, arrays))
-        return math.nan if any(map(math.isnan, scalars)) else float(kernel(*scalars))
+    """Broadcast the arrays together, and return ``kernel(*arrays)`` in their common shape.
 
-    def where_present(*part: Values) -> Values:
-        part = tuple(np.asarray(values, dtype=float)[()] for values in part)
-        gaps = [np.isnan(values) for values in part if math.isnan(np.min(values))]
-        missing = reduce(operator.or_, gaps, False)
-        return split(missing, lambda *_: np.nan, lambda *args: kernel(*map(collapse, args)), *part)
+    The kernel is called with `Values`, one block at a time. It never sees a NaN: an element with NaN in any
+    argument is set aside, and its result is NaN. If every argument is a scalar, the result is a float.
+    """
+    if not any(map(_axis_count, arrays)):
+        scalars = list(map(np.float64, arrays))
+        if any(map(math.isnan, scalars)):
+            return math.nan
+        return float(kernel(*scalars))
+
+    def on_complete_elements(*arguments: Values) -> Values:
+        return kernel(*map(collapse, arguments))
+
+    def on_block(*raw: Values) -> Values:
+        # Indexing by () turns an array without axes into a scalar, and leaves any other as it is.
+        arguments = [np.asarray(values, dtype=float)[()] for values in raw]
+        missing: Any = False
+        for values in arguments:
+            # The minimum is NaN if any element is, and is cheaper than a mask.
+            if math.isnan(np.min(values)):
+                missing = missing | np.isnan(values)
+        return split(missing, lambda *_: np.nan, on_complete_elements, *arguments)
 
     shape = broadcast_shape(*arrays)
-    sources = [_flat(np.asarray(array), shape) for array in arrays]
-    return in_blocks(where_present, math.prod(shape), *sources, block=block).reshape(shape)
+    flattened = [_flattened(np.asarray(array), shape) for array in arrays]
+    return in_blocks(on_block, math.prod(shape), *flattened, block=block).reshape(shape)
 
 
 def broadcast_shape(*arrays: Values) -> tuple[int, ...]:
-    """The common shape, or an error that lists the shapes."""
+    """Return the shape to which the arrays broadcast, or raise a `ValueError` that lists their shapes."""
     shapes = [np.shape(array) for array in arrays]
     try:
         return np.broadcast_shapes(*shapes)
@@ -107,12 +154,16 @@ def broadcast_shape(*arrays: Values) -> tuple[int, ...]:
         raise ValueError(f"the arguments' shapes do not broadcast together: {listed}") from None
 
 
-def _has_axes(values: Values) -> int:
+def _axis_count(values: Values) -> int:
+    """Return what `np.ndim` would. That is slow on a float, and every scalar query comes through here."""
     return getattr(values, "ndim", 0)
 
 
-def _flat(array: Array, shape: tuple[int, ...]) -> Any:
-    """Something that slices like the flattened broadcast of `array`, without being a copy of it."""
+def _flattened(array: Array, shape: tuple[int, ...]) -> Any:
+    """Return something that `take` can slice as if it were the array, broadcast to `shape` and flattened.
+
+    No copy is made, since a broadcast array can be far larger than the arguments.
+    """
     if array.size == 1:
         return array.flat[0]
     if array.shape == shape and (array.ndim == 1 or array.flags.c_contiguous):

@@ -1,4 +1,8 @@
-"""Many scalar equations at once. (SciPy's solver would import `scipy.optimize` into every query.)"""
+"""Solve many equations in one unknown at once, by the secant method within a bracket.
+
+Every p-value and quantile that has no formula is found here. SciPy has such a solver too, but using it would
+import `scipy.optimize` into every query.
+"""
 
 from collections.abc import Callable
 from typing import Any
@@ -8,10 +12,16 @@ import numpy as np
 from aspin.core.errors import ConvergenceError
 from aspin.core.numerics.arrays import Array, Values, take
 
-# A residual below this is no evidence that the next step will gain as much.
+# The test for convergence multiplies the last two residuals, and takes the earlier one to be at least this.
+# A residual that happened to be tiny is no evidence that the next step will gain as much.
 LEAST_RESIDUAL = 1e-5
+# The secant method has this many steps to itself, which is ample for a smooth equation. From then on every
+# other step bisects, so that the bracket is sure to shrink.
 _FREE_STEPS = 12
-_STEPS = 200
+# By this step the bracket has been halved over 90 times, which closes any that is used here.
+_MOST_STEPS = 200
+# A bracket this narrow, relative to 1 + |x|, is only some tens of rounding errors wide.
+_CLOSED_BRACKET = 1e-14
 
 
 def find_root(
@@ -22,40 +32,72 @@ def find_root(
     *args: Any,
     tolerance: float = 1e-12,
 ) -> Array:
-    """Solve ``residual(x, *args) = 0`` by secant steps that never leave the bracket.
+    """Solve ``residual(x, *args) = 0`` for each element, and return the roots as an array.
 
-    The residual is negative at the bracket's low end and positive at its high end, and is best a
-    difference of logarithms. `slope` estimates its derivative at `guess`, which has an element for
-    every equation. The last step is taken but not checked: it leaves about the product of the last two
-    residuals, which is what `tolerance` bounds.
+    Parameters
+    ----------
+    residual : callable
+        It must be negative at the bracket's low end, and positive at its high end. It works best as a
+        difference of logarithms, so that the tolerance is a relative one.
+    guess : Values
+        The starting point. It must have an element for every equation.
+    slope : Values
+        An estimate of the residual's derivative at the guess, for the first step.
+    bracket : pair of Values
+        The low and high ends, which the search never passes.
+    *args
+        Further arguments for the residual. They are narrowed by `take` as equations are solved.
+    tolerance : float
+        The search stops when the product of the last two residuals is below this. It then takes one more
+        step, without evaluating the residual there. A secant step leaves a residual of about that product.
+
+    Raises
+    ------
+    ConvergenceError
+        If a residual is NaN, or the steps run out.
+
+    Examples
+    --------
+    >>> find_root(lambda x, a: x**2 - a, np.ones(2), 2.0, (0, 5), np.array([2.0, 9.0])).round(6).tolist()
+    [1.414214, 3.0]
     """
     low, high = map(np.asarray, bracket)
     x = np.atleast_1d(np.minimum(np.maximum(guess, low), high))
     roots = np.empty(x.size)
+    # The places in `roots` of the equations that are not yet solved. The other arrays hold only these.
     pending = np.arange(x.size)
+    # A secant step may be infinite or NaN. It is then not inside the bracket, and a bisection replaces it.
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-        f, before = np.asarray(residual(x, *args)), np.ones(1)
-        for step in range(_STEPS):
-            below = f < 0
-            low, high = np.where(below, x, low), np.where(below, high, x)
-            secant = x - f / slope
-            inside = (secant >= low) & (secant <= high)
-            done = (np.abs(f * before) < tolerance) | (high - low < 1e-14 * (1 + np.abs(x)))
-            if np.isnan(f).any():
+        value = np.asarray(residual(x, *args))
+        previous_size = np.ones(1)
+        for step in range(_MOST_STEPS):
+            if np.isnan(value).any():
                 break
-            if done.any():
+            root_is_above = value < 0
+            low = np.where(root_is_above, x, low)
+            high = np.where(root_is_above, high, x)
+            secant = x - value / slope
+            inside = (secant >= low) & (secant <= high)
+
+            converged = np.abs(value * previous_size) < tolerance
+            solved = converged | (high - low < _CLOSED_BRACKET * (1 + np.abs(x)))
+            if solved.any():
+                # This also writes the unsolved equations' places, which a later step overwrites.
                 roots[pending] = np.where(inside, secant, x)
-                keep = np.flatnonzero(~done)
-                if not keep.size:
+                keep = np.flatnonzero(~solved)
+                if keep.size == 0:
                     return roots
-                pending, x, f, low, high, secant, inside = (
-                    array[keep] for array in (pending, x, f, low, high, secant, inside)
-                )
+                pending = pending[keep]
+                x, value = x[keep], value[keep]
+                low, high = low[keep], high[keep]
+                secant, inside = secant[keep], inside[keep]
                 args = tuple(take(arg, keep) for arg in args)
-            # Once the secant has had its chance, every other step bisects, which bounds the count.
-            trusted = inside & (secant != x) & (step < _FREE_STEPS or step % 2 == 0)
-            following = np.where(trusted, secant, (low + high) / 2)
-            f_following = np.asarray(residual(following, *args))
-            before = np.maximum(np.abs(f), LEAST_RESIDUAL)
-            x, f, slope = following, f_following, (f_following - f) / (following - x)
+
+            is_secant_turn = step < _FREE_STEPS or step % 2 == 0
+            use_secant = inside & (secant != x) & is_secant_turn
+            next_x = np.where(use_secant, secant, (low + high) / 2)
+            next_value = np.asarray(residual(next_x, *args))
+            slope = (next_value - value) / (next_x - x)
+            previous_size = np.maximum(np.abs(value), LEAST_RESIDUAL)
+            x, value = next_x, next_value
     raise ConvergenceError(f"a root between {np.min(low):g} and {np.max(high):g} did not converge")

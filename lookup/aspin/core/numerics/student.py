@@ -1,4 +1,9 @@
-"""Student's distribution, kept accurate where `scipy.special` is not: at the centre and far out."""
+"""Student's t distribution, and the changes of variable that go with it.
+
+SciPy's `stdtr` and `stdtrit` do most of the work. This module replaces them where they fail, which is very
+near the centre and very far out. Throughout, p is the probability in the upper tail, and a *deviate* z is
+the point that has that same tail under the standard normal distribution.
+"""
 
 from typing import cast
 
@@ -8,85 +13,123 @@ from scipy import special
 from aspin.core.numerics.arrays import Array, Like, Values, split
 from aspin.core.numerics.roots import find_root
 
-# Beyond this, Student's law is the normal law to double precision at every representable tail.
+# On this many degrees of freedom, Student's distribution is the normal one to double precision, at every
+# tail that can be represented. It stands in for ν = ∞ in formulas that would give NaN there.
 NORMAL_DF = 1e20
-# The tail at this deviate is 4.6e-308, the edge of the normal floating-point numbers.
+# The greatest deviate that is used. Its tail is 4.6e-308, and floating-point numbers lose digits below that.
 LAST_DEVIATE = 37.5
-# The square of this does not overflow.
-_SQUARABLE = 1e150
+# A number is capped at this before it is squared, since the square of 1.4e154 overflows.
+GREATEST_SQUARABLE = 1e150
+
+# SciPy's tail squares t. Beyond this t it is not used, and a power of t is exact to double precision.
+_POWER_TAIL_FROM = 1e100
+# There the tail falls as t^(−ν), so it underflows to zero on this many degrees of freedom or more.
+_POWER_TAIL_VANISHES_DF = 4
+# SciPy's quantile loses every digit as p nears ½. Above this p, three terms of a series are exact instead.
+_CENTRAL_FROM = 0.499
+# SciPy's quantile is accepted if its tail gives back p to this relative error.
+_ROUND_TRIP_TOLERANCE = 1e-11
+# At a huge ν, t equals z to rounding. A bracket in log t starts this far below log z, to be sure to hold it.
+_BRACKET_SLACK = 1e-3
 
 
 def tail(nu: Values, t: Values) -> Values:
-    """P(T > t) on `nu` degrees of freedom."""
-    return split(t > 1e100, _power_tail, lambda nu, t: special.stdtr(nu, -t), nu, t)
+    """Return P(T > t) on `nu` degrees of freedom."""
+    return split(t > _POWER_TAIL_FROM, _power_tail, _ordinary_tail, nu, t)
 
 
 def quantile(nu: Values, p: Values) -> Values:
-    """The t with P(T > t) = p, for 0 < p ≤ ½."""
-    return split(p > 0.499, _central_quantile, _outer_quantile, nu, p)
+    """Return the t for which P(T > t) = p, where 0 < p ≤ ½."""
+    return split(p > _CENTRAL_FROM, _central_quantile, _outer_quantile, nu, p)
 
 
 def density(nu: Values, t: Values) -> Values:
-    """The density, for ν no larger than `NORMAL_DF`."""
+    """Return the density at t. The caller must cap `nu` at `NORMAL_DF`."""
     return _peak_density(nu) * np.exp(-(nu + 1) / 2 * np.log1p(t**2 / nu))
 
 
 def deviate(p: Values) -> Values:
-    """The normal deviate z with P(Z > z) = p."""
+    """Return the normal deviate z for which P(Z > z) = p."""
     return cast(Values, -special.ndtri(p))
 
 
 def rough_deviate(nu: Values, t: Like) -> Like:
-    """sqrt(ν log(1 + t²/ν)), which is near the deviate that has t's tail, and smooth in t."""
-    return cast(Like, np.sqrt(nu * np.log1p(np.minimum(t, _SQUARABLE) ** 2 / nu)))
+    """Return sqrt(ν log(1 + t²/ν)), which is near the deviate that has the same tail as t.
+
+    It is cheap, smooth and easily inverted, so it is a good variable in which to fit a tail probability.
+    """
+    return cast(Like, np.sqrt(nu * np.log1p(np.minimum(t, GREATEST_SQUARABLE) ** 2 / nu)))
 
 
 def at_rough_deviate(nu: Values, z: Array) -> Array:
-    """The inverse of `rough_deviate`."""
+    """Return the t whose `rough_deviate` is z."""
     return np.asarray(np.sqrt(nu * np.expm1(z**2 / nu)))
 
 
 def df_coordinate(nu: Values) -> Values:
-    """1/√ν, which makes ν = ∞ the end of an axis."""
+    """Return 1/√ν, the variable in which tables are stored. It maps ν from 1 to ∞ onto [0, 1]."""
     return nu**-0.5
 
 
 def df_at(coordinate: Like) -> Like:
-    """The inverse of `df_coordinate`."""
+    """Return the ν whose `df_coordinate` is given. Zero gives infinity."""
     with np.errstate(divide="ignore"):
+        # A Python float would raise at zero, so it is made a NumPy scalar first.
         return cast(Like, np.asarray(coordinate)[()] ** -2.0)
 
 
 def _peak_density(nu: Values) -> Values:
+    """Return the density at zero, Γ((ν + 1)/2) / (Γ(ν/2) √(πν)). `poch` is that ratio of gamma functions."""
     return cast(Values, special.poch(nu / 2, 0.5) / np.sqrt(np.pi * nu))
 
 
+def _ordinary_tail(nu: Values, t: Values) -> Values:
+    """Return SciPy's value of the tail."""
+    tail: Values = special.stdtr(nu, -t)
+    return tail
+
+
 def _power_tail(nu: Values, t: Values) -> Values:
-    # t² overflows inside stdtr. Here the leading term is exact, and is zero anyway beyond ν = 4.
-    nu = np.minimum(nu, 4)
+    """Return the leading term of the tail for large t."""
+    # The cap changes no result, and keeps the power of ν from overflowing.
+    nu = np.minimum(nu, _POWER_TAIL_VANISHES_DF)
     return cast(Values, _peak_density(nu) * nu ** ((nu - 1) / 2) * t**-nu)
 
 
 def _central_quantile(nu: Values, p: Values) -> Values:
-    # stdtrit loses every digit as p nears ½, so revert the Taylor series of the distribution.
+    """Return the quantile for p near ½, from the reverted Taylor series of the distribution function.
+
+    With x = (½ − p)/density(0), it is t = x + (1 + 1/ν)x³/6 + (1 + 1/ν)(7 + 1/ν)x⁵/120.
+    """
     nu = np.minimum(nu, NORMAL_DF)
     x = (0.5 - p) / _peak_density(nu)
-    return cast(Values, x * (1 + (1 + 1 / nu) * x**2 * (1 / 6 + (7 + 1 / nu) * x**2 / 120)))
+    correction = (1 + 1 / nu) * x**2 * (1 / 6 + (7 + 1 / nu) * x**2 / 120)
+    return cast(Values, x * (1 + correction))
 
 
 def _outer_quantile(nu: Values, p: Values) -> Values:
-    # stdtrit returns wrong or infinite values far out, so no value of it goes unchecked.
+    """Return SciPy's quantile if it gives back p, and otherwise solve for the quantile afresh.
+
+    Far out, `stdtrit` returns wrong or infinite values without any warning.
+    """
     t = -special.stdtrit(nu, p)
-    sound = abs(special.stdtr(nu, -t) - p) < 1e-11 * p
-    return split(sound, lambda t, *_: t, _solved_quantile, t, nu, p)
+    gives_back_p = abs(special.stdtr(nu, -t) - p) < _ROUND_TRIP_TOLERANCE * p
+    return split(gives_back_p, lambda t, *_: t, lambda _, nu, p: _solved_quantile(nu, p), t, nu, p)
 
 
-def _solved_quantile(_: Values, nu: Values, p: Values) -> Values:
-    # The normal and Cauchy laws bracket t.
-    def residual(x: Values, nu: Values, p: Values) -> Values:
-        return np.log(p / tail(nu, np.exp(x)))
+def _solved_quantile(nu: Values, p: Values) -> Values:
+    """Return the quantile by a search in log t, which relies only on `tail`."""
 
-    z, nu = deviate(p), np.minimum(nu, NORMAL_DF)
+    def residual(log_t: Values, nu: Values, p: Values) -> Values:
+        return np.log(p / tail(nu, np.exp(log_t)))
+
+    z = deviate(p)
+    nu = np.minimum(nu, NORMAL_DF)
     guess = np.log(z) + z**2 / (4 * nu)
-    log_t = find_root(residual, guess, np.minimum(nu, z**2), (np.log(z) - 1e-3, -np.log(p)), nu, p)
+    # The tail falls as t^(−ν) at small ν, and as exp(−t²/2) at large ν.
+    slope = np.minimum(nu, z**2)
+    # The quantile is above the normal one, z, and no greater than Cauchy's, which is below 1/p.
+    bracket = np.log(z) - _BRACKET_SLACK, -np.log(p)
+    log_t = find_root(residual, guess, slope, bracket, nu, p)
+    # `find_root` always returns an array, but scalar arguments must give a scalar.
     return np.exp(log_t).reshape(np.shape(guess))[()]

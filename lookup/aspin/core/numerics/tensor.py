@@ -1,4 +1,9 @@
-"""Polynomials in several variables: the one evaluator behind every dense table."""
+"""Evaluate polynomials in several variables. Every dense table is stored as one.
+
+A polynomial is a `Tensor`: an array of coefficients, with an `Axis` for each variable. An axis supplies the
+functions that the coefficients multiply, which are usually Chebyshev polynomials. Every variable of a
+Chebyshev series lies in [0, 1]. docs/file-format.md, "Dense data", says how a tensor is stored.
+"""
 
 import math
 from collections.abc import Callable, Sequence
@@ -10,58 +15,85 @@ import numpy as np
 
 from aspin.core.numerics.arrays import Array, Values, is_scalar
 
-# Maps m points and a count n to the first n functions of a family, as an (n, m) array.
+# A basis takes m points and a count n. It returns its first n functions at those points, with shape (n, m).
 Basis: TypeAlias = Callable[[Array, int], Array]
 
-# Numbers in the widest intermediate array: few enough for the cache, and enough to hide Python's overhead.
+# A tensor takes so few points at a time that its largest temporary array holds about this many numbers,
+# or 4 MB. That bounds the memory, and is still enough to hide Python's overhead.
 _WORKSPACE = 1 << 19
-_FEW_POINTS = 64
-_EVEN = 2.0 * np.arange(256)
+# Up to this many points, Chebyshev polynomials are computed as cosines, and beyond it by their recurrence.
+# A cosine costs far more than a step of the recurrence, but needs no loop in Python. Timed on 40
+# polynomials, the two ways break even between 64 and 128 points.
+_MOST_POINTS_BY_COSINE = 64
+# The Chebyshev polynomial of degree k on [0, 1] is cos(2k · arccos √x). These are the multipliers 2k, for
+# more degrees than any table has.
+_ANGLE_MULTIPLES = 2.0 * np.arange(256)
+# The number of results that `_with_variables_fixed` remembers.
+_SECTIONS_KEPT = 256
 
 
 def chebyshev(x: Array, count: int) -> Array:
-    """Chebyshev polynomials shifted to [0, 1]."""
-    if x.size <= _FEW_POINTS:
-        # A cosine costs thirty times a step of the recurrence, but needs no loop.
-        return np.asarray(np.cos(_EVEN[:count, None] * np.arccos(np.sqrt(np.minimum(x, 1)))))
-    rows, twice = np.empty((count, x.size)), 4 * x - 2
-    rows[0], rows[1:2] = 1, twice / 2
-    # Tₖ₊₁ = 2T₁Tₖ − Tₖ₋₁, in place.
-    each = list(rows)
-    for before, last, following in zip(each, each[1:], each[2:], strict=False):
-        np.subtract(np.multiply(twice, last, following), before, following)
-    return rows
+    """Return the first `count` Chebyshev polynomials on [0, 1], with a row for each and a column for each x.
+
+    Row k is Tₖ(2x − 1).
+    """
+    if x.size <= _MOST_POINTS_BY_COSINE:
+        # Rounding can take x just above 1, where the arccosine is NaN.
+        angle = np.arccos(np.sqrt(np.minimum(x, 1)))
+        return np.asarray(np.cos(_ANGLE_MULTIPLES[:count, None] * angle))
+    polynomials = np.empty((count, x.size))
+    rows = list(polynomials)
+    twice_t1 = 4 * x - 2
+    polynomials[0] = 1
+    if count > 1:
+        polynomials[1] = twice_t1 / 2
+    # Tₖ = 2T₁Tₖ₋₁ − Tₖ₋₂. Each row is computed in place, since a temporary array would cost as much again.
+    for k in range(2, count):
+        row = rows[k]
+        np.multiply(twice_t1, rows[k - 1], out=row)
+        row -= rows[k - 2]
+    return polynomials
 
 
 def chebyshev_at(x: float, count: int) -> Array:
-    """`chebyshev` at one point."""
-    return np.cos(_EVEN[:count] * math.acos(math.sqrt(x)))
+    """Return the first `count` Chebyshev polynomials at a single point of [0, 1]."""
+    return np.cos(_ANGLE_MULTIPLES[:count] * math.acos(math.sqrt(x)))
 
 
 def series_at(terms: Array, x: float, y: float) -> float:
-    """A Chebyshev series in two variables, at one point. Each call of NumPy counts here."""
-    rows = np.cos(_orders(terms.shape).dot((math.acos(math.sqrt(x)), math.acos(math.sqrt(y)))))
-    return float(rows[: len(terms)].dot(terms).dot(rows[len(terms) :]))
+    """Return Σ terms[i, j] · Tᵢ(2x − 1) · Tⱼ(2y − 1) at a single point.
+
+    This is the inner loop of a single p-value, where each call of NumPy costs more than its arithmetic. So
+    the polynomials of both variables come from one call of the cosine.
+    """
+    angles = math.acos(math.sqrt(x)), math.acos(math.sqrt(y))
+    polynomials = np.cos(_multiples_of_two_angles(terms.shape).dot(angles))
+    x_count = len(terms)
+    return float(polynomials[:x_count].dot(terms).dot(polynomials[x_count:]))
 
 
 @cache
-def _orders(counts: tuple[int, int]) -> Array:
-    """The map from the angles of two variables to those of all their terms."""
-    return np.vstack([np.outer(_EVEN[:count], unit) for count, unit in zip(counts, np.eye(2), strict=True)])
+def _multiples_of_two_angles(counts: tuple[int, int]) -> Array:
+    """Return the matrix that turns angles (a, b) into (0, 2a, 4a, …, 0, 2b, 4b, …), with `counts` of each."""
+    x_count, y_count = counts
+    matrix = np.zeros((x_count + y_count, 2))
+    matrix[:x_count, 0] = _ANGLE_MULTIPLES[:x_count]
+    matrix[x_count:, 1] = _ANGLE_MULTIPLES[:y_count]
+    return matrix
 
 
 def closed_nodes(count: int) -> Array:
-    """Chebyshev nodes on [0, 1] with both ends, where a fit is then exact."""
+    """Return Chebyshev nodes on [0, 1] that include both ends, so that an interpolant is exact there."""
     return np.sin(np.linspace(0, np.pi / 2, count)) ** 2
 
 
 def open_nodes(count: int) -> Array:
-    """Chebyshev nodes without the ends, for a function that is only a limit there."""
+    """Return Chebyshev nodes on [0, 1] without the ends, for a function that cannot be evaluated there."""
     return np.sin((np.arange(count) + 0.5) * np.pi / (2 * count)) ** 2
 
 
 def powers(x: Array, count: int) -> Array:
-    """1, x, x², …"""
+    """Return the basis 1, x, x², …, with a row for each of the first `count` powers."""
     rows = np.ones((count, x.size))
     for k in range(1, count):
         np.multiply(rows[k - 1], x, out=rows[k])
@@ -69,69 +101,98 @@ def powers(x: Array, count: int) -> Array:
 
 
 def bernstein(x: Array, count: int) -> Array:
-    """xᵏ(1 − x)ⁿ⁻ᵏ for k = 0 … n, without binomial coefficients."""
+    """Return Bernstein's basis without its binomial factors: row k is xᵏ(1 − x)ⁿ⁻ᵏ, where n = count − 1."""
     return np.asarray(powers(x, count) * powers(1 - x, count)[::-1])
 
 
 @dataclass(frozen=True, eq=False)
 class Axis:
-    """The functions of one variable: `count` of a basis, or the combinations in a factor's rows."""
+    """The functions of one variable that a tensor's coefficients multiply.
+
+    Without a `factor`, they are the first `count` functions of the basis. A compressed table needs only a
+    few linear combinations of those, and each row of `factor` then gives one combination.
+    """
 
     basis: Basis
     count: int
     factor: Array | None = None
 
     def __call__(self, x: Array) -> Array:
+        """Return the functions' values, with a row for each function and a column for each x."""
         rows = self.basis(x, self.count)
         return rows if self.factor is None else self.factor @ rows
 
 
 class Tensor:
-    """The sum of ``core[i, j, …] · axes[0](x₀)[i] · axes[1](x₁)[j] · …``.
+    """The polynomial Σ core[i, j, …] · axes[0](x₀)[i] · axes[1](x₁)[j] · …, summed over all the indices.
 
-    Seen as a matrix from the later half of the axes to the earlier half, the core is the product of
-    `matrices`. Two thin ones make evaluation cheaper than one square one.
+    For evaluation the core is seen as a matrix, whose rows run over the earlier half of the axes and whose
+    columns run over the later half. Most of the work is then one matrix product. A table stores that matrix
+    as the product of two thin ones, which are cheaper to apply; those can be given as `matrices`.
     """
 
     def __init__(self, core: Array, axes: Sequence[Axis], matrices: Sequence[Array] = ()) -> None:
-        self.core, self.axes, self._half = core, axes, len(axes) // 2
-        self.matrices = matrices or [core.reshape(math.prod(core.shape[: self._half]), -1)]
-        self._step = _WORKSPACE // max(self.matrices[0].shape[0], self.matrices[-1].shape[1])
+        self.core = core
+        self.axes = axes
+        self._earlier_count = len(axes) // 2
+        row_count = math.prod(core.shape[: self._earlier_count])
+        self.matrices = matrices or [core.reshape(row_count, -1)]
+        numbers_per_point = max(row_count, self.matrices[-1].shape[1])
+        self._most_points = _WORKSPACE // numbers_per_point
 
     def __call__(self, *point: Values) -> Values:
-        # The last variable is the one that changes from call to call, so it never keys the cache.
+        """Return the polynomial's values. Each argument is one variable, as a scalar or a block."""
+        # Scalar variables are summed out once, and the smaller tensor is cached. The last variable is left
+        # in even if it is a scalar, because it is the one that changes from call to call.
         *leading, last = point
-        section = _section(self, tuple(x if is_scalar(x) else None for x in leading))
-        free = [x for x in leading if not is_scalar(x)]
-        if is_scalar(last) and not free:
+        fixed = tuple(x if is_scalar(x) else None for x in leading)
+        section = _with_variables_fixed(self, fixed)
+        varying = [x for x in leading if not is_scalar(x)]
+        if is_scalar(last) and not varying:
             return cast(Values, section._evaluate([np.array([last])])[0])
-        return section._evaluate(np.broadcast_arrays(*free, last))
+        return section._evaluate(np.broadcast_arrays(*varying, last))
 
     def _evaluate(self, point: Sequence[Array]) -> Array:
-        if point[0].size > self._step:
-            parts = zip(*(np.array_split(x, 1 + x.size // self._step) for x in point), strict=True)
+        """Return the values at points that are given as one array for each variable, all of equal length."""
+        size = point[0].size
+        if size > self._most_points:
+            part_count = 1 + size // self._most_points
+            parts = zip(*(np.array_split(x, part_count) for x in point), strict=True)
             return np.concatenate([self._evaluate(part) for part in parts])
-        rows = [axis(x) for axis, x in zip(self.axes, point, strict=True)]
-        total = rows.pop()
-        while len(rows) > self._half:
-            total = np.einsum("in,jn->ijn", rows.pop(), total).reshape(-1, total.shape[-1])
+
+        functions = [axis(x) for axis, x in zip(self.axes, point, strict=True)]
+        # In each step, `total` has a column for each point. First it holds every product of the functions
+        # of the later variables.
+        total = functions[-1]
+        for later in reversed(functions[self._earlier_count : -1]):
+            total = np.einsum("in,jn->ijn", later, total).reshape(-1, size)
+        # The core then sums over the later variables.
         for matrix in reversed(self.matrices):
             total = matrix @ total
-        for row in reversed(rows):
-            total = np.einsum("ijn,jn->in", total.reshape(-1, *row.shape), row)
+        # The earlier variables are summed out one by one, which leaves a single row.
+        for earlier in reversed(functions[: self._earlier_count]):
+            total = np.einsum("ijn,jn->in", total.reshape(-1, *earlier.shape), earlier)
         return np.asarray(total[0])
 
 
-@lru_cache(maxsize=256)
-def _section(tensor: Tensor, fixed: tuple[Values | None, ...]) -> Tensor:
-    """`tensor` with the variables in `fixed` summed out, once for all the points that share them."""
-    core, axes = tensor.core, list(tensor.axes)
-    for k, x in reversed(list(enumerate(fixed))):
-        if x is not None:
-            core = np.tensordot(core, axes.pop(k)(np.array([x]))[:, 0], (k, 0))
+@lru_cache(maxsize=_SECTIONS_KEPT)
+def _with_variables_fixed(tensor: Tensor, fixed: tuple[Values | None, ...]) -> Tensor:
+    """Return the tensor in the variables that remain when variable k is set to ``fixed[k]``.
+
+    A variable remains if its entry is None, or if it has no entry.
+    """
+    core = tensor.core
+    axes = list(tensor.axes)
+    # Going backwards keeps the numbers of the axes that are still to be removed.
+    for k in reversed(range(len(fixed))):
+        if fixed[k] is not None:
+            functions = axes.pop(k)(np.array([fixed[k]]))[:, 0]
+            core = np.tensordot(core, functions, (k, 0))
     if core.ndim > 2:
+        # If nothing was fixed, the original is kept for the sake of its thin matrices.
         return tensor if core is tensor.core else Tensor(core, axes)
-    # With so few axes left, the low-rank factors cost more than they save.
+    # With only one or two variables left, applying the axes' factors at every point would cost more than it
+    # saves. So they are multiplied into the core.
     for k, axis in enumerate(axes):
         if axis.factor is not None:
             core = np.moveaxis(np.tensordot(core, axis.factor, (k, 0)), -1, k)
