@@ -1,4 +1,8 @@
-"""What every method of comparing means provides."""
+"""The base class of every method of comparing means.
+
+A method need only give its critical value. P-values, sizes, power and tables are all derived from that.
+The methods themselves are in `methods`, and docs/architecture.md shows how to add one.
+"""
 
 import math
 from abc import ABC, abstractmethod
@@ -14,26 +18,41 @@ from aspin.core.numerics.arrays import BLOCK, Array, Values, split
 from aspin.core.numerics.student import LAST_DEVIATE
 from aspin.core.store import Tables
 
+# Aspin's tables take Welch's series to this order in 1/ν, so it is the default.
 ASPIN_ORDER = 4
 
-# V at one level and one design, for each row of estimated shares.
-Rule: TypeAlias = Callable[[Array], Array]
+# A method at one level and one design. It takes a matrix of estimated shares, with a row for each sample
+# and a column for each term, and returns the critical value for each row.
+RuleAtDesign: TypeAlias = Callable[[Array], Array]
 
 
 class Method(ABC):
-    """A rule V(p; ν, c): reject, in one tail of nominal probability p, when the statistic exceeds V."""
+    """A rule that gives a critical value V from the tail probability p, the νᵢ and the shares cᵢ.
 
+    A test in the upper tail rejects when its statistic exceeds V. A method knows nothing of alternatives or
+    of NaN, and its arguments are already checked and cut into blocks.
+
+    Parameters
+    ----------
+    tables
+        Where to find the method's table, if it needs one.
+    order
+        The order of Welch's series. The other methods ignore it.
+    """
+
+    # The name by which users choose the method, and a few words on it for lists of methods.
     name: ClassVar[str]
     summary: ClassVar[str]
+    # The most terms that the method accepts, and whether those with a known variance count towards that.
     most_terms: ClassVar[float] = math.inf
-    # Whether terms with a known variance count towards that.
     counts_known: ClassVar[bool] = True
-    # The relative errors of `precise_quantile`, and of a classical cell: mpmath's value in float64.
+    # The relative error of `precise_quantile`.
     precision: ClassVar[float] = 1e-10
+    # The relative error of a cell in a stored classical grid, which is mpmath's value rounded to float64.
     stored_precision: ClassVar[float] = 1e-15
-    # How many elements the method is given at once.
+    # The number of elements that the method is given at once.
     block: ClassVar[int] = BLOCK
-    # The warning of a method that can be `unreliable`. The others leave it empty.
+    # The text of the `AccuracyWarning`, for a method that can be `unreliable`. The others leave it empty.
     caution = ""
 
     def __init__(self, tables: Tables, order: int = ASPIN_ORDER) -> None:
@@ -41,10 +60,13 @@ class Method(ABC):
 
     @abstractmethod
     def quantile(self, p: Values, variances: Variances) -> Values:
-        """V, for 0 < p ≤ ½."""
+        """Return the critical value V for the probability p in one tail, where 0 < p ≤ ½."""
 
     def tail(self, statistic: Values, variances: Variances) -> Values:
-        """The p at which V equals a finite, positive statistic."""
+        """Return the p at which V equals the statistic, which is finite and positive.
+
+        This version searches for p. A method that has a quicker way overrides it.
+        """
 
         def at_deviate(z: Values, variances: Variances) -> Values:
             return self.quantile(special.ndtr(-z), variances)
@@ -56,21 +78,28 @@ class Method(ABC):
         return split(underflows, lambda *_: 0.0, solve, statistic, variances)
 
     def precise_quantile(self, p: Values, variances: Variances) -> Values:
-        """`quantile` to within `precision`, at any cost, for the few cells of a printed table."""
+        """Return V to within `precision`, however long that takes. Printed tables use it for a few cells."""
         return self.quantile(p, variances)
 
-    def at_design(self, p: float, nu: Array) -> Rule:
-        """`quantile` for an average over samples, in which an error of 1e-4 may buy speed.
+    def at_design(self, p: float, nu: Array) -> RuleAtDesign:
+        """Return V as a function of the shares alone, for averaging over many simulated samples.
 
-        At most one of the variances is known.
+        An override may trade a relative error of up to 1e-4 for speed. At most one of the νᵢ is infinite.
         """
-        return lambda shares: np.asarray(self.quantile(np.float64(p), Variances(tuple(nu), tuple(shares.T))))
+
+        def of_shares(shares: Array) -> Array:
+            return np.asarray(self.quantile(np.float64(p), Variances(tuple(nu), tuple(shares.T))))
+
+        return of_shares
 
     def df(self, variances: Variances) -> Values:
-        """The effective degrees of freedom to report: Welch (1947), equation 28, never rounded."""
+        """Return the effective degrees of freedom to report, 1/Σ(cᵢ²/νᵢ), without rounding.
+
+        This is Welch (1947), equation 28, with the estimated variances in place of the true ones.
+        """
         with np.errstate(divide="ignore", over="ignore"):
             return np.divide(1, variances.weighted_sum(lambda nu, c: c**2 / nu))
 
     def unreliable(self, p: Values, variances: Variances) -> bool:
-        """Whether any element calls for an `AccuracyWarning`."""
+        """Return whether the method misses its level so far, at any element, that the user must be warned."""
         return False

@@ -1,4 +1,8 @@
-"""Sidedness: how an alternative turns a level into one tail, and one tail into a p-value."""
+"""Translate between the user's alternative hypothesis and the single upper tail that a method works in.
+
+A method knows only a tail probability of at most ½, and a positive critical value. `Sides` turns a
+significance level into that probability, and that probability into the p-value of a signed statistic.
+"""
 
 from dataclasses import dataclass
 from typing import Any, Literal, TypeAlias
@@ -12,7 +16,8 @@ Alternative: TypeAlias = Literal["two-sided", "greater", "less"]
 class Sides:
     """The tails in which a test rejects.
 
-    Plain arithmetic serves floats, arrays and mpmath's numbers alike.
+    The generator uses this class too, with mpmath's numbers. So it chooses between two values by multiplying
+    them by 0 and 1, which works for those as well as for floats and arrays; `np.where` would not.
     """
 
     upper: bool
@@ -20,27 +25,38 @@ class Sides:
 
     @property
     def tails(self) -> int:
+        """The number of tails: 1 or 2."""
         return self.upper + self.lower
 
     @property
     def sign(self) -> int:
-        """The sign of the critical value at a level below ½."""
+        """The sign of the critical value at a level below ½. It is negative only for a lower-tailed test."""
         return 1 if self.upper else -1
 
     def fold(self, alpha: Any) -> tuple[Any, Any]:
-        """One tail's probability, at most ½; and 1, 0 or −1 as it was below, at or mirrored from above ½."""
+        """Return the tail probability to give to a method, and the factor for the value that it returns.
+
+        The factor is usually 1. A one-sided level above ½ is the mirror image of the level 1 − α, so its
+        factor is −1. At exactly ½ the critical value is zero, and so is the factor.
+
+        >>> sides_of("two-sided").fold(0.05), sides_of("greater").fold(0.75)
+        ((0.025, 1), (0.25, -1))
+        """
         p = alpha / self.tails
+        # The commonest case is answered at once, since a scalar query would notice the arithmetic below.
         if isinstance(p, float) and p < 0.5:
             return p, 1
-        below, above = (p < 0.5) * 1, (p > 0.5) * 1
-        return p * (1 - above) + (1 - p) * above, below - above
+        below_half = (p < 0.5) * 1
+        above_half = (p > 0.5) * 1
+        folded = p * (1 - above_half) + (1 - p) * above_half
+        return folded, below_half - above_half
 
     def p_value(self, tail: Any, statistic: Any) -> Any:
-        """The p-value, from the probability in one tail beyond |statistic|."""
+        """Return the p-value of a signed statistic, given the probability in one tail beyond |statistic|."""
         if self.upper and self.lower:
             return 2 * tail
-        toward = (self.sign * statistic > 0) * 1
-        return tail * toward + (1 - tail) * (1 - toward)
+        favours_alternative = (self.sign * statistic > 0) * 1
+        return tail * favours_alternative + (1 - tail) * (1 - favours_alternative)
 
 
 ALTERNATIVES: dict[str, Sides] = {
@@ -51,6 +67,6 @@ ALTERNATIVES: dict[str, Sides] = {
 
 
 def sides_of(alternative: str) -> Sides:
-    """The tails of the alternative of that name."""
+    """Return the tails of the named alternative, or raise a `ValueError` that lists the valid names."""
     check_choice("alternative", alternative, ALTERNATIVES)
     return ALTERNATIVES[alternative]

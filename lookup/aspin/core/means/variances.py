@@ -1,4 +1,4 @@
-"""The variance estimates on which a critical value depends."""
+"""The description of the variance estimates that every method of comparing means is given."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -9,17 +9,22 @@ from aspin.core.numerics.arrays import Values, take
 
 @dataclass(slots=True)
 class Variances:
-    """The degrees of freedom of k variance estimates, and their shares of the total.
+    """The degrees of freedom of k variance estimates, and their shares of the estimated total.
 
-    Every share is carried, because 1 − c loses the small one, and at small ν that one still counts.
+    `nu` and `c` each have an entry for every term, which is a scalar or a block. For two samples, ``c[0]``
+    is (s₁²/n₁) / (s₁²/n₁ + s₂²/n₂).
+
+    The shares add up to 1, but the last is stored too. Finding it by subtraction would lose a very small
+    share, and on few degrees of freedom even that one affects the critical value.
     """
 
     nu: tuple[Values, ...]
     c: tuple[Values, ...]
 
     def __getitem__(self, index: Any) -> "Variances":
+        """Return the variances of some of the elements, with all their terms. `take` relies on this."""
         return Variances(tuple(take(nu, index) for nu in self.nu), tuple(take(c, index) for c in self.c))
 
     def weighted_sum(self, term: Callable[[Values, Values], Values]) -> Values:
-        """Σ term(νᵢ, cᵢ)."""
+        """Return the sum of ``term(νᵢ, cᵢ)`` over the terms."""
         return sum(map(term, self.nu, self.c))

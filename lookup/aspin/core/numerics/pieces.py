@@ -26,8 +26,8 @@ from aspin.core.numerics.tensor import closed_nodes
 # The exponent of each variable in a term of a polynomial: (2, 1) stands for x²y.
 _Exponents: TypeAlias = tuple[int, ...]
 
-# With fewer points than this, fitting costs more than it saves. The choice is not delicate: for p-values
-# and critical values on one design, the two ways are within 40% of each other from 4,000 to 16,000 points.
+# With fewer points than this, fitting costs much more than it saves. For p-values and critical values on one
+# design, a fit is about a third slower at this size, breaks even near 8,000, and is twice as quick at 32,000.
 FEWEST_FITTED = 4000
 
 # The total degree of the polynomials, by the number of variables. Most of the cost in two variables is the
@@ -167,7 +167,7 @@ class _Pieces:
             cell, node = np.divmod(number, degree)
             coordinates.append((cell + node_offsets[node]) / count)
         values = in_blocks(function, distinct.size, *coordinates)
-        return values[place_in_distinct.reshape(wanted.shape)]
+        return np.asarray(values[place_in_distinct.reshape(wanted.shape)])
 
     def _locate(self, points: Sequence[Array]) -> tuple[Array, list[Array]]:
         """Return the number of each point's cell, and the point's offsets within that cell."""

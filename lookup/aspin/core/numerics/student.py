@@ -114,11 +114,16 @@ def _outer_quantile(nu: Values, p: Values) -> Values:
     """
     t = -special.stdtrit(nu, p)
     gives_back_p = abs(special.stdtr(nu, -t) - p) < _ROUND_TRIP_TOLERANCE * p
-    return split(gives_back_p, lambda t, *_: t, lambda _, nu, p: _solved_quantile(nu, p), t, nu, p)
+    return split(gives_back_p, _accepted_quantile, _solved_quantile, t, nu, p)
 
 
-def _solved_quantile(nu: Values, p: Values) -> Values:
-    """Return the quantile by a search in log t, which relies only on `tail`."""
+def _accepted_quantile(from_scipy: Values, nu: Values, p: Values) -> Values:
+    """Return SciPy's value as it is."""
+    return from_scipy
+
+
+def _solved_quantile(from_scipy: Values, nu: Values, p: Values) -> Values:
+    """Discard SciPy's value, and return the quantile by a search in log t that relies only on `tail`."""
 
     def residual(log_t: Values, nu: Values, p: Values) -> Values:
         return np.log(p / tail(nu, np.exp(log_t)))

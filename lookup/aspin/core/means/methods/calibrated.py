@@ -1,6 +1,11 @@
-"""The shortest smooth rule whose size is at most α at every variance ratio."""
+"""The calibrated method: the shortest smooth rule whose size is at most α at every variance ratio.
 
-from aspin.core.means.method import Method, Rule
+The rule is this project's own, and has no formula. The generator's optimiser shortens Banerjee's critical
+value as far as is safe, and the table of its results defines the method. docs/methods.md describes the
+optimisation, and docs/accuracy.md the audit of the size.
+"""
+
+from aspin.core.means.method import Method, RuleAtDesign
 from aspin.core.means.methods import banerjee
 from aspin.core.means.tabulated import pairwise
 from aspin.core.means.tabulated.formula import Correction
@@ -12,41 +17,58 @@ from aspin.core.store import Table
 
 
 class Calibrated(Tabulated):
-    """Banerjee's value, shortened as far as the generator's optimiser found safe.
+    """The `calibrated` method for means.
 
-    The near series fades into the far one, and that into Banerjee's rule. Size is convex in log V, so a
-    blend of two valid rules is valid. More than two terms are taken pair by pair.
+    As the level falls, the near series fades into the far one, and that fades into Banerjee's rule. The size
+    is convex in log V, so a blend of two valid rules is valid too. More than two terms are taken pair by
+    pair, in `tabulated/pairwise.py`.
     """
 
     name = "calibrated"
     summary = "holds its level; short"
-    most_terms, counts_known = pairwise.MAX_TERMS, False
+    most_terms = pairwise.MAX_TERMS
+    # Terms with a known variance are joined into one, so there may be any number of them.
+    counts_known = False
+    # This rule is less smooth than the Behrens–Fisher distribution, so its fits are allowed a larger error.
     tail_tolerance = 4e-6
-    # Below this the rule has kinks that can hide between a fit's nodes, and cost a p-value 1e-4.
+    # On fewer degrees of freedom, the cap at Banerjee's value makes kinks that can hide between a fit's
+    # nodes. Fitting there puts p-values off by up to 1e-4, and critical values by 1.5e-7.
     least_fitted_df = 4
-    # The table defines this method, but its later digits are only the optimiser's last steps.
-    precision = stored_precision = 1e-6
+    # The table defines this method, but digits beyond the sixth reflect only where the optimiser stopped.
+    precision = 1e-6
+    stored_precision = 1e-6
 
     def read(self, table: Table) -> Correction:
-        last, taper = table.attribute("last_deviate"), table.attribute("taper_deviate")
-        near = Series(table.series("dense/log_ratio", 4), 0, last, taper)
+        """Return the near and far series. A ceiling of zero keeps the rule from exceeding Banerjee's."""
+        near_last = table.attribute("last_deviate")
+        taper = table.attribute("taper_deviate")
+        near = Series(table.series("dense/log_ratio", variables=4), first=0, last=near_last, taper=taper)
+        # A table in format 1 has no far series.
         if table.version == 1:
             return Correction([near], ceiling=0)
-        far_ends = table.attribute("far_last_deviate"), table.attribute("far_taper_deviate")
-        return Correction([near, Series(table.series("dense/far_log_ratio", 4), taper, *far_ends)], ceiling=0)
+        far_last = table.attribute("far_last_deviate")
+        far_taper = table.attribute("far_taper_deviate")
+        far_tensor = table.series("dense/far_log_ratio", variables=4)
+        far = Series(far_tensor, first=taper, last=far_last, taper=far_taper)
+        return Correction([near, far], ceiling=0)
 
     def quantile(self, p: Values, variances: Variances) -> Values:
+        """Return the critical value for any number of terms."""
         if len(variances.nu) > 2:
             return pairwise.quantile(self.correction, p, variances)
         return super().quantile(p, variances)
 
     def tail(self, statistic: Values, variances: Variances) -> Values:
+        """Return the tail probability at which the critical value equals the statistic."""
         if len(variances.nu) > 2:
+            # The quick searches in `Tabulated` are for two terms, so the general one is used.
             return Method.tail(self, statistic, variances)
         return super().tail(statistic, variances)
 
-    def at_design(self, p: float, nu: Array) -> Rule:
+    def at_design(self, p: float, nu: Array) -> RuleAtDesign:
+        """Return a quick approximation to the critical value, as a function of the shares."""
         return pairwise.at_design(self.correction, p, nu)
 
     def quantile_beyond(self, p: Values, variances: Variances) -> Values:
+        """Return Banerjee's value, into which the rule has faded completely by the table's end."""
         return banerjee.quantile(p, variances)

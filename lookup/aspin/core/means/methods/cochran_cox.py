@@ -1,4 +1,8 @@
-"""The rule of Cochran and Cox."""
+"""The rule of Cochran and Cox (1950), a simple approximation to the Behrens–Fisher test.
+
+The critical value is Σ cᵢtᵢ, where tᵢ is Student's quantile on νᵢ degrees of freedom. It is never greater
+than Banerjee's value, which is the root mean square of the same quantiles.
+"""
 
 from aspin.core.means.method import Method
 from aspin.core.means.variances import Variances
@@ -7,7 +11,7 @@ from aspin.core.numerics.arrays import Values
 
 
 class CochranCox(Method):
-    """Σ cᵢtᵢ, the weighted mean of Student's quantiles."""
+    """The method whose critical value is the weighted mean of Student's quantiles."""
 
     name = "cochran-cox"
     summary = "weighted mean of t values"

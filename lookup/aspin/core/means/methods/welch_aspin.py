@@ -1,6 +1,15 @@
-"""Welch's (1947) series V = ξ + V₁ + V₂ + …, which Aspin tabulated to V₄."""
+"""Welch's series for the critical value, which Aspin tabulated.
 
-from functools import lru_cache
+Welch (1947) seeks a critical value whose size is exactly the nominal one at every variance ratio, and expands
+it as V = ξ + V₁ + V₂ + …. Here ξ is the normal deviate, and Vₙ is of order 1/νⁿ. His equation 21 goes as far
+as V₂. Aspin (1948) carried the series to V₄, and tabulated it in Aspin (1949).
+
+The generator derives the terms exactly, and the table holds their coefficients, so nothing is interpolated.
+But the series diverges. At small ν and small α it misses its level, and V can even change sign. So this
+method also decides when to warn.
+"""
+
+from functools import cached_property, lru_cache
 
 import numpy as np
 from scipy import special
@@ -16,11 +25,20 @@ from aspin.core.numerics.student import LAST_DEVIATE
 from aspin.core.numerics.tensor import Axis, Tensor, bernstein, powers
 from aspin.core.store import Tables
 
-_SCAN = np.geomspace(0.25, LAST_DEVIATE, 48)
+# A divergent series can cross the statistic more than once, and a search might find the wrong crossing. So
+# these deviates, each 11% above the last, are first tried in order to bracket the earliest one.
+_SCANNED_DEVIATES = np.geomspace(0.25, LAST_DEVIATE, 48)
+# The results of this many quadratures of the true size are kept, so that repeated queries do not redo them.
+_PEAK_ERRORS_KEPT = 1024
 
 
 class WelchAspin(Method):
-    """The truncated series. It diverges at small ν and small α, where V can even change sign."""
+    """The `welch-aspin` method: Welch's series, cut off after the term of the given `order`.
+
+    The table holds the series in two forms. For any number of samples, V/ξ is a sum of terms, each a
+    polynomial in ξ² times a product of the power sums Σ cᵢʳ/νᵢˢ. For two samples it is also expanded as one
+    polynomial in 1/ν₁, 1/ν₂, ξ² and c₁, which is the attribute `two_samples`.
+    """
 
     name = "welch-aspin"
     summary = "Welch's series; needs larger samples"
@@ -32,59 +50,78 @@ class WelchAspin(Method):
     def __init__(self, tables: Tables, order: int = ASPIN_ORDER) -> None:
         super().__init__(tables, order)
         table = tables[self.name]
-        series = table["series/two_samples"]
-        if not 0 <= order < len(series):
-            raise ValueError(f"order must be between 0 and {len(series) - 1}, got {order}")
-        core = series[order, : order + 1, : order + 1, : order + 1, : 2 * order + 1]
-        self.two_samples = Tensor(core, [*[Axis(powers, order + 1)] * 3, Axis(bernstein, 2 * order + 1)])
+        self._table = table
+        polynomials_by_order = table["series/two_samples"]
+        if not 0 <= order < len(polynomials_by_order):
+            raise ValueError(f"order must be between 0 and {len(polynomials_by_order) - 1}, got {order}")
+
+        # The polynomial has the degree `order` in each of 1/ν₁, 1/ν₂ and ξ², and twice that degree in c₁.
+        # In powers of c₁ its coefficients reach 10⁹, and would cancel. In Bernstein's basis they do not.
+        count = order + 1
+        share_count = 2 * order + 1
+        core = polynomials_by_order[order, :count, :count, :count, :share_count]
+        power_axis = Axis(powers, count)
+        self.two_samples = Tensor(core, [power_axis, power_axis, power_axis, Axis(bernstein, share_count)])
+
+        # In the general form, each term has its coefficients in ξ², and an exponent for each power sum.
         kept = table["series/order"] <= order
         self._coefficients = table["series/coefficients"][kept]
         self._exponents = table["series/exponents"][kept]
         self._power_sums = table["series/power_sums"]
-        self._table = table
-        self._errors: ErrorMap | None = None
 
     def quantile(self, p: Values, variances: Variances) -> Values:
+        """Return the sum of the series. It may be negative, which the caller reports as NaN."""
         return self._at_deviate(student.deviate(p), variances)
 
     def tail(self, statistic: Values, variances: Variances) -> Values:
-        """The largest p at which the series reaches the statistic; NaN if it changes sign first."""
-        # The first deviate of the scan at which the series is above the statistic, or not above zero.
-        stop = reached = np.float64(0)
-        for z in _SCAN:
+        """Return the largest p at which the series reaches the statistic, or NaN if it changes sign first."""
+        # An element stops at the first deviate where its series has reached the statistic, or has fallen to
+        # zero. Until then its `stop` is 0. Plain arithmetic on the masks is quick for scalars too.
+        stop = np.float64(0)
+        reached = np.False_
+        for z in _SCANNED_DEVIATES:
             value = self._at_deviate(z, variances)
-            stopping = (stop == 0) & ((value >= statistic) | (value <= 0))
-            stop, reached = stop + z * stopping, reached + (stopping & (value > 0))
+            stops_here = (stop == 0) & ((value >= statistic) | (value <= 0))
+            stop = stop + z * stops_here
+            reached = reached | (stops_here & (value > 0))
             if stop.all():
                 break
 
         def solve(stop: Values, statistic: Values, variances: Variances) -> Values:
-            return invert(self._at_deviate, statistic, variances, stop)
+            return invert(self._at_deviate, statistic, variances, deviate_above=stop)
 
-        def unreached(stop: Values, *_: Values) -> Values:
+        def without_a_root(stop: Values, *_: Values) -> Values:
+            # Either the series changed sign, or it is still below the statistic where the tail underflows.
             return np.where(stop > 0, np.nan, 0.0)[()]
 
-        return split(reached > 0, solve, unreached, stop, statistic, variances)
+        return split(reached, solve, without_a_root, stop, statistic, variances)
 
     def unreliable(self, p: Values, variances: Variances) -> bool:
-        if self._errors is None:
-            axes = [self._table[f"size_error/{name}"] for name in ("nu1", "nu2", "deviate")]
-            exact = lru_cache(maxsize=1024)(self._peak_error)
-            self._errors = ErrorMap(axes, self._table["size_error/peak"][self.order], exact)
+        """Return whether the series misses its level by more than 10%, at any element and variance ratio."""
+        # A level that is smaller than any on the map is judged at the map's last.
         z = np.minimum(student.deviate(p), self._table["size_error/deviate"][-1])
-        # The map is for two samples. With more, it is read for the weakest beside each of the others.
-        weakest, *others = (
-            variances.nu if len(variances.nu) == 2 else np.sort(np.broadcast_arrays(*variances.nu), 0)
-        )
-        return any(self._errors.exceeded(weakest, nu, z) for nu in others)
+        if len(variances.nu) == 2:
+            return self._error_map.exceeded(*variances.nu, z)
+        # The map is for two samples. With more, it is read for the fewest ν beside each of the others.
+        fewest, *others = np.sort(np.broadcast_arrays(*variances.nu), axis=0)
+        return any(self._error_map.exceeded(fewest, nu, z) for nu in others)
+
+    @cached_property
+    def _error_map(self) -> ErrorMap:
+        """The map of the size's peak error. It is read on first use, since a table being built has none."""
+        axes = [self._table[f"size_error/{name}"] for name in ("nu1", "nu2", "deviate")]
+        exact = lru_cache(maxsize=_PEAK_ERRORS_KEPT)(self._peak_error)
+        return ErrorMap(axes, self._table["size_error/peak"][self.order], exact)
 
     def _peak_error(self, nu1: Values, nu2: Values, z: Values) -> float:
+        """Return the greatest relative error of the true size, by quadrature."""
         return size.peak_error(self, special.ndtr(-z), nu1, nu2)
 
     def _at_deviate(self, xi: Values, variances: Variances) -> Values:
+        """Return the sum of the series at the normal deviate ξ."""
         if len(variances.nu) == 2:
-            # In Bernstein's basis the coefficients, which reach 10⁹, no longer cancel at c = 0 and 1.
-            return xi * self.two_samples(1 / variances.nu[0], 1 / variances.nu[1], xi**2, variances.c[0])
+            nu1, nu2 = variances.nu
+            return xi * self.two_samples(1 / nu1, 1 / nu2, xi**2, variances.c[0])
         sums = [_power_sum(variances, r, s) for r, s in self._power_sums]
         total = 0
         for coefficients, exponents in zip(self._coefficients, self._exponents, strict=True):
@@ -96,4 +133,5 @@ class WelchAspin(Method):
 
 
 def _power_sum(variances: Variances, r: int, s: int) -> Values:
+    """Return S(r, s) = Σ cᵢʳ/νᵢˢ."""
     return variances.weighted_sum(lambda nu, c: c**r * (1 / nu) ** s)

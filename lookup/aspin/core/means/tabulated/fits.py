@@ -1,4 +1,8 @@
-"""The formula for thousands of elements on one design: fitted by small polynomials, and read from those."""
+"""Answer thousands of queries on one design from small polynomials that are fitted on the spot.
+
+`numerics/pieces.py` does the fitting, and leaves any cell that misses its tolerance to the full formula.
+This module chooses what to fit, and variables in which that is smooth.
+"""
 
 import math
 
@@ -10,34 +14,43 @@ from aspin.core.numerics import student
 from aspin.core.numerics.arrays import Array
 from aspin.core.numerics.pieces import piecewise
 
-# V over Banerjee's value is fitted in the shares alone, on so many cells, to this tolerance.
-_RATIO_CELLS, _RATIO_TOLERANCE = [128], 1e-8
-# log p is fitted in the shares and a rough deviate. That ends at p = 1e-127, and has four cells to the unit.
-_LAST_FITTED = 24
-_TAIL_CELLS = [12, 4 * _LAST_FITTED]
+# The numbers of cells decide only the speed, since every fit is checked. With too few, fits fail and must be
+# refined; with too many, the fitting itself takes long. On a million elements, these are quicker than grids
+# that are 8 times coarser or finer for critical values, or twice as coarse or fine for p-values.
+
+# For critical values, V over Banerjee's value is fitted in one variable, the position of the two weights.
+_RATIO_CELLS = [128]
+# This keeps a critical value in an array within 2e-8 of the same one alone, as docs/accuracy.md promises.
+_RATIO_TOLERANCE = 1e-8
+# For p-values, log p is fitted in the position of the two shares and in the statistic's rough deviate.
+# The fit ends at this deviate, whose normal tail is 1e-127, and has four cells to each unit of it.
+_LAST_FITTED_DEVIATE = 24
+_TAIL_CELLS = [12, 4 * _LAST_FITTED_DEVIATE]
 
 
 def quantiles(design: Prepared, p: float, c1: Array, c2: Array) -> Array:
-    """`Formula.quantile`, at one level."""
+    """Return the critical values at one tail probability, for many pairs of shares."""
     z = student.deviate(p)
     w1, w2 = map(np.asarray, design.weights(p, c1, c2))
     ratio = piecewise(
-        lambda x: design.ratio(z, *_shares_at(x)),
-        lambda w1, w2: design.ratio(z, w1, w2),
-        lambda w1, w2: [_coordinate(w1, w2)],
-        (w1, w2),
-        _RATIO_CELLS,
-        _RATIO_TOLERANCE,
+        function=lambda position: design.ratio(z, *_pair_at(position)),
+        exact=lambda w1, w2: design.ratio(z, w1, w2),
+        coordinates=lambda w1, w2: [_position(w1, w2)],
+        args=(w1, w2),
+        cells=_RATIO_CELLS,
+        tolerance=_RATIO_TOLERANCE,
     )
-    # A new array would cost as much as the arithmetic, so these work in place.
+    # A fit can overshoot the ceiling slightly, so that is applied again. These steps work in place, since a
+    # new array would cost as much as the arithmetic.
     np.minimum(ratio, math.exp(design.correction.ceiling), out=ratio)
-    w1 += w2
-    ratio *= np.sqrt(w1, out=w1)
-    return ratio
+    total_weight = np.add(w1, w2, out=w1)
+    banerjee = np.sqrt(total_weight, out=total_weight)
+    return np.asarray(np.multiply(ratio, banerjee, out=ratio))
 
 
 def tails(design: Prepared, statistic: Array, c1: Array, c2: Array, tolerance: float) -> Array:
-    """`Formula.tail`, to a relative tolerance."""
+    """Return the probability in one tail beyond each statistic, to a relative tolerance."""
+    # Far out, the tail is that of the sample with fewer degrees of freedom.
     nu = min(*design.nu, student.NORMAL_DF)
 
     def log_tail(statistic: Array, c1: Array, c2: Array) -> Array:
@@ -45,23 +58,32 @@ def tails(design: Prepared, statistic: Array, c1: Array, c2: Array, tolerance: f
             return np.log(batch.tails([design], [statistic.size], statistic, c1, c2))
 
     def coordinates(statistic: Array, c1: Array, c2: Array) -> tuple[Array, Array]:
-        return _coordinate(c1, c2), np.minimum(student.rough_deviate(nu, statistic) / _LAST_FITTED, 1)
+        scaled_deviate = np.minimum(student.rough_deviate(nu, statistic) / _LAST_FITTED_DEVIATE, 1)
+        return _position(c1, c2), scaled_deviate
 
-    def log_tail_at(x: Array, y: Array) -> Array:
-        # The last row of cells also receives everything beyond it, so it must not be fitted.
-        statistic = student.at_rough_deviate(nu, y * _LAST_FITTED)
-        return np.where(y < 1, log_tail(statistic, *_shares_at(x)), np.nan)
+    def log_tail_at(position: Array, scaled_deviate: Array) -> Array:
+        statistic = student.at_rough_deviate(nu, scaled_deviate * _LAST_FITTED_DEVIATE)
+        # Every statistic beyond the last deviate lands in the last row of cells, where a fit would be wrong
+        # for it. A NaN at the edge keeps that row from being fitted.
+        return np.where(scaled_deviate < 1, log_tail(statistic, *_pair_at(position)), np.nan)
 
     log_p = piecewise(log_tail_at, log_tail, coordinates, (statistic, c1, c2), _TAIL_CELLS, tolerance)
-    return np.minimum(np.exp(log_p, out=log_p), 0.5, out=log_p)
+    p = np.exp(log_p, out=log_p)
+    # For a statistic near zero, a fit can overshoot one half.
+    return np.minimum(p, 0.5, out=p)
 
 
-def _coordinate(first: Array, second: Array) -> Array:
-    """Two shares or weights as a point of [0, 1]. The roots smooth a term like c^(ν/2) at either end."""
-    root = np.sqrt(first)
-    return np.asarray(root / (root + np.sqrt(second)))
+def _position(first: Array, second: Array) -> Array:
+    """Return √first / (√first + √second), which places two shares or weights on [0, 1].
+
+    Near either end, the formula has a term like c^(ν/2). The square roots make that smoother.
+    """
+    root_of_first = np.sqrt(first)
+    return np.asarray(root_of_first / (root_of_first + np.sqrt(second)))
 
 
-def _shares_at(x: Array) -> tuple[Array, Array]:
-    first, second = x**2, (1 - x) ** 2
-    return first / (first + second), second / (first + second)
+def _pair_at(position: Array) -> tuple[Array, Array]:
+    """Return the two numbers that add up to 1 and have this `_position`."""
+    first, second = position**2, (1 - position) ** 2
+    total = first + second
+    return first / total, second / total

@@ -1,4 +1,8 @@
-"""A prepared design: the formula at one pair (ν₁, ν₂), with those two summed out of each series once."""
+"""A prepared design: the formula for one pair (ν₁, ν₂), with the work that depends on them done once.
+
+A stored series has four variables. Fixing ν₁ and ν₂ leaves a series in the other two, the deviate and the
+balance, whose coefficients form a small matrix. `single`, `batch` and `fits` all start from these matrices.
+"""
 
 import math
 
@@ -11,9 +15,9 @@ from aspin.core.numerics.tensor import chebyshev, chebyshev_at, series_at
 
 
 class Prepared(Formula):
-    """What is left of a series is two small matrices, one for each half, and each is found when needed."""
+    """The formula on one design. It computes each matrix of coefficients when first needed, and keeps it."""
 
-    # Like a scalar, it stands for any selection of elements.
+    # This makes `is_scalar` true of a design, so that `take` leaves it as it is for any choice of elements.
     ndim = 0
     nu: tuple[float, float]
 
@@ -22,21 +26,30 @@ class Prepared(Formula):
         self._terms: dict[tuple[Series, bool], Array] = {}
 
     def terms(self, series: Series, mirrored: bool) -> Array:
-        """The Chebyshev terms in z by the balance: for w₁ ≤ w₂, or if `mirrored` for w₁ > w₂."""
-        if (series, mirrored) not in self._terms:
-            self._terms[series, mirrored] = series.terms(*(self.nu[::-1] if mirrored else self.nu))
-        return self._terms[series, mirrored]
+        """Return a series' coefficients, with a row for each degree in z and a column for each in balance.
+
+        The table covers only w₁ ≤ w₂. The `mirrored` matrix serves w₁ > w₂, by swapping the two samples.
+        """
+        key = series, mirrored
+        if key not in self._terms:
+            nu1, nu2 = self.nu
+            self._terms[key] = series.terms(nu2, nu1) if mirrored else series.terms(nu1, nu2)
+        return self._terms[key]
 
     def stored(self, series: Series, z: Values, log_odds: Values) -> Values:
-        """The series at one deviate, where each half is a polynomial in the balance. `batch` takes many."""
+        """Return the value of one series at a single deviate. For many deviates, see `batch`."""
         assert is_scalar(z)
         if is_scalar(log_odds):
             return self.stored_at(series, z, log_odds)
-        halves = np.array([self.terms(series, False), self.terms(series, True)])
-        terms = chebyshev_at(series.scaled(z), halves.shape[1]) @ halves
-        own, mirrored = terms @ chebyshev(balance(log_odds), halves.shape[2])
-        return np.asarray(np.where(log_odds > 0, mirrored, own))
+        matrices = np.array([self.terms(series, mirrored=False), self.terms(series, mirrored=True)])
+        _, z_count, balance_count = matrices.shape
+        # Summing over z leaves two polynomials in the balance. Both are evaluated, and each element has one.
+        series_in_balance = chebyshev_at(series.scaled(z), z_count) @ matrices
+        direct, mirrored = series_in_balance @ chebyshev(balance(log_odds), balance_count)
+        return np.asarray(np.where(log_odds > 0, mirrored, direct))
 
     def stored_at(self, series: Series, z: float, log_odds: float) -> float:
-        """The series at one point. The balance is written out, since NumPy is slow on one number."""
-        return series_at(self.terms(series, log_odds > 0), series.scaled(z), math.exp(-abs(log_odds) / 4))
+        """Return the value of one series at a single point."""
+        # This is `series.balance` written for a float, since NumPy is slow on one number.
+        balance_of_weights = math.exp(-abs(log_odds) / 4)
+        return series_at(self.terms(series, log_odds > 0), series.scaled(z), balance_of_weights)

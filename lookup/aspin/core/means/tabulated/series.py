@@ -1,8 +1,15 @@
-"""A stored Chebyshev series for the correction R = log(V / Banerjee's value), over one range of deviates.
+"""One stored Chebyshev series for the correction R = log(V / Banerjee's value). `formula` blends them.
 
-Its variables are 1/√ν₁, 1/√ν₂, the deviate z, and the balance (w₁/w₂)^¼ of the weights wᵢ = cᵢtᵢ².
-Swapping the samples mirrors R, so only the half with w₁ ≤ w₂ is stored. That also puts the sharp ridge
-at w₁ = w₂ where Chebyshev nodes are densest. `log_odds` is log(w₁/w₂), which covers both halves.
+A series has four variables, each on [0, 1]:
+
+1. 1/√ν₁, so that ν₁ = ∞ is an end of the axis;
+2. 1/√ν₂;
+3. the normal deviate z, scaled from the range that the series covers;
+4. the *balance* (w₁/w₂)^¼ of the weights wᵢ = cᵢtᵢ².
+
+Swapping the two samples does not change R, so only the half with w₁ ≤ w₂ is stored. The other half is its
+mirror image. That also puts R's sharp ridge, at w₁ = w₂, on an end of the axis, where Chebyshev nodes are
+densest. Callers give the *log odds* log(w₁/w₂), whose size gives the balance and whose sign gives the half.
 """
 
 import math
@@ -18,18 +25,22 @@ from aspin.core.numerics.tensor import Tensor, chebyshev_at
 
 
 def balance(log_odds: Values) -> Array:
-    """The last variable: the fourth root of the lesser weight over the greater."""
+    """Return the series' last variable, which is the fourth root of the lesser weight over the greater."""
     return np.exp(np.abs(log_odds) * -0.25)
 
 
 def weight_ratio_at(balance: Array) -> Array:
-    """w₁/w₂ at a value of the last variable."""
+    """Return w₁/w₂ at a given balance, in the half that is stored."""
     return balance**4
 
 
 @dataclass(frozen=True, eq=False)
 class Series:
-    """R for z from `first` to `last`. From `taper` on, it fades into the next series, or into zero."""
+    """The correction R for deviates from `first` to `last`.
+
+    Between `taper` and `last` it fades into the next series, or into zero if there is none. A series whose
+    taper is infinite never fades.
+    """
 
     tensor: Tensor
     first: float
@@ -37,33 +48,49 @@ class Series:
     taper: float = math.inf
 
     def __call__(self, nu1: Values, nu2: Values, z: Values, log_odds: Values) -> Values:
-        def mirrored(u1: Values, u2: Values, *others: Values) -> Values:
-            return self.tensor(u2, u1, *others)
+        """Return the series' value, without fading."""
+
+        def with_samples_swapped(first_df: Values, second_df: Values, *others: Values) -> Values:
+            return self.tensor(second_df, first_df, *others)
 
         point = df_coordinate(nu1), df_coordinate(nu2), self.scaled(np.asarray(z)), balance(log_odds)
-        return split(log_odds > 0, mirrored, self.tensor, *point)
+        return split(log_odds > 0, with_samples_swapped, self.tensor, *point)
 
     def scaled(self, z: Like) -> Like:
-        """The third variable. Beyond the range it stays at the edge, which only guides a search."""
+        """Return the series' third variable, which runs from 0 at `first` to 1 at `last`.
+
+        A search may try a z outside that range. The variable then stays at the edge, since a polynomial
+        would run wild there. Such a value only guides the search.
+        """
         x = (z - self.first) / (self.last - self.first)
         if isinstance(x, np.ndarray):
             return x.clip(0, 1)
-        return 0.0 if x < 0 else 1.0 if x > 1 else x
+        if x < 0:
+            return 0.0
+        return 1.0 if x > 1 else x
 
     def fade(self, z: Values) -> Values:
-        """1 up to `taper`, and then smoothly down to 0 at `last`."""
-        s = np.minimum(np.maximum((self.last - z) / (self.last - self.taper), 0), 1)
+        """Return how much this series counts at z: 1 up to `taper`, falling smoothly to 0 at `last`."""
+        remaining = (self.last - z) / (self.last - self.taper)
+        s = np.minimum(np.maximum(remaining, 0), 1)
+        # This cubic is flat at both ends, so V has no corner where the fading starts or stops.
         return cast(Values, s * s * (3 - 2 * s))
 
     def terms(self, nu1: float, nu2: float) -> Array:
-        """The stored half at one design: a matrix of Chebyshev terms, in z by the balance."""
-        first, second, by_deviate, by_balance = self._factors
-        first = first.dot(chebyshev_at(nu1**-0.5, first.shape[1]))
-        second = second.dot(chebyshev_at(nu2**-0.5, second.shape[1]))
+        """Return the Chebyshev coefficients that remain when ν₁ and ν₂ are fixed, in the stored half.
+
+        The matrix has a row for each degree in z, and a column for each degree in the balance. It is found
+        from the table's compressed form, which docs/file-format.md describes under "Dense data".
+        """
+        nu1_factor, nu2_factor, deviate_factor, balance_factor = self._factors
+        at_nu1 = nu1_factor.dot(chebyshev_at(nu1**-0.5, nu1_factor.shape[1]))
+        at_nu2 = nu2_factor.dot(chebyshev_at(nu2**-0.5, nu2_factor.shape[1]))
+        products = (at_nu1[:, None] * at_nu2).ravel()
         left, right = self.tensor.matrices
-        core = (first[:, None] * second).ravel().dot(left).dot(right).reshape(len(by_deviate), -1)
-        return np.asarray(by_deviate.T.dot(core).dot(by_balance))
+        compressed = products.dot(left).dot(right).reshape(len(deviate_factor), -1)
+        return np.asarray(deviate_factor.T.dot(compressed).dot(balance_factor))
 
     @cached_property
     def _factors(self) -> list[Array]:
+        """The matrix of each variable that combines its Chebyshev polynomials into the table's functions."""
         return [np.asarray(axis.factor) for axis in self.tensor.axes]
