@@ -13,12 +13,11 @@ def test_where_scipy_inverts_the_beta_function_wrongly(cli):
     assert "0.87971 to 1.1315" in cli("limits 2 1 2000 18180 --method mls").out
 
 
-def test_a_sweep_through_that_neighbourhood():
+def test_every_quantile_near_the_one_that_scipy_inverts_wrongly():
     nu2 = np.arange(17_000.0, 20_000)
     for nu1 in (1998, 2000, 2002):
-        assert_allclose(
-            stats.f.sf(np.exp(log_f(np.float64(nu1), nu2, special.ndtri(0.975))), nu1, nu2), 0.025, rtol=1e-8
-        )
+        quantiles = np.exp(log_f(np.float64(nu1), nu2, special.ndtri(0.975)))
+        assert_allclose(stats.f.sf(quantiles, nu1, nu2), 0.025, rtol=1e-8)
 
 
 @pytest.mark.parametrize("name", ["betaincinv", "betainccinv", "gammaincinv", "gammainccinv", "stdtrit"])
@@ -28,7 +27,8 @@ def test_a_wrong_inverse_is_repaired(monkeypatch, name, fault):
         limits = component_interval(9, 1, [3, 40], [20, 7], method="mls")
         return [*limits, critical_value([3, 40], 7, 0.4, method="banerjee")]
 
-    sound, inverse = answers(), getattr(special, name)
+    sound = answers()
+    inverse = getattr(special, name)
     monkeypatch.setattr(special, name, lambda *args: fault * inverse(*args))
     assert_allclose(answers(), sound, rtol=1e-9)
 

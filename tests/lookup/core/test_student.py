@@ -1,10 +1,12 @@
+"""Student's distribution and its quick series, against quantiles from mpmath."""
+
 from math import inf
 
 import numpy as np
 import pytest
 from mpmath import mp
 
-from aspin.core.numerics import student
+from aspin.core.numerics import student, student_series
 from aspin_generator.mathematics.distributions import student_quantile
 
 
@@ -14,3 +16,16 @@ def test_both_sides_of_every_switch(nu, p):
     true = float(student_quantile(nu, mp.mpf(p), 15))
     assert student.quantile(np.float64(nu), np.float64(p)) == pytest.approx(true, rel=1e-9, abs=0)
     assert student.tail(np.float64(nu), np.float64(true)) == pytest.approx(p, rel=1e-9, abs=0)
+
+
+@pytest.mark.parametrize(
+    ("nu", "last", "tolerance"),
+    [(1, 8, 2e-9), (2, 8, 3e-11), (5, 8, 1e-12), (1, 37.5, 3e-12), (30, 37.5, 3e-12)],
+)
+def test_the_series_is_as_accurate_as_its_comment_says(nu, last, tolerance):
+    z = np.linspace(0.1, last, 9)
+    true = [float(mp.log(student_quantile(nu, mp.ncdf(-x), 20) / x)) for x in z]
+    assert student_series.range_for(z) == last
+    terms = student_series.terms(float(nu), last)
+    found = terms @ student_series.polynomials(z, last, terms.size)
+    assert found == pytest.approx(true, rel=0, abs=tolerance)

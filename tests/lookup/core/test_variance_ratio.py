@@ -1,3 +1,5 @@
+"""Quantiles of F at the edge of the floating-point range."""
+
 import numpy as np
 import pytest
 from scipy import special
@@ -6,5 +8,7 @@ from aspin.core.numerics.variance_ratio import log_f
 
 
 def test_a_quantile_that_needs_repair_beside_one_too_great_to_check():
-    repaired, great = log_f(np.float64(10), np.array([6.0, 1.0]), -special.ndtri(1e-300))
-    assert special.fdtrc(10, 6, np.exp(repaired)) == pytest.approx(1e-300, rel=1e-6, abs=0) and great > 600
+    tail = 1e-300
+    repaired, too_great = log_f(np.float64(10), np.array([6.0, 1.0]), -special.ndtri(tail))
+    assert special.fdtrc(10, 6, np.exp(repaired)) == pytest.approx(tail, rel=1e-6, abs=0)
+    assert too_great > 600
