@@ -18,8 +18,10 @@ from scipy import integrate, optimize, special, stats
 
 import aspin
 from aspin.core.components import curve
+from aspin.core.components import methods as component_methods
 from aspin.core.means import methods, student_sum
 from aspin.core.numerics import student_series, variance_ratio
+from aspin.core.store import classical
 
 METHODS = ("behrens-fisher", "calibrated")
 NU = 6, 8
@@ -29,6 +31,10 @@ ROUNDS = 7
 SLIP = 2
 # The two slowest ordinary paths have firm limits.
 SHUFFLED_P_VALUES, FAR_ROWS = 5, 2
+# The formats that are for people. A large table in one may take so many times as long as looking it up.
+PAGE_FORMATS = ("text", "markdown", "html", "latex")
+LARGE_TABLE = 3
+BOOK_MILLISECONDS = 1200
 RNG = np.random.default_rng(1949)
 
 
@@ -246,6 +252,27 @@ def components() -> Iterator[Line]:
     yield from race("10⁵ component intervals", peer, {"green": ours}, SLIP * 0.04)
 
 
+def printed_tables() -> Iterator[Line]:
+    """Time a large table beside the lookup of its cells, and the whole book beside the time allowed."""
+    dfs, shares = np.arange(1.0, 31), np.sin(np.radians(classical.ANGLES)) ** 2
+    cells = dfs[None, :, None], dfs[:, None, None], shares
+    peer = Task(partial(aspin.critical_value, *cells, method="behrens-fisher"), 1)
+
+    def printed(output_format: str, name: str, **axes: Any) -> str:
+        return aspin.table(name, **axes).render(output_format)
+
+    tasks = {name: Task(partial(printed, name, "sukhatme", nu1=dfs, nu2=dfs), 1) for name in PAGE_FORMATS}
+    yield from race("Sukhatme's table on 30 × 30 degrees of freedom", peer, tasks, LARGE_TABLE, "ms")
+
+    for name in PAGE_FORMATS:
+        times = []
+        for _ in range(3):
+            # Green's method remembers at which designs it is unreliable, and finding that takes time.
+            component_methods._load.cache_clear()
+            times.append(cold(Task(partial(printed, name, "all"), 1)))
+        yield Line("the whole book", name, 1e3 * min(times), BOOK_MILLISECONDS, 1, "ms")
+
+
 def python(*arguments: str) -> Task:
     # An installed package has its bytecode, as the peers have.
     environment = os.environ | {"PYTHONDONTWRITEBYTECODE": ""}
@@ -335,6 +362,7 @@ def main() -> int:
         mean_vectors,
         all_distinct,
         components,
+        printed_tables,
         whole_process,
         files,
         scaling,

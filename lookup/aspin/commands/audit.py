@@ -49,7 +49,7 @@ def audit(
     if more:
         return _of_many_terms([nu1, nu2, *more], alpha, names, alternative, order)
     setting = nu1, nu2, alpha, alternative, order
-    audits = {name: audit_method(name, *setting) for name in names or methods.METHODS}
+    audits = {name: audit_method(name, *setting) for name in names or parameters.served()}
     if plot:
         curves = {name: critical_curve(name, *setting) for name in audits}
         sizes = {name: found.sizes for name, found in audits.items()}
@@ -62,7 +62,7 @@ def _of_many_terms(
     dfs: list[float], alpha: float, names: tuple[str, ...], alternative: Alternative, order: int
 ) -> Report:
     worst, refusals = {}, {}
-    for name in dict.fromkeys(names or able_methods(np.array(dfs))):
+    for name in dict.fromkeys(names or parameters.served(able_methods(np.array(dfs)))):
         try:
             worst[name] = worst_size(dfs, alpha, method=name, alternative=alternative, order=order)
         except ValueError as error:

@@ -6,7 +6,7 @@ import click
 
 from aspin.commands import parameters
 from aspin.commands.running import Command
-from aspin.printing.calculator import page
+from aspin.printing.calculator import COEFFICIENTS, page
 from aspin.printing.formats import saving
 
 
@@ -20,7 +20,7 @@ def calculator(out: Path) -> None:
 
     Example: aspin calculator --out calculator.html
     """
-    content = page().encode()
+    content = page(parameters.served(COEFFICIENTS)).encode()
     with saving.replacing(out) as file:
         file.write(content)
     parameters.note(f"wrote {out}; open it in a browser")

@@ -18,7 +18,7 @@ import click
 
 from aspin.commands import parameters
 from aspin.commands.running import Command
-from aspin.printing.formats import FORMATS, render, saving
+from aspin.printing.formats import FORMATS, render, saving, writer
 from aspin.printing.formats.report import Report
 
 _FORMAT_OF_SUFFIX = {
@@ -42,16 +42,27 @@ _LINES_AT_ONCE = 10_000
 
 
 def report_command(build: Callable[..., Report]) -> click.Command:
-    """Make a command of a function that returns a report, adding --format, --out and --tables."""
+    """Make a command of a function that returns a report, adding --format, --out and --tables.
+
+    If the function declares the flags --fragment and --grid, they are acted on here, and not passed to it.
+    """
 
     @wraps(build)
-    def print_report(output_format: str | None, out: Path | None, **arguments: Any) -> None:
-        output_format = output_format or _format_named_by(out) or "text"
+    def print_report(
+        output_format: str | None,
+        out: Path | None,
+        fragment: bool = False,
+        grid: bool = False,
+        **arguments: Any,
+    ) -> None:
+        usual_format = "latex" if fragment else "csv" if grid else "text"
+        output_format = output_format or _format_named_by(out) or usual_format
+        lines_of = writer(output_format, fragment=fragment, grid=grid)
         if out is not None and _is_stream(out, sys.stdout):
             out = None
         _check_outputs(out, arguments.get("plot"), arguments.get("file"))
         report = build(**arguments)
-        _write(FORMATS[output_format](report), output_format, out)
+        _write(lines_of(report), output_format, out)
         # CSV has no place for notes, and a dropped row must not go unmentioned.
         if output_format == "csv":
             for note in report.notes:

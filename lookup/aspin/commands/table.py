@@ -1,38 +1,46 @@
-"""`aspin table`: the tables as they were published."""
+"""`aspin table`: the tables as they were published. `printing/tables` makes them."""
+
+from collections.abc import Callable
+from typing import Any
 
 import click
 
 from aspin.commands import parameters
 from aspin.commands.command import report_command
+from aspin.commands.value_types import HintedChoice
 from aspin.core.components.methods import METHODS
+from aspin.core.means.sides import ALTERNATIVES
 from aspin.printing.formats.report import Report
 from aspin.printing.tables import catalogue
+
+# Unlike the other commands' --alternative, this one has no default: each table has its published sides.
+_ALTERNATIVE = HintedChoice(ALTERNATIVES, {r"(one|1).*": "for a one-sided table give --alternative greater"})
+
+
+def _axis_option(name: str, description: str) -> Callable[[parameters.Command], parameters.Command]:
+    """Return an option that takes a list of numbers, and that may be repeated to lengthen the list."""
+    return click.option(
+        name, type=parameters.NUMBERS, multiple=True, callback=parameters.flatten, help=description
+    )
 
 
 @report_command
 @click.argument("name", metavar="NAME", type=click.Choice(catalogue.NAMES))
 @parameters.alpha_option()
-@click.option(
-    "--nu1",
-    type=parameters.NUMBERS,
-    multiple=True,
-    callback=parameters.flatten,
-    help="As in 6,7.5,inf or 6..10.",
-)
-@click.option("--nu2", type=parameters.NUMBERS, multiple=True, callback=parameters.flatten)
+@click.option("--alternative", type=_ALTERNATIVE, help="[default: as published]")
+@_axis_option("--nu1", "The first degrees of freedom, as in 6,7.5,inf or 6..10.")
+@_axis_option("--nu2", "The second degrees of freedom.")
+@_axis_option("--c", "The columns, as shares of the variance: 0,1/4,0.5.")
+@_axis_option("--theta", "The columns, as angles in degrees: 0,30,45.")
 @click.option("--digits", type=click.IntRange(min=0), help="Decimals, as far as the data support them.")
 @click.option("--method", type=click.Choice(list(METHODS)), help="Print green's table by this method.")
-def table(
-    name: str,
-    alpha: float,
-    nu1: tuple[float, ...],
-    nu2: tuple[float, ...],
-    digits: int | None,
-    method: str | None,
-) -> Report:
+@click.option("--title", help="Your own title, to stand above the table's.")
+@click.option("--fragment", is_flag=True, help="The table alone: LaTeX to \\input, or HTML to paste.")
+@click.option("--grid", is_flag=True, help="CSV laid out as the page is.")
+def table(name: str, method: str | None, **options: Any) -> Report:
     """Print a table, or the book of them all.
 
-    NAME is one of these, or the name of a method. Levels are two-sided, except in aspin.
+    NAME is one of these, or the name of a method. As published, levels are two-sided, except in aspin.
 
     \b
     {tables}
@@ -40,12 +48,13 @@ def table(
 
     Example: aspin table sukhatme --alpha 0.01 --nu1 6..10
     """
-    if method and name != "green":
+    if method is not None and name != "green":
         raise click.UsageError(
             "--method goes with the table green; for a test, give the method's name as NAME"
         )
-    chosen = f"green-{method}" if method not in (None, name) else name
-    return catalogue.table(chosen, alpha=alpha, nu1=nu1, nu2=nu2, digits=digits).report
+    if method not in (None, "green"):
+        name = f"green-{method}"
+    return catalogue.table(name, **options).report
 
 
 table.help = str(table.help).format(

@@ -130,3 +130,15 @@ def test_typing_recalculates_inside_a_notebooks_frame(tmp_path):
     frame = f'<meta charset="utf-8"><iframe srcdoc="{html.escape(driven([["nu1", "2"]]))}"></iframe>'
     (seen,) = browse(tmp_path, frame)
     assert seen["rows"]["calibrated"]["critical"][1] == "3.80338"
+
+
+@needs_browser
+def test_a_folder_with_only_some_tables(cli, tables, tmp_path):
+    for name in ("calibrated", "welch-aspin"):
+        (tables / f"{name}.h5").unlink()
+    outcome = cli("calculator --tables", tables, "--out", tmp_path / "c.html")
+    assert outcome.status == 0 and "calibrated, welch-aspin" in outcome.err
+    text = (tmp_path / "c.html").read_text(encoding="utf-8")
+    (seen,) = browse(tmp_path, text.replace("</body>", DRIVER % '["nu1=6&nu2=8&c=0.75"]' + "</body>"))
+    assert list(seen["rows"]) == ["behrens-fisher", "banerjee"] and "calibrated: left out" in seen["notes"]
+    assert seen["rows"]["behrens-fisher"]["critical"][1] == "2.39783"

@@ -1,12 +1,15 @@
 import csv
 import html.parser
 import io
+import pickle
+import re
 import shutil
 import subprocess
 
 import pytest
 
 from aspin import component_limit, critical_value, table, total_interval
+from aspin.core.store import build_command
 from aspin.printing.formats import FORMATS
 from aspin.printing.tables import cells
 from aspin.printing.tables.catalogue import TABLES
@@ -65,13 +68,10 @@ def test_the_books_layouts(cli, name, sides, row):
 @pytest.mark.parametrize("name", TABLES)
 def test_every_table_in_every_format(cli, name):
     command = f"table {name} --nu1 8 --nu2 12,inf --format"
-    figure = next(
-        row[-1]
-        for row in rows(cli(command, "text"))
-        if row[:2] in (["12", "8"], ["upper", "F"], ["upper", "0.5"])
-    )
+    figure = next(row[-1] for row in rows(cli(command, "text")) if row[:2] == ["12", "8"] or row[:1] == ["5"])
     for output_format in FORMATS.keys() - {"csv", "json"}:
-        assert figure in cli(command, output_format).out
+        # LaTeX and HTML may cut a numeral at its point, to align it.
+        assert figure in re.sub(r"<.*?>|&", "", cli(command, output_format).out)
     assert (
         len(list(csv.DictReader(io.StringIO(cli(command, "csv").out))))
         == len(cli(command, "json").records)
@@ -108,15 +108,16 @@ def test_no_more_decimals_than_are_right(cli, nu1, decimals):
 
 def test_unreliable_cells_are_marked_and_explained(cli):
     lines = rows(cli("table aspin --nu1 2,20 --nu2 20 --alpha 0.01"))
-    assert all(cell.endswith("*") for cell in lines[6][2:]) and "*" not in "".join(lines[7])
-    assert lines[9][:2] == ["*", "Unreliable:"]
+    assert all(cell.endswith("*") for cell in lines[7][2:]) and "*" not in "".join(lines[8])
+    assert ["*", "Unreliable:"] in [line[:2] for line in lines]
     assert "*" not in cli("table aspin").out
 
 
 def test_greens_table_has_a_worked_line(cli):
     low, high = component_limit(5, 1, 5, 24, [0.975, 0.025])
     assert (
-        f"from 10 × {low:.3f} to 10 × {high:.2f}" in cli("table green --nu2 24 --format json").json["usage"]
+        f"lower limit 10 × {low:.4f} and the upper limit 10 × {high:.2f}"
+        in cli("table green --nu2 24 --format json").json["usage"]
     )
 
 
@@ -139,12 +140,6 @@ def test_names_stay_text(cli, hostile):
 
 def test_names_cannot_drive_the_terminal(cli, save):
     assert "\x1b" not in cli("means --value v --group g", save("g,v\n\x1b[2J,1\n\x1b[2J,2\nb,3\nb,5\n")).out
-
-
-@needs_latex
-@pytest.mark.parametrize("words", ["all", "aspin --nu1 1,2 --digits 9"])
-def test_latex_compiles(cli, tmp_path, words):
-    compile_latex(cli("table", words, "--format latex").out, tmp_path)
 
 
 @needs_latex
@@ -177,11 +172,101 @@ def test_the_book():
     book = table("all")
     text, frame = book.render(), book.to_pandas()
     assert max(map(len, text.splitlines())) <= 105 and set(frame.table) == set(TABLES)
-    assert text.count("Sukhatme's table") == 2 * 2 == book.render("html").count("Sukhatme&#x27;s table")
+    assert (
+        text.count("Sukhatme's table")
+        == 2 * 2
+        == "".join(Page(book._repr_html_()).text).count("Sukhatme’s table")
+    )
     assert len({line.count(",") for line in book.render("csv").splitlines()}) == 1
 
 
 def test_a_long_table_shows_progress(cli, monkeypatch):
-    assert not cli("table sukhatme").err
+    command = "table sukhatme --nu1 30..42 --nu2 30..42 --format csv"
+    assert not cli(command).err
     monkeypatch.setattr(cells, "PATIENCE", 0)
-    assert "computing" in cli("table sukhatme").err
+    assert "computing" in cli(command).err
+
+
+@pytest.mark.parametrize("name", ["sukhatme", "aspin", "calibrated", "banerjee", "satterthwaite"])
+@pytest.mark.parametrize("alternative", ["two-sided", "greater", "less"])
+def test_a_handouts_columns_and_sides(cli, name, alternative):
+    command = f"table {name} --nu1 12 --nu2 12,19 --alternative {alternative} --format json"
+    by_share, by_angle = cli(command, "--c 0,3/4").records, cli(command, "--theta 0,60°").records
+    assert {r["c"] for r in by_share} == {0, 0.75} and {r["theta"] for r in by_angle} == {0, 60}
+    for r, same in zip(by_share, by_angle, strict=True):
+        expected = critical_value(12, r["nu2"], r["c"], method=r["method"], alternative=alternative)
+        assert [r["critical_value"], same["critical_value"]] == pytest.approx([expected] * 2, rel=1e-6)
+
+
+def test_a_table_says_which_side_it_is_for(cli):
+    outcome = cli("table sukhatme --nu1 6 --nu2 8 --c 0.75,1 --alpha 0.025 --alternative less")
+    assert "one-sided (less)" in outcome.out and "is below" in outcome.out
+    assert ["ν₂", "ν₁", "0.75", "1.00"] in rows(outcome) and ["8", "6", "−2.398", "−2.447"] in rows(outcome)
+
+
+@pytest.mark.parametrize(("alternative", "probability"), [("greater", 0.95), ("less", 0.05)])
+def test_one_sided_limits(alternative, probability):
+    frame = table("green", nu1=5, nu2=24, alternative=alternative).to_pandas()
+    assert list(frame.probability) == [probability] * 11
+    assert frame.limit[8] == pytest.approx(component_limit(10, 1, 5, 24, probability))
+
+
+def test_a_grid_has_the_pages_rows_and_the_records_values(cli):
+    header, *grid = csv.reader(
+        io.StringIO(cli("table aspin --alpha 1% --nu1 2,20 --nu2 20 --c 0,0.5 --grid").out)
+    )
+    values = [
+        str(r["critical_value"])
+        for r in cli("table aspin --alpha 1% --nu1 2,20 --nu2 20 --c 0,0.5 --format json").records
+    ]
+    assert header == ["nu2", "nu1", "c=0", "c=0.5", "unreliable"]
+    assert grid == [["20.0", "2.0", *values[:2], "c=0; c=0.5"], ["20.0", "20.0", *values[2:], ""]]
+    header, *grid = csv.reader(io.StringIO(cli("table difference --nu1 5,6 --nu2 24 --grid").out))
+    assert header == ["nu2", "limit", "ratio", "nu1=5", "nu1=6"] and grid[21][:3] == ["24.0", "upper", "10"]
+    assert float(grid[21][4]) == pytest.approx(component_limit(10, 1, 6, 24, 0.025, method="calibrated"))
+    assert cli("table all --nu1 6 --nu2 8 --grid").out.count("\n\n") == len(table("all").report.chapters) - 1
+
+
+@pytest.mark.parametrize(
+    ("words", "said"),
+    [
+        ("sukhatme --c 0.5 --theta 45", "not both"),
+        ("sukhatme --c 30", "c must be between 0 and 1"),
+        ("sukhatme --theta 91", "theta must be between 0 and 90"),
+        ("sukhatme --nu1 1..100 --nu2 1..100 --theta 0..90", "the limit is 200,000 entries"),
+        ("sukhatme --alternative one-sided", "--alternative greater"),
+        ("sukhatme --fragment --format text", "latex or html"),
+        ("sukhatme --grid --format json", "format csv"),
+        ("sukhatme --grid --fragment", "both"),
+        ("green --c 0.5", "no columns of c"),
+        ("all --alternative less", "name one table"),
+    ],
+)
+def test_options_that_make_no_table(cli, words, said):
+    assert said in cli("table", words).refusal
+
+
+def test_a_table_can_be_pickled():
+    printed = table("sukhatme", nu1=7, nu2=9)
+    for output_format in FORMATS:
+        assert pickle.loads(pickle.dumps(printed)).render(output_format) == printed.render(output_format)
+
+
+def test_a_folder_with_only_some_tables(cli, tables):
+    (tables / "green.h5").unlink()
+    book = cli("table all --nu1 6 --nu2 8 --format json --tables", tables).json
+    assert {r["table"] for r in book["records"]} == TABLES.keys() - {"green", "green-curve"}
+    assert "green, green-curve" in book["notes"][0] and build_command(["green"], tables) in book["notes"][0]
+    assert "green.h5 is missing" in cli("table green --tables", tables).refusal
+
+
+def test_an_audit_takes_the_methods_that_the_folder_serves(cli, tables):
+    for name in ("calibrated", "behrens-fisher", "welch-aspin"):
+        (tables / f"{name}.h5").unlink()
+    audit = cli("audit 30 30 --format json --tables", tables)
+    assert len(audit.records) == 4 and "welch-aspin" in audit.err
+    assert "is missing" in cli("audit 30 30 --method calibrated --tables", tables).refusal
+
+
+def test_a_folder_with_no_table_makes_no_book(cli, tmp_path):
+    assert "holds no table" in cli("table all --tables", tmp_path).refusal

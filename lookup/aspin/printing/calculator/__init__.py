@@ -1,7 +1,12 @@
-"""The calculator: one web page that holds its own scripts and the tables' coefficients."""
+"""The calculator: one web page that holds its own scripts and the tables' coefficients.
+
+`page.html` is its template. `distributions.js` has the normal and Student laws, `methods.js` evaluates the
+coefficients as the lookup does, and `form.js` reads the form and shows the answers.
+"""
 
 import base64
 import json
+from collections.abc import Callable, Collection
 from importlib.resources import files
 from string import Template
 from typing import Any
@@ -14,27 +19,30 @@ from aspin.core.means.methods.calibrated import Calibrated
 from aspin.core.means.methods.welch_aspin import WelchAspin
 from aspin.core.means.tabulated.series import Series
 from aspin.core.numerics.arrays import Array
-from aspin.core.store import current_folder
+from aspin.core.store import Folder, current_folder
+
+# For each method that needs a table, what the page must hold of it. Banerjee's rule needs none.
+COEFFICIENTS: dict[str, Callable[[Folder], Any]] = {
+    Calibrated.name: lambda folder: list(map(_series, Calibrated(folder).correction.series)),
+    # The series for the far tail would double the size of the page.
+    Fiducial.name: lambda folder: _series(Fiducial(folder).correction.series[0]),
+    WelchAspin.name: lambda folder: _packed(WelchAspin(folder, ASPIN_ORDER).two_samples.core),
+}
 
 
-def page() -> str:
-    """The page, for the tables in use."""
-    folder = current_folder()
-    tables = {
-        Calibrated.name: list(map(_series, Calibrated(folder).correction.series)),
-        # The far series would double the size of the page.
-        Fiducial.name: _series(Fiducial(folder).correction.series[0]),
-        WelchAspin.name: _packed(WelchAspin(folder, ASPIN_ORDER).two_samples.core),
-    }
-    parts = {
+def page(names: Collection[str] = COEFFICIENTS) -> str:
+    """Return the page, with these methods' coefficients from the tables in use. It names any others."""
+    tables = {name: COEFFICIENTS[name](current_folder()) for name in names}
+    scripts = {
         name: (files(__name__) / f"{name}.js").read_text(encoding="utf-8")
         for name in ("distributions", "methods", "form")
     }
     template = Template((files(__name__) / "page.html").read_text(encoding="utf-8"))
-    return template.substitute(parts, tables=json.dumps(tables))
+    return template.substitute(scripts, tables=json.dumps(tables))
 
 
 def _series(series: Series) -> dict[str, Any]:
+    """Return a Chebyshev series in the compressed form that docs/file-format.md describes."""
     left, right = series.tensor.matrices
     return {
         "first": series.first,
@@ -47,4 +55,5 @@ def _series(series: Series) -> dict[str, Any]:
 
 
 def _packed(array: Array) -> dict[str, Any]:
+    """Return an array as its bytes in base 64, which is exact, and half as long as its decimals would be."""
     return {"shape": array.shape, "bytes": base64.b64encode(array.astype("<f8").tobytes()).decode()}

@@ -69,10 +69,14 @@ function question(mode) {
 
 /** Fill one method's row. Return its curve against c, if it has one at this level. */
 function answer(name, q) {
+  const note = (text) => element(byId("notes"), "li", {}, `${name}: ${text}`);
+  if (!METHODS[name]) {
+    note("left out, because this page was made without its table.");
+    return null;
+  }
   const method = METHODS[name](q.nu1, q.nu2);
   const [z, least] = [deviate(q.alpha / 2), shown(2 * normalTail(method.last), 2)];
   const row = element(byId("answers"), "tr", { "data-method": name });
-  const note = (text) => element(byId("notes"), "li", {}, `${name}: ${text}`);
   const cell = (key, value, text, doubtful) => element(row, "td", { [`data-${key}`]: value }, text + (doubtful ? "*" : ""));
   element(row, "th", { scope: "row" }, name);
 

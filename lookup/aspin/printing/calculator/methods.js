@@ -30,9 +30,10 @@ function along(factor, x) {
 }
 
 const opened = (s) => ({ ...s, left: unpacked(s.left), right: unpacked(s.right), factors: s.factors.map(unpacked) });
-const CALIBRATED = TABLES.calibrated.map(opened);
-const FIDUCIAL = opened(TABLES["behrens-fisher"]);
-const WELCH = unpacked(TABLES["welch-aspin"]);
+// A page that was made from a folder with only some of the tables lacks the others.
+const CALIBRATED = TABLES.calibrated?.map(opened);
+const FIDUCIAL = TABLES["behrens-fisher"] && opened(TABLES["behrens-fisher"]);
+const WELCH = TABLES["welch-aspin"] && unpacked(TABLES["welch-aspin"]);
 
 /** A series for log(V / Banerjee's value) at one design, by the deviate and the weights. Half is stored, and mirrored. */
 function prepared({ first, last, left, right, factors }, nu1, nu2) {
@@ -118,9 +119,10 @@ function deviateOf(method, statistic, c1, c2) {
   return Infinity;
 }
 
+// A method whose table is lacking is undefined.
 const METHODS = {
-  calibrated,
-  "behrens-fisher": behrensFisher,
-  "welch-aspin": welchAspin,
+  calibrated: CALIBRATED && calibrated,
+  "behrens-fisher": FIDUCIAL && behrensFisher,
+  "welch-aspin": WELCH && welchAspin,
   banerjee: (nu1, nu2) => corrected(nu1, nu2, LAST_DEVIATE, () => 0),
 };

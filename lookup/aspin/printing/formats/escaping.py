@@ -1,79 +1,129 @@
-"""Keeping text as text, whatever it holds and wherever it is written."""
+"""Keeping text as text, whatever it holds and in whichever format it is written.
+
+A group's name, or a title, may hold characters that mean something to LaTeX, HTML, Markdown, a spreadsheet or
+a terminal. Each format passes every string through its function here. The one exception is a `Typeset`
+string, which holds our own words and formulas, already written for each medium.
+"""
 
 import html as html_library
 import re
 import unicodedata
 
+
+class Typeset(str):
+    """Our own text, which also carries its LaTeX and its HTML. `mathematics.typeset` makes one.
+
+    Joining or formatting it gives an ordinary string, so a user's words can never become part of one.
+    """
+
+    latex: str
+    html: str
+
+
+def _greek_letters() -> dict[str, str]:
+    """Return the LaTeX mathematics of each Greek letter. Some capitals are simply Latin ones."""
+    names = (
+        "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi omicron pi rho sigma tau "
+        "upsilon phi chi psi omega"
+    )
+    latin_twins = dict(zip("ΑΒΕΖΗΙΚΜΝΟΡΤΧο", "ABEZHIKMNOPTXo", strict=True))
+    letters = {}
+    for name in names.split():
+        small = unicodedata.lookup(f"GREEK SMALL LETTER {name.replace('lambda', 'lamda')}")
+        letters[small] = f"\\{name}"
+        letters[small.upper()] = f"\\{name.title()}"
+    return letters | {letter: f"\\mathrm{{{twin}}}" for letter, twin in latin_twins.items()}
+
+
+SUBSCRIPTS = dict(zip("₀₁₂₃₄₅₆₇₈₉ᵢ", "0123456789i", strict=True))
+SUPERSCRIPTS = dict(zip("⁰¹²³⁴⁵⁶⁷⁸⁹⁻", "0123456789-", strict=True))
+# Signs that LaTeX sets as mathematics. Its text fonts lack them, or by default have them only as bitmaps.
+LATEX_SYMBOLS = {
+    "∞": r"\infty",
+    "−": "-",
+    "±": r"\pm",
+    "×": r"\times",
+    "·": r"\cdot",
+    "≤": r"\le",
+    "≥": r"\ge",
+    "≠": r"\ne",
+    "≈": r"\approx",
+    "√": r"\surd",
+    "°": r"{}^\circ",
+    "µ": r"\mu",
+    **_greek_letters(),
+}
 _LATEX = {
     **{letter: f"\\{letter}" for letter in "#$%&_{}"},
     # Braces stop these from joining the \\ before them, or forming a ligature.
-    **{letter: f"{{{letter}}}" for letter in "[]*-,`'<>"},
+    **{letter: f"{{{letter}}}" for letter in "[]*-,`'"},
+    # A fragment may be set in LaTeX's default encoding, which has other glyphs in the places of these.
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
     "\\": r"\textbackslash{}",
     "^": r"\textasciicircum{}",
     "~": r"\textasciitilde{}",
-    "∞": r"$\infty$",
-    "−": "$-$",
+    # That encoding lacks these altogether.
+    **{letter: f"{{\\fontencoding{{T1}}\\selectfont {letter}}}" for letter in '"«»ÐðÞþĄąĐđĘęĮįŊŋŲų'},
     "–": "--",
-    "≤": r"$\le$",
-    "Σ": r"$\Sigma$",
-    "ᵢ": "$_i$",
-    "≥": r"$\ge$",
-    "√": r"$\surd$",
-    **{letter: f"$_{digit}$" for digit, letter in enumerate("₀₁₂₃₄₅₆₇₈₉")},
-    **{
-        unicodedata.lookup(f"GREEK SMALL LETTER {name.upper().replace('LAMBDA', 'LAMDA')}"): f"$\\{name}$"
-        for name in (
-            "alpha",
-            "beta",
-            "gamma",
-            "delta",
-            "theta",
-            "lambda",
-            "mu",
-            "nu",
-            "xi",
-            "rho",
-            "sigma",
-            "chi",
-        )
-    },
+    "—": "---",
+    "‘": "{`}",
+    "’": "{'}",
+    "“": "{``}",
+    "”": "{''}",
+    "…": r"\dots{}",
+    **{letter: f"${command}$" for letter, command in LATEX_SYMBOLS.items()},
+    **{letter: f"$_{digit}$" for letter, digit in SUBSCRIPTS.items()},
+    **{letter: f"$^{digit}$" for letter, digit in SUPERSCRIPTS.items()},
 }
-# The letters of Latin Extended-A that pdfLaTeX's standard encoding lacks.
-_NOT_IN_T1 = "ĦħĸĿŀŉŦŧſ"
+# pdfLaTeX reads the Latin alphabets as far as this letter, which ends Latin Extended-A, but for a few.
+_LAST_LATIN, _UNKNOWN_TO_LATEX = "ž", "ĦħĸĿŀŉŦŧ"
 
 
 def plain(text: str) -> str:
-    """One line, with control characters spelled out so that a terminal does not obey them."""
+    """Return the text on one line, with control characters spelled out so that no terminal obeys them."""
     if text.isprintable():
         return text
-    return "".join(
-        letter if letter.isprintable() else " " if letter.isspace() else ascii(letter)[1:-1]
-        for letter in text
-    )
+    return "".join(map(_printable, text))
+
+
+def _printable(letter: str) -> str:
+    if letter.isprintable():
+        return letter
+    return " " if letter.isspace() else ascii(letter).strip("'")
 
 
 def markdown(text: str) -> str:
-    """Text that makes no link, tag, emphasis or table cell."""
+    """Return Markdown that shows the text, and makes no link, tag, emphasis or table cell of it."""
     return re.sub(r"[\\`*_\[\]<>|&~#$@]|:(?=//)|(?<=www)\.", r"\\\g<0>", plain(text))
 
 
 def html(text: str) -> str:
-    """Text that makes no tag or entity."""
+    """Return HTML that shows the text, and makes no tag or entity of it."""
+    if isinstance(text, Typeset):
+        return text.html
     return html_library.escape(plain(text))
 
 
 def latex(text: str) -> str:
-    """Text that pdfLaTeX sets as it reads. A letter that it has no font for is given by its code point."""
+    """Return LaTeX that shows the text. A letter that pdfLaTeX has no font for is given by its code point."""
+    if isinstance(text, Typeset):
+        return text.latex
     if re.fullmatch(r"-[\d.]+", text):
         return f"$-${text[1:]}"
-    return "".join(
-        _LATEX.get(letter)
-        or (letter if letter <= "ž" and letter not in _NOT_IN_T1 else f"(U+{ord(letter):04X})")
-        for letter in plain(text)
-    )
+    return "".join(map(_latex_letter, plain(text)))
+
+
+def _latex_letter(letter: str) -> str:
+    if letter in _LATEX:
+        return _LATEX[letter]
+    if letter <= _LAST_LATIN and letter not in _UNKNOWN_TO_LATEX:
+        return letter
+    return f"(U+{ord(letter):04X})"
 
 
 def spreadsheet(text: str) -> str:
-    """A CSV field that a spreadsheet will not take for a formula."""
+    """Return the text of a CSV field, with an apostrophe first if a spreadsheet would run it as a formula."""
     text = plain(text)
     return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text

@@ -1,74 +1,144 @@
-"""A report as a LaTeX document, whose pages print on both A4 and Letter."""
+"""A report as LaTeX: a whole document, whose pages print on both A4 and Letter, or a fragment of one.
+
+A document needs booktabs, longtable and geometry, which are among TeX Live's recommended packages. A fragment
+needs none. The published tables themselves are set by `latex_panels`.
+"""
 
 import re
 from collections.abc import Iterator
 
+from aspin.printing.formats import latex_panels
 from aspin.printing.formats.escaping import latex
+from aspin.printing.formats.latex_panels import Page
 from aspin.printing.formats.report import Marked, Report, Section, widths
 
-# The width of A4 and the height of Letter, in points; and the two margins together.
-_WIDTH, _HEIGHT, _MARGINS = 595, 792, 100
-# What a header's capitals and the minus signs may add to a table's width.
-_CAPITALS = 15
-# A table of no more rows than this is kept on one page.
+# The width of A4, the height of Letter, and a margin, in points.
+_WIDTH, _HEIGHT, _MARGIN = 595, 792, 46
+_OUR_PAGE = Page(_WIDTH - 2 * _MARGIN, _HEIGHT - 2 * _MARGIN)
+# The text of the standard `article` is at least this large, whether it is set in 10, 11 or 12 points.
+_ARTICLE_PAGE = Page(345, 540)
+# About how many points a character and a gap take in a section, and what a header's capitals and the minus
+# signs may add to the whole.
+_CHARACTER, _GAP, _CAPITALS = 5, 10, 15
+# The width of small type, as a fraction of the normal.
+_SMALL = 0.85
+# A section of no more rows than this is kept on one page.
 _SHORT = 30
+# A running head must stay on one line, which holds about so many characters.
+_LONGEST_HEAD = 90
+
+# Latin Modern has outlines of every accented letter. Without it, the T1 encoding would bring bitmap fonts,
+# so the document then stays with LaTeX's default fonts, which are outlines too.
+_PREAMBLE = r"""\documentclass{article}
+\IfFileExists{lmodern.sty}{\usepackage[T1]{fontenc}\usepackage{lmodern}}{}
+\usepackage{booktabs,longtable}
+\setlength{\parindent}{0pt}\setlength{\parskip}{4pt}\raggedright\raggedbottom"""
+# These give way to booktabs' own rules if the document has loaded it.
+_RULES = r"""\providecommand{\toprule}{\noalign{\hrule height .08em \vskip .65ex}}
+\providecommand{\midrule}{\noalign{\vskip .4ex \hrule height .05em \vskip .65ex}}
+\providecommand{\bottomrule}{\noalign{\vskip .4ex \hrule height .08em}}
+\providecommand{\addlinespace}{\noalign{\vskip .5em}}
+\ifdefined\cmidrule\else\def\cmidrule(#1)#2{\noalign{\vskip .3ex}\cline{#2}\noalign{\vskip .65ex}}\fi"""
 
 
 def document(report: Report) -> Iterator[str]:
-    """A whole document. One run of pdflatex sets it, and a second fills in a book's page numbers."""
-    table_widths = [0.0]
-    body = list(_body(report, table_widths))
-    # Only a table too wide even in small type widens the page.
-    width = max(_WIDTH, round(max(table_widths)) + _MARGINS)
-    yield "\\documentclass{article}\n\\usepackage[T1]{fontenc}\n\\usepackage{booktabs,longtable}"
-    paper = f"papersize={{{width}bp,{_HEIGHT}bp}},margin={_MARGINS // 2}bp"
-    yield f"\\usepackage[{paper},headsep=10bp]{{geometry}}"
-    yield "\\setlength{\\parindent}{0pt}\\setlength{\\parskip}{4pt}\\raggedright\\raggedbottom"
-    yield "\\newcommand{\\pageof}[1]{\\ifcsname r@#1\\endcsname\\dotfill\\pageref{#1}\\fi}"
-    yield from ("\\begin{document}", *body, "\\end{document}")
-
-
-def _body(report: Report, table_widths: list[float], number: str = "") -> Iterator[str]:
-    yield f"\\section*{{\\raggedright {number}{latex(report.title)}}}"
-    yield from (f"{latex(line)}\n" for line in report.lines)
-    for section in report.sections:
-        yield from _table(section, table_widths)
-    yield from (f"{latex(note)}\n" for note in report.notes)
+    """Yield a whole document. One run of pdflatex sets it, and a second fills in a book's page numbers."""
+    sections = [_SetSection(section) for section in report.sections]
+    # Only a section that is too wide even in small type widens the page.
+    width = max([_WIDTH, *(round(section.width) + 2 * _MARGIN for section in sections)])
+    yield _PREAMBLE
+    yield f"\\usepackage[papersize={{{width}bp,{_HEIGHT}bp}},margin={_MARGIN}bp,headsep=14bp]{{geometry}}"
+    yield "\\begin{document}"
+    if report.panels:
+        yield from _on_its_own_pages(report)
+    else:
+        yield from _opening(report)
+        for section in sections:
+            yield from section.lines()
+        yield from (f"{latex(note)}\n" for note in report.foot)
     if report.chapters:
-        chapters = list(enumerate(report.chapters, start=1))
-        yield "\\subsection*{Contents}\n\\begin{enumerate}\\small\\setlength{\\itemsep}{-3pt}"
-        yield from (f"\\item {latex(chapter.title)}\\pageof{{table-{k}}}" for k, chapter in chapters)
-        yield "\\end{enumerate}\n\\clearpage\\pagestyle{myheadings}"
-        for k, chapter in chapters:
-            heading = f"\\markright{{{k}. {latex(chapter.title)}}}\\thispagestyle{{plain}}"
-            yield from (f"\\clearpage\\label{{table-{k}}}{heading}", *_body(chapter, table_widths, f"{k}. "))
+        yield from _chapters(report)
+    yield "\\end{document}"
 
 
-def _table(section: Section, table_widths: list[float]) -> Iterator[str]:
-    cells = section.cells(str, "\\rlap{{{}}}")
-    (header,), *blocks = cells
+def fragment(report: Report) -> Iterator[str]:
+    """Yield a published table, or the book's tables in turn, for another document to `\\input`."""
+    yield "% For \\input. It needs no package, and uses booktabs' rules if that is loaded."
+    yield "\\par\\begingroup"
+    yield _RULES
+    if report.chapters:
+        yield from _opening(report)
+        yield from (f"{latex(note)}\n" for note in report.foot)
+    for table in report.chapters or [report]:
+        yield "\\addvspace{2\\bigskipamount}"
+        yield from latex_panels.table(table, _ARTICLE_PAGE)
+    yield "\\endgroup\\addvspace{2\\bigskipamount}"
 
-    def widest(k: int) -> str:
-        shapes = {re.sub(r"\d", "0", row[k].text) for block in blocks for row in block}
+
+def _opening(report: Report) -> Iterator[str]:
+    yield f"\\section*{{\\raggedright {latex(report.title)}}}"
+    yield from (f"{latex(line)}\n" for line in report.lines)
+
+
+def _chapters(book: Report) -> Iterator[str]:
+    """Yield the contents, and then each table from a new page."""
+    chapters = list(enumerate(book.chapters, start=1))
+    # A page number is left out, and not shown as ??, until a second run knows it.
+    yield "\\newcommand{\\pageof}[1]{\\ifcsname r@#1\\endcsname\\dotfill\\pageref{#1}\\fi}"
+    yield "\\subsection*{Contents}\n\\begin{enumerate}\\setlength{\\itemsep}{-2pt}"
+    yield from (f"\\item {latex(chapter.title)}\\pageof{{table-{k}}}" for k, chapter in chapters)
+    yield "\\end{enumerate}\n\\clearpage"
+    for k, chapter in chapters:
+        yield f"\\clearpage\\label{{table-{k}}}"
+        yield from _on_its_own_pages(chapter, f"{k}. ")
+
+
+def _on_its_own_pages(table: Report, number: str = "") -> Iterator[str]:
+    """Yield a published table, with its title at the head of every page after the first."""
+    head = (
+        latex(table.title) if len(table.title) <= _LONGEST_HEAD else latex(f"{table.title:.{_LONGEST_HEAD}}…")
+    )
+    yield f"\\pagestyle{{myheadings}}\\markright{{{number}{head}}}\\thispagestyle{{plain}}"
+    yield from latex_panels.table(table, _OUR_PAGE, number)
+
+
+class _SetSection:
+    """A section as a `longtable`. It is measured first, because the page's width depends on it."""
+
+    def __init__(self, section: Section) -> None:
+        self.section = section
+        cells = section.cells(lambda text: text, "\\rlap{{{}}}")
+        (self.header,), *self.blocks = cells
+        normal_width = sum(_CHARACTER * size + _GAP for size in widths(cells)) + _CAPITALS
+        self.small = normal_width > _WIDTH - 2 * _MARGIN
+        self.width = _SMALL * normal_width if self.small else normal_width
+
+    def lines(self) -> Iterator[str]:
+        """Yield the table."""
+        count, labels = len(self.header), self.section.labels
+        yield (
+            "{\\footnotesize\\setlength{\\tabcolsep}{4pt}" if self.small else "{\\setlength{\\tabcolsep}{5pt}"
+        )
+        yield f"\\begin{{longtable}}[l]{{{'l' * labels}{'r' * (count - labels)}}}"
+        # An unprinted row of the widest cells lines the header up on the first run of LaTeX.
+        yield " & ".join(map(self._widest, range(count))) + " \\kill"
+        if self.section.caption:
+            yield f"\\multicolumn{{{count}}}{{l}}{{\\rlap{{\\textbf{{{latex(self.section.caption)}}}}}}} \\\\"
+        yield f"\\toprule\n{_row(self.header)} \\\\\n\\midrule\n\\endhead"
+        # A starred row forbids a page break after it, so neither a short block nor a short table is split.
+        blocks = [
+            (" \\\\*\n" if len(rows) <= _SHORT else " \\\\\n").join(map(_row, rows)) for rows in self.blocks
+        ]
+        is_short = sum(map(len, self.blocks)) <= _SHORT
+        yield (" \\\\*[4pt]\n" if is_short else " \\\\ \\addlinespace\n").join(blocks)
+        yield "\\\\* \\bottomrule\n\\end{longtable}}"
+
+    def _widest(self, column: int) -> str:
+        """Return a stack of the column's longest cells. Several are taken, since letters differ in width."""
+        shapes = {re.sub(r"\d", "0", row[column].text) for block in self.blocks for row in block}
         longest = sorted(shapes, key=lambda shape: (len(shape), shape))[-8:]
         return "\\shortstack{" + "\\\\".join(map(latex, longest)) + "}"
 
-    def line(row: list[Marked]) -> str:
-        return " & ".join(latex(text) + mark for text, mark in row)
 
-    # A character takes about 5 pt, and a gap 10 pt; in small type, 0.85 of that.
-    width = sum(5 * size + 10 for size in widths(cells)) + _CAPITALS
-    small, count = width > _WIDTH - _MARGINS, len(header)
-    table_widths.append(0.85 * width if small else width)
-    yield "{\\footnotesize\\setlength{\\tabcolsep}{4pt}" if small else "{\\setlength{\\tabcolsep}{5pt}"
-    yield f"\\begin{{longtable}}[l]{{{'l' * section.labels}{'r' * (count - section.labels)}}}"
-    # An unprinted row of the widest cells lines the header up on the first run of LaTeX.
-    yield " & ".join(map(widest, range(count))) + " \\kill"
-    if section.caption:
-        yield f"\\multicolumn{{{count}}}{{l}}{{\\rlap{{\\textbf{{{latex(section.caption)}}}}}}} \\\\"
-    yield f"\\toprule\n{line(header)} \\\\\n\\midrule\n\\endhead"
-    # A starred row forbids a page break after it, so a short block is never split.
-    rows = ((" \\\\*\n" if len(block) <= _SHORT else " \\\\\n").join(map(line, block)) for block in blocks)
-    together = sum(map(len, blocks)) <= _SHORT
-    yield (" \\\\*[4pt]\n" if together else " \\\\ \\addlinespace\n").join(rows)
-    yield "\\\\* \\bottomrule\n\\end{longtable}}"
+def _row(row: list[Marked]) -> str:
+    return " & ".join(latex(text) + mark for text, mark in row)

@@ -41,6 +41,11 @@ def as_csv(report: Report) -> Iterator[str]:
         yield "\n".join(chain.from_iterable(zip(*tables, strict=True)))
 
 
+def as_grid(report: Report) -> Iterator[str]:
+    """Yield a published table as CSV whose rows and columns are those of the page."""
+    return (",".join(map(_field, row)) for row in report.grid)
+
+
 def _numerals(values: Array) -> list[str]:
     """Writing a float is slow, so each distinct one is written once."""
     distinct, index = np.unique(values, return_inverse=True)

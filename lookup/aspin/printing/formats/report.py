@@ -6,8 +6,9 @@ from itertools import chain, repeat
 from typing import Any, NamedTuple, TypeAlias
 
 from aspin.core.numerics.arrays import Array
+from aspin.printing.formats.panel import Panel
 
-_UNRELIABLE = "*"
+UNRELIABLE = "*"
 _CHUNK = 50_000
 
 
@@ -20,12 +21,12 @@ class Marked(NamedTuple):
 
 def mark(text: str, reliable: bool) -> Marked:
     """A cell, with the footnote's sign unless it is `reliable`."""
-    return Marked(text, "" if reliable else _UNRELIABLE)
+    return Marked(text, "" if reliable else UNRELIABLE)
 
 
 def footnote(caution: str) -> list[str]:
     """The note that explains the sign, if there is a `caution`."""
-    return [f"{_UNRELIABLE} Unreliable: {caution}."] if caution else []
+    return [f"{UNRELIABLE} Unreliable: {caution}."] if caution else []
 
 
 Row: TypeAlias = Sequence[str | Marked]
@@ -67,6 +68,17 @@ class Report:
     details: dict[str, Any] = field(default_factory=dict)
     # The reports that follow this one in a book, which lists them as its contents.
     chapters: Sequence["Report"] = ()
+    # A published table has panels in place of sections, and these three besides. They say how to use an
+    # entry, name the printed table that this one corresponds to, and give CSV's rows in the page's layout.
+    panels: Sequence[Panel] = ()
+    usage: str = ""
+    source: str = ""
+    grid: Iterable[Sequence[Any]] = ()
+
+    @property
+    def foot(self) -> list[str]:
+        """Everything that a reader finds beneath the tables, in order."""
+        return [text for text in (self.usage, *self.notes, self.source) if text]
 
 
 @dataclass(frozen=True)

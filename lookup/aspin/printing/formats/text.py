@@ -1,42 +1,100 @@
-"""A report as plain text, in aligned columns."""
+"""A report as plain text, in aligned columns, for a terminal."""
 
 import textwrap
 from collections.abc import Iterator
 from itertools import chain
 
 from aspin.printing.formats import escaping
-from aspin.printing.formats.report import Report, widths
+from aspin.printing.formats.mathematics import numerals_as_text
+from aspin.printing.formats.panel import Column, Panel, cut_to_fit, split_at_units
+from aspin.printing.formats.report import UNRELIABLE, Report, Section, widths
 
+# Sentences are wrapped at this many characters.
 _LINE = 100
+# A panel that is wider than this is cut in two. The widest table of critical values in the book just fits.
+_WIDEST_PANEL = 105
+# Windows' terminal opens this wide, and a rule that wraps is worse than one that stops short.
+_LONGEST_RULE = 120
+# Between two columns there is a place for the footnote's sign, and then a space.
+_GAP = 2
 
 
 def lines(report: Report) -> Iterator[str]:
-    """The report, and then its chapters."""
+    """Yield the report, and then its chapters."""
     yield escaping.plain(report.title)
     yield from map(_filled, report.lines)
     for section in report.sections:
-        blocks = section.cells(escaping.plain)
-        sizes = widths(blocks)
-        template = " ".join(
-            f"{{:{'<' if k < section.labels else '>'}{w}}}{{:1}}" for k, w in enumerate(sizes)
-        )
-        yield ""
-        if section.caption:
-            yield escaping.plain(section.caption)
-        for k, block in enumerate(blocks):
-            if k:
-                yield "" if k > 1 else "-" * min(sum(sizes) + 2 * len(sizes) - 2, 120)
-            yield from (template.format(*chain(*row)).rstrip() for row in block)
-    yield from (f"\n{_filled(note)}" for note in report.notes)
+        yield from _section(section)
+    for panel in cut_to_fit(report.panels, _WIDEST_PANEL + _GAP, lambda column: _width(column) + _GAP):
+        yield from _panel(panel)
+    yield from (f"\n{_filled(note)}" for note in report.foot)
     if report.chapters:
         yield "\nContents"
-        yield from (
-            f"{k:3}. {escaping.plain(chapter.title)}" for k, chapter in enumerate(report.chapters, start=1)
-        )
-    for k, chapter in enumerate(report.chapters, start=1):
+    for number, chapter in enumerate(report.chapters, start=1):
+        yield f"{number:3}. {escaping.plain(chapter.title)}"
+    for number, chapter in enumerate(report.chapters, start=1):
         title, *rest = lines(chapter)
-        yield from (f"\n\n{k}. {title}", *rest)
+        yield f"\n\n{number}. {title}"
+        yield from rest
 
 
 def _filled(text: str) -> str:
     return textwrap.fill(escaping.plain(text), _LINE, break_on_hyphens=False, break_long_words=False)
+
+
+def _section(section: Section) -> Iterator[str]:
+    blocks = section.cells(escaping.plain)
+    sizes = widths(blocks)
+    # The template has two fields for each cell: its text, and its sign.
+    template = " ".join(f"{{:{'<' if k < section.labels else '>'}{w}}}{{:1}}" for k, w in enumerate(sizes))
+    rule = "-" * min(sum(sizes) + _GAP * (len(sizes) - 1), _LONGEST_RULE)
+    yield ""
+    if section.caption:
+        yield escaping.plain(section.caption)
+    # The header is the first block. A rule follows it, and a blank line separates the others.
+    for k, block in enumerate(blocks):
+        if k > 0:
+            yield rule if k == 1 else ""
+        yield from (template.format(*chain(*row)).rstrip() for row in block)
+
+
+def _panel(panel: Panel) -> Iterator[str]:
+    stub = sum(_width(column) + _GAP for column in panel.stub)
+    body = sum(_width(column) + _GAP for column in panel.body) - _GAP
+    yield ""
+    if panel.caption:
+        yield panel.caption
+    if panel.spanner:
+        yield " " * stub + panel.spanner.center(body).rstrip()
+        yield " " * stub + "-" * body
+    yield (" " * _GAP).join(map(_head, panel.columns)).rstrip()
+    yield "-" * (stub + body)
+    rows = (" ".join(row).rstrip() for row in zip(*map(_cells, panel.columns), strict=True))
+    yield "\n\n".join("\n".join(block) for block in panel.blocks(rows, str))
+
+
+def _length(numeral: str) -> int:
+    return len(numerals_as_text(numeral))
+
+
+def _width(column: Column) -> int:
+    return int(max(sum(column.parts(_length)), len(column.head)))
+
+
+def _head(column: Column) -> str:
+    """Return the head: over the units of a ragged column, as far as there is room, and else flush right."""
+    after = int(column.parts(_length)[1]) if column.ragged else 0
+    return column.head.rjust(_width(column) - after).ljust(_width(column))
+
+
+def _cells(column: Column) -> list[str]:
+    """Return a column's cells with their units in line, each as wide as the column and its sign."""
+    width = _width(column)
+    cells = column.written(numerals_as_text, str)
+    if not column.ragged:
+        aligned = [cell.rjust(width) for cell in cells]
+    else:
+        units = width - int(column.parts(_length)[1])
+        indents = (units - len(split_at_units(cell)[0]) for cell in column.cells)
+        aligned = [" " * indent + cell for indent, cell in zip(indents, cells, strict=True)]
+    return [cell.ljust(width + 1) for cell in column.signed(aligned, UNRELIABLE)]

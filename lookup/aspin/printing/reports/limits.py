@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 from aspin.printing.formats.figures import label, limits, percent, resolved
+from aspin.printing.formats.mathematics import typeset
 from aspin.printing.formats.report import Report, footnote, mark
 
 _NEGATIVE = (
@@ -19,7 +20,7 @@ def of_mean_squares(
     low, high = limits(record["low"], record["high"], record["estimate"], 5)
     interval = "".join(mark(f"{low} to {high}", not caution))
     return Report(
-        f"Variance component (σ₁² − σ₂²)/{label(record['divisor'])}",
+        typeset(f"Variance component $(σ₁² − σ₂²)/{label(record['divisor'])}$"),
         [f"estimate: {estimate}", f"{percent(confidence)} interval, two-sided ({method}): {interval}"],
         [],
         [{**record, "confidence": confidence, "method": method, "reliable": not caution}],

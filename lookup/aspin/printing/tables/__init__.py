@@ -1,1 +1,6 @@
-"""The tables as they were published, and the book of them all."""
+"""The tables as they were published, and the book of them all.
+
+`catalogue` is the way in: it checks the arguments, and finds the table of that name. `critical_values`,
+`banerjee` and `limits` each lay out one kind of table as a report, which the formats then write. They take
+their numbers as `cells`, turn them into numerals with `rounding`, and name their originals from `sources`.
+"""

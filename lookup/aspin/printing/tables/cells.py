@@ -1,82 +1,148 @@
-"""The cells of a printed table, and how many of their decimals can be trusted."""
+"""The numbers of a table, as arrays, with a bound on the error of each.
 
-import math
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
-from typing import NamedTuple, Self, TypeVar
+A cell comes from the first of three places that will do:
 
-from aspin.printing.formats.figures import label
-from aspin.printing.formats.report import Marked, footnote, mark
+1. the classical grids of the table files, which hold mpmath's values on the published axes;
+2. the lookup, which gives a whole table in one call, but for Behrens–Fisher is good only to 1e-6;
+3. direct computation, which takes fifty times as long.
+
+A printed cell needs the third only if the lookup's error could change its last digit. That is Ziv's
+strategy for correct rounding. Records keep their full precision, and are computed only when they are read.
+"""
+
+import posixpath
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, Generic, TypeVar
+
+import numpy as np
+
+from aspin.core.means import methods
+from aspin.core.means.sides import Alternative, sides_of
+from aspin.core.means.tabulated.method import Tabulated
+from aspin.core.means.variances import Variances
+from aspin.core.numerics.arrays import Array, Values, blockwise
+from aspin.core.store import Table, current_folder
 
 Item = TypeVar("Item")
 # Seconds before progress is shown.
 PATIENCE = 3
+# Direct computation advances the progress bar after this many cells, which take about a third of a second.
+_CELLS_AT_ONCE = 1000
 
 
 @dataclass(frozen=True)
-class Request:
-    """What the user asked of a table. Whatever is left out is as it was published."""
+class Cells:
+    """Arrays of one shape, which describe each cell of a table."""
 
-    alpha: float = 0.05
-    nu1: tuple[float, ...] = ()
-    nu2: tuple[float, ...] = ()
-    digits: int | None = None
-
-
-class Cell(NamedTuple):
-    """A value, a bound on its absolute error, and whether the method holds its level there."""
-
-    value: float
-    error: float
-    reliable: bool = True
-
-    @property
-    def decimals(self) -> int:
-        """How many decimals the error leaves."""
-        return math.floor(-math.log10(2 * self.error)) if math.isfinite(self.value) else -1
+    value: Array
+    # A bound on the absolute error of the best value that can be had. It limits the digits that are printed.
+    error: Array
+    # Whether the method holds its level there.
+    reliable: Array
+    # How far `value` may still be from that best value. It is zero once there is nothing better to be had.
+    slack: Values = 0.0
 
 
-@dataclass(frozen=True)
-class Rounding:
-    """The number of decimals for a whole table, and a note if that is fewer than were asked for."""
+class CriticalValues:
+    """One method's critical values, in an array whose axes are ν₂, ν₁ and the share c.
 
-    decimals: int
-    notes: tuple[str, ...]
-    # If given, a cell keeps only as many decimals as fit in this many digits.
-    figures: int | None = None
+    `stored` has a classical grid's positive values, and NaN for every cell that no grid holds.
+    """
 
-    @classmethod
-    def of(cls, cells: Iterable[Cell], request: Request, usual: int, figures: int | None = None) -> Self:
-        """As many decimals as were asked for, or as every cell supports.
+    def __init__(
+        self,
+        name: str,
+        alpha: float,
+        alternative: Alternative,
+        axes: Sequence[Sequence[float] | Array],
+        stored: Values = np.nan,
+    ) -> None:
+        method = self._method = methods.find(name)
+        sides = sides_of(alternative)
+        self._tail, side = sides.fold(np.float64(alpha))
+        self._sign = int(sides.sign * side)
+        self._points = np.meshgrid(*(np.asarray(axis, dtype=float) for axis in axes), indexing="ij")
 
-        If none were asked for, `figures` makes large entries give theirs up, so that a table fits a page.
-        """
-        if figures and request.digits is None:
-            return cls(usual, (), figures)
-        wanted = usual if request.digits is None else request.digits
-        decimals = min([wanted, *(cell.decimals for cell in cells if cell.decimals >= 0)])
-        note = f"The data support {decimals} decimals here, not {wanted}."
-        return cls(decimals, (note,) if decimals < wanted else ())
+        size = np.array(np.broadcast_to(stored, self._points[0].shape))
+        absent = np.isnan(size)
+        size[absent] = self._sizes(method.quantile, np.flatnonzero(absent))
+        # A divergent series can have the wrong sign, and is then no critical value at all.
+        size[size < 0] = np.nan
 
-    def __call__(self, cell: Cell) -> Marked:
-        if cell.decimals >= 0:
-            room = self.figures - len(str(int(abs(cell.value)))) if self.figures else self.decimals
-            text = f"{cell.value:z.{min(max(room, 0), self.decimals, cell.decimals)}f}"
-        elif math.isfinite(cell.value):
-            # Not even the units are certain, so give the significant digits that are.
-            text = f"{cell.value:.{max(0, math.floor(math.log10(abs(cell.value) + 1)) + cell.decimals - 1)}e}"
-        else:
-            text = label(cell.value)
-        return mark(text, cell.reliable)
+        # Whether a method holds its level depends on the degrees of freedom, but not on c.
+        reliable = ~np.isnan(size)
+        if method.caution:
+            half = np.float64(0.5)
+            for i, j in progress(list(np.ndindex(size.shape[:2]))):
+                design = np.float64(axes[1][j]), np.float64(axes[0][i])
+                reliable[i, j] &= not method.unreliable(self._tail, Variances(design, (half, half)))
+
+        # An interpolated table records the error that its build allowed. Other methods compute directly.
+        lookup_error = 0.0
+        if isinstance(method, Tabulated):
+            lookup_error = current_folder()[name].attributes.get("peak_error_limit", 1.0)
+        precision = np.where(absent, method.precision, method.stored_precision)
+        slack = np.where(absent, lookup_error * size, 0)
+        self.looked_up = Cells(self._sign * size, precision * np.maximum(size, 1), reliable, slack)
+
+    def refined(self, wanted: Array | bool = True) -> Cells:
+        """Return the cells, with each of the `wanted` ones as precise as it can be made."""
+        value, slack = self.looked_up.value.copy(), np.array(self.looked_up.slack)
+        index = np.flatnonzero(wanted & (slack > 0))
+        for part in progress([index[k : k + _CELLS_AT_ONCE] for k in range(0, index.size, _CELLS_AT_ONCE)]):
+            value.flat[part] = self._sign * self._sizes(self._method.precise_quantile, part)
+        slack.flat[index] = 0
+        return replace(self.looked_up, value=value, slack=slack)
+
+    @cached_property
+    def precise(self) -> Cells:
+        """Every cell at full precision."""
+        return self.refined()
+
+    def _sizes(self, quantile: Callable[[Values, Variances], Values], index: Array) -> Values:
+        """Return the unsigned critical values of the cells with these flat indices."""
+
+        def kernel(nu2: Values, nu1: Values, c: Values) -> Values:
+            return quantile(self._tail, Variances((nu1, nu2), (c, 1 - c)))
+
+        # At a one-sided level of ½ the critical value is zero.
+        if not self._sign or not index.size:
+            return 0.0
+        return blockwise(kernel, *(axis.flat[index] for axis in self._points))
 
 
-def footnotes(cells: Iterable[Cell], caution: str) -> list[str]:
-    """The explanation of the mark, if any cell bears it."""
-    return [] if all(cell.reliable for cell in cells) else footnote(caution)
+def from_grid(table: Table, key: str, **wanted: Sequence[float]) -> Array:
+    """Return a classical grid's values on the `wanted` axes, and NaN where it has none."""
+    grid = table[key]
+    places, present = [], []
+    for axis in table.dimensions[key]:
+        matches = np.equal.outer(wanted[axis], table[f"{posixpath.dirname(key)}/{axis}"])
+        places.append(matches.argmax(axis=1))
+        present.append(matches.any(axis=1))
+    on_every_axis = np.logical_and.reduce(np.meshgrid(*present, indexing="ij"))
+    return np.where(on_every_axis, grid[np.ix_(*places)], np.nan)
+
+
+class Deferred(Generic[Item]):
+    """Records or rows that are computed only when a format reads them."""
+
+    def __init__(self, compute: Callable[[], Iterable[Item]]) -> None:
+        self._compute = compute
+
+    def __iter__(self) -> Iterator[Item]:
+        return iter(self._compute())
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # A local function cannot be pickled, but what it returns can.
+        return list, (list(self),)
 
 
 def progress(items: Sequence[Item]) -> Iterable[Item]:
-    """The items, with a bar on stderr if they take more than a few seconds."""
+    """Return the items, with a bar on standard error if they take more than a few seconds."""
+    if len(items) < 2:
+        return items
     from tqdm import tqdm
 
     return tqdm(items, desc="computing", delay=PATIENCE, leave=False, mininterval=1)

@@ -1,181 +1,187 @@
-"""The tables of critical values, laid out as they were published."""
+"""The tables of critical values for comparing two means, laid out as they were published.
 
-import math
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+Each has a block for every ν₂, a row in it for every ν₁, and a column for every value of c or θ.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from itertools import product
+from typing import Any
 
 import numpy as np
 
 from aspin.core.means import methods
 from aspin.core.means.sides import Alternative, sides_of
-from aspin.core.means.variances import Variances
+from aspin.core.numerics.arrays import Values
 from aspin.core.store import classical, current_folder
-from aspin.printing.formats.figures import label, percent, sidedness
-from aspin.printing.formats.report import Report, Row, Section
-from aspin.printing.tables.cells import Cell, Request, Rounding, footnotes, progress
+from aspin.printing.formats.figures import label, percent
+from aspin.printing.formats.mathematics import typeset
+from aspin.printing.formats.panel import Column, Panel
+from aspin.printing.formats.report import Report, footnote
+from aspin.printing.tables import grids, sources
+from aspin.printing.tables.cells import CriticalValues, Deferred, from_grid
+from aspin.printing.tables.request import BY_ANGLE, BY_SHARE, Request, ShareAxis
+from aspin.printing.tables.rounding import Rounding
 
-_USAGE = "A difference of means is significant when it exceeds the entry times √(s₁²/n₁ + s₂²/n₂); ν = n − 1."
-
-
-@dataclass(frozen=True)
-class Columns:
-    """The quantity that runs across a table."""
-
-    field: str
-    values: Sequence[float]
-    heading: Callable[[float], str]
-    share: Callable[[float], float]
-    meaning: str
-
-
-BY_SHARE = Columns(
-    "c",
-    classical.SHARES,
-    "{:.1f}".format,
-    float,
-    "Across: c = λ₁s₁²/(λ₁s₁² + λ₂s₂²), where λ = 1/n for means.",
-)
-BY_ANGLE = Columns(
-    "theta",
-    classical.ANGLES,
-    "{:g}°".format,
-    lambda theta: math.sin(math.radians(theta)) ** 2,
-    "Across: θ, where tan θ = (s₁/√n₁)/(s₂/√n₂).",
-)
+_SIDES = {"two-sided": "two-sided", "greater": "one-sided", "less": "one-sided (less)"}
+_SIGNIFICANT = {
+    "two-sided": "Two means differ significantly if their difference, without its sign, exceeds",
+    "greater": "The first mean is significantly the greater if the first minus the second exceeds",
+    "less": "The first mean is significantly the less if the first minus the second is below",
+}
 
 
-def computed_cell(
-    name: str,
-    alternative: Alternative,
-    alpha: float,
-    nu1: float,
-    nu2: float,
-    c: float,
-    stored: float | None = None,
-) -> Cell:
-    """The critical value: the `stored` one if there is one."""
-    method, (tail, sign) = methods.find(name), sides_of(alternative).fold(np.float64(alpha))
-    variances = Variances((np.float64(nu1), np.float64(nu2)), (np.float64(c), np.float64(1 - c)))
-    if stored is None:
-        value, precision = float(sign and sign * method.precise_quantile(tail, variances)), method.precision
-    else:
-        value, precision = stored, method.stored_precision
-    if value * sign < 0:
-        return Cell(math.nan, math.nan, reliable=False)
-    return Cell(value, precision * max(abs(value), 1), not method.unreliable(tail, variances))
+def title_of(subject: str, alpha: float, alternative: Alternative) -> str:
+    """Return a title that gives the quantity, the level and the sides."""
+    return typeset(f"{subject}: {percent(alpha)} points, {_SIDES[alternative]}")
+
+
+def usage_of(alternative: Alternative, more: str = "") -> str:
+    """Return the note on how to use a critical value, with any `more` of our own words at its end."""
+    return typeset(
+        f"{_SIGNIFICANT[alternative]} the entry times $√(s₁²/n₁ + s₂²/n₂)$. "
+        f"Each sample has size $n$, variance $s²$, and $ν = n − 1$ degrees of freedom.{more}"
+    )
+
+
+def once_a_block(values: Sequence[float], rows: int) -> list[str]:
+    """Return a stub that gives each value in the first of `rows` rows, and leaves the others blank."""
+    return [cell for value in values for cell in [label(value), *[""] * (rows - 1)]]
 
 
 @dataclass(frozen=True)
 class CriticalValueTable:
-    """A table in blocks of ν₂, with a row for each ν₁."""
+    """A table as it was published. Calling it with a request gives its report."""
 
-    title: str
+    subject: str
     method: str
+    # The name of its classical grid in the method's file, if it has one.
     grid: str | None
-    dfs: Callable[[float], Sequence[float]]
-    columns: Columns
+    # The degrees of freedom at a level that was never printed.
+    dfs: Sequence[float]
+    axis: ShareAxis
     decimals: int
     alternative: Alternative = "two-sided"
+    # Its printed levels, by their one tail; or, if it has none, a sentence on where its rule is from.
+    originals: Mapping[float, sources.Original] = field(default_factory=dict)
+    origin: str = ""
 
     def __call__(self, request: Request) -> Report:
-        alpha, columns = request.alpha, self.columns
-        nu1s, nu2s = request.nu1 or self.dfs(alpha), request.nu2 or self.dfs(alpha)
-        cells = {}
-        for nu2, nu1, x in progress(list(product(nu2s, nu1s, columns.values))):
-            stored = None
-            if self.grid:
-                labels = {"alpha": alpha, "nu2": nu2, "nu1": nu1, columns.field: x}
-                stored = current_folder()[self.method].cell(f"classical/{self.grid}/critical_value", **labels)
-            cells[nu2, nu1, x] = computed_cell(
-                self.method, self.alternative, alpha, nu1, nu2, columns.share(x), stored
-            )
+        alpha, axis = request.alpha, request.axis or self.axis
+        alternative = request.alternative or self.alternative
+        tail = alpha / sides_of(alternative).tails
+        nu1s, nu2s = request.nu1 or self._usual_dfs(tail), request.nu2 or self._usual_dfs(tail)
 
-        rounded = Rounding.of(cells.values(), request, self.decimals)
-        blocks: list[list[Row]] = [
-            [
-                ["" if k else label(nu2), label(nu1), *(rounded(cells[nu2, nu1, x]) for x in columns.values)]
-                for k, nu1 in enumerate(nu1s)
-            ]
-            for nu2 in nu2s
-        ]
-        common = {"method": self.method, "alpha": alpha, "alternative": self.alternative}
-        return Report(
-            f"{self.title}: {percent(alpha)} points, {sidedness(self.alternative).partition(' ')[0]}",
-            [columns.meaning, _USAGE],
-            [Section(["ν₂", "ν₁", *map(columns.heading, columns.values)], blocks, labels=2)],
-            [
-                common
-                | {"nu1": nu1, "nu2": nu2, columns.field: x, "critical_value": value, "reliable": reliable}
-                for (nu2, nu1, x), (value, _, reliable) in cells.items()
+        stored = self._stored(tail, nu2s, nu1s, axis)
+        values = CriticalValues(self.method, alpha, alternative, (nu2s, nu1s, axis.shares), stored)
+        rounding = Rounding.to_decimals(
+            values.looked_up, self.decimals if request.digits is None else request.digits
+        )
+        cells = values.refined(rounding.in_doubt(values.looked_up))
+
+        across = len(axis.values)
+        numerals, marked = rounding.numerals(cells).reshape(-1, across), ~cells.reliable.reshape(-1, across)
+        panel = Panel(
+            stub=[
+                Column(typeset("$ν₂$"), once_a_block(nu2s, len(nu1s))),
+                Column(typeset("$ν₁$"), [label(nu1) for nu1 in nu1s] * len(nu2s)),
             ],
-            [*footnotes(cells.values(), methods.METHODS[self.method].caution), *rounded.notes],
+            spanner=typeset(f"${axis.symbol}$"),
+            body=list(map(Column, axis.numerals, numerals.T.tolist(), marked.T.tolist())),
+            block=len(nu1s),
         )
 
+        def records() -> Iterator[dict[str, Any]]:
+            common = {"method": self.method, "alpha": alpha, "alternative": alternative}
+            found = values.precise.value.ravel().tolist(), cells.reliable.ravel().tolist()
+            for (nu2, nu1, x), value, reliable in zip(product(nu2s, nu1s, axis.values), *found, strict=True):
+                place = {"nu1": nu1, "nu2": nu2, axis.field: x}
+                yield common | place | {"critical_value": value, "reliable": reliable}
 
-aspin = CriticalValueTable(
+        def grid() -> Iterator[Sequence[Any]]:
+            heads = [f"{axis.field}={label(x)}" for x in axis.values]
+            return grids.rows({"nu2": nu2s, "nu1": nu1s}, heads, values.precise.value, cells.reliable)
+
+        if self.originals:
+            source = sources.compared_with(self.originals, tail, nu1s, nu2s, axis)
+        else:
+            source = sources.ours(self.origin)
+        caution = methods.METHODS[self.method].caution if marked.any() else ""
+        return Report(
+            title_of(self.subject, alpha, alternative),
+            [typeset(axis.definition)],
+            [],
+            Deferred(records),
+            [*map(typeset, footnote(caution)), *rounding.notes],
+            panels=[panel],
+            usage=usage_of(alternative),
+            source=typeset(source),
+            grid=Deferred(grid),
+        )
+
+    def _usual_dfs(self, tail: float) -> Sequence[float]:
+        return self.originals[tail].nu1 if tail in self.originals else self.dfs
+
+    def _stored(self, tail: float, nu2s: Sequence[float], nu1s: Sequence[float], axis: ShareAxis) -> Values:
+        """Return the cells that the classical grid holds, and NaN for the others."""
+        if self.grid is None or axis.field != self.axis.field or tail >= 0.5:
+            return np.nan
+        # The grid's levels have the sides of the published table, whatever was asked for.
+        level = tail * sides_of(self.alternative).tails
+        wanted = {"alpha": [level], "nu2": nu2s, "nu1": nu1s, axis.field: axis.values}
+        table = current_folder()[self.method]
+        return np.asarray(from_grid(table, f"classical/{self.grid}/critical_value", **wanted)[0])
+
+
+class _AspinsTable(CriticalValueTable):
+    """Aspin's table, whose least degrees of freedom rise as the level falls, since the series needs more."""
+
+    def _usual_dfs(self, tail: float) -> Sequence[float]:
+        return classical.ASPIN_DF.get(tail, classical.ASPIN_DF[0.05 if tail > 0.025 else 0.01])
+
+
+aspin = _AspinsTable(
     "Aspin's table of Welch's series",
     "welch-aspin",
-    "aspin",
-    lambda alpha: classical.ASPIN_DF.get(alpha, classical.ASPIN_DF[0.05 if alpha > 0.025 else 0.01]),
-    BY_SHARE,
+    grid="aspin",
+    dfs=(),
+    axis=BY_SHARE,
     decimals=2,
     alternative="greater",
+    originals=sources.ASPIN,
 )
 sukhatme = CriticalValueTable(
     "Sukhatme's table of the Behrens–Fisher test",
     "behrens-fisher",
-    "sukhatme",
-    lambda _: classical.SUKHATME_DF,
-    BY_ANGLE,
-    3,
+    grid="sukhatme",
+    dfs=classical.SUKHATME_DF,
+    axis=BY_ANGLE,
+    decimals=3,
+    originals=sources.SUKHATME,
 )
 fisher_healy = CriticalValueTable(
     "Fisher and Healy's table of the Behrens–Fisher test",
     "behrens-fisher",
-    "fisher_healy",
-    lambda _: classical.FISHER_HEALY_DF,
-    BY_ANGLE,
+    grid="fisher_healy",
+    dfs=classical.FISHER_HEALY_DF,
+    axis=BY_ANGLE,
     decimals=3,
+    originals=sources.FISHER_HEALY,
 )
 calibrated = CriticalValueTable(
-    "The calibrated table", "calibrated", "calibrated", lambda _: classical.CALIBRATED_DF, BY_SHARE, 3
+    "Calibrated critical values for two means",
+    "calibrated",
+    grid="calibrated",
+    dfs=classical.CALIBRATED_DF,
+    axis=BY_SHARE,
+    decimals=3,
+    origin="The rule is Banerjee's (1961), shortened as far as it still holds its level.",
 )
 
 
-def banerjee(request: Request) -> Report:
-    """Banerjee's (1961) comparison of three solutions: his Table 2, or at 1% his Table 3."""
-    alpha, names = request.alpha, ("welch-aspin", "behrens-fisher", "banerjee")
-    usual_nu1, usual_nu2 = ((12, math.inf), (12,)) if alpha == 0.01 else ((8, 12, math.inf), (8,))
-    pairs = list(product(request.nu2 or usual_nu2, request.nu1 or usual_nu1))
-    rows = {
-        (nu2, nu1, c): [computed_cell(name, "two-sided", alpha, nu1, nu2, c) for name in names]
-        for (nu2, nu1), c in progress(list(product(pairs, classical.SHARES)))
-    }
-    for row in rows.values():
-        row += [
-            Cell(row[2].value - other.value, row[2].error + other.error, other.reliable) for other in row[:2]
-        ]
-
-    cells = [cell for row in rows.values() for cell in row]
-    rounded = Rounding.of(cells, request, 2)
-    blocks: list[list[Row]] = [
-        [
-            [*(("", "") if c else (label(nu2), label(nu1))), f"{c:.1f}", *map(rounded, rows[nu2, nu1, c])]
-            for c in classical.SHARES
-        ]
-        for nu2, nu1 in pairs
-    ]
-    header = ["ν₂", "ν₁", "c", "(1) Welch", "(2) Behrens–Fisher", "(3) Banerjee", "(3) − (1)", "(3) − (2)"]
-    return Report(
-        f"Banerjee's comparison of three solutions: {percent(alpha)} points, two-sided",
-        [BY_SHARE.meaning.replace("Across", "Down"), _USAGE],
-        [Section(header, blocks, labels=3)],
-        [
-            {"method": name, "alpha": alpha, "alternative": "two-sided", "nu1": nu1, "nu2": nu2, "c": c}
-            | {"critical_value": cell.value, "reliable": cell.reliable}
-            for (nu2, nu1, c), row in rows.items()
-            for name, cell in zip(names, row, strict=False)
-        ],
-        [*footnotes(cells, methods.METHODS[names[0]].caution), *rounded.notes],
+def of_method(name: str) -> CriticalValueTable:
+    """Return the table of a method that never had one. It is laid out as the calibrated table is."""
+    origin = f"The entries are those of the method '{name}'."
+    return CriticalValueTable(
+        f"Critical values of {name}", name, None, calibrated.dfs, BY_SHARE, calibrated.decimals, origin=origin
     )
