@@ -95,8 +95,13 @@ def build(
     if unable := [name for name in names if name not in able]:
         raise click.UsageError(f"{unable[0]} has no --quick form; a folder without it uses the shipped one")
     chosen = list(dict.fromkeys(names or able))
-    for path, findings in building.build(chosen, out, settings, open_executor(jobs, scheduler)):
+    for path, findings, kept in building.build(chosen, out, settings, open_executor(jobs, scheduler)):
         click.echo("\n  ".join([f"wrote {path}", *map(str, findings)]))
+        if kept:
+            parameters.note(
+                f"{path} is now a quick table, less accurate than a full one; the file that it replaced "
+                f"is kept as {kept}, and renaming that to {path.name} brings it back"
+            )
 
 
 @program.command(cls=running.Command)
@@ -123,11 +128,11 @@ def verify(
     Example: aspin-generate verify my-tables --effort 0.1
     """
     folder = folder or Path(store.current_folder().path)
-    tables = [store.read(name, folder) for name in FAMILIES if store.file_path(name, folder).exists()]
-    if not tables:
-        raise ValueError(f"{folder} holds no aspin tables")
-    for name in FAMILIES.keys() - {table.name for table in tables}:
-        parameters.note(f"{store.file_path(name, folder)} is absent, so it is not checked")
+    present = store.Folder(str(folder)).own_tables()
+    tables = [store.read(name, folder) for name in FAMILIES if name in present]
+    for name in FAMILIES:
+        if name not in present:
+            parameters.note(f"{store.file_path(name, folder)} is absent, so it is not checked")
     seed = secrets.randbits(32) if seed is None else seed
     click.echo(f"seed {seed}")
     failed = False

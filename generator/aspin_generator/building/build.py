@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from concurrent.futures import Executor
 from contextlib import AbstractContextManager
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -21,9 +22,18 @@ from aspin_generator.settings import Settings
 _CERTIFICATION_SEED = 1947
 
 
+class BuiltTable(NamedTuple):
+    """A file that a build has written, and what its checks found."""
+
+    path: Path
+    findings: list[Finding]
+    # Where the file that it replaced now is, if a quick table replaced one that was not quick.
+    kept: Path | None
+
+
 def build(
     names: list[str], folder: Path, settings: Settings, workers: AbstractContextManager[Executor]
-) -> Iterator[tuple[Path, list[Finding]]]:
+) -> Iterator[BuiltTable]:
     """Build the tables, yielding each file as it is finished, with what its checks found."""
     with files.exclusive(folder) as work, workers as executor:
         for name in names:
@@ -41,6 +51,7 @@ def build(
                     raise BuildError(f"{name} failed its check and was not written: {finding}")
                 finding.record(table)
             target = store.file_path(name, folder)
+            kept = files.keep_unless_quick(name, folder, work) if settings.quick else None
             files.replace(target, store.encode(table), work)
-            yield target, findings
+            yield BuiltTable(target, findings, kept)
         files.discard(work, names)

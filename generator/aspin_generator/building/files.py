@@ -1,6 +1,7 @@
 """Writing into the output folder without ever leaving a table half written."""
 
 import errno
+import itertools
 import os
 import shutil
 from collections.abc import Iterator
@@ -9,10 +10,15 @@ from pathlib import Path
 
 from filelock import BaseFileLock, FileLock, SoftFileLock, Timeout
 
+from aspin.core import store
+from aspin.core.errors import TableError
 from aspin_generator.errors import BuildError
+from aspin_generator.findings import is_quick
 
 WORK_FOLDER = ".aspin-build"
 _NO_LOCKS = (errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP)
+# What Windows says when a file that is to be replaced is open: access denied, or a sharing violation.
+_WINDOWS_FILE_IN_USE = (5, 32)
 
 
 @contextmanager
@@ -69,8 +75,43 @@ def replace(target: Path, content: bytes, work: Path) -> None:
                 file.flush()
                 os.fsync(file.fileno())
             partial.replace(target)
+        except PermissionError as error:
+            if getattr(error, "winerror", None) in _WINDOWS_FILE_IN_USE and error.filename2:
+                raise BuildError(
+                    f"cannot replace {target}, which is open in another program or is read-only; "
+                    "close it or make it writable, and run the same command again to resume"
+                ) from error
+            raise
         finally:
             partial.unlink(missing_ok=True)
+
+
+def keep_unless_quick(name: str, folder: Path, work: Path) -> Path | None:
+    """Copy the table that a quick one is about to replace, and return the copy's path.
+
+    A quick table is cheap to make again, so it is not kept. Any other file is, even one that this release
+    cannot read. The copy of green.h5 is green.kept.h5 or, if that holds something else, green.kept-2.h5, and
+    so on. No command reads a file with such a name.
+    """
+    old = store.file_path(name, folder)
+    if not old.exists() or _is_quick(name, folder):
+        return None
+    with reporting(folder):
+        content = old.read_bytes()
+        kept = old.with_suffix(".kept.h5")
+        numbers = itertools.count(2)
+        while kept.exists() and kept.read_bytes() != content:
+            kept = old.with_suffix(f".kept-{next(numbers)}.h5")
+    if not kept.exists():
+        replace(kept, content, work)
+    return kept
+
+
+def _is_quick(name: str, folder: Path) -> bool:
+    try:
+        return is_quick(store.read(name, folder))
+    except TableError:
+        return False
 
 
 def discard(work: Path, names: list[str]) -> None:
