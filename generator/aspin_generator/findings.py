@@ -61,11 +61,18 @@ def df_points(rng: np.random.Generator, count: int) -> Array:
     return np.asarray(student.df_at(unit_points(rng, count)))
 
 
-def classical_points(
+def classical_cells(table: Table, key: str) -> tuple[Array, dict[str, Array]]:
+    """Return every cell of a classical grid as one flat array, and each cell's label on each axis."""
+    values, axes = table[key], table.dimensions[key]
+    group = key.rpartition("/")[0]
+    labels = np.meshgrid(*(table[f"{group}/{axis}"] for axis in axes), indexing="ij")
+    return values.ravel(), {axis: label.ravel() for axis, label in zip(axes, labels, strict=True)}
+
+
+def classical_sample(
     table: Table, key: str, rng: np.random.Generator, count: int
 ) -> tuple[Array, dict[str, Array]]:
-    """Some cells of a classical grid, and their labels."""
-    values, group = table[key], key.rpartition("/")[0]
-    index = np.unravel_index(rng.choice(values.size, min(count, values.size), replace=False), values.shape)
-    labels = {axis: table[f"{group}/{axis}"][i] for axis, i in zip(table.dimensions[key], index, strict=True)}
-    return values[index], labels
+    """Return `count` random cells of a classical grid with their labels, for a check too slow for all."""
+    values, labels = classical_cells(table, key)
+    chosen = rng.choice(values.size, min(count, values.size), replace=False)
+    return values[chosen], {axis: label[chosen] for axis, label in labels.items()}

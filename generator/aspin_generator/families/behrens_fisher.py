@@ -16,7 +16,14 @@ from aspin.core.numerics.arrays import Array
 from aspin.core.store import Table, classical
 from aspin_generator.building.tasks import Runner
 from aspin_generator.families.grid import TWO_SAMPLE_CONVENTIONS, Grid, shares_at
-from aspin_generator.findings import Finding, classical_points, df_points, is_quick, unit_points
+from aspin_generator.findings import (
+    Finding,
+    classical_cells,
+    classical_sample,
+    df_points,
+    is_quick,
+    unit_points,
+)
 from aspin_generator.mathematics import behrens, student_sum
 from aspin_generator.mathematics.distributions import student_quantile
 from aspin_generator.mathematics.precision import Real, decimal, working
@@ -35,6 +42,11 @@ _CLASSICAL = {
 }
 # For each point that mpmath checks, float64 quadrature searches this many for the worst.
 _SCREENED = 100
+# The error has narrow peaks, which random points miss by a quarter of their height. So the worst points
+# climb: in each round a point tries this many random steps, and takes the best if that is uphill.
+_STEPS_TRIED = 12
+# The spread of the steps in each round, on axes from 0 to 1. The first is about the gap between two nodes.
+_STEP_SPREADS = np.geomspace(0.02, 2e-4, 30)
 
 
 def build(settings: Settings, run: Runner) -> Table:
@@ -74,31 +86,84 @@ def dense(grid: Grid, settings: Settings, run: Runner) -> Array:
 
 
 def check(table: Table, run: Runner, rng: np.random.Generator, points: int) -> list[Finding]:
-    """Compare with the convolution, a formula that neither the classical nor the dense grids use."""
+    """Check the dense series, the classical grids, and the lookup's sums of more than two terms."""
     method = Fiducial({NAME: table})
-    count = points * _SCREENED
-    nu1, nu2 = df_points(rng, count), df_points(rng, count)
-    p = special.ndtr(-np.maximum(unit_points(rng, count) * (method.last_deviate - 1e-9), 1e-3))
-    ratio = np.maximum(weight_ratio_at(unit_points(rng, count)), 1e-30)
-    c = shares_at(ratio, student.quantile(nu1, p), student.quantile(nu2, p))[0].clip(max=1 - 1e-15)
-    found = np.asarray(method.quantile(p, Variances((nu1, nu2), (c, 1 - c))))
-
-    batches = zip(*(column.reshape(points, _SCREENED) for column in (p, nu1, nu2, c)), strict=True)
-    screened = np.abs(found / run.map("screening", _float64_quantiles, batches).ravel() - 1)
-    chosen = np.union1d(np.argsort(screened)[-(points // 3 + 1) :], np.arange(points - points // 3 - 1))
-    true = run.map("mpmath check", _true_quantile, np.column_stack([p, nu1, nu2, c])[chosen].tolist())
-    inputs = {"nu1": nu1[chosen], "nu2": nu2[chosen], "c": c[chosen], "alpha": 2 * p[chosen]}
-    findings = [
-        Finding.worst(
-            "peak_error", np.abs(found[chosen] / true - 1), inputs, 5e-4 if is_quick(table) else 1e-6
-        )
-    ]
-
+    findings = [_peak_error(method, run, rng, points, 5e-4 if is_quick(table) else 1e-6)]
     for name in _CLASSICAL:
-        stored, labels = classical_points(table, f"classical/{name}/critical_value", rng, points // 10 + 1)
-        true = run.map(f"{name} check", _true_cell, np.column_stack(list(labels.values())).tolist())
-        findings.append(Finding.worst(f"{name}_error", np.abs(stored / true - 1), labels, 1e-15))
+        findings += _classical_errors(table, name, run, rng, points // 10 + 1)
     return [*findings, _sum_error(method, run, rng, points // 10 + 1)]
+
+
+def _peak_error(
+    method: Fiducial, run: Runner, rng: np.random.Generator, points: int, limit: float
+) -> Finding:
+    """Find the dense series' greatest relative error, by the convolution, which no grid is filled with.
+
+    mpmath is slow, so float64 quadrature first screens many places, and the worst of them climb to the
+    nearest peaks of the error. A third of the `points` that mpmath then checks are those peaks. The others
+    are random, in case the quadrature shares a fault with the table that it filled.
+    """
+    places = np.column_stack([unit_points(rng, points * _SCREENED) for _ in range(4)])
+    queries = _queries_at(method, places)
+    batches = zip(*(column.reshape(points, _SCREENED) for column in queries), strict=True)
+    integrated = run.map("screening", _float64_quantiles, batches).ravel()
+    errors = np.abs(_served(method, *queries) / integrated - 1)
+
+    worst = np.argsort(errors)[-(points // 3 + 1) :]
+    peaks = _climb(method, places[worst], errors[worst], rng)
+    p, nu1, nu2, c = _queries_at(method, np.vstack([peaks, places[: points - len(peaks)]]))
+    true = run.map("mpmath check", _true_quantile, np.column_stack([p, nu1, nu2, c]).tolist())
+    inputs = {"nu1": nu1, "nu2": nu2, "c": c, "alpha": 2 * p}
+    return Finding.worst("peak_error", np.abs(_served(method, p, nu1, nu2, c) / true - 1), inputs, limit)
+
+
+def _queries_at(method: Fiducial, places: Array) -> tuple[Array, Array, Array, Array]:
+    """Return p, ν₁, ν₂ and c at each place, which is a row of the series' four variables, each in [0, 1]."""
+    nu1, nu2 = (np.asarray(student.df_at(places[:, k])) for k in (0, 1))
+    # The bounds keep a place just inside the table, and off p = ½ and c = 0 or 1, where nothing is measured.
+    p = special.ndtr(-np.maximum(places[:, 2] * (method.last_deviate - 1e-9), 1e-3))
+    ratio = np.maximum(weight_ratio_at(places[:, 3]), 1e-30)
+    c = shares_at(ratio, student.quantile(nu1, p), student.quantile(nu2, p))[0].clip(max=1 - 1e-15)
+    return p, nu1, nu2, c
+
+
+def _served(method: Fiducial, p: Array, nu1: Array, nu2: Array, c: Array) -> Array:
+    """Return the critical values that the lookup gives from this table."""
+    return np.asarray(method.quantile(p, Variances((nu1, nu2), (c, 1 - c))))
+
+
+def _climb(method: Fiducial, places: Array, errors: Array, rng: np.random.Generator) -> Array:
+    """Move each place, whose error is given, up to a nearby peak of the error against float64 quadrature."""
+    rows = np.arange(len(places))
+    for spread in _STEP_SPREADS:
+        steps = np.clip(rng.normal(places[:, None], spread, (len(places), _STEPS_TRIED, 4)), 0, 1)
+        queries = _queries_at(method, steps.reshape(-1, 4))
+        found = np.abs(_served(method, *queries) / _float64_quantiles(*queries) - 1).reshape(len(places), -1)
+        best = found.argmax(axis=1)
+        uphill = found[rows, best] > errors
+        places = np.where(uphill[:, None], steps[rows, best], places)
+        errors = np.where(uphill, found[rows, best], errors)
+    return places
+
+
+def _classical_errors(
+    table: Table, name: str, run: Runner, rng: np.random.Generator, count: int
+) -> list[Finding]:
+    """Compare `count` cells of a classical grid with mpmath's convolution, and all with float64 quadrature.
+
+    The quadrature is used in place of the dense series because it is far more accurate, and also reaches the
+    levels that a user may add beyond the series.
+    """
+    key = f"classical/{name}/critical_value"
+    stored, labels = classical_sample(table, key, rng, count)
+    true = run.map(f"{name} check", _true_cell, np.column_stack(list(labels.values())).tolist())
+    of_sample = Finding.worst(f"{name}_error", np.abs(stored / true - 1), labels, 1e-15)
+
+    stored, labels = classical_cells(table, key)
+    c = np.sin(np.radians(labels["theta"])) ** 2
+    integrated = _float64_quantiles(labels["alpha"] / 2, labels["nu1"], labels["nu2"], c)
+    error = np.abs(stored - integrated) / np.maximum(integrated, 1)
+    return [of_sample, Finding.worst(f"{name}_cells_error", error, labels, 1e-9)]
 
 
 def _sum_error(method: Fiducial, run: Runner, rng: np.random.Generator, count: int) -> Finding:

@@ -13,7 +13,7 @@ from aspin.core.store import Table, classical
 from aspin_generator.building.tasks import Runner
 from aspin_generator.families import calibrated_audit
 from aspin_generator.families.grid import TWO_SAMPLE_CONVENTIONS, Grid
-from aspin_generator.findings import Finding, classical_points
+from aspin_generator.findings import Finding, classical_cells
 from aspin_generator.mathematics import calibration
 from aspin_generator.mathematics.distributions import student_quantile
 from aspin_generator.mathematics.precision import Real, decimal, working
@@ -69,9 +69,9 @@ def build(settings: Settings, run: Runner) -> Table:
 
 def check(table: Table, run: Runner, rng: np.random.Generator, points: int) -> list[Finding]:
     """Audit the rule as lookup serves it, and compare the printed grid with that rule."""
-    stored, labels = classical_points(table, "classical/calibrated/critical_value", rng, points)
+    stored, labels = classical_cells(table, "classical/calibrated/critical_value")
     served = calibrated_audit.values(table, labels["alpha"] / 2, labels["nu1"], labels["nu2"], labels["c"])
-    printed = Finding.worst("peak_error", np.abs(served / stored - 1), labels, 1e-9)
+    printed = Finding.worst("peak_error", np.abs(stored / served - 1), labels, 1e-9)
     return [*calibrated_audit.audit(table, run, rng, points), printed]
 
 

@@ -6,19 +6,28 @@ limit as r₁ → ∞, whereas its equation is a polynomial that lookup solves i
 """
 
 from collections.abc import Sequence
+from decimal import Decimal
 from math import inf
 
 import numpy as np
 from mpmath import mp
 from scipy import special
 
+from aspin.core.components import curve
 from aspin.core.components.methods.green import Green
 from aspin.core.numerics import student, tensor
 from aspin.core.numerics.arrays import Array
 from aspin.core.numerics.variance_ratio import log_f
 from aspin.core.store import Table, classical
 from aspin_generator.building.tasks import Runner
-from aspin_generator.findings import Finding, classical_points, df_points, is_quick, unit_points
+from aspin_generator.findings import (
+    Finding,
+    classical_cells,
+    classical_sample,
+    df_points,
+    is_quick,
+    unit_points,
+)
 from aspin_generator.mathematics import chebyshev
 from aspin_generator.mathematics.distributions import f_quantile
 from aspin_generator.mathematics.green import Limits
@@ -64,6 +73,10 @@ _FULL_MAP = (
     np.linspace(-LAST_DEVIATE, LAST_DEVIATE, 22).tolist(),
 )
 _QUICK_MAP = [1, 3, 8, 24, 100, 1e4], np.linspace(-LAST_DEVIATE, LAST_DEVIATE, 6).tolist()
+
+# The most that a classical cell may differ from the dense data's value, in a full table and in a quick one.
+# Sound cells differ by up to 1.2e-10 and 6e-6, if a user adds extreme levels and degrees of freedom.
+_CELL_LIMIT, _QUICK_CELL_LIMIT = 1e-8, 1e-4
 
 
 def build(settings: Settings, run: Runner) -> Table:
@@ -117,12 +130,44 @@ def check(table: Table, run: Runner, rng: np.random.Generator, points: int) -> l
     true = run.map("mpmath check", _true_limit, np.column_stack(list(inputs.values())).tolist())
     error = np.abs(found - true) / (np.abs(true) + scale)
 
-    stored, labels = classical_points(table, "classical/green/limit", rng, points // 10 + 1)
+    stored, labels = classical_sample(table, "classical/green/limit", rng, points // 10 + 1)
     true = run.map("Green check", _true_limit, np.column_stack(list(labels.values())).tolist())
     return [
         Finding.worst("peak_error", error, inputs, 5e-4 if is_quick(table) else 1e-6),
         Finding.worst("green_error", np.abs(stored - true) / (np.abs(true) + 1), labels, 1e-15),
+        *_every_cell(table),
     ]
+
+
+def _every_cell(table: Table) -> list[Finding]:
+    """Compare every classical limit and slope with the dense data's value, and every F with SciPy's."""
+    method = Green({NAME: table})
+    allowed = _QUICK_CELL_LIMIT if is_quick(table) else _CELL_LIMIT
+
+    stored, labels = classical_cells(table, "classical/green/limit")
+    z = _deviates(labels["probability"])
+    limits = method.limit(labels["ratio"], np.float64(1), labels["nu1"], labels["nu2"], z)
+    error = np.abs(stored - limits) / (np.abs(limits) + 1)
+    of_limits = Finding.worst("limit_cells_error", error, labels, allowed)
+
+    stored, labels = classical_cells(table, "classical/green/slope")
+    coefficients = method.coefficients(labels["nu1"], labels["nu2"], _deviates(labels["probability"]))
+    error = np.abs(stored / curve.slope(coefficients, labels["x"]) - 1)
+    of_slopes = Finding.worst("slope_cells_error", error, labels, allowed)
+
+    stored, labels = classical_cells(table, "classical/green/critical_ratio")
+    ratios = np.exp(log_f(labels["nu1"], labels["nu2"], _deviates(labels["probability"])))
+    of_ratios = Finding.worst("critical_ratio_cells_error", np.abs(stored / ratios - 1), labels, _CELL_LIMIT)
+    return [of_limits, of_slopes, of_ratios]
+
+
+def _deviates(probabilities: Array) -> Array:
+    """Return the normal deviates of the decimals that these floats were typed as, as the cells take them.
+
+    The float nearest to 0.999999999999 has only four right digits in its tail, so the tail is found exactly.
+    """
+    tails = [float(min(p, 1 - p)) for p in map(Decimal, map(repr, probabilities.tolist()))]
+    return np.asarray(np.where(probabilities > 0.5, -1, 1) * special.ndtri(tails))
 
 
 def _float64_row(u: float, ratio: float, deviates: Array) -> Array:

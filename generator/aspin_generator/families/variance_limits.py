@@ -13,7 +13,7 @@ from aspin.core.numerics.arrays import Array, Values
 from aspin.core.numerics.variance_ratio import log_f
 from aspin.core.store import Table, classical
 from aspin_generator.building.tasks import Runner
-from aspin_generator.findings import Finding, classical_points, df_points, unit_points
+from aspin_generator.findings import Finding, classical_cells, df_points, unit_points
 from aspin_generator.mathematics import chebyshev, coverage
 from aspin_generator.mathematics.precision import Real
 from aspin_generator.mathematics.variance_limits import Difference, Problem, Total, solve
@@ -84,8 +84,9 @@ class Limits:
 
     def check(self, table: Table, run: Runner, rng: np.random.Generator, points: int) -> list[Finding]:
         """Audit the limits as lookup serves them, and compare the printed grid with them."""
-        stored, labels = classical_points(table, f"classical/{self.name}/limit", rng, points)
-        error = np.abs(self._at(table, labels) - stored) / (np.abs(stored) + 1)
+        stored, labels = classical_cells(table, f"classical/{self.name}/limit")
+        served = self._at(table, labels)
+        error = np.abs(stored - served) / (np.abs(served) + 1)
         shape = _rise_and_tightness if self.problem is Difference else _upper_over_mls
         return [
             *self._tails(table, run, rng, points),

@@ -17,7 +17,7 @@ from aspin.core.numerics.arrays import Array
 from aspin.core.store import Table, classical
 from aspin_generator.building.tasks import Runner
 from aspin_generator.families.grid import TWO_SAMPLE_CONVENTIONS
-from aspin_generator.findings import Finding, classical_points, df_points, unit_points
+from aspin_generator.findings import Finding, classical_cells, classical_sample, df_points, unit_points
 from aspin_generator.mathematics import welch
 from aspin_generator.mathematics.polynomial import by_sums, order_of
 from aspin_generator.mathematics.precision import Real, decimal, working
@@ -98,12 +98,22 @@ def check(table: Table, run: Runner, rng: np.random.Generator, points: int) -> l
     error = np.abs(found - true) / np.maximum(np.abs(true), -special.ndtri(p))
     inputs = {"nu1": nu1, "nu2": nu2, "c": c, "alpha": p, "order": orders}
 
-    stored, labels = classical_points(table, "classical/aspin/critical_value", rng, points // 10 + 1)
+    stored, labels = classical_sample(table, "classical/aspin/critical_value", rng, points // 10 + 1)
     true = run.map("Aspin check", _cell, np.column_stack(list(labels.values())).tolist(), 20)
     return [
         Finding.worst("peak_error", error, inputs, 1e-9),
         Finding.worst("aspin_error", np.abs(stored - true) / np.maximum(np.abs(true), 1), labels, 1e-15),
+        _every_cell(table),
     ]
+
+
+def _every_cell(table: Table) -> Finding:
+    """Compare every cell of Aspin's tables with the stored two-sample polynomial, evaluated in float64."""
+    stored, labels = classical_cells(table, "classical/aspin/critical_value")
+    variances = Variances((labels["nu1"], labels["nu2"]), (labels["c"], 1 - labels["c"]))
+    served = WelchAspin({NAME: table}).quantile(labels["alpha"], variances)
+    error = np.abs(stored - served) / np.maximum(np.abs(served), 1)
+    return Finding.worst("aspin_cells_error", error, labels, 1e-9)
 
 
 def _cell(alpha: float, nu2: float, nu1: float, c: float, digits: int) -> Real:
