@@ -3,6 +3,8 @@
 import errno
 import os
 import re
+import runpy
+import shutil
 import signal
 import subprocess
 import sys
@@ -11,6 +13,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from itertools import product
+from pathlib import Path
 from types import SimpleNamespace
 
 import filelock
@@ -64,8 +67,24 @@ def reference(tmp_path_factory):
     return (folder / "green.h5").read_bytes()
 
 
+@pytest.fixture
+def without_shipped_files(tmp_path_factory):
+    """Runs a module in a process whose package of tables holds no table, and gives its status and output."""
+    root = tmp_path_factory.mktemp("bare")
+    (root / "aspin_tables").mkdir()
+    (root / "aspin_tables" / "__init__.py").touch()
+    environment = os.environ | {"PYTHONPATH": os.pathsep.join([str(root), *sys.path])}
+
+    def run(*arguments):
+        with process(*arguments, env=environment, stdout=subprocess.PIPE, stderr=subprocess.STDOUT) as child:
+            said = child.communicate()[0]
+        return child.returncode, said
+
+    return run
+
+
 @pytest.mark.filterwarnings("ignore::aspin.AccuracyWarning")
-def test_a_quick_set_is_built_queried_and_verified(generate, tmp_path, monkeypatch):
+def test_a_quick_set_is_built_from_nothing_verified_and_queried(without_shipped_files, tmp_path, monkeypatch):
     rng = np.random.default_rng(0)
     design = *rng.uniform(1, 40, (2, 300)), rng.random(300), 10 ** rng.uniform(-3, -0.3, 300)
 
@@ -74,9 +93,15 @@ def test_a_quick_set_is_built_queried_and_verified(generate, tmp_path, monkeypat
         return [*tabulated, aspin.component_limit(40, 1, *design[:2], design[3])]
 
     shipped = answers()
-    assert generate("build --quick --out", tmp_path).status == 0
+    status, said = without_shipped_files("aspin query 6 8 0.75 --method behrens-fisher")
+    assert status == 2 and "reinstall aspin" in said
+    status, said = without_shipped_files("aspin_generator build --quick --out", tmp_path)
+    assert status == 0, said
     assert not (tmp_path / files.WORK_FOLDER).exists()
-    assert generate("verify --effort 0.01 --seed 5", tmp_path).status == 0
+    for name in ("difference", "total"):
+        shutil.copy(store.file_path(name, Path(store.SHIPPED.path)), tmp_path)
+    status, said = without_shipped_files("aspin_generator verify --effort 0.01 --seed 5", tmp_path)
+    assert status == 0 and all(f"ok     {name}: peak_error" in said for name in store.NAMES), said
     monkeypatch.setenv("ASPIN_TABLES", str(tmp_path))
     assert_allclose(answers(), shipped, rtol=5e-4)
     assert aspin.actual_size(2, 20, np.linspace(0, 1, 40), method="calibrated").max() <= 0.0505
@@ -86,7 +111,8 @@ def test_a_quick_set_is_built_queried_and_verified(generate, tmp_path, monkeypat
 @pytest.mark.parametrize(
     "family", [variance_limits.DIFFERENCE, variance_limits.TOTAL], ids=lambda family: family.name
 )
-def test_a_table_of_limits_holds_its_tail_at_its_nodes(family):
+def test_a_table_of_limits_holds_its_tail_at_its_nodes(family, monkeypatch):
+    monkeypatch.setattr(store.Folder, "__getitem__", lambda _, name: pytest.fail(f"the build read {name}.h5"))
     with ThreadPoolExecutor(1) as executor:
         counts = dict.fromkeys(family.counts, (1, 1, 1))
         table = replace(family, counts=counts).build(Settings(), tasks.Runner(executor, "t"))
@@ -133,13 +159,24 @@ def test_verify_catches_a_wrong_table(generate, tables, name, dataset, factor):
     assert outcome.status == 1 and re.search(f"FAILED {name}: .* at .*nu1=", outcome.out)
 
 
-@pytest.mark.parametrize("stop", [signal.SIGKILL, signal.SIGINT])
+def test_this_module_loads_where_there_is_no_sigkill(monkeypatch):
+    monkeypatch.delattr(signal, "SIGKILL")
+    assert "test_a_stopped_build_harms_nothing_and_resumes" in runpy.run_path(__file__)
+
+
+@pytest.mark.parametrize("stop", ["SIGKILL", "SIGINT"])
 def test_a_stopped_build_harms_nothing_and_resumes(generate, tables, reference, stop):
+    def heed_interrupts():
+        # A suite that was started in the background ignores SIGINT, and the build would inherit that.
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
+
     old = (tables / "green.h5").read_bytes()
-    with process("aspin_generator", GREEN, tables, "--jobs 1", stderr=subprocess.PIPE) as build:
+    with process(
+        "aspin_generator", GREEN, tables, "--jobs 1", stderr=subprocess.PIPE, preexec_fn=heed_interrupts
+    ) as build:
         wait_until(lambda: saved(tables) > 50)
         workers = psutil.Process(build.pid).children()
-        build.send_signal(stop)
+        build.send_signal(signal.Signals[stop])
         assert "Traceback" not in build.communicate(timeout=60)[1] and build.returncode != 0
         wait_until(lambda: not any(w.is_running() and w.status() != psutil.STATUS_ZOMBIE for w in workers))
     assert (tables / "green.h5").read_bytes() == old
@@ -148,6 +185,7 @@ def test_a_stopped_build_harms_nothing_and_resumes(generate, tables, reference, 
     cut_short.write_bytes(cut_short.read_bytes()[:100])
     outcome = generate(GREEN, tables)
     assert int(re.search(r"\((\d+) resumed\)", outcome.err)[1]) >= 49
+    assert (tables / "green.kept.h5").read_bytes() == old
     assert (tables / "green.h5").read_bytes() == reference
 
 
