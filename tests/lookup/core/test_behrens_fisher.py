@@ -13,6 +13,11 @@ from aspin_generator.mathematics import behrens as exact
 BF = {"method": "behrens-fisher"}
 
 
+def promised(alpha):
+    """The relative error that docs/accuracy.md allows a p-value."""
+    return np.where(alpha >= 1e-6, 6e-6, 1.2e-5)
+
+
 @pytest.mark.parametrize(
     ("arguments", "expected"),
     [
@@ -46,6 +51,9 @@ def test_two_cauchy_terms_add_their_scales():
     [
         (1, inf, 1e-10, 1e-6),
         (1.07, 1.2, 1 - 1e-10, 0.8),
+        # The p-value's error peaks at these two, above and below α = 1e-6.
+        (11.5, 19.1, 0.325, 1.085e-6),
+        (7.59, 3e4, 0.0048, 1.387e-12),
         (2.3, 17.5, 0.03, 1.01e-6),
         (2.3, 17.5, 0.03, 0.9e-6),
         (inf, 1, 1 - 1e-9, 1.01e-12),
@@ -59,7 +67,12 @@ def test_edges_against_the_convolution_in_mpmath(case):
     nu1, nu2, c, alpha = case
     true = float(exact.quantile(alpha / 2, nu1, nu2, c, 8, exact.convolution))
     assert critical_value(*case, **BF) == pytest.approx(true, rel=1e-6)
-    assert p_value(true, nu1, nu2, c, **BF) == pytest.approx(alpha, rel=1e-4, abs=0)
+    assert p_value(true, nu1, nu2, c, **BF) == pytest.approx(alpha, rel=float(promised(alpha)), abs=0)
+
+
+def test_the_peak_error_is_as_the_manual_says():
+    true = float(exact.quantile(1.02e-8, 11.5, 11.7, 0.485, 10, exact.convolution))
+    assert 3.25e-7 < critical_value(11.5, 11.7, 0.485, 2.04e-8, **BF) / true - 1 < 3.3e-7
 
 
 def test_a_statistic_of_forty():
@@ -75,7 +88,7 @@ def test_off_the_grid_and_on_both_sides_of_the_ridge():
     c = special.expit(log_balance + 2 * np.log(stats.t.isf(p, nu2) / stats.t.isf(p, nu1)))
     true = behrens.quantile(p, Variances((nu1, nu2), (c, 1 - c)))
     assert_allclose(critical_value(nu1, nu2, c, 2 * p, **BF), true, rtol=1e-6)
-    assert_allclose(p_value(true, nu1, nu2, c, **BF), 2 * p, rtol=1e-4)
+    assert np.all(np.abs(p_value(true, nu1, nu2, c, **BF) / (2 * p) - 1) < promised(2 * p))
 
 
 @pytest.mark.parametrize("nu", [(49, 49), (1, 2.5), (3, inf), (inf, inf)])

@@ -13,6 +13,8 @@ from aspin.core.numerics import pieces
 
 tabulated = pytest.mark.parametrize("method", ["behrens-fisher", "calibrated"])
 dfs = st.one_of(st.floats(1, 60), st.sampled_from([1, 2, 3, 1e6, inf]))
+# How far a p-value in an ordinary array may be from the same one alone. The worst cases have their own tests.
+P_VALUE_GAP = {"behrens-fisher": 2e-6, "calibrated": 5e-6}
 
 
 @tabulated
@@ -27,15 +29,42 @@ def test_alone_or_in_any_array(method, nu1, nu2, decades, size, seed):
         critical_value(nu1, nu2, c, alpha, method=method),
     )
     tails = p_value(statistics, nu1, nu2, c, method=method)
-    assert_allclose(tails, alpha, rtol=5e-6)
+    assert_allclose(tails, alpha, rtol=P_VALUE_GAP[method])
     for k in range(12):
         assert values[k] == pytest.approx(critical_value(nu1, nu2, c[k], alpha[0], method=method), rel=2e-8)
         assert statistics[k] == pytest.approx(
-            critical_value(nu1, nu2, c[k], alpha[k], method=method), rel=3e-8
+            critical_value(nu1, nu2, c[k], alpha[k], method=method), rel=1e-12
         )
         assert tails[k] == pytest.approx(
-            p_value(statistics[k], nu1, nu2, c[k], method=method), rel=5e-6, abs=0
+            p_value(statistics[k], nu1, nu2, c[k], method=method), rel=P_VALUE_GAP[method], abs=0
         )
+
+
+@pytest.mark.parametrize(
+    ("method", "nu", "c", "alpha", "documented"),
+    [
+        ("behrens-fisher", (25.35, 47.18), 0.44, 2.34e-6, 4e-8),
+        ("calibrated", (7.2439, 2100.6), 0.9679, 6.6727e-13, 4e-7),
+    ],
+)
+def test_the_worst_critical_values_known_in_an_array(method, nu, c, alpha, documented):
+    shares = np.linspace(c - 0.01, c + 0.01, 5000)
+    alone = [critical_value(*nu, share, alpha, method=method) for share in shares[::20]]
+    assert_allclose(critical_value(*nu, shares, alpha, method=method)[::20], alone, rtol=documented)
+
+
+@pytest.mark.parametrize(
+    ("method", "nu", "c", "alpha", "documented"),
+    [
+        ("behrens-fisher", (2, 65.24), 1e-5, 2.7e-3, 2e-6),
+        ("calibrated", (17.769, 36.296), 0.99965, 1.3e-9, 4e-5),
+    ],
+)
+def test_the_worst_p_values_known_in_an_array(method, nu, c, alpha, documented):
+    rng = np.random.default_rng(0)
+    shares, levels = c + min(c, 1 - c) * rng.uniform(-0.5, 0.5, 5000), alpha * rng.uniform(0.5, 2, 5000)
+    statistics = critical_value(*nu, shares, levels, method=method)
+    assert_allclose(p_value(statistics, *nu, shares, method=method), levels, rtol=documented)
 
 
 @tabulated

@@ -32,7 +32,9 @@ def test_p_value_inverts_critical_value(method, nu1, nu2, c, alpha):
 def test_swapping_the_samples_changes_nothing(method, nu1, nu2, c, alpha):
     c = 1 - (1 - c)
     swapped = critical_value(nu2, nu1, 1 - c, alpha, method=method)
-    assert critical_value(nu1, nu2, c, alpha, method=method) == pytest.approx(swapped, rel=3e-7)
+    # The two halves of the Behrens–Fisher series meet at equal weights only to within their own errors.
+    allowed = 3e-7 if method == "behrens-fisher" else 1e-9
+    assert critical_value(nu1, nu2, c, alpha, method=method) == pytest.approx(swapped, rel=allowed)
 
 
 @convergent
@@ -53,7 +55,7 @@ def test_one_variance_alone_gives_student(method, alpha):
 @pytest.mark.parametrize("huge", [inf, "inf", "Inf", "∞", 1e300])
 def test_infinite_df_gives_the_normal_limit(method, huge):
     assert critical_value(huge, huge, 0.3, method=method) == pytest.approx(1.959963984540054, rel=1e-6)
-    assert p_value(3, huge, huge, 0.3, method=method) == pytest.approx(0.002699796063260207, rel=1e-5)
+    assert p_value(3, huge, huge, 0.3, method=method) == pytest.approx(0.002699796063260207, rel=6e-6)
 
 
 @every_method
@@ -86,7 +88,7 @@ def test_far_tails_are_computed_and_not_clipped(method):
     assert p_value(1e200, 30, 30, 0.5, method=method) == 0
     for nu in (1, 2.5, 6, 400):
         value = critical_value(nu, 9, 0.6, 1e-250, method=method)
-        assert p_value(value, nu, 9, 0.6, method=method) == pytest.approx(1e-250, rel=1e-7, abs=0)
+        assert p_value(value, nu, 9, 0.6, method=method) == pytest.approx(1e-250, rel=1e-8, abs=0)
 
 
 def test_closed_forms():
@@ -109,7 +111,7 @@ def test_arrays_match_scalars_and_nan_stays_in_its_place(method):
     ):
         values = function(nu1, c, x)
         assert np.array_equal(np.isnan(values), np.isnan(nu1 + c + x))
-        assert_allclose(values, np.vectorize(function)(nu1, c, x), rtol=1e-7)
+        assert_allclose(values, np.vectorize(function)(nu1, c, x), rtol=2e-8)
         assert type(function(10, 0.5, 0.05)) is float
         assert isnan(function(10, nan, 0.05))
         assert function(10, np.empty((0, 3)), 0.05).shape == (0, 3)
