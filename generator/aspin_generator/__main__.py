@@ -1,4 +1,4 @@
-"""`python -m aspin_generator`."""
+"""This lets `python -m aspin_generator` stand for `aspin-generate`."""
 
 from aspin_generator.cli import main
 

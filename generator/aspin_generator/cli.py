@@ -1,4 +1,4 @@
-"""The `aspin-generate` command."""
+"""The `aspin-generate` command. It checks arguments and prints results, and leaves the work to others."""
 
 import secrets
 from collections.abc import Sequence
@@ -28,10 +28,14 @@ from aspin_generator.families import FAMILIES
 from aspin_generator.mathematics import yao
 from aspin_generator.settings import CLASSICAL_DIGITS, Settings
 
+# `value` reads 0.05 as that very decimal, and not as the nearest float.
 _EXACT = parameters.Number(Decimal)
 _EXTRA_DF = Domain(1, 1e6, "between 1 and 1e6 (inf is on every axis that has it)")
 _STATISTIC = Domain(-1e300, 1e300, "finite")
-_GREATEST_DF, _GREATEST_ORDER = 1e300, 12
+# The first guess at a root is made in float64, so a finite ν must fit in one.
+_GREATEST_DF = 1e300
+# Deriving the series to this order takes two minutes, and each order takes three times as long as the last.
+_GREATEST_ORDER = 12
 _jobs_option = click.option(
     "--jobs", type=click.IntRange(min=1), help="Worker processes.  [default: every core]"
 )
@@ -84,7 +88,8 @@ def build(
     """Build the tables.
 
     TABLE is welch-aspin, behrens-fisher, green, calibrated, difference or total; by default, all. A build
-    that is stopped resumes when the same command is run again.
+    that is stopped resumes when the same command is run again. A quick build keeps a full table that it
+    replaces, as TABLE.kept.h5.
 
     Example: aspin-generate build --quick --out my-tables
     """
@@ -92,8 +97,9 @@ def build(
     Domain(1e-12, PROBABILITY.high, "at least 1e-12 and below 1", is_probability=True).check("--alpha", alpha)
     settings = Settings(quick, engine, digits, tuple(sorted(nu)), tuple(sorted(set(alpha))))
     able = [name for name, family in FAMILIES.items() if family.has_quick or not quick]
-    if unable := [name for name in names if name not in able]:
-        raise click.UsageError(f"{unable[0]} has no --quick form; a folder without it uses the shipped one")
+    for name in names:
+        if name not in able:
+            raise click.UsageError(f"{name} has no --quick form; a folder without it uses the shipped one")
     chosen = list(dict.fromkeys(names or able))
     for path, findings, kept in building.build(chosen, out, settings, open_executor(jobs, scheduler)):
         click.echo("\n  ".join([f"wrote {path}", *map(str, findings)]))
@@ -255,5 +261,5 @@ def _check_order(order: int) -> None:
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    """The entry point."""
+    """Run `aspin-generate` with these arguments, or else the process's own, and return its exit status."""
     return running.run(program, "aspin-generate", arguments, {BuildError: running.BAD_INPUT})

@@ -1,4 +1,4 @@
-"""The generator's own failure."""
+"""The error that the generator raises, which its command line turns into a one-line message."""
 
 
 class BuildError(Exception):

@@ -1,4 +1,8 @@
-"""The outcome of checking a table, and the seeded points at which it is checked."""
+"""What a check of a table reports, and the points at which checks are made.
+
+Every check and audit returns a list of `Finding`. A build stores its findings in the table's attributes, and
+writes no table that has a failed one. `verify` prints them.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -19,18 +23,22 @@ class Finding:
     value: float
     where: str
     limit: float
-    # Further attributes: the measurements that the value sums up.
+    # The measurements that the value sums up, to be stored as attributes under these names.
     details: Mapping[str, list[float]] = field(default_factory=dict)
 
     @classmethod
     def worst(cls, name: str, values: Array, inputs: Mapping[str, Array], limit: float) -> Self:
-        """The greatest of `values`; a NaN counts as greater than any number."""
+        """Return the finding for the greatest of `values`. A NaN counts as greater than any number.
+
+        `inputs` has a named column for each argument, with an entry for each value.
+        """
         k = int(np.argmax(values))
         where = ", ".join(f"{key}={column[k]:.12g}" for key, column in inputs.items())
         return cls(name, float(values[k]), where, limit)
 
     @property
     def passed(self) -> bool:
+        """Whether the value is within the limit, which a NaN is not."""
         return self.value <= self.limit
 
     def record(self, table: Table) -> None:
@@ -47,17 +55,17 @@ class Finding:
 
 
 def is_quick(table: Table) -> bool:
-    """Whether the table is held to the looser limits of a quick build."""
+    """Return whether the table came from a quick build, and so is held to looser limits."""
     return bool(table.attribute("quality") == "quick")
 
 
 def unit_points(rng: np.random.Generator, count: int) -> Array:
-    """Points of [0, 1], a fifth of them on its ends, where interpolation is usually at its worst."""
+    """Draw points of [0, 1], a fifth of them on its ends, where interpolation is usually at its worst."""
     return np.clip(rng.uniform(-0.125, 1.125, count), 0, 1)
 
 
 def df_points(rng: np.random.Generator, count: int) -> Array:
-    """Degrees of freedom from 1 to ∞ inclusive, uniform in 1/√ν."""
+    """Draw degrees of freedom from 1 to ∞ inclusive, uniformly in 1/√ν, which is the tables' own scale."""
     return np.asarray(student.df_at(unit_points(rng, count)))
 
 

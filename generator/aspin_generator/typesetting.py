@@ -1,4 +1,4 @@
-"""The terms of Welch's series, as text or LaTeX."""
+"""The terms of Welch's series written out as text or LaTeX, for `aspin-generate series`."""
 
 from collections import Counter
 from fractions import Fraction
@@ -52,7 +52,7 @@ NOTATIONS = {
 
 
 def series(order: int, notation: Notation) -> str:
-    """V₀ … V_order, a line for each product of power sums."""
+    """Write out V₀ to V_order, with a line for each product of power sums."""
     lines = [notation.first_line.format(0, notation.xi)]
     for n in range(1, order + 1):
         first, *rest = (_term(sums, in_xi, notation) for sums, in_xi in by_sums(welch.term(n)).items())
@@ -64,6 +64,8 @@ def series(order: int, notation: Notation) -> str:
 
 
 def _term(sums: Sums, in_xi: Polynomial, notation: Notation) -> str:
+    """Write one line: its sign, the power sums, and their polynomial in ξ over a common denominator."""
+
     def raised(base: str, exponent: int) -> str:
         return base if exponent == 1 else notation.power.format(base, exponent)
 

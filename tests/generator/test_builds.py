@@ -29,7 +29,7 @@ from aspin_generator.building import files, tasks
 from aspin_generator.building.executors import open_executor
 from aspin_generator.errors import BuildError
 from aspin_generator.families import behrens_fisher, green, variance_limits
-from aspin_generator.families.grid import Grid
+from aspin_generator.families.grid import SeriesGrid
 from aspin_generator.settings import Settings
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
@@ -103,7 +103,8 @@ def test_a_quick_set_is_built_from_nothing_verified_and_queried(without_shipped_
     status, said = without_shipped_files("aspin_generator verify --effort 0.01 --seed 5", tmp_path)
     assert status == 0 and all(f"ok     {name}: peak_error" in said for name in store.NAMES), said
     monkeypatch.setenv("ASPIN_TABLES", str(tmp_path))
-    assert_allclose(answers(), shipped, rtol=5e-4)
+    for found, expected, promised in zip(answers(), shipped, (5e-4, 1e-12, 5e-4), strict=True):
+        assert_allclose(found, expected, rtol=promised)
     assert aspin.actual_size(2, 20, np.linspace(0, 1, 40), method="calibrated").max() <= 0.0505
     assert 1e-6 < store.read("behrens-fisher", tmp_path).attribute("peak_error") < 5e-4
 
@@ -247,7 +248,8 @@ def test_running_out_of_room_leaves_the_old_table(tables):
 
 
 @pytest.mark.parametrize(
-    ("family", "grid"), [(behrens_fisher, Grid(3, 2, 2, 3, 4.9, 0)), (green, [np.array([0.01, 0.3, 1])] * 3)]
+    ("family", "grid"),
+    [(behrens_fisher, SeriesGrid(3, 2, 2, 3, 4.9, 0)), (green, [np.array([0.01, 0.3, 1])] * 3)],
 )
 def test_both_engines_fill_the_same_grid(family, grid):
     with ThreadPoolExecutor(1) as executor:

@@ -20,8 +20,7 @@ GRIDS = [
 ]
 SLOW_AUDITS = [
     (calibrated_audit, "audit"),
-    (type(variance_limits.TOTAL), "_tails"),
-    (variance_limits, "_rise_and_tightness"),
+    (variance_limits.LimitFamily, "_audit_tails"),
 ]
 
 
@@ -36,6 +35,7 @@ class InThisProcess:
 def test_one_changed_cell_fails_the_check_and_is_named(name, key, monkeypatch):
     for owner, audit in SLOW_AUDITS:
         monkeypatch.setattr(owner, audit, lambda *_: [])
+    monkeypatch.setattr(variance_limits, "_TIGHT_DESIGNS", [(4, 5)])
     table, rng = store.read(name, Path(store.SHIPPED.path)), np.random.default_rng(4)
     index = tuple(rng.integers(table[key].shape))
     table[key][index] += 3e-8 * (1 + abs(table[key][index]))

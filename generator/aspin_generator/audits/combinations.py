@@ -1,6 +1,11 @@
-"""The audit of the calibrated rule for more than two terms. It measures, and proves nothing.
+"""The audit of the calibrated rule for a combination of more than two means.
 
-It covers every number of terms that the rule takes, and every level at which it is not Banerjee's.
+A *design* is a level, with the degrees of freedom of each term. At each of many random designs, the audit
+searches for the true shares of the variance at which the size is greatest. The worst few designs are measured
+again, both by the lookup's own sampler and by the independent one in `mathematics.rejections`.
+
+It covers every number of terms that the rule takes, and every level at which the rule is not Banerjee's.
+docs/budgets.md has the results.
 """
 
 import math
@@ -27,27 +32,33 @@ from aspin_generator.families.calibrated_audit import SIZE_LIMIT
 from aspin_generator.findings import Finding, df_points, is_quick, unit_points
 from aspin_generator.mathematics.rejections import simulated_size
 
-# Degrees of freedom → the most that the mean width at 5% may be, over Banerjee's.
+# For some degrees of freedom, this is the most that the mean width at 5% may be, as a fraction of Banerjee's.
 _WIDTH_LIMITS = {(4, 4, 4): 0.875, (4, 4, 4, 4): 0.855, (2, 9, math.inf): 0.91}
 _QUICK_WIDTH_LIMIT = 0.97
-# These leave a standard error of about 2e-4 in a width.
+# This many draws leave a standard error of about 2e-4 in a width.
 _WIDTH_DRAWS = 1 << 17
 # An audit of fewer points than this is a brief one, and takes only this part of its designs and draws.
 _BRIEF, _BRIEF_PART = 1000, 1 / 8
-# The part of the designs that have a known variance. Others are kept from merging by this greatest ν.
-_WITH_KNOWN, _NEARLY_KNOWN = 1 / 3, 1e6
-# The most kinds of term in a design. The curves take a time that grows as its square.
+# This part of the designs have a term whose variance is known.
+_WITH_KNOWN = 1 / 3
+# The rule joins known variances into one term. So other terms have at most this ν, which keeps them apart.
+_NEARLY_KNOWN = 1e6
+# A design has at most this many different ν. The time to prepare the rule grows as the square of that number.
 _MOST_KINDS = 20
-# The search that every design gets, and the points that then rank the designs.
-_SEARCH, _RANKING_POINTS = Effort(starts=20, steps=4, points=256, fewest=3), 1 << 12
-# One design in so many is among the worst few. They get a longer search, and two measurements.
-_DESIGNS_PER_LEADER, _LONG_SEARCH = 60, Effort(starts=40, steps=8, points=256, fewest=3)
+# Every design gets this search. The size that it finds is sampled at this many points, to rank the designs.
+_SEARCH = Effort(starts=20, steps=4, points=256, fewest=3)
+_RANKING_POINTS = 1 << 12
+# The worst designs, one in this many, are the leaders. They get a longer search, and are then measured at so
+# many points by the lookup's sampler, and with so many draws by the independent one.
+_DESIGNS_PER_LEADER = 60
+_LONG_SEARCH = Effort(starts=40, steps=8, points=256, fewest=3)
 _CLOSE_POINTS, _DRAWS = 1 << 15, 1 << 17
-# A draw's cost grows as the square of the terms in play, so beyond this many there are fewer, to a floor.
+# A draw's cost grows as the square of the number of terms. So with more terms than the first of these, the
+# draws are cut to keep the cost level, but never below the second.
 _CHEAP_TERMS, _FEWEST_DRAWS = 6, 1 << 11
 # The simulation is allowed so many standard errors, and the two routes may differ by this much more.
 _STANDARD_ERRORS, _GAP_LIMIT = 4, 3e-3
-# The sets of shares that test the rule's shape at each design, and the step in log α.
+# The rule's shape is tested at this many sets of shares a design, and its slope over this step in log α.
 _SHAPE_ROWS, _LEVEL_STEP = 8, 1e-4
 # Each measure of shape, and its limit. The slope is d log V / d log α, which must be negative.
 _SHAPE_LIMITS = {
@@ -62,7 +73,7 @@ _VANISHING = 1e-40
 
 @dataclass(frozen=True)
 class _Region:
-    """Designs of some numbers of terms at some two-sided levels, one for so many of the audit's points."""
+    """A range of numbers of terms and of two-sided levels. It gets a design for each `points_per_design`."""
 
     name: str
     terms: tuple[int, int]
@@ -94,15 +105,16 @@ class _Design(NamedTuple):
 
 
 def audit(table: Table, run: Runner, rng: np.random.Generator, points: int) -> list[Finding]:
-    """Size in each region, then width, and the shape of the rule."""
+    """Measure the size in each region, the rule's shape at the same designs, and its width at a few more."""
     part = _BRIEF_PART if points < _BRIEF else 1
     findings, tried = [], []
     for region in _REGIONS:
-        if count := round(points * part / region.points_per_design):
+        count = round(points * part / region.points_per_design)
+        if count:
             designs = [_design(region, _method(table), rng) for _ in range(count)]
             findings += _size(region.name, designs, part, table, run)
             tried += designs
-    shapes = run.map("shape for k terms", _shape, zip(tried), table)
+    shapes = run.map("shape for k terms", _shape, [[design] for design in tried], table)
     for (name, limit), values in zip(_SHAPE_LIMITS.items(), shapes.T, strict=True):
         findings.append(_worst(f"terms_{name}", values, list(map(str, tried)), limit))
     return [*findings, *(_width(dfs, limit, table, rng) for dfs, limit in _WIDTH_LIMITS.items())]
@@ -118,8 +130,12 @@ def _worst(name: str, values: Array, places: list[str], limit: float) -> Finding
 
 
 def _design(region: _Region, method: Calibrated, rng: np.random.Generator) -> _Design:
-    """The number of terms is uniform in its log, and the level in its deviate. Both favour their ends."""
-    (fewest, most), (along_terms, along_levels) = region.terms, unit_points(rng, 2)
+    """Draw a design from a region.
+
+    The number of terms is uniform in its logarithm, and the level in its deviate. Both favour their ends.
+    """
+    fewest, most = region.terms
+    along_terms, along_levels = unit_points(rng, 2)
     count = round(fewest * (most / fewest) ** along_terms)
     last, first = np.minimum(student.deviate(np.array(region.levels) / 2), method.last_deviate)
     # The rule errs most where terms are alike, so most designs have only a few kinds of them.
@@ -132,8 +148,8 @@ def _design(region: _Region, method: Calibrated, rng: np.random.Generator) -> _D
 
 
 def _size(name: str, designs: list[_Design], part: float, table: Table, run: Runner) -> list[Finding]:
-    """A search at every design; then at the worst few a longer one, measured closely and by simulation."""
-    found = run.map(name.replace("_", " "), _searched, zip(designs), table)
+    """Search every design for its greatest size, and then search and measure the worst few more closely."""
+    found = run.map(name.replace("_", " "), _searched, [[design] for design in designs], table)
     worst = np.argsort(found[:, 0])[-math.ceil(len(designs) / _DESIGNS_PER_LEADER) :]
     leaders = [(designs[k], found[k, 1:].tolist()) for k in worst]
     close = run.map("the worst of them", _confirmed, leaders, part, table)
@@ -157,20 +173,23 @@ def _sampler(design: _Design, table: Table, points: int) -> Sampler:
 
 
 def _padded(shares: Array) -> Array:
-    """Every task of a run must give as many numbers."""
+    """Pad the shares with zeros, because every task of a run must return the same number of values."""
     return np.pad(shares, (0, MAX_TERMS + 1 - shares.size))
 
 
 def _searched(design: _Design, table: Table) -> list[float]:
-    """The greatest size over α that the search finds, and then its shares."""
+    """Return the greatest size / α that the search finds, followed by the shares that give it."""
     size = _sampler(design, table, _RANKING_POINTS)
     shares = worst_shares(size, _SEARCH, np.random.default_rng(design.seed))
     return [size(shares) / design.alpha, *_padded(shares)]
 
 
 def _confirmed(design: _Design, found: list[float], part: float, table: Table) -> list[float]:
-    """Size over α by lookup's route and by simulation, the latter's standard error, and then the shares."""
-    nu, p, rng = np.array(design.dfs), design.alpha / 2, np.random.default_rng(design.seed + 1)
+    """Return size / α by the lookup's sampler and by ours, the standard error of ours, and the shares."""
+    nu = np.array(design.dfs)
+    p = design.alpha / 2
+    # The first search picked these shares for looking high, so measuring them fairly needs another seed.
+    rng = np.random.default_rng(design.seed + 1)
     size = _sampler(design._replace(seed=design.seed + 1), table, round(_CLOSE_POINTS * part))
     candidates = np.array(found[: nu.size]), worst_shares(size, _LONG_SEARCH, rng)
     sizes = [size(shares) for shares in candidates]
@@ -183,17 +202,20 @@ def _confirmed(design: _Design, found: list[float], part: float, table: Table) -
 
 
 def _served(method: Calibrated, p: float, nu: Array, shares: Array) -> Array:
-    """Critical values as `linear_combination` serves them, for each row of shares."""
+    """Return the critical value that `linear_combination` would use, for each row of shares."""
     return np.asarray(method.quantile(np.float64(p), Variances(tuple(nu), tuple(shares.T))))
 
 
 def _shape(design: _Design, table: Table) -> list[float]:
-    """The worst of each measure in `_SHAPE_LIMITS`, at shares spread about equal weights."""
-    method, rng = _method(table), np.random.default_rng(design.seed)
-    nu, p = np.array(design.dfs), design.alpha / 2
+    """Return the worst of each measure in `_SHAPE_LIMITS`, at shares spread about equal weights."""
+    method = _method(table)
+    rng = np.random.default_rng(design.seed)
+    nu = np.array(design.dfs)
+    p = design.alpha / 2
     log_weights = rng.normal(size=(_SHAPE_ROWS, nu.size)) * np.arange(_SHAPE_ROWS)[:, None]
     log_shares = log_weights - 2 * np.log(student.quantile(nu, np.float64(p)))
-    shares, order = special.softmax(log_shares, axis=1), rng.permutation(nu.size)
+    shares = special.softmax(log_shares, axis=1)
+    order = rng.permutation(nu.size)
     value = _served(method, p, nu, shares)
     without = special.softmax(log_shares[:, 1:], axis=1)
     almost = np.column_stack([_VANISHING * shares[:, 0], without])
@@ -207,9 +229,11 @@ def _shape(design: _Design, table: Table) -> list[float]:
 
 
 def _width(dfs: tuple[float, ...], limit: float, table: Table, rng: np.random.Generator) -> Finding:
-    """The mean width at 5% over uniform true shares, as a fraction of Banerjee's."""
-    design, nu = _Design(0.05, list(dfs), 0), np.array(dfs, dtype=float)
-    p, drawn = design.alpha / 2, np.minimum(nu, _NEARLY_KNOWN)
+    """Simulate the mean width at 5%, over uniform true shares, as a fraction of Banerjee's."""
+    design = _Design(0.05, list(dfs), 0)
+    nu = np.array(dfs, dtype=float)
+    p = design.alpha / 2
+    drawn = np.minimum(nu, _NEARLY_KNOWN)
     ratios = rng.chisquare(drawn, (_WIDTH_DRAWS, nu.size)) / drawn
     estimates = rng.dirichlet(np.ones(nu.size), _WIDTH_DRAWS) * ratios
     variance = estimates.sum(axis=1)

@@ -1,5 +1,14 @@
-"""The audit of the rule that carries total.h5 to totals of three to ten terms."""
+"""The audit of the rule that carries total.h5, which is for two terms, to totals of three to ten.
 
+It looks for the greatest true tail in two ways. A *search* takes a random design, which is the degrees of
+freedom and a deviate, and varies the true variances. A *climb* varies the design too. The worst cases are
+then measured by both routes of `mathematics.total_coverage`. docs/accuracy.md has the results.
+
+A term's *distance* is the one from its mean square to its own exact limit. Variances are handled as
+logarithms, and scaled to sum to 1 when they are used.
+"""
+
+import math
 from functools import partial
 from typing import NamedTuple, Self
 
@@ -11,16 +20,14 @@ from aspin.core.numerics.arrays import Array
 from aspin.core.numerics.student import df_at
 from aspin.core.store import Table
 from aspin_generator.building.tasks import Runner
-from aspin_generator.families.variance_limits import TAIL_LIMIT, deviate_at
+from aspin_generator.families.variance_limits import GREATEST_DF, TAIL_LIMIT, deviate_at
 from aspin_generator.findings import Finding, unit_points
 from aspin_generator.mathematics.total_coverage import Limit, Lines, conditional_tail
 
-# This makes 200 designs at the default effort of `verify`.
+# There is a design for this many of the audit's points, which makes 200 at the default effort of `verify`.
 _POINTS_A_DESIGN = 6
 # For every so many designs there is one climb, and one of the worst cases is measured again by both routes.
 _DESIGNS_A_CLIMB = 20
-# A variance that is known adds nothing to sample, so infinity stands in as this.
-_GREATEST_DF = 1e7
 # A search tries so many sets of variances at a time, and then as many again about the worst few, with each of
 # these spreads in the logarithms.
 _TRIALS, _LEADERS, _SPREADS = 24, 4, (1.0, 0.4)
@@ -30,9 +37,10 @@ _FURTHEST_MOVE = 8.0
 _STARTS, _STEPS, _STEP = 15, 25, 0.05
 # In a climb, one term's distance has a logarithm this far ahead of the others'. Their excesses peak there.
 _LEADS = np.linspace(2.5, 4.5, 5)
-# Lines for a trial, for a search's worst trials, and for a confirmation.
+# The lines that are sampled to measure a tail: for a trial, for a search's worst trials, and to confirm one.
 _TRIAL_LINES, _LEADER_LINES, _CONFIRMING_LINES = 2**7, 2**10, 2**15
-# Half of the excess that is allowed. Both routes sample, so they agree less well than for two terms.
+# The routes may differ by half of the excess that is allowed. Both sample, so they agree less well than the
+# routes for two terms do.
 _GAP_LIMIT = 5e-3
 
 
@@ -45,28 +53,31 @@ class Peak(NamedTuple):
     variances: Array
 
     def row(self) -> Array:
-        """As a task's result, which has the same length for any number of terms."""
+        """Return the peak as a task's result, padded to the same length for any number of terms."""
         terms = np.pad([self.dfs, self.variances], ((0, 0), (0, total.MOST_TERMS - self.dfs.size)))
         return np.append([self.ratio, self.z], terms)
 
     @classmethod
     def of(cls, row: Array) -> Self:
+        """Return the peak from which `row` made this row."""
         dfs, variances = row[2:].reshape(2, -1)
         return cls(row[0], row[1], dfs[dfs > 0], variances[dfs > 0])
 
     def inputs(self) -> dict[str, Array]:
+        """Return where the peak is, in the form that `Finding.worst` takes."""
         named = {f"nu{k}": r for k, r in enumerate(self.dfs, 1)} | {"probability": special.ndtr(self.z)}
         named |= {f"variance{k}": variance for k, variance in enumerate(self.variances, 1)}
         return {name: np.array([value]) for name, value in named.items()}
 
 
 def audit(table: Table, run: Runner, rng: np.random.Generator, points: int) -> list[Finding]:
-    """The greatest tail that searches and climbs find, by two routes."""
-    designs = [_draw_design(rng) for _ in range(-(-points // _POINTS_A_DESIGN))]
+    """Report the greatest true tail / nominal tail that the searches and climbs find, by both routes."""
+    designs = [_draw_design(rng) for _ in range(math.ceil(points / _POINTS_A_DESIGN))]
     seeds = rng.integers(2**32, size=len(designs) // _DESIGNS_A_CLIMB).tolist()
-    rows = [*run.map("3 to 10 terms", search, designs, table), *run.map("climbs", climb, zip(seeds), table)]
-    peaks = sorted(map(Peak.of, rows), key=lambda peak: -peak.ratio)[: max(len(seeds), 1)]
-    by_lines, by_thresholds = run.map("second route", confirm, zip(peaks), table).T
+    searched = run.map("3 to 10 terms", search, designs, table)
+    climbed = run.map("climbs", climb, [[seed] for seed in seeds], table)
+    peaks = sorted(map(Peak.of, [*searched, *climbed]), key=lambda peak: -peak.ratio)[: max(len(seeds), 1)]
+    by_lines, by_thresholds = run.map("second route", confirm, [[peak] for peak in peaks], table).T
 
     def worst(name: str, values: Array, limit: float) -> Finding:
         k = int(np.argmax(values))
@@ -80,7 +91,7 @@ def audit(table: Table, run: Runner, rng: np.random.Generator, points: int) -> l
 
 
 def search(dfs: Array, z: float, seed: int, table: Table) -> Array:
-    """The peak over the variances of one design."""
+    """Search the variances of one design for the greatest tail, and return that `Peak` as a row."""
     rng = np.random.default_rng(seed)
     lines = Lines(_limit(table, dfs, z), dfs, z, rng)
 
@@ -97,15 +108,20 @@ def search(dfs: Array, z: float, seed: int, table: Table) -> Array:
 
 
 def climb(seed: int, table: Table) -> Array:
-    """A peak over the designs too, for the lower limit of one term and nine lesser ones that are alike.
+    """Climb over the designs to a peak of the lower limit's tail, and return that `Peak` as a row.
 
-    The table's small excess for that pair then counts nine times, on ridges too narrow to be met by chance.
+    The designs have one leading term, and nine lesser ones that are alike. The table's small excess for that
+    pair then counts nine times, on ridges too narrow to be met by chance.
     """
     rng = np.random.default_rng(seed)
 
     def peak(place: Array) -> Peak:
-        """A place is 1/√r of the one, the root of the same for the nine, and the deviate's height."""
-        dfs, z = _dfs(np.array([place[0], place[1] ** 2]), total.MOST_TERMS), float(deviate_at(place[2]))
+        """Return the peak at a place, which is three numbers in [0, 1].
+
+        They are 1/√r of the leading term, the square root of 1/√r of the nine, and the scaled deviate.
+        """
+        dfs = _dfs(np.array([place[0], place[1] ** 2]), total.MOST_TERMS)
+        z = float(deviate_at(place[2]))
         logs = _equal_distances(dfs, z) + _LEADS[:, None] * (np.arange(dfs.size) == 0)
         ratios = _ratios(Lines(_limit(table, dfs, z), dfs, z, rng), logs, _TRIAL_LINES)
         return Peak(ratios.max(), z, dfs, special.softmax(logs[ratios.argmax()]))
@@ -115,22 +131,25 @@ def climb(seed: int, table: Table) -> Array:
     best, place = max(((peak(start), start) for start in starts), key=lambda tried: tried[0].ratio)
     for _ in range(_STEPS):
         step = np.clip(rng.normal(place, _STEP), 0, 1)
-        if (found := peak(step)).ratio > best.ratio:
+        found = peak(step)
+        if found.ratio > best.ratio:
             best, place = found, step
     return best.row()
 
 
 def confirm(peak: Peak, table: Table) -> tuple[float, float]:
-    """True tail over nominal tail at a peak, by each route."""
+    """Return true tail / nominal tail at a peak, by line sampling and by the second route."""
     _, z, dfs, variances = peak
-    rng, limit = np.random.default_rng(0), _limit(table, dfs, z)
-    lines, row = Lines(limit, dfs, z, rng), variances[None]
+    rng = np.random.default_rng(0)
+    limit = _limit(table, dfs, z)
+    lines = Lines(limit, dfs, z, rng)
+    row = variances[None]
     ratios, centres = lines.tails(row, lines.centres(row), _CONFIRMING_LINES)
     return ratios[0], conditional_tail(limit, dfs, z, variances, centres[0], _CONFIRMING_LINES, rng)
 
 
 def _draw_design(rng: np.random.Generator) -> tuple[Array, float, int]:
-    """Degrees of freedom, a deviate of either sign, and a seed for the search."""
+    """Draw degrees of freedom, a deviate of either sign, and a seed for the search."""
     # The errors of like terms add up. So the most terms are drawn most often, and the last few are alike.
     count = min(int(rng.integers(3, total.MOST_TERMS + 3)), total.MOST_TERMS)
     distinct = unit_points(rng, rng.choice([1, 2, 2, 3, count])) ** rng.choice([1, 3])
@@ -139,8 +158,8 @@ def _draw_design(rng: np.random.Generator) -> tuple[Array, float, int]:
 
 
 def _dfs(coordinates: Array, count: int) -> Array:
-    """Degrees of freedom at these values of 1/√r, with the last repeated to make up the count."""
-    return np.minimum(df_at(np.pad(coordinates, (0, count - coordinates.size), "edge")), _GREATEST_DF)
+    """Return the degrees of freedom at these values of 1/√r, repeating the last to make up the count."""
+    return np.minimum(df_at(np.pad(coordinates, (0, count - coordinates.size), "edge")), GREATEST_DF)
 
 
 def _limit(table: Table, dfs: Array, z: float) -> Limit:
@@ -148,19 +167,21 @@ def _limit(table: Table, dfs: Array, z: float) -> Limit:
 
 
 def _ratios(lines: Lines, logs: Array, count: int) -> Array:
+    """Return true tail / nominal tail for each row of log variances, from `count` lines."""
     variances = special.softmax(logs, axis=1)
     return lines.tails(variances, lines.centres(variances), count)[0]
 
 
 def _equal_distances(dfs: Array, z: float) -> Array:
-    """Logarithms of variances that are all equally far from their own limits."""
+    """Return the logarithms of variances that are all equally far from their own limits."""
     return np.asarray(-np.log(total.relative_distance(dfs, np.float64(z))))
 
 
 def _first_trials(dfs: Array, z: float, rng: np.random.Generator) -> Array:
-    """Logarithms of variances whose terms have equal distances, or equal standard errors, and then are moved.
+    """Return the log variances from which a search starts, with a row for each trial.
 
-    In half of the trials all are scattered. In the others one term moves ahead, so that the rest stay alike.
+    The terms begin with equal distances, or equal standard errors. In half of the trials they are then all
+    scattered. In the others one term moves ahead, so that the rest stay alike.
     """
     alike = np.resize([_equal_distances(dfs, z), np.log(dfs) / 2], (_TRIALS // 2, dfs.size))
     moves = np.linspace(0, _FURTHEST_MOVE, len(alike))[:, None]

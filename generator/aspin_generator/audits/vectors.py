@@ -1,5 +1,11 @@
-"""The audit of the rules for mean vectors, which rest on calibrated.h5. It simulates, and proves nothing."""
+"""The audit of the `banerjee` and `calibrated` tests on mean vectors, the second of which uses calibrated.h5.
 
+It simulates their true sizes at random designs, with the sampler of `mathematics.vector_sizes`. The notation
+is Yao's (1965): p variables, f₁ and f₂ degrees of freedom, and for each variable the first sample's share λ
+of its variance. docs/vectors.md has the results.
+"""
+
+import math
 from functools import partial
 
 import numpy as np
@@ -17,12 +23,13 @@ from aspin_generator.building.tasks import Runner
 from aspin_generator.findings import Finding
 from aspin_generator.mathematics.vector_sizes import Design, size_ratios
 
+# The manual's promise: the true size is at most this many times α.
 SIZE_LIMIT = 1.02
 # So many standard errors must separate an estimate from the limit.
 MARGIN = 3
 # The draws of each round. Near the limit they leave standard errors of about 1%, 0.5%, 0.25% and 0.13% of α.
 _DRAWS = (4_000, 16_000, 64_000, 256_000)
-# This makes 300 designs at the default effort of `verify`.
+# There is a design for this many of the audit's points, which makes 300 at the default effort of `verify`.
 _POINTS_A_DESIGN = 12
 # One design in so many, the worst, goes through every round however safe it seems.
 _CONFIRMED = 100
@@ -30,24 +37,25 @@ _VARIABLES = range(2, MOST_CORRECTED + 1)
 _GREATEST_LEVEL, _LEAST_LEVEL = 0.1, 0.001
 # Beyond this logit a sample has almost the whole share, and the size is that of Hotelling's test.
 _LAST_LOGIT = 9
-# In the order of `_sizes`.
+# The names of the rules, in the order in which `_sizes` returns them.
 _RULES = ("banerjee", "calibrated")
 
 
 def audit(table: Table, run: Runner, rng: np.random.Generator, points: int) -> list[Finding]:
-    """For each rule, the greatest size over α at seeded designs, with `MARGIN` standard errors added."""
-    designs = [random_design(rng) for _ in range(-(-points // _POINTS_A_DESIGN))]
+    """Report each rule's greatest size / α at random designs, with `MARGIN` standard errors added."""
+    designs = [random_design(rng) for _ in range(math.ceil(points / _POINTS_A_DESIGN))]
     sizes = measure(designs, table, run, rng)
     return [_worst(rule, designs, *sizes[:, k].T) for k, rule in enumerate(_RULES)]
 
 
 def measure(designs: list[Design], table: Table, run: Runner, rng: np.random.Generator) -> Array:
-    """Size over α and its standard error, by design and rule.
+    """Return size / α and its standard error, in an array indexed by design and then by rule.
 
     A design that is too near the limit to judge goes on to the next round. Its earlier draws are dropped,
     since they were picked for being high.
     """
-    sizes, pending = np.empty((len(designs), len(_RULES), 2)), np.arange(len(designs))
+    sizes = np.empty((len(designs), len(_RULES), 2))
+    pending = np.arange(len(designs))
     for draws in _DRAWS:
         tasks = [(designs[k], int(rng.integers(2**63))) for k in pending]
         sizes[pending] = run.map(f"mean vectors, {draws:,} draws", _sizes, tasks, draws, table)
@@ -61,9 +69,10 @@ def measure(designs: list[Design], table: Table, run: Runner, rng: np.random.Gen
 
 
 def random_design(rng: np.random.Generator) -> Design:
-    """A design with f₁ ≤ f₂, most often where size comes near α: f₁ is small, and has most of the share.
+    """Draw a design with f₁ ≤ f₂, favouring those whose size comes near α.
 
-    A quarter of the levels are at each end of the range. The shares are equal, in two clusters, or scattered.
+    Those have a small f₁, and give the first sample most of the share. A quarter of the levels are at each
+    end of their range. The shares are equal, in two clusters, or scattered.
     """
     p = int(rng.choice(_VARIABLES))
     alpha = _GREATEST_LEVEL * (_LEAST_LEVEL / _GREATEST_LEVEL) ** np.clip(rng.uniform(-0.5, 1.5), 0, 1)

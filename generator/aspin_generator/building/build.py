@@ -1,4 +1,8 @@
-"""A whole build: fill each table, check it, and only then put it in place."""
+"""A whole build: each table is filled, then checked, and only then put in place.
+
+A family's checks are given the new table itself. Nothing here reads an installed table, so a lost set can be
+built again from nothing.
+"""
 
 import dataclasses
 import json
@@ -19,7 +23,10 @@ from aspin_generator.families import FAMILIES
 from aspin_generator.findings import Finding
 from aspin_generator.settings import Settings
 
+# The seed of the points that a build checks. It is fixed, so that equal builds record equal findings.
 _CERTIFICATION_SEED = 1947
+# A quick build checks one point for this many of a full build's.
+_QUICK_THINNING = 20
 
 
 class BuiltTable(NamedTuple):
@@ -37,14 +44,15 @@ def build(
     """Build the tables, yielding each file as it is finished, with what its checks found."""
     with files.exclusive(folder) as work, workers as executor:
         for name in names:
-            family, run = FAMILIES[name], Runner(executor, name, work / name)
+            family = FAMILIES[name]
+            run = Runner(executor, name, work / name)
             table = family.build(settings, run)
             table.attributes |= {
                 "generator_version": aspin.__version__,
                 "quality": "quick" if settings.quick else "full",
                 "settings": json.dumps(dataclasses.asdict(settings)),
             }
-            points = family.points // (20 if settings.quick else 1)
+            points = family.points // (_QUICK_THINNING if settings.quick else 1)
             findings = family.check(table, run, np.random.default_rng(_CERTIFICATION_SEED), points)
             for finding in findings:
                 if not finding.passed:

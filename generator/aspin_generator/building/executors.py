@@ -1,4 +1,7 @@
-"""Where tasks run. A local pool and a Dask cluster are both a `concurrent.futures.Executor`."""
+"""The workers that run a build's tasks: local processes, or a Dask cluster.
+
+Either is offered as a `concurrent.futures.Executor`, so `tasks` need not know which it has.
+"""
 
 import logging
 import multiprocessing
@@ -12,14 +15,16 @@ from contextlib import AbstractContextManager, contextmanager
 
 from aspin_generator.errors import BuildError
 
+# There is a worker for each core, so these variables stop each worker from starting threads of its own.
 _BLAS_THREADS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
-_CONNECT_SECONDS = 20
+# How long to wait for a scheduler to answer, and then for it to have a worker.
+_CONNECT_SECONDS, _WORKER_SECONDS = 20, 60
 # Windows cannot wait on more processes than this.
 _WINDOWS_WORKERS = 61
 
 
 def open_executor(jobs: int | None, scheduler: str | None) -> AbstractContextManager[Executor]:
-    """The cluster at `scheduler` if there is one, or else `jobs` local processes."""
+    """Return a context that opens the cluster at `scheduler` if one is named, or else `jobs` processes."""
     return _cluster(scheduler) if scheduler else _local(jobs or _usable_cores())
 
 
@@ -29,7 +34,8 @@ def _usable_cores() -> int:
 
 @contextmanager
 def _local(jobs: int) -> Iterator[Executor]:
-    # Spawned workers read these as they load BLAS, and do not inherit the folder's lock.
+    # Workers are spawned and not forked. So they read these variables as they load their linear algebra
+    # library, and they do not inherit the lock on the output folder.
     os.environ.update(dict.fromkeys(_BLAS_THREADS, "1"))
     jobs = min(jobs, _WINDOWS_WORKERS) if sys.platform == "win32" else jobs
     with ProcessPoolExecutor(jobs, multiprocessing.get_context("spawn"), _start_worker) as pool:
@@ -37,7 +43,7 @@ def _local(jobs: int) -> Iterator[Executor]:
 
 
 def _start_worker() -> None:
-    """Leave Ctrl-C to the parent, and do not outlive it even if it is killed."""
+    """Make a worker leave Ctrl-C to its parent, and exit when the parent does, even if that is killed."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
 
     def watch() -> None:
@@ -63,7 +69,7 @@ def _cluster(address: str) -> Iterator[Executor]:
         raise BuildError(f"cannot reach a Dask scheduler at {address}: {error}") from error
     with client:
         try:
-            client.wait_for_workers(1, timeout=3 * _CONNECT_SECONDS)
+            client.wait_for_workers(1, timeout=_WORKER_SECONDS)
         except TimeoutError:
             raise BuildError(f"the Dask scheduler at {address} has no workers") from None
         yield client.get_executor(pure=False)

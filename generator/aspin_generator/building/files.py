@@ -1,4 +1,4 @@
-"""Writing into the output folder without ever leaving a table half written."""
+"""Writing into the output folder: one build at a time, with no table ever half written or lost."""
 
 import errno
 import itertools
@@ -15,7 +15,9 @@ from aspin.core.errors import TableError
 from aspin_generator.errors import BuildError
 from aspin_generator.findings import is_quick
 
+# Finished tasks are saved in this folder, inside the output folder, until the build ends.
 WORK_FOLDER = ".aspin-build"
+# These errors mean that the file system has no locks.
 _NO_LOCKS = (errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP)
 # What Windows says when a file that is to be replaced is open: access denied, or a sharing violation.
 _WINDOWS_FILE_IN_USE = (5, 32)
@@ -47,7 +49,7 @@ def exclusive(folder: Path) -> Iterator[Path]:
 
 
 def _claim(folder: Path) -> BaseFileLock:
-    """A lock that dies with the process or, where the file system has none, a file that stands for one."""
+    """Take a lock that dies with the process or, where there are no locks, a file that stands for one."""
     lock: BaseFileLock = FileLock(folder / f"{WORK_FOLDER}.lock")
     try:
         try:

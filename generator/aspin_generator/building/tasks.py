@@ -1,4 +1,8 @@
-"""Running many small, pure tasks, and saving each result so that a killed build can resume."""
+"""Running many small tasks in parallel, and saving each result so that a killed build can resume.
+
+A task is a call of a module-level function, whose result is an array of floats that depends on its arguments
+alone. The result is saved under a digest of everything that could change it.
+"""
 
 import hashlib
 import io
@@ -25,7 +29,8 @@ from aspin.core.numerics.arrays import Array
 from aspin_generator.building import files
 from aspin_generator.errors import BuildError
 
-# Enough to keep a large cluster busy, without holding a future for every task of a long build.
+# This many tasks are submitted at a time. That keeps a large cluster busy, without holding a future for every
+# task of a long build.
 _IN_FLIGHT = 2048
 # mpmath's precision is global to a process, and a Dask worker may run several threads.
 _ONE_AT_A_TIME = threading.Lock()
@@ -33,7 +38,7 @@ _ONE_AT_A_TIME = threading.Lock()
 
 @cache
 def algorithm_version() -> str:
-    """A digest of the source that computes the tables. Unlike a number, nobody can forget to raise it."""
+    """Return a digest of the source that computes the tables. Unlike a number, it cannot be left stale."""
     digest = hashlib.sha256()
     for folder in (Path(aspin.__path__[0]) / "core", Path(aspin_generator.__path__[0])):
         for path in sorted(folder.rglob("*.py")):
@@ -52,13 +57,17 @@ class Runner:
     def map(
         self, label: str, function: Callable[..., Any], arguments: Iterable[Sequence[Any]], *shared: Any
     ) -> Array:
-        """``function(*args, *shared)`` for each `args`, stacked into one array of floats."""
+        """Return ``function(*args, *shared)`` for each `args` in `arguments`, as one array of floats.
+
+        Every result must have the same shape. The `label` names this stage in its progress bar.
+        """
         tasks = [tuple(args) for args in arguments]
-        libraries = np.__version__, scipy.__version__, mpmath.__version__
-        inputs = [store.encode(x) if isinstance(x, store.Table) else x for x in shared]
-        stage = _digest(algorithm_version(), libraries, function.__module__, function.__name__, inputs)
-        keys = [_digest(stage, args) for args in tasks]
-        results = {k: saved for k, key in enumerate(keys) if (saved := self._load(key)) is not None}
+        keys = _keys(function, tasks, shared)
+        results = {}
+        for k, key in enumerate(keys):
+            saved = self._load(key)
+            if saved is not None:
+                results[k] = saved
         title = f"{self.name}: {label}" + (f" ({len(results)} resumed)" if results else "")
         waiting = iter([k for k in range(len(tasks)) if k not in results])
         running: dict[Future[Array], int] = {}
@@ -73,20 +82,10 @@ class Runner:
                         results[k] = future.result()
                         self._save(keys[k], results[k])
                         progress.update()
-            except BrokenExecutor as error:
-                raise BuildError("a worker died; run the same command again to resume") from error
             except (BuildError, ConvergenceError):
                 raise
             except Exception as error:
-                # Dask gives up on a task that has lost four workers, and cancels all when its scheduler goes.
-                if isinstance(error, CancelledError | OSError) or type(error).__module__.startswith(
-                    "distributed"
-                ):
-                    raise BuildError(
-                        "the cluster lost its scheduler, or four workers on one task "
-                        f"({type(error).__name__}); run the same command again to resume"
-                    ) from error
-                raise BuildError(f"{title} failed: {type(error).__name__}: {error}") from error
+                raise BuildError(_explanation(error, title)) from error
             finally:
                 for future in running:
                     future.cancel()
@@ -95,12 +94,13 @@ class Runner:
     def grid(
         self, label: str, function: Callable[..., Any], axes: Sequence[Iterable[Any]], *shared: Any
     ) -> Array:
-        """`map` over every combination of `axes`, which become the result's leading dimensions."""
+        """Run `map` over every combination of `axes`, which become the result's leading dimensions."""
         lists = [list(axis) for axis in axes]
         values = self.map(label, function, itertools.product(*lists), *shared)
         return values.reshape(*map(len, lists), *values.shape[1:])
 
     def _load(self, key: str) -> Array | None:
+        """Return the result that was saved under this key, or None if there is no sound one."""
         if self.work is None:
             return None
         try:
@@ -119,12 +119,36 @@ class Runner:
                 (self.work / key).write_bytes(buffer.getvalue())
 
 
+def _explanation(error: Exception, title: str) -> str:
+    """Say why the stage with this title stopped, and whether running it again would help."""
+    if isinstance(error, BrokenExecutor):
+        return "a worker died; run the same command again to resume"
+    # Dask gives up on a task that has lost four workers, and cancels every task when its scheduler goes.
+    if isinstance(error, CancelledError | OSError) or type(error).__module__.startswith("distributed"):
+        return (
+            "the cluster lost its scheduler, or four workers on one task "
+            f"({type(error).__name__}); run the same command again to resume"
+        )
+    return f"{title} failed: {type(error).__name__}: {error}"
+
+
+def _keys(function: Callable[..., Any], tasks: list[tuple[Any, ...]], shared: tuple[Any, ...]) -> list[str]:
+    """Return the name under which each task's result is saved."""
+    libraries = np.__version__, scipy.__version__, mpmath.__version__
+    # A table's repr leaves out its arrays, so its bytes stand for it.
+    inputs = [store.encode(x) if isinstance(x, store.Table) else x for x in shared]
+    stage = _digest(algorithm_version(), libraries, function.__module__, function.__name__, inputs)
+    return [_digest(stage, args) for args in tasks]
+
+
 def _digest(*parts: object) -> str:
+    # By default NumPy rounds and abridges an array's repr, which would let two tasks share a digest.
     with np.printoptions(threshold=2**31, floatmode="unique"):
         return hashlib.sha256(repr(parts).encode()).hexdigest()[:32]
 
 
 def _run(version: str, function: Callable[..., Any], args: tuple[Any, ...]) -> Array:
+    """Run one task, in a worker. `version` is the `algorithm_version` of the process that sent it."""
     if version != algorithm_version():
         raise BuildError("a worker runs a different version of aspin; install the same one everywhere")
     with _ONE_AT_A_TIME:

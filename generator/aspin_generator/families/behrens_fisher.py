@@ -1,4 +1,10 @@
-"""behrens-fisher.h5: the tables of Sukhatme and of Fisher and Healy, and the dense series."""
+"""How behrens-fisher.h5 is filled and checked.
+
+Its classical grids are the tables of Sukhatme (1938) and of Fisher and Healy (1956), computed in mpmath. Its
+dense data are the series that `grid` describes, filled by the lookup's float64 quadrature unless the user
+asks for mpmath. Both use the mixture formula of `mathematics.behrens`, and are checked against the
+convolution.
+"""
 
 from collections.abc import Sequence
 
@@ -15,7 +21,7 @@ from aspin.core.numerics import student
 from aspin.core.numerics.arrays import Array
 from aspin.core.store import Table, classical
 from aspin_generator.building.tasks import Runner
-from aspin_generator.families.grid import TWO_SAMPLE_CONVENTIONS, Grid, shares_at
+from aspin_generator.families.grid import TWO_SAMPLE_CONVENTIONS, SeriesGrid, shares_at
 from aspin_generator.findings import (
     Finding,
     classical_cells,
@@ -30,11 +36,14 @@ from aspin_generator.mathematics.precision import Real, decimal, working
 from aspin_generator.settings import Settings
 
 NAME = Fiducial.name
-# The near series reaches two-sided α = 9.6e-7, and the far one 9.3e-13. Far out, the ridge is sharper.
-NEAR = Grid(38, 30, 30, 54, last_deviate=4.9, tolerance=4e-8)
-FAR = Grid(70, 52, 10, 78, first_deviate=4.8, last_deviate=7.14, tolerance=4e-8)
+# The near series reaches two-sided α = 9.6e-7, and the far one 9.3e-13. R has a ridge where the weights are
+# equal. That is sharper far out, so the far series needs more nodes to stay within the same 1e-6.
+NEAR = SeriesGrid(light_df=38, heavy_df=30, deviate=30, balance=54, last_deviate=4.9, tolerance=4e-8)
+FAR = SeriesGrid(
+    light_df=70, heavy_df=52, deviate=10, balance=78, first_deviate=4.8, last_deviate=7.14, tolerance=4e-8
+)
 # A quick build has one series, which reaches 9.7e-4.
-QUICK = Grid(13, 10, 10, 20, last_deviate=3.3, tolerance=1e-5)
+QUICK = SeriesGrid(light_df=13, heavy_df=10, deviate=10, balance=20, last_deviate=3.3, tolerance=1e-5)
 
 _CLASSICAL = {
     "sukhatme": (classical.SUKHATME_DF, classical.SUKHATME_LEVELS),
@@ -50,24 +59,16 @@ _STEP_SPREADS = np.geomspace(0.02, 2e-4, 30)
 
 
 def build(settings: Settings, run: Runner) -> Table:
-    """Fill the table."""
-    near, outermost = (QUICK, QUICK) if settings.quick else (NEAR, FAR)
+    """Return a new table, with its classical grids and its dense series."""
+    near = QUICK if settings.quick else NEAR
+    outermost = QUICK if settings.quick else FAR
     table = Table(NAME)
     table.attributes["conventions"] = f"alpha is two-sided; theta is in degrees. {TWO_SAMPLE_CONVENTIONS}"
     table.attributes["domain"] = (
         f"nu1, nu2 in [1, inf]; c in [0, 1]; alpha in [{2 * special.ndtr(-outermost.last_deviate):.2g}, 1)"
     )
     for name, (dfs, levels) in _CLASSICAL.items():
-        nu, alphas = settings.df_axis(dfs), settings.alpha_axis(levels)
-        pairs = [(i, j) for i in range(len(nu)) for j in range(i + 1)]
-        rows = run.map(
-            name, _classical_rows, [(nu[j], nu[i]) for i, j in pairs], alphas, settings.classical_digits
-        )
-        values = np.empty((len(alphas), len(nu), len(nu), len(classical.ANGLES)))
-        for (i, j), row in zip(pairs, rows, strict=True):
-            values[:, i, j], values[:, j, i] = row, row[:, ::-1]
-        axes = {"alpha": alphas, "nu2": nu, "nu1": nu, "theta": classical.ANGLES}
-        table.add_grid(f"classical/{name}", axes, critical_value=values)
+        _add_classical_grid(table, name, settings.df_axis(dfs), settings.alpha_axis(levels), settings, run)
     table.attributes["last_deviate"] = near.last_deviate
     near.store(table, "dense/log_ratio", dense(near, settings, run))
     if not settings.quick:
@@ -76,9 +77,26 @@ def build(settings: Settings, run: Runner) -> Table:
     return table
 
 
-def dense(grid: Grid, settings: Settings, run: Runner) -> Array:
-    """log(d / Banerjee's value) at every node."""
-    dfs, ratios = [student.df_at(u).tolist() for u in grid.nodes[:2]], weight_ratio_at(grid.nodes[3])
+def _add_classical_grid(
+    table: Table, name: str, nu: list[float], alphas: list[float], settings: Settings, run: Runner
+) -> None:
+    """Compute and store one classical grid. Swapping the samples turns θ into 90° − θ, which saves half."""
+    pairs = [(i, j) for i in range(len(nu)) for j in range(i + 1)]
+    rows = run.map(
+        name, _classical_rows, [(nu[j], nu[i]) for i, j in pairs], alphas, settings.classical_digits
+    )
+    values = np.empty((len(alphas), len(nu), len(nu), len(classical.ANGLES)))
+    for (i, j), row in zip(pairs, rows, strict=True):
+        values[:, i, j] = row
+        values[:, j, i] = row[:, ::-1]
+    axes = {"alpha": alphas, "nu2": nu, "nu1": nu, "theta": classical.ANGLES}
+    table.add_grid(f"classical/{name}", axes, critical_value=values)
+
+
+def dense(grid: SeriesGrid, settings: Settings, run: Runner) -> Array:
+    """Return the log ratio, log(critical value / Banerjee's value), at every node of the grid."""
+    dfs = [student.df_at(u).tolist() for u in grid.nodes[:2]]
+    ratios = weight_ratio_at(grid.nodes[3])
     label = "far tail" if grid.first_deviate else "dense grid"
     if settings.engine == "mpmath":
         return run.grid(label, _mpmath_row, [*dfs, grid.tails.tolist()], ratios, settings.digits)
@@ -167,16 +185,20 @@ def _classical_errors(
 
 
 def _sum_error(method: Fiducial, run: Runner, rng: np.random.Generator, count: int) -> Finding:
-    """The tail at the quantile of three to six terms, which lookup integrates."""
+    """Check quantiles of sums of three to six terms, which the lookup integrates, by their true tails.
+
+    The exact formula needs every ν but the last to be odd. The tails run from 0.4 down to 1e-8.
+    """
     cases = []
-    for last, exponent in zip(
-        np.asarray(df_points(rng, count)).tolist(), unit_points(rng, count), strict=True
-    ):
-        dfs = [*rng.choice([1.0, 3, 5, 9, 21], rng.integers(2, 6)).tolist(), min(last, 1e6)]
-        scales, p = (10 ** rng.uniform(-2, 0, len(dfs))).tolist(), 0.4 * 2.5e-8 ** float(exponent)
+    last_dfs, exponents = df_points(rng, count).tolist(), unit_points(rng, count).tolist()
+    for last_df, exponent in zip(last_dfs, exponents, strict=True):
+        dfs = [*rng.choice([1.0, 3, 5, 9, 21], rng.integers(2, 6)).tolist(), min(last_df, 1e6)]
+        scales = (10 ** rng.uniform(-2, 0, len(dfs))).tolist()
+        p = 0.4 * 2.5e-8**exponent
         scale = np.hypot.reduce(scales)
         terms = Variances(tuple(np.array(dfs)), tuple((np.array(scales) / scale) ** 2))
-        cases.append((float(scale * method.quantile(np.float64(p), terms)), dfs, scales, p))
+        quantile = float(scale * method.quantile(np.float64(p), terms))
+        cases.append((quantile, dfs, scales, p))
     true = run.map("many terms", student_sum.tail, [case[:3] for case in cases], 10)
     tails = np.array([p for *_, p in cases])
     inputs = {
@@ -188,6 +210,7 @@ def _sum_error(method: Fiducial, run: Runner, rng: np.random.Generator, count: i
 
 
 def _cell(alpha: float, nu2: float, nu1: float, theta: float, digits: int, formula: behrens.Formula) -> Real:
+    """Return one classical cell, for a two-sided α and an angle in degrees, by the given formula."""
     with working(digits):
         c = mp.sinpi(mp.mpf(theta) / 180) ** 2
         return behrens.quantile(decimal(alpha) / 2, decimal(nu1), decimal(nu2), c, digits, formula)
@@ -212,6 +235,7 @@ def _float64_quantiles(p: Array, nu1: Array, nu2: Array, c: Array) -> Array:
 
 
 def _float64_design(nu1: float, nu2: float, tails: Array, ratios: Array) -> Array:
+    """Return the log ratio for one (ν₁, ν₂), with a row for each tail and a column for each w₁/w₂."""
     p, ratio = (a.ravel() for a in np.meshgrid(tails, ratios, indexing="ij"))
     nu = np.float64(nu1), np.float64(nu2)
     variances = Variances(nu, shares_at(ratio, *(student.quantile(df, p) for df in nu)))
@@ -220,6 +244,7 @@ def _float64_design(nu1: float, nu2: float, tails: Array, ratios: Array) -> Arra
 
 
 def _mpmath_row(nu1: float, nu2: float, p: float, ratios: Array, digits: int) -> list[Real]:
+    """Return the log ratio for one (ν₁, ν₂, p) at each w₁/w₂, wholly in mpmath."""
     # The heavy sample's share can be as small as 1e-11, and it is found by subtraction.
     with working(digits + 12):
         tail = mp.mpf(p)

@@ -1,8 +1,13 @@
-"""The audit of the calibrated rule. It measures the interpolated values, and proves nothing."""
+"""The audit of the calibrated rule for two samples, which a build and `verify` both run.
 
+The table defines the rule, so there is no true value to compare it with. The audit instead measures what the
+manual promises of the interpolated values: their size, their width, their agreement with Welch's series in
+large samples, and their shape. It tries many points, and proves nothing. docs/accuracy.md has the results.
+"""
+
+import math
 from dataclasses import replace
 from itertools import product
-from math import inf
 
 import numpy as np
 from mpmath import mp
@@ -27,8 +32,10 @@ from aspin_generator.mathematics.distributions import Student
 from aspin_generator.mathematics.mixture import expectation
 from aspin_generator.mathematics.precision import Real, working
 
+# The manual's promise: the true size is at most this many times α.
 SIZE_LIMIT = 1.01
-# (ν₁, ν₂, two-sided α) → the most that the mean width may be, over Banerjee's.
+# For some (ν₁, ν₂, two-sided α), this is the most that the mean width may be, as a fraction of Banerjee's.
+# Without such limits, Banerjee's own rule would pass the audit.
 _WIDTH_LIMITS = {
     (2, 2, 0.05): 0.90,
     (4, 4, 0.05): 0.92,
@@ -49,56 +56,67 @@ _CERTIFIED_DF = (
     (3, 6),
     (4, 20),
     (5, 5),
-    (5, inf),
+    (5, math.inf),
     (10, 10),
     (10, 30),
     (30, 30),
 )
 _CERTIFIED_LEVELS = (0.05, 1e-3, 2.5e-6, 5e-8, 1e-12)
+# An audit of fewer points than this is a brief one, and certifies only the first two of those designs.
+_BRIEF = 1000
+# One task of the audit of size measures this many designs.
 _BATCH = 25
+# Its rounds: each has a label, and the spread about its worst designs at which the next round looks.
+_ROUNDS = (("size audit", 0.02), ("closer look", 0.006), ("closest look", 0))
 
 
 def values(table: Table, p: Array, nu1: Array, nu2: Array, c: Array) -> Array:
-    """Critical values as lookup serves them."""
+    """Return the critical values that the lookup gives from this table."""
     return np.asarray(_method(table).quantile(p, Variances((nu1, nu2), (c, 1 - c))))
 
 
 def audit(table: Table, run: Runner, rng: np.random.Generator, points: int) -> list[Finding]:
-    """Size, width, agreement with Welch's series, and the shape of the rule."""
-    findings, least = _size(table, run, rng, points), _least_level(table)
+    """Measure the rule's size, its width, its agreement with Welch's series, and its shape."""
+    findings = _size(table, run, rng, points)
+    least = _least_level(table)
     for (nu1, nu2, alpha), limit in _WIDTH_LIMITS.items():
         if alpha >= least:
-            name, where = f"width_{nu1}_{nu2}_{alpha}", f"nu1={nu1}, nu2={nu2}, alpha={alpha}"
+            name = f"width_{nu1}_{nu2}_{alpha}"
+            where = f"nu1={nu1}, nu2={nu2}, alpha={alpha}"
             width = relative_width(_method(table), nu1, nu2, alpha / 2)
             findings.append(Finding(name, width, where, 0.97 if is_quick(table) else limit))
     return [
         *findings,
         *_certificates(table, run, points),
-        _against_series("gap_to_welch_aspin", table, rng, 20 * points, 30, 0.01, 1e-3),
-        _against_series("far_gap_to_welch_aspin", table, rng, 20 * points, 200, least, 2e-3),
+        _against_series("gap_to_welch_aspin", table, rng, 20 * points, fewest=30, alpha=0.01, limit=1e-3),
+        _against_series(
+            "far_gap_to_welch_aspin", table, rng, 20 * points, fewest=200, alpha=least, limit=2e-3
+        ),
         *_shape(table, rng, 20 * points),
     ]
 
 
 def _least_level(table: Table) -> float:
-    """The two-sided level down to which the rule is meant to keep its whole gain."""
+    """Return the two-sided level down to which the rule should keep its gain. Format 1 has no far series."""
     return 1e-12 if table.version > 1 else 1e-3
 
 
 def _certificates(table: Table, run: Runner, points: int) -> list[Finding]:
-    """How much wider the rule is than the shortest valid one. A brief audit takes only a few designs."""
+    """Measure how much wider the rule is than the bound that `shortest` proves for every valid rule."""
     levels = [alpha for alpha in _CERTIFIED_LEVELS if alpha >= _least_level(table)]
-    pairs = _CERTIFIED_DF if points >= 1000 else _CERTIFIED_DF[:2]
+    pairs = _CERTIFIED_DF if points >= _BRIEF else _CERTIFIED_DF[:2]
     designs = np.array([(*pair, alpha) for pair, alpha in product(pairs, levels)], dtype=float)
     bound, width, converged = run.map("least width", _certificate, designs.tolist(), table).T
     inputs = dict(zip(("nu1", "nu2", "alpha"), designs.T, strict=True))
-    excess, tiny = width / bound - 1, designs[:, :2].min(axis=1) < 2
+    excess = width / bound - 1
+    tiny = designs[:, :2].min(axis=1) < 2
     columns = inputs | {"least_width": bound, "width": width, "converged": converged}
-    limits = (0.1, 0.15) if is_quick(table) else (0.01, 0.03)
+    limit, limit_below_2_df = (0.1, 0.15) if is_quick(table) else (0.01, 0.03)
+    # A bound that did not converge still holds, so up to a tenth of the bounds are allowed not to.
     unsettled = Finding.worst("unconverged_bounds", 1 - converged, inputs, len(designs) // 10)
     return [
-        Finding.worst("excess_width", np.where(tiny, 0, excess), inputs, limits[0]),
-        Finding.worst("excess_width_below_2_df", np.where(tiny, excess, 0), inputs, limits[1]),
+        Finding.worst("excess_width", np.where(tiny, 0, excess), inputs, limit),
+        Finding.worst("excess_width_below_2_df", np.where(tiny, excess, 0), inputs, limit_below_2_df),
         replace(
             unsettled,
             value=float(np.sum(1 - converged)),
@@ -116,17 +134,22 @@ def _method(table: Table) -> Calibrated:
 
 
 def _size(table: Table, run: Runner, rng: np.random.Generator, points: int) -> list[Finding]:
-    """Seeded points over the whole table, and then two rounds of search around the worst of them."""
-    batches, last = -(-points // _BATCH), _method(table).last_deviate + 0.1
-    worst = max(2, batches // 12)
-    # A row is 1/√ν₁, 1/√ν₂, the deviate over `last`, and a shift of the ratios, so that none goes unvisited.
+    """Find the greatest true size at random designs and then near the worst, and confirm it in mpmath."""
+    batches = math.ceil(points / _BATCH)
+    # The audit goes a little past the end of the table, to cover the join with Banerjee's rule.
+    last = _method(table).last_deviate + 0.1
+    leader_count = max(2, batches // 12)
+    # A trial is four numbers in [0, 1]: 1/√ν₁, 1/√ν₂, the deviate over `last`, and a shift of the true shares
+    # that are tried, so that no share goes unvisited.
     count = batches * _BATCH
     trials = np.column_stack([unit_points(rng, count), unit_points(rng, count), rng.random((count, 2))])
     tried, found = np.empty((0, 4)), np.empty((0, 5))
-    for label, reach in (("size audit", 0.02), ("closer look", 0.006), ("closest look", 0)):
-        peaks = run.map(label, _peak_sizes, zip(trials.reshape(-1, _BATCH, 4)), last, table)
-        tried, found = np.vstack([tried, trials]), np.vstack([found, *peaks])
-        leaders = np.argsort(found[:, -1])[-worst:]
+    for label, reach in _ROUNDS:
+        tasks = [[batch] for batch in trials.reshape(-1, _BATCH, 4)]
+        peaks = run.map(label, _peak_sizes, tasks, last, table)
+        tried = np.vstack([tried, trials])
+        found = np.vstack([found, *peaks])
+        leaders = np.argsort(found[:, -1])[-leader_count:]
         trials = np.clip(rng.normal(np.repeat(tried[leaders], _BATCH, axis=0), reach), 0, 1)
 
     p, nu1, nu2, logit, ratio = found[leaders].T
@@ -139,10 +162,12 @@ def _size(table: Table, run: Runner, rng: np.random.Generator, points: int) -> l
 
 
 def _peak_sizes(trials: Array, last: float, table: Table) -> list[list[float]]:
-    """For each trial: p, ν₁, ν₂, the worst logit γ, and size/p there."""
-    method, peaks = _method(table), []
+    """Return a row for each trial: p, ν₁, ν₂, the worst logit γ, and size / p there."""
+    method = _method(table)
+    peaks = []
     for u1, u2, scaled_z, shift in trials:
-        p, nu = special.ndtr(-max(last * scaled_z, 0.01)), (student.df_at(u1), student.df_at(u2))
+        p = special.ndtr(-max(last * scaled_z, 0.01))
+        nu = student.df_at(u1), student.df_at(u2)
         logits = share_logits(*nu, p)[::2] + 0.8 * (shift - 0.5)
         ratios = size.average(size.rejection, method, p, nu, logits) / p
         peaks.append([p, *np.minimum(nu, student.NORMAL_DF), logits[ratios.argmax()], ratios.max()])
@@ -150,9 +175,12 @@ def _peak_sizes(trials: Array, last: float, table: Table) -> list[list[float]]:
 
 
 def _true_size(p: float, nu1: float, nu2: float, logit: float, table: Table) -> Real:
-    method, nu = _method(table), (np.float64(nu1), np.float64(nu2))
+    """Return size / p at one logit γ, integrating the lookup's critical values in mpmath."""
+    method = _method(table)
+    nu = np.float64(nu1), np.float64(nu2)
     with working(12, nu1, nu2):
-        law, shares = Student(nu1 + nu2), (1 / (1 + mp.exp(-logit)), 1 / (1 + mp.exp(logit)))
+        law = Student(nu1 + nu2)
+        shares = 1 / (1 + mp.exp(-logit)), 1 / (1 + mp.exp(logit))
 
         def rejection(u1: Real, u2: Real) -> Real:
             a, b = shares[0] * u1, shares[1] * u2
@@ -167,6 +195,7 @@ def _true_size(p: float, nu1: float, nu2: float, logit: float, table: Table) -> 
 def _against_series(
     name: str, table: Table, rng: np.random.Generator, count: int, fewest: float, alpha: float, limit: float
 ) -> Finding:
+    """Compare with Welch's series, derived afresh, for both ν ≥ `fewest` and two-sided levels ≥ `alpha`."""
     nu1, nu2, c = fewest * df_points(rng, count), fewest * df_points(rng, count), unit_points(rng, count)
     p = special.ndtr(np.minimum(special.ndtri(alpha / 2) * unit_points(rng, count), -1e-3))
     series = WelchAspin({WelchAspin.name: series_table(ASPIN_ORDER)}).quantile(
@@ -178,6 +207,7 @@ def _against_series(
 
 
 def _shape(table: Table, rng: np.random.Generator, count: int) -> list[Finding]:
+    """Check that V is at most Banerjee's, falls as α rises, is symmetric, and is Student's at c = 0."""
     nu1, nu2 = df_points(rng, count), df_points(rng, count)
     p = special.ndtr(-rng.uniform(0.01, _method(table).last_deviate + 0.1, count))
     # Half of the shares are near the curve's dip, which far in the tail lies at an extreme c.
@@ -191,8 +221,8 @@ def _shape(table: Table, rng: np.random.Generator, count: int) -> list[Finding]:
         "asymmetry": (np.abs(values(table, p, nu2, nu1, 1 - c) / value - 1), 1e-9),
     }
     inputs = {"nu1": nu1, "nu2": nu2, "c": c, "alpha": 2 * p}
-    at_end = np.abs(values(table, p, nu1, nu2, 0 * c) / student.quantile(nu2, p) - 1)
+    at_end = np.abs(values(table, p, nu1, nu2, np.zeros_like(c)) / student.quantile(nu2, p) - 1)
     return [
         *(Finding.worst(name, measure, inputs, limit) for name, (measure, limit) in measures.items()),
-        Finding.worst("gap_to_student", at_end, inputs | {"c": 0 * c}, 1e-9),
+        Finding.worst("gap_to_student", at_end, inputs | {"c": np.zeros_like(c)}, 1e-9),
     ]

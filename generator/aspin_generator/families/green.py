@@ -1,8 +1,9 @@
-"""green.h5: the table that Green (1954, §10) left to be made, and what lookup needs to go beyond it.
+"""How green.h5 is filled and checked. It holds the table that Green (1954, §10) left to be made.
 
-f_IV is a rational function whose coefficients are algebraic in two quantiles, ξ and F. The dense data
-are those quantiles. The limit itself is not tabulated densely: it folds over at small r₂ and has no
-limit as r₁ → ∞, whereas its equation is a polynomial that lookup solves in microseconds.
+Green's curve f_IV is a rational function whose coefficients are algebraic in two quantiles, of χ² and of F.
+The dense data are those quantiles. The limit itself is not tabulated densely: it folds over at small r₂ and
+diverges as r₁ → ∞, whereas its equation is a polynomial that the lookup solves in microseconds. The file also
+has a map of how far the true coverage is from the nominal one, from which the lookup decides to warn.
 """
 
 from collections.abc import Sequence
@@ -35,43 +36,17 @@ from aspin_generator.mathematics.precision import Real, decimal, working
 from aspin_generator.settings import Settings
 
 NAME = Green.name
-# Probabilities from 0.00048 to 0.99952.
+# The dense data cover deviates up to this size, which is probabilities from 0.00048 to 0.99952.
 LAST_DEVIATE = 3.3
 
-# Node counts of the dense grid, and the tolerance of its compression.
-_FULL, _QUICK = ((40, 48, 36), 1e-12), ((20, 24, 20), 1e-9)
-# The axes of the coverage map. Lookup settles close calls, and points off the map, by quadrature.
-_FULL_MAP = (
-    [
-        1,
-        1.25,
-        1.5,
-        2,
-        2.5,
-        3,
-        4,
-        5,
-        6,
-        8,
-        10,
-        12,
-        15,
-        20,
-        25,
-        30,
-        40,
-        50,
-        70,
-        100,
-        150,
-        250,
-        500,
-        1e3,
-        1e4,
-        1e6,
-    ],
-    np.linspace(-LAST_DEVIATE, LAST_DEVIATE, 22).tolist(),
-)
+# The numbers of nodes in 1/√ν₁, in sqrt(ν₁/ν₂) and in the deviate, and the tolerance of compression.
+_FULL = (40, 48, 36), 1e-12
+_QUICK = (20, 24, 20), 1e-9
+# The map's degrees of freedom and deviates. The lookup settles close calls, and points off the map, by
+# quadrature.
+_FEW_DF = [1, 1.25, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10, 12, 15, 20]
+_MANY_DF = [25, 30, 40, 50, 70, 100, 150, 250, 500, 1e3, 1e4, 1e6]
+_FULL_MAP = _FEW_DF + _MANY_DF, np.linspace(-LAST_DEVIATE, LAST_DEVIATE, 22).tolist()
 _QUICK_MAP = [1, 3, 8, 24, 100, 1e4], np.linspace(-LAST_DEVIATE, LAST_DEVIATE, 6).tolist()
 
 # The most that a classical cell may differ from the dense data's value, in a full table and in a quick one.
@@ -80,7 +55,7 @@ _CELL_LIMIT, _QUICK_CELL_LIMIT = 1e-8, 1e-4
 
 
 def build(settings: Settings, run: Runner) -> Table:
-    """Fill the table."""
+    """Return a new table, with the dense quantiles, the map of the error in coverage, and Green's table."""
     table = Table(NAME, {"last_deviate": LAST_DEVIATE})
     table.attributes["conventions"] = (
         "probability is P(limit <= component); ratio is M1/M2; limit is in units of M2; "
@@ -97,6 +72,7 @@ def build(settings: Settings, run: Runner) -> Table:
     table.add_grid("coverage_error", {"nu1": dfs, "nu2": [*dfs, inf], "deviate": map_deviates}, peak=peak)
 
     levels = settings.alpha_axis(classical.GREEN_LEVELS)
+    # A quick build takes every third of the degrees of freedom.
     first, stride = (2, 3) if settings.quick else (0, 1)
     axes = {
         "probability": sorted(p for alpha in levels for p in classical.green_probabilities(alpha)),
@@ -112,17 +88,19 @@ def build(settings: Settings, run: Runner) -> Table:
 
 
 def dense(nodes: Sequence[Array], settings: Settings, run: Runner) -> Array:
-    """√ν₁ log F at every node."""
-    rows, deviates = [x.tolist() for x in nodes[:2]], LAST_DEVIATE * (2 * nodes[2] - 1)
+    """Return √ν₁ log F at every node. Without the √ν₁, it would vanish as the degrees of freedom grow."""
+    rows = [x.tolist() for x in nodes[:2]]
+    deviates = LAST_DEVIATE * (2 * nodes[2] - 1)
     if settings.engine == "mpmath":
         return run.grid("dense grid", _mpmath_row, rows, deviates, settings.digits)
     return run.grid("dense grid", _float64_row, rows, deviates)
 
 
 def check(table: Table, run: Runner, rng: np.random.Generator, points: int) -> list[Finding]:
-    """Compare limits with mpmath's, relative to |limit| + max(M₁, M₂)."""
+    """Compare limits with mpmath's, relative to |limit| + max(M₁, M₂), and check the classical grids."""
     nu1, nu2 = (np.where(nu > 1e6, inf, nu) for nu in (df_points(rng, points), df_points(rng, points)))
     z = special.ndtri(0.9995) * (2 * unit_points(rng, points) - 1)
+    # The ratios M₁/M₂ gather, at every scale, about F, where the limit changes sign.
     ratio = np.exp(log_f(nu1, nu2, z) + rng.standard_normal(points) * 10 ** rng.uniform(-2, 1, points))
     scale = np.maximum(ratio, 1)
     found = Green({NAME: table}).limit(ratio / scale, 1 / scale, nu1, nu2, z) * scale
@@ -171,10 +149,12 @@ def _deviates(probabilities: Array) -> Array:
 
 
 def _float64_row(u: float, ratio: float, deviates: Array) -> Array:
+    """Return √ν₁ log F at each deviate, where u is 1/√ν₁ and `ratio` is sqrt(ν₁/ν₂)."""
     return np.asarray(log_f(student.df_at(u), student.df_at(u * ratio), deviates) / u)
 
 
 def _mpmath_row(u: float, ratio: float, deviates: Array, digits: int) -> list[Real]:
+    """Return the same values as `_float64_row`, computed in mpmath."""
     nu1, nu2 = float(student.df_at(u)), float(student.df_at(u * ratio))
     with working(digits + 4):
         return [mp.log(f_quantile(mp.mpf(nu1), mp.mpf(nu2), mp.ncdf(z), digits + 4)) / u for z in deviates]
@@ -186,6 +166,7 @@ def _coverage_errors(nu1: float, dfs: Sequence[float], deviates: Sequence[float]
 
 
 def _classical_row(probability: float, nu2: float, nu1: float, digits: int) -> list[Real]:
+    """Return F, then f_IV(x)/x at each classical x, and then the limit at each classical M₁/M₂."""
     # The paper's Rₛ cancel, the more so the larger r₁ is.
     with working(digits + 10, nu1, nu2):
         limits = Limits(decimal(nu1), decimal(nu2), decimal(probability))

@@ -1,4 +1,10 @@
-"""What the two families that `aspin.core.means.tabulated` reads have in common."""
+"""The nodes of the dense series in behrens-fisher.h5 and calibrated.h5, which share one form.
+
+Both methods are Banerjee's value sqrt(w₁ + w₂) times exp(R), where the weight wᵢ is cᵢtᵢ² and tᵢ is Student's
+quantile on νᵢ. The *log ratio* R is stored only for w₁ ≤ w₂, since swapping the samples gives the rest. So
+the first sample is called light, and the second heavy. R's four variables are 1/√ν₁, 1/√ν₂, the normal
+deviate, and the balance (w₁/w₂)^¼. `aspin.core.means.tabulated` reads the series.
+"""
 
 from dataclasses import dataclass
 
@@ -17,25 +23,30 @@ TWO_SAMPLE_CONVENTIONS = (
 
 
 @dataclass(frozen=True)
-class Grid:
-    """The node counts of a series, its range of deviates, and how far compression may move it."""
+class SeriesGrid:
+    """The number of nodes in each variable of a series, and the range of deviates that it covers."""
 
     light_df: int
     heavy_df: int
     deviate: int
     balance: int
     last_deviate: float
+    # Each step of compressing the series may move R by this much.
     tolerance: float
     first_deviate: float = 0
 
     @property
     def nodes(self) -> list[Array]:
-        """The four axes, each on [0, 1]. At a deviate of zero the tabulated ratio is 0/0."""
+        """The nodes of the four variables, each scaled to [0, 1].
+
+        The deviate's nodes leave out the ends, because at a deviate of zero the tabulated ratio is 0/0.
+        """
         dfs = map(tensor.closed_nodes, (self.light_df, self.heavy_df))
         return [*dfs, tensor.open_nodes(self.deviate), tensor.closed_nodes(self.balance)]
 
     @property
     def deviates(self) -> Array:
+        """The normal deviates at the nodes of the third variable."""
         return self.first_deviate + (self.last_deviate - self.first_deviate) * self.nodes[2]
 
     @property
@@ -49,6 +60,6 @@ class Grid:
 
 
 def shares_at(weight_ratio: Array, t1: Values, t2: Values) -> tuple[Array, Array]:
-    """The shares c₁, c₂ at which c₁t₁²/c₂t₂² has the given value."""
+    """Return the shares c₁ and c₂ at which c₁t₁²/c₂t₂² equals `weight_ratio`."""
     odds = weight_ratio * (t2 / t1) ** 2
     return odds / (1 + odds), 1 / (1 + odds)

@@ -1,4 +1,9 @@
-"""welch-aspin.h5: Aspin's tables, the coefficients of the series, and the map of its true size."""
+"""How welch-aspin.h5 is filled and checked.
+
+Its classical grid holds Aspin's (1949) tables, which are Welch's (1947) series to the fourth order. In place
+of dense data it holds the series' own coefficients, so nothing is interpolated. The series diverges, so the
+file also has a map of how far its true size is from the nominal one, from which the lookup decides to warn.
+"""
 
 from collections.abc import Sequence
 from fractions import Fraction
@@ -26,7 +31,8 @@ from aspin_generator.settings import Settings
 NAME = WelchAspin.name
 LAST_ORDER = 8
 
-# The map's axes. Lookup settles close calls by quadrature, so a coarse map costs time and not truth.
+# The map's degrees of freedom and normal deviates. The lookup settles close calls by quadrature, so a coarse
+# map makes it slower, but no less right.
 _FULL_MAP = (
     [1, 1.5, 2, 2.5, 3, 4, 5, 6, 7, 8, 10, 12, 15, 20, 30, 50, 100, 300, 1e3, 1e4, 1e5, 1e6, 1e8, inf],
     [0, 0.3, 0.6, 0.9, 1.2, 1.5, 1.75, 2, 2.3, 2.6, 2.9, 3.3, 3.7, 4.2, 5, 6, 8, 11, 16, 24, 37],
@@ -35,7 +41,7 @@ _QUICK_MAP = [1, 4, 10, 100, inf], [0, 2, 3.3, 10, 37]
 
 
 def build(settings: Settings, run: Runner) -> Table:
-    """Fill the table."""
+    """Return a new table, with the coefficients, Aspin's tables, and the map of the error in size."""
     table = Table(NAME, arrays=dict(series_table(LAST_ORDER).arrays))
     table.attributes["conventions"] = (
         f"alpha is one-sided; the classical grid is of order 4. {TWO_SAMPLE_CONVENTIONS}"
@@ -49,6 +55,7 @@ def build(settings: Settings, run: Runner) -> Table:
     table.add_grid("classical/aspin", axes, critical_value=values)
 
     dfs, deviates = _QUICK_MAP if settings.quick else _FULL_MAP
+    # The error is the same if the samples are swapped, so only half of the map is computed.
     i, j = np.tril_indices(len(dfs))
     peak = np.empty((len(dfs), len(dfs), LAST_ORDER + 1, len(deviates)))
     pairs = [(dfs[a], dfs[b]) for a, b in zip(i, j, strict=True)]
@@ -60,7 +67,11 @@ def build(settings: Settings, run: Runner) -> Table:
 
 @cache
 def series_table(last_order: int) -> Table:
-    """A table of the coefficients alone, each rounded once from its exact value."""
+    """Return a table of the coefficients alone, each rounded once from its exact value.
+
+    They are stored twice: multiplied out for two samples, which is quick to evaluate, and in power sums for
+    any number of samples. docs/file-format.md gives both layouts.
+    """
     count = last_order + 1
     # Entry n is the sum through Vₙ, raised to degree 2n in c, as a polynomial in ξ² times ξ.
     two_samples = np.zeros((count, count, count, count, 2 * count - 1), dtype=object)
@@ -85,7 +96,7 @@ def series_table(last_order: int) -> Table:
 
 
 def check(table: Table, run: Runner, rng: np.random.Generator, points: int) -> list[Finding]:
-    """Compare the stored two-sample polynomials with the exact series in power sums."""
+    """Compare the stored two-sample polynomials with the exact series, and check Aspin's tables."""
     orders = np.arange(points) % (LAST_ORDER + 1)
     nu1, nu2, c = df_points(rng, points), df_points(rng, points), unit_points(rng, points)
     p = special.ndtr(-rng.uniform(0.01, 6, points))
@@ -117,6 +128,7 @@ def _every_cell(table: Table) -> Finding:
 
 
 def _cell(alpha: float, nu2: float, nu1: float, c: float, digits: int) -> Real:
+    """Return one cell of Aspin's tables, for a one-sided α. The terms cancel, so they need spare digits."""
     with working(digits + 3 * ASPIN_ORDER):
         return welch.quantile(decimal(alpha), decimal(nu1), decimal(nu2), decimal(c), ASPIN_ORDER, digits)
 
@@ -130,6 +142,7 @@ def _true_quantile(p: float, nu1: float, nu2: float, c: float, order: float) -> 
 
 
 def _size_errors(nu1: float, nu2: float, deviates: Sequence[float], table: Table) -> Array:
+    """Return the greatest |size / p − 1| over γ, with a row for each order and a column for each deviate."""
     tails, nu = special.ndtr(-np.array(deviates, dtype=float)), (np.float64(nu1), np.float64(nu2))
     methods = (WelchAspin({NAME: table}, order) for order in range(LAST_ORDER + 1))
     return np.array([[size.peak_error(method, p, *nu) for p in tails] for method in methods])

@@ -1,4 +1,9 @@
-"""The Behrens–Fisher distribution of D = T₁ sin θ + T₂ cos θ, by two independent formulas."""
+"""The Behrens–Fisher distribution in mpmath, by two independent formulas.
+
+It is the law of D = T₁ sin θ + T₂ cos θ, where Tᵢ is Student's t on νᵢ degrees of freedom and c = sin²θ.
+`mixture` fills the classical grids, and `convolution` checks them and the dense series. The lookup's float64
+version is `aspin.core.means.behrens`.
+"""
 
 from collections.abc import Callable
 from typing import TypeAlias
@@ -13,27 +18,32 @@ from aspin_generator.mathematics.distributions import Student, level_log_odds, s
 from aspin_generator.mathematics.mixture import expectation
 from aspin_generator.mathematics.precision import Real, refine, working
 
-# (d, ν₁, ν₂, c, digits) → P(D > d), for d > 0 and 0 < c < 1.
+# From d > 0, ν₁, ν₂, 0 < c < 1 and the digits wanted, a formula gives P(D > d).
 Formula: TypeAlias = Callable[[Real, Real, Real, Real, int], Real]
 
 
 def mixture(d: Real, nu1: Real, nu2: Real, c: Real, digits: int) -> Real:
-    """Student's tail on ν₁ + ν₂, averaged over the variance ratio: Fisher (1939), §2."""
+    """Return P(D > d) as Student's tail on ν₁ + ν₂, averaged over the variance ratio: Fisher (1939), §2."""
     law = Student(nu1 + nu2)
+    # The integrand keeps changing until one variance estimate is about d² times too small.
     core = 6 + 2 * mp.log1p(d)
     return expectation(lambda u1, u2: law.tail(d / mp.sqrt(c / u1 + (1 - c) / u2)), nu1, nu2, core, digits)
 
 
 def convolution(d: Real, nu1: Real, nu2: Real, c: Real, digits: int) -> Real:
-    """The convolution of two t laws: Fisher (1939), §3.
+    """Return P(D > d) by the convolution of two t laws: Fisher (1939), §3.
 
     The integrand has a peak where either term alone reaches d. Cutting the plane at the point
     (cd, (1 − c)d) leaves a quadrant and two integrals, each with its one peak at the origin.
     """
-    laws, scales = (Student(nu1), Student(nu2)), (mp.sqrt(c), mp.sqrt(1 - c))
+    law1, law2 = Student(nu1), Student(nu2)
+    scale1, scale2 = mp.sqrt(c), mp.sqrt(1 - c)
 
     def strip(own: Student, other: Student, scale: Real, other_scale: Real) -> tuple[Real, Real]:
+        """Return the chance that D > d while one term is below its cut, and the error of that integral."""
+
         def integrand(u: Real) -> Real:
+            # This change of variable makes Student's heavy tails fall exponentially.
             t = mp.sinh(u)
             return own.density(t) * mp.cosh(u) * other.tail((d - scale * t) / other_scale)
 
@@ -44,15 +54,17 @@ def convolution(d: Real, nu1: Real, nu2: Real, c: Real, digits: int) -> Real:
         value, error = mp.quad(lambda u: integrand(u) / unit, cuts, error=True, maxdegree=12)
         return value * unit, error * unit
 
-    (first, first_error), (second, second_error) = strip(*laws, *scales), strip(*laws[::-1], *scales[::-1])
-    total = laws[0].tail(d * scales[0]) * laws[1].tail(d * scales[1]) + first + second
+    first, first_error = strip(law1, law2, scale1, scale2)
+    second, second_error = strip(law2, law1, scale2, scale1)
+    quadrant = law1.tail(d * scale1) * law2.tail(d * scale2)
+    total = quadrant + first + second
     if first_error + second_error > total * mp.mpf(10) ** -(digits + 1):
         raise ConvergenceError(f"the convolution at ν = ({float(nu1):g}, {float(nu2):g}) did not converge")
     return total
 
 
 def tail(d: Real, nu1: Real, nu2: Real, c: Real, digits: int, formula: Formula = mixture) -> Real:
-    """P(D > d), to `digits` significant digits."""
+    """Return P(D > d) for any d and c, to `digits` significant digits."""
     if d <= 0:
         with working(digits):
             return mp.mpf(0.5) if d == 0 else 1 - tail(-d, nu1, nu2, c, digits, formula)
@@ -65,11 +77,13 @@ def tail(d: Real, nu1: Real, nu2: Real, c: Real, digits: int, formula: Formula =
 
 
 def quantile(p: Real, nu1: Real, nu2: Real, c: Real, digits: int, formula: Formula = mixture) -> Real:
-    """The d with P(D > d) = p < ½, to `digits` significant digits. float64 gives only the first guess."""
+    """Return the d with P(D > d) = p < ½, to `digits` significant digits."""
     if c in (0, 1):
         return student_quantile(nu1 if c else nu2, p, digits)
+    # Near p = ½ it is ½ − p that fixes d, and the subtraction loses digits.
     needed = digits + 1 + int(-mp.log10(0.5 - p))
     with working(needed):
+        # The lookup's float64 quadrature gives the first guess and the slope there, and nothing more.
         variances = Variances((np.float64(nu1), np.float64(nu2)), (np.float64(c), np.float64(1 - c)))
         start = behrens.quantile(np.float64(p), variances)
         rough = max(start, 1e-4) * np.exp([-1e-3, 1e-3])

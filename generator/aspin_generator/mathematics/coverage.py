@@ -1,9 +1,12 @@
-"""The true tail probability of any limit on two variances, at any degrees of freedom.
+"""How often a limit for a difference or a sum of two variances really misses, by two independent routes.
 
-A limit is monotone in each mean square. So in their normal scores, a diagonal line meets the boundary of the
-samples whose limit misses just once. If the line at offset t meets it at distance D(t), the tail is the mean
-of Φ(−D) over a normal t. D's slope is at most 1, so the trapezoid rule needs few lines, however unequal the
-degrees of freedom or the variances are.
+`Sampling` is the quick one, which the optimiser and the audit use. `true_tail` confirms the worst cases.
+
+`Sampling` turns each mean square into its normal score, so that the samples are a standard normal cloud in
+the plane. A limit is monotone in each mean square, so a diagonal line meets the boundary of the samples whose
+limit misses just once. If the line at offset t meets it at distance D(t), the tail is the mean of Φ(−D) over
+a normal t. D's slope is at most 1, so the trapezoid rule needs few lines, however unequal the degrees of
+freedom or the variances are.
 """
 
 import math
@@ -20,69 +23,100 @@ from aspin.core.numerics.variance_ratio import log_f
 from aspin_generator.mathematics.distributions import chi_square_cdf
 from aspin_generator.mathematics.precision import Real, working
 
+# A limit, as a function of the two mean squares.
 Limit: TypeAlias = Callable[[Array, Array], Values]
 
 # Scores beyond this have a probability below 1e-9.
 _FURTHEST = 6.5
+# The mean squares are computed at these scores, and their logarithms are interpolated in between.
 _SCORES = np.linspace(-_FURTHEST, _FURTHEST, 1301)
 
 
 class Crossings(NamedTuple):
-    """For each line that meets the boundary: its case, the mean squares there, and d tail / d limit."""
+    """The points at which lines meet the boundary. The optimiser finds a tail's derivatives from these."""
 
+    # The index of the case that the line belongs to.
     case: Array
     m1: Array
     m2: Array
+    # How fast that case's tail ratio changes as the limit at this point is raised.
     sensitivity: Array
 
 
-class Sampling:
-    """Cases of true variances on given degrees of freedom, each with the true value that a limit is for.
+class _DiagonalLines(NamedTuple):
+    """The lines of every case together. Each field has an entry for each line."""
 
-    `sign` is that of σ₂² in the true value.
+    case: Array
+    variance1: Array
+    variance2: Array
+    true_value: Array
+    offset: Array
+    # The line's weight in the trapezoid rule, over the nominal tail.
+    weight: Array
+
+
+class Sampling:
+    """The sampling distribution of two mean squares on r₁ and r₂ degrees of freedom, in several cases.
+
+    `truths` holds σ₁², σ₂² and the true value, with an entry for each case. `sign` is the sign of σ₂² in the
+    true value. The limit should lie below the true value with probability Φ(z). Each case gets `lines` lines.
     """
 
     def __init__(
         self, r1: float, r2: float, z: float, truths: tuple[Array, Array, Array], sign: int, lines: int
     ) -> None:
-        self._logs = [log_f(np.float64(r), np.float64(np.inf), _SCORES) + 0 * _SCORES for r in (r1, r2)]
-        self._count, self._side, self._sign = truths[0].size, np.sign(z), sign
+        self._log_ratios = [
+            np.broadcast_to(log_f(np.float64(r), np.float64(np.inf), _SCORES), _SCORES.shape)
+            for r in (r1, r2)
+        ]
+        self._case_count = truths[0].size
+        self._side = np.sign(z)
+        self._sign = sign
+        # A smaller tail needs lines further out, for those beyond them to be negligible beside it.
         offsets = np.linspace(-1, 1, lines) * (3.8 + abs(z) / 2)
         weights = _normal_density(offsets) * (offsets[1] - offsets[0]) / special.ndtr(-abs(z))
-        case, line = np.divmod(np.arange(self._count * lines), lines)
-        # A column for each line: its case, σ₁², σ₂², the true value, its offset, and its weight.
-        self._lines = np.stack([case, *(x[case] for x in truths), offsets[line], weights[line]])
+        case, line = np.divmod(np.arange(self._case_count * lines), lines)
+        variance1, variance2, true_value = (values[case] for values in truths)
+        self._lines = _DiagonalLines(case, variance1, variance2, true_value, offsets[line], weights[line])
 
     def tails(self, limit: Limit, bisections: int = 8) -> tuple[Array, Crossings]:
-        """True tail over nominal tail in each case, for a limit of the two mean squares."""
-        first, last = (self._miss(limit, self._lines, end) for end in (-_FURTHEST, _FURTHEST))
-        crossed = (first <= 0) & (last > 0)
-        lines, below, above = self._lines[:, crossed], first[crossed], last[crossed]
-        low, high = np.full(above.size, -_FURTHEST), np.full(above.size, _FURTHEST)
+        """Return true tail / nominal tail in each case, and the points where the lines meet the boundary."""
+        at_start = self._miss(limit, self._lines, -_FURTHEST)
+        at_end = self._miss(limit, self._lines, _FURTHEST)
+        crossed = (at_start <= 0) & (at_end > 0)
+        lines = _DiagonalLines(*(field[crossed] for field in self._lines))
+
+        # Each crossing lies between `low` and `high`, where the miss is `below` and `above` zero. The
+        # bisections are followed by two secant steps.
+        low, high = np.full(lines.case.size, -_FURTHEST), np.full(lines.case.size, _FURTHEST)
+        below, above = at_start[crossed], at_end[crossed]
         for step in range(bisections + 1):
             middle = (low + high) / 2 if step < bisections else low + (high - low) * below / (below - above)
-            slope, found = (above - below) / np.maximum(high - low, 1e-300), self._miss(limit, lines, middle)
+            slope = (above - below) / np.maximum(high - low, 1e-300)
+            found = self._miss(limit, lines, middle)
             low, below = np.where(found > 0, (low, below), (middle, found))
             high, above = np.where(found > 0, (middle, found), (high, above))
         distance = low + (high - low) * below / (below - above)
-        chance = (first > 0) * 1.0
-        chance[crossed] = special.ndtr(-distance)
-        sensitivity = self._side * lines[5] * _normal_density(distance) / slope
-        crossings = Crossings(lines[0].astype(int), *self._mean_squares(lines, distance), sensitivity)
-        return (self._lines[5] * chance).reshape(self._count, -1).sum(axis=1), crossings
 
-    def _mean_squares(self, lines: Array, distance: Values) -> tuple[Array, Array]:
-        scores = self._side * distance + lines[4], self._sign * (self._side * distance - lines[4])
-        m1, m2 = (
-            lines[1 + k] * np.exp(np.interp(scores[k] / 2**0.5, _SCORES, self._logs[k])) for k in (0, 1)
-        )
+        # A line that does not cross the boundary misses everywhere, or nowhere.
+        chance = (at_start > 0).astype(float)
+        chance[crossed] = special.ndtr(-distance)
+        tails = (self._lines.weight * chance).reshape(self._case_count, -1).sum(axis=1)
+        sensitivity = self._side * lines.weight * _normal_density(distance) / slope
+        return tails, Crossings(lines.case, *self._mean_squares(lines, distance), sensitivity)
+
+    def _mean_squares(self, lines: _DiagonalLines, distance: Values) -> tuple[Array, Array]:
+        """Return M₁ and M₂ at this distance along each line. The lines run towards the samples that miss."""
+        score1 = (self._side * distance + lines.offset) / 2**0.5
+        score2 = self._sign * (self._side * distance - lines.offset) / 2**0.5
+        m1 = lines.variance1 * np.exp(np.interp(score1, _SCORES, self._log_ratios[0]))
+        m2 = lines.variance2 * np.exp(np.interp(score2, _SCORES, self._log_ratios[1]))
         return m1, m2
 
-    def _miss(self, limit: Limit, lines: Array, distance: Values) -> Array:
-        """How far the limit is on the wrong side of the true value. A NaN limit counts as zero."""
-        return np.asarray(
-            self._side * (np.nan_to_num(limit(*self._mean_squares(lines, distance))) - lines[3])
-        )
+    def _miss(self, limit: Limit, lines: _DiagonalLines, distance: Values) -> Array:
+        """Return how far the limit is on the wrong side of the true value. A NaN limit counts as zero."""
+        limits = np.nan_to_num(limit(*self._mean_squares(lines, distance)))
+        return np.asarray(self._side * (limits - lines.true_value))
 
 
 def _normal_density(x: Array) -> Array:
@@ -90,22 +124,27 @@ def _normal_density(x: Array) -> Array:
 
 
 def true_tail(limit: Limit, r1: float, r2: float, z: float, truth: Sequence[float]) -> Real:
-    """True tail over nominal tail for σ₁², σ₂² and the true value, by another route, with mpmath's χ² law.
+    """Return true tail / nominal tail by the second route, which uses mpmath's χ² law.
 
-    Given one mean square, the limit misses when the other passes a threshold. That probability is summed
-    over slices of the first, and a slice is halved until the probability is nearly the same across it.
+    `truth` holds σ₁², σ₂² and the true value. Given one mean square, the *outer*, the limit misses when the
+    other, the *inner*, passes a threshold. That probability is summed over slices of the outer one, and a
+    slice is halved until the probability is nearly the same across it.
     """
-    # The threshold is sought in the mean square whose error counts for more, so that the slices can be wide.
-    inner = int(truth[1] / math.sqrt(r2) > truth[0] / math.sqrt(r1))
-    (r_in, r_out), variances = ((r1, r2), truth[:2]) if not inner else ((r2, r1), truth[1::-1])
+    variance1, variance2, true_value = truth
+    # The inner mean square is the one whose error counts for more, so that the slices can be wide.
+    second_is_inner = variance2 / math.sqrt(r2) > variance1 / math.sqrt(r1)
+    r_in, r_out = (r2, r1) if second_is_inner else (r1, r2)
     reach = log_f(np.float64(r_in), np.float64(np.inf), np.array([-_FURTHEST, _FURTHEST]))
 
-    def misses(log_in: Values, log_out: Array) -> Array:
-        squares = variances[0] * np.exp(log_in + 0 * log_out), variances[1] * np.exp(log_out)
-        return np.asarray(np.sign(z) * (limit(*squares[:: -1 if inner else 1]) - truth[2]) > 0)
+    def misses(log_in: Array, log_out: Array) -> Array:
+        """Return whether the limit misses, given the logarithm of each mean square over its variance."""
+        log1, log2 = (log_out, log_in) if second_is_inner else (log_in, log_out)
+        return np.asarray(
+            np.sign(z) * (limit(variance1 * np.exp(log1), variance2 * np.exp(log2)) - true_value) > 0
+        )
 
     def at(log_out: Array) -> Array:
-        """For each outer mean square: its logarithm, its probability, and the chance of a miss."""
+        """Return three rows: the outer logarithms, their distribution function, and the chance of a miss."""
         low, high = (np.full(log_out.size, end) for end in np.asarray(reach))
         at_top = misses(high, log_out)
         at_bottom = misses(low, log_out)
@@ -120,6 +159,7 @@ def true_tail(limit: Limit, r1: float, r2: float, z: float, truth: Sequence[floa
     with working(12, r1, r2):
         nodes = at(np.asarray(log_f(np.float64(r_out), np.float64(np.inf), np.linspace(-6, 6, 121))))
         for _ in range(30):
+            # A slice is too coarse if its probability times the change of chance across it is not negligible.
             coarse = np.flatnonzero(np.abs(np.diff(nodes[1]) * np.diff(nodes[2])) > 1e-4 * nominal)
             if not coarse.size:
                 return np.diff(nodes[1]) @ (nodes[2, 1:] + nodes[2, :-1]) / (2 * nominal)

@@ -1,4 +1,10 @@
-"""Averages over b ~ Beta(ν₁/2, ν₂/2) in mpmath; see `aspin.core.numerics.mixture` for the notation."""
+"""Averages over the ratio of two variance estimates, in mpmath.
+
+Let b ~ Beta(ν₁/2, ν₂/2) be the first sample's part of the two χ² variables' sum. Then U₁ = b(ν₁ + ν₂)/ν₁ and
+U₂ = (1 − b)(ν₁ + ν₂)/ν₂ are the variance estimates, each over its true value and over their pooled estimate.
+The variable of integration is y = log(U₁/U₂), in which the trapezoid rule converges geometrically. The
+lookup's float64 version is `aspin.core.numerics.mixture`.
+"""
 
 from collections.abc import Callable
 from itertools import count
@@ -12,7 +18,12 @@ from aspin_generator.mathematics.precision import Real
 def expectation(
     integrand: Callable[[Real, Real], Real], nu1: Real, nu2: Real, core: Real, digits: int
 ) -> Real:
-    """The average of ``integrand(U₁, U₂)``, which lies in [0, 1] and varies only for |y| < `core`."""
+    """Return the average of ``integrand(U₁, U₂)``, to `digits` significant digits.
+
+    The integrand must lie in [0, 1], and be all but constant where |y| > `core`. The step is halved until the
+    result settles. The density's constant is never computed, since the sum is divided by the sum of its
+    weights.
+    """
     if nu1 == nu2 == mp.inf:
         return integrand(mp.one, mp.one)
     if nu1 > nu2:
@@ -22,6 +33,7 @@ def expectation(
     width = 1 / mp.sqrt(a)
 
     def node(s: Real) -> tuple[Real, Real]:
+        """Return the weight of the node at s, and that weight times the integrand."""
         # y is nearly s within the core. Beyond it the density falls only exponentially, so y speeds up.
         y = core * mp.sinh(s * width / core)
         excess = mp.expm1(y)
@@ -35,6 +47,7 @@ def expectation(
     for level in range(14):
         step = mp.ldexp(1, -level)
         for side in (step, -step):
+            # After the first level, the even multiples of the step are already in the sums.
             for k in count(1, 2 if level else 1):
                 weight, value = node(k * side)
                 mass, total = mass + weight, total + value

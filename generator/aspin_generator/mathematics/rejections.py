@@ -1,4 +1,6 @@
-"""The true size of a rule for k terms, by a route that shares nothing with lookup's.
+"""The true size of a rule for k terms, by a route that shares nothing with the lookup's.
+
+`audits.combinations` confirms its worst cases with this. Uᵢ is a variance estimate over its true value.
 
 Craig's formula, Φ(−x) = (1/π) ∫ exp(−x²/2sin²θ) dθ over (0, π/2), makes the size of any multiple of
 Banerjee's rule a single integral of a product of χ² generating functions. It also gives the law of the
@@ -13,16 +15,18 @@ from scipy import special, stats
 
 from aspin.core.numerics.arrays import Array
 
-# The midpoint rule in θ. Its relative error is below 1/2n however small x is, and far less at most x.
+# These are sin θ at the n nodes of a midpoint rule. Its relative error is below 1/2n however small x is, and
+# far less at most x.
 _SINES = np.sin((np.arange(8192) + 0.5) * np.pi / 2 / 8192)
 # A known variance is drawn on so many degrees of freedom.
 _GREATEST_DF = 1e12
-# The draws that choose the multiple of Banerjee's rule.
+# This many first draws find the multiple of Banerjee's rule that is nearest the rule being measured. A poor
+# choice would cost precision, but add no bias.
 _PILOT = 128
 
 
 def banerjee_size(nu: Array, shares: Array, p: float) -> float:
-    """The size of one tail of Banerjee's rule, with no sampling."""
+    """Return the size of one tail of Banerjee's rule at these true shares, with no sampling."""
     nu = np.minimum(nu, _GREATEST_DF)
     return float(_by_angle(nu, shares * stats.t.isf(p, nu) ** 2).sum())
 
@@ -30,11 +34,14 @@ def banerjee_size(nu: Array, shares: Array, p: float) -> float:
 def simulated_size(
     rule: Callable[[Array], Array], nu: Array, shares: Array, p: float, draws: int, rng: np.random.Generator
 ) -> tuple[float, float]:
-    """The size of one tail and its standard error, for a rule that gives V at rows of estimated shares."""
+    """Return the size of one tail, and its standard error. `rule` gives V at rows of estimated shares."""
     nu = np.minimum(nu, _GREATEST_DF)
 
     def rejected(weights: Array, count: int) -> tuple[float, Array, Array]:
-        """The size of the threshold sqrt(Σ weightsᵢUᵢ); and where it rejects, it and the rule's."""
+        """Draw samples that a reference rule, whose threshold is sqrt(Σ weightsᵢUᵢ), rejects.
+
+        Return the reference's size, its threshold in each sample, and the measured rule's threshold in each.
+        """
         chances = _by_angle(nu, weights)
         sines = rng.choice(_SINES, (count, 1), p=chances / chances.sum())
         ratios = rng.chisquare(nu, (count, nu.size)) / (nu + weights / sines**2)
@@ -50,5 +57,5 @@ def simulated_size(
 
 
 def _by_angle(nu: Array, weights: Array) -> Array:
-    """Each angle's part of E Φ(−sqrt(Σ weightsᵢUᵢ))."""
+    """Return each angle's part of the size E Φ(−sqrt(Σ weightsᵢUᵢ))."""
     return np.asarray(np.exp(-np.log1p(weights / nu / _SINES[:, None] ** 2) @ nu / 2) / (2 * _SINES.size))

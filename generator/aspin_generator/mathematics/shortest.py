@@ -1,9 +1,12 @@
-"""A lower bound on the mean width of every valid rule V(c), smooth or not.
+"""A lower bound on the mean width of every rule V(c) whose size is at most p, smooth or not.
 
-For multipliers λ ≥ 0 on a grid of γ, the Lagrangian width(V) + Σ λ (size(V)/p − 1) is at most the width of
-any valid rule. It separates into one convex problem for each observed c, so its minimum is easy to find,
-and is a bound whatever λ is (compare Elliott, Müller and Watson 2015). Newton's method, with a logarithmic
-barrier, then raises the bound over λ.
+The audit of the calibrated table uses it to show that little is left to gain.
+
+Take multipliers λ ≥ 0 on a grid of true shares γ. For a valid rule, the Lagrangian width(V) + Σ λ (size(V)/p
+− 1) is at most the width. So its minimum over all rules is a lower bound, whatever λ is (compare Elliott,
+Müller and Watson 2015). That minimum is easy to find, because the Lagrangian separates into one convex
+problem for each observed c. Newton's method then raises the bound over λ, with a logarithmic barrier to keep
+each λ positive.
 """
 
 from typing import NamedTuple
@@ -20,15 +23,16 @@ from aspin.core.numerics.arrays import Array
 from aspin.core.numerics.roots import find_root
 from aspin_generator.mathematics.calibration import share_logits
 
-# At the barrier's optimum the bound is short of the best by the sum of its weights.
+# The barrier's total weight takes these values in turn. At its optimum the bound falls short of the best
+# bound by that weight, so by 3e-4 of Banerjee's width in the end.
 _BARRIERS = (0.3, 0.1, 0.03, 0.01, 3e-3, 1e-3, 3e-4)
 _NEWTON_STEPS = 40
-# Small enough to bring Banerjee's value near zero, however large it is.
+# The least log(V / Banerjee's value) that is tried. It brings V near zero, however large Banerjee's value is.
 _LEAST_LOG = -60.0
 
 
 class Certificate(NamedTuple):
-    """Mean widths over Banerjee's: the least possible, and a rule's."""
+    """The least possible mean width and a rule's own, both as fractions of Banerjee's."""
 
     bound: float
     width: float
@@ -40,7 +44,9 @@ def certify(method: Method, nu1: float, nu2: float, p: float) -> Certificate:
     """Compare a method with the shortest possible, in expected width averaged over a uniform γ."""
     problem = _Lagrangian(nu1, nu2, p)
     count = len(problem.weight)
-    multipliers, bound, converged = np.full(count, _BARRIERS[0] / count), 0.0, False
+    multipliers = np.full(count, _BARRIERS[0] / count)
+    bound = 0.0
+    converged = False
     for barrier in _BARRIERS:
         multipliers, value, converged = _centre(problem, multipliers, barrier / count)
         bound = max(bound, value)
@@ -49,7 +55,11 @@ def certify(method: Method, nu1: float, nu2: float, p: float) -> Certificate:
 
 
 class _Lagrangian:
-    """Rows are values of γ, and columns are observed c. The unknown v is V over Banerjee's value."""
+    """The Lagrangian on a lattice. In its matrices, a row is a value of γ and a column is an observed c.
+
+    The unknown for each c is v, which is V over Banerjee's value. The mean width is then ``cost @ v``. The
+    size over p, at each γ, is the sum along its row of `weight` times Student's tail at v times `threshold`.
+    """
 
     def __init__(self, nu1: float, nu2: float, p: float) -> None:
         df1, df2 = np.float64(nu1), np.float64(nu2)
@@ -73,7 +83,8 @@ class _Lagrangian:
         self._log_v = np.zeros(seen.size)
 
     def minimise(self, multipliers: Array) -> tuple[float, Array, Array]:
-        """The bound for these multipliers, with its gradient and its negated Hessian."""
+        """Return the bound for these multipliers, with its gradient and its negated Hessian in them."""
+        # At the best v for a column, the size that a wider v would save just pays for the width.
         pull = (multipliers[:, None] * self.weight * self.threshold / self.cost).T
 
         def excess(log_v: Array, pull: Array, threshold: Array) -> Array:
@@ -97,7 +108,7 @@ class _Lagrangian:
 
 
 def _centre(problem: _Lagrangian, multipliers: Array, barrier: float) -> tuple[Array, float, bool]:
-    """The λ that maximise the bound plus barrier × Σ log λ; that bound; and whether they settled."""
+    """Return the λ that maximise the bound plus barrier × Σ log λ, the bound there, and if they settled."""
     value, gradient, hessian = problem.minimise(multipliers)
     for _ in range(_NEWTON_STEPS):
         # In relative changes of λ, the system is well scaled.
@@ -106,6 +117,7 @@ def _centre(problem: _Lagrangian, multipliers: Array, barrier: float) -> tuple[A
         step = np.linalg.solve(hessian * np.outer(multipliers, multipliers) + np.diag(damping), ascent)
         if ascent @ step < 0.01 * barrier * step.size:
             return multipliers, value, True
+        # The step is cut so that no λ loses more than 90% of itself, and then until it is an improvement.
         length = min(1, 0.9 / max(-step.min(), 1e-9))
         while length > 1e-6:
             trial = multipliers * (1 + length * step)
@@ -115,5 +127,6 @@ def _centre(problem: _Lagrangian, multipliers: Array, barrier: float) -> tuple[A
             length /= 3
         else:
             break
-        multipliers, (value, gradient, hessian) = trial, found
+        multipliers = trial
+        value, gradient, hessian = found
     return multipliers, value, False

@@ -1,264 +1,249 @@
-"""The optimiser behind the calibrated limits for a difference and a sum of variances.
+"""The problems whose solutions are the calibrated limits for a difference and for a sum of two variances.
 
-For one (r₁, r₂, z), the correction is a polynomial in the balance. Least squares brings the true tail up to
-the nominal one at every ratio of the variances, with a steep penalty for passing it, another for a limit
-that does not rise with M₁, and a mild one for roughness. Smooth penalties, unlike hard constraints, give
-corrections that vary smoothly enough to be interpolated.
+The mean squares M₁ and M₂ estimate σ₁² and σ₂² on r₁ and r₂ degrees of freedom. We want a confidence limit
+for σ₁² − σ₂², or for σ₁² + σ₂², that lies below the true value with probability Φ(z). So z > 0 means a lower
+limit and z < 0 an upper one, and either should miss with probability Φ(−|z|), its *nominal tail*. How often
+it really misses, its *true tail*, depends on the unknown ratio of the variances.
+
+Each limit is a simple formula times a correction. The correction is a polynomial in the *balance* w, which
+runs from 0 to 1 as the uncertainty passes from one mean square to the other. For one (r₁, r₂, z), a
+`LimitProblem` says how a correction makes a limit, which shapes the limit must not take, and which
+polynomials may be used. `limit_optimiser` finds the best polynomial, and `families.variance_limits` tabulates
+it over r₁, r₂ and z. The formulas themselves are the lookup's, in `aspin.core.components`.
+
+The method is this project's own; docs/components.md describes it. The constants that set the roughness and
+the margins are empirical, and have no derivation. What supports them is that the table which results passes
+the audit of its tails, so a change to any of them needs a full build of that table.
 """
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from typing import TypeAlias
 
 import numpy as np
 from numpy.polynomial import legendre
-from scipy import optimize, special
+from scipy import special
 
 from aspin.core.components import total
 from aspin.core.components.correction import balance
 from aspin.core.components.methods import calibrated
 from aspin.core.numerics.arrays import Array, Values
 from aspin.core.numerics.variance_ratio import log_f
+from aspin_generator.mathematics import smooth_shapes
 from aspin_generator.mathematics.coverage import Sampling
 
+# A correction, as a function of the balance.
+CorrectionCurve: TypeAlias = Callable[[Values], Values]
+
+# A correction is a weighted sum of this many polynomials.
 _SHAPES = 12
-# The widths over which the penalties on the tail and on the shape set in, and their weight. The
-# tail may pass the nominal one by about three widths, since at extreme ratios the two are equal.
-_PENALTY_WIDTHS, _SHAPE_PENALTY_WIDTH, _STIFFNESS = (0.1, 0.02, 0.004, 7e-4), 0.01, 0.15
-_STEPS = 12
-# Enough for the quadrature of the tail to be good to 1e-3.
-_LINES = 44
-_NUDGE = 1e-6
+# The tail is watched this far, in the logarithm of the ratio of the variances, beyond the ratios at which
+# both mean squares matter. Further out one of them counts for less than e⁻⁹, and the limit is all but exact.
+_REACH = 9
+
+# For a difference:
+# The greatest log(σ₂²/K) that is watched, where K = σ₁² − σ₂².
+_LAST_LOG_RATIO = 11
+# The weight of roughness where r₂ is ample, and the scale of the weight that is added as r₂ becomes scarce.
+_LEAST_ROUGHNESS, _SCARCE_ROUGHNESS = 1e-4, 0.06
+# r₂ counts as scarce below this, or when σ₂²'s own upper limit passes e^3.5, or 33, times M₂.
+_SCARCE_DF, _SCARCE_LOG_LIMIT = 2, 3.5
+# Three margins, each the greatest part of a lower limit's correction that is given up so that interpolating
+# between nodes does not lift the tail above the nominal one. `_kept_of_lower_limit` says where each applies.
+_SCARCE_MARGIN, _ABRUPT_MARGIN, _RIPPLE_MARGIN = 0.05, 0.017, 0.012
+# As M₂ rises, the bend may cancel at most this part of the straight line's fall. At 1 the limit would be
+# flat, and an error of interpolation could make it rise.
+_MOST_FALL_CANCELLED = 0.85
+# The weight of the bend's own slope in its roughness. Near w = 0 the tails say little about the bend, since
+# it is multiplied by w², and nothing else would hold it steady there.
+_SLOPE_ROUGHNESS = 0.2
+
+# For a total:
+# The weights of roughness. An upper limit's is heavier, because it could gain a little from a deep, narrow
+# dip, which would not interpolate.
+_LOWER_ROUGHNESS, _UPPER_ROUGHNESS = 3e-3, 0.1
+# A lower limit's correction lengthens the interval, so more of it is the safe error. It is multiplied by the
+# first of these, plus the second times z²/r₁r₂, since the tail is most sensitive far out at a small r.
+_LOWER_STRETCH, _SENSITIVE_STRETCH = 1.003, 1.2e-3
+# An upper limit's correction shortens the interval, so less of it is the safe error. This much is kept.
+_UPPER_KEPT = 0.85
+# This stands in for a scale or a distance of zero, which an infinite r would give.
+_TINY = 1e-9
 
 
-class Problem(ABC):
-    """One limit at one (r₁, r₂, z). Its correction is `unit` times what the table stores."""
+class LimitProblem(ABC):
+    """The search for one limit's correction, at one (r₁, r₂, z)."""
 
-    unit: float = 1.0
-    # The share of the best correction that is stored, to allow for interpolation.
-    kept: float = 1.0
-    roughness: float
     # The sign of σ₂² in the true value.
     sign: int
-    # The range of log(σ₁²/σ₂²), or of log(σ₂²/K), beyond which the tail is the nominal one.
+    # The correction is this times what the table stores. It takes out the rate at which the correction
+    # vanishes as the degrees of freedom grow, which leaves something easier to interpolate.
+    unit: float
+    # The weight of the optimiser's penalty on the correction's roughness.
+    roughness: float
+    # The best correction is multiplied by this before it is stored, to leave room for interpolation.
+    kept: float
+    # The range of log ratios of the variances, outside which the true tail is all but the nominal one.
     span: tuple[float, float]
 
     def __init__(self, r1: float, r2: float, z: float) -> None:
         self.r1, self.r2, self.z = np.float64(r1), np.float64(r2), np.float64(z)
 
     @abstractmethod
-    def truths(self, logs: Array) -> tuple[Array, Array, Array]:
-        """σ₁², σ₂² and the true value, at points of the span."""
+    def truths(self, log_ratios: Array) -> tuple[Array, Array, Array]:
+        """Return σ₁², σ₂² and the true value at these points of the span, scaled so that the last is 1."""
 
     @abstractmethod
-    def limit(self, m1: Values, m2: Values, correction: Callable[[Values], Values]) -> Values:
-        """The limit, for a correction that is a function of the balance."""
+    def limit(self, m1: Values, m2: Values, correction: CorrectionCurve) -> Values:
+        """Return the limit that this correction gives at these mean squares."""
 
     @abstractmethod
-    def misshapen(self, correction: Callable[[Values], Values]) -> Array:
-        """Numbers that are positive where the limit has a shape that it must not have."""
+    def shape_faults(self, correction: CorrectionCurve) -> Array:
+        """Test the limit's shape at many points, and return numbers that are positive where it is wrong."""
 
     @abstractmethod
-    def series(self) -> Array:
-        """Legendre coefficients of the polynomials that span the correction."""
+    def shapes(self) -> Array:
+        """Return the polynomials of which a correction is a sum, as columns of Legendre coefficients.
+
+        Their variable is 2w − 1. They are scaled so that a sum's roughness is the sum of its squared weights.
+        """
 
     def sampling(self, step: float, lines: int, shift: float = 0) -> tuple[Array, Sampling]:
-        """Evenly spaced points of the span, and their sampling distributions."""
-        logs = np.arange(np.floor(self.span[0] / step), self.span[1] / step + 1) * step + shift * step
-        return logs, Sampling(self.r1, self.r2, self.z, self.truths(logs), self.sign, lines)
+        """Return log ratios that cross the span `step` apart, and the means to find true tails at them.
+
+        The ratios are moved along by `shift` steps. `lines` is the number of nodes in each tail's quadrature.
+        """
+        first, last = self.span
+        log_ratios = np.arange(np.floor(first / step), last / step + 1) * step + shift * step
+        return log_ratios, Sampling(self.r1, self.r2, self.z, self.truths(log_ratios), self.sign, lines)
 
 
-class Difference(Problem):
-    """σ₁² − σ₂² = 1, and σ₂² = ρ. The negative limits are another problem's positive ones."""
+class DifferenceProblem(LimitProblem):
+    """A positive limit for K = σ₁² − σ₂². The span is a range of log(σ₂²/K).
+
+    Let χ and F be the quantiles of F on (r₁, ∞) and on (r₁, r₂). The limit is the straight line
+    D = (M₁ − F·M₂)/χ times exp(w²·B(w)), and the correction B is called the bend. A negative limit needs no
+    problem of its own, since it is minus a positive limit for σ₂² − σ₁².
+    """
 
     sign = -1
 
     def __init__(self, r1: float, r2: float, z: float) -> None:
         super().__init__(r1, r2, z)
         self.unit = float(calibrated.bend_scale(self.r1, self.r2))
-        self._logs = log_f(self.r1, np.float64(np.inf), self.z), log_f(self.r1, self.r2, self.z)
-        turn = np.log(np.expm1(self._logs[0]) / np.expm1(self._logs[1])) if self.unit else 0
-        self._turn, self.span = turn, (float(turn) - 9, 11)
-        # With a small r₂, no lower limit can spend its whole tail, and the attempt gives wild curves. There
-        # the bend is held back, towards the straight line, which is safe.
-        log_chi2 = log_f(np.float64(np.inf), self.r2, self.z)
-        few_r2 = float((2 / self.r2) ** 6 + (log_chi2 / 3.5) ** 6) if z > 0 else 0.0
-        self.roughness = 1e-4 + 0.06 * few_r2 / (3 + few_r2) * (1 + few_r2) ** 0.5
-        # Far out, the limit's shape begins to bind, and the curves change abruptly with r₂.
-        abrupt = (max(z, 0) / 3.14) ** 4 / (1 + 0.03 * r2**0.5)
-        # With few r₂ and many r₁, the tail ripples, and the best curve is ill defined. Without this margin
-        # the tail reaches 1.007 of the nominal, near r = (∞, 4.7) and z = 1.55.
-        rippled = max(1 - (self.r2 / self.r1) ** 0.5, 0) / (1 + (r2 / 6) ** 4) if z > 0 else 0
-        self.kept = 1 - 0.05 * few_r2 / (1 + few_r2) - 0.017 * abrupt - 0.012 * rippled
+        self._log_chi = log_f(self.r1, np.float64(np.inf), self.z)
+        self._log_f = log_f(self.r1, self.r2, self.z)
+        # The errors of the two mean squares matter equally where log(M₂/D) has this value.
+        self._turn = np.log(np.expm1(self._log_chi) / np.expm1(self._log_f)) if self.unit else 0
+        self.span = float(self._turn) - _REACH, _LAST_LOG_RATIO
 
-    def truths(self, logs: Array) -> tuple[Array, Array, Array]:
-        return 1 + np.exp(logs), np.exp(logs), np.ones(logs.size)
+        # When r₂ is scarce, no lower limit can spend its whole tail, and the attempt gives wild curves. A
+        # heavier penalty on roughness then holds the bend back, towards the straight line, which is safe.
+        scarcity = self._scarcity() if z > 0 else 0.0
+        added = _SCARCE_ROUGHNESS * scarcity / (3 + scarcity) * (1 + scarcity) ** 0.5
+        self.roughness = _LEAST_ROUGHNESS + added
+        self.kept = _kept_of_lower_limit(r1, r2, z, scarcity) if z > 0 else 1.0
 
-    def limit(self, m1: Values, m2: Values, correction: Callable[[Values], Values]) -> Values:
-        return calibrated.first_curve(m1, m2, *self._logs, correction)
+    def _scarcity(self) -> float:
+        """Return a number that is near 0 while M₂ tells enough about σ₂², and passes 1 when it does not.
 
-    def misshapen(self, correction: Callable[[Values], Values]) -> Array:
-        # The limit must fall as M₂ rises, with room to spare. It then rises with M₁ too, and so do the
-        # negative limits that mirror it.
-        logs = np.linspace(-10, 16, 105)
-        w, middle = special.expit(-logs / 2), (logs[1:] + logs[:-1]) / 2
-        slope = np.diff(w**2 * correction(w)) / np.diff(logs)
-        return np.asarray(-slope * (1 + np.exp(middle + self._logs[0] - self._logs[1] - self._turn)) - 0.85)
+        The sixth powers make a switch that is sharp, and yet smooth enough to be interpolated.
+        """
+        log_upper_limit = log_f(np.float64(np.inf), self.r2, self.z)
+        return float((_SCARCE_DF / self.r2) ** 6 + (log_upper_limit / _SCARCE_LOG_LIMIT) ** 6)
 
-    def series(self) -> Array:
-        whole, square = legendre.legint(_orthonormal(), 2, lbnd=-1), legendre.legpow([0.5, 0.5], 2)
-        series = np.column_stack(
-            [np.pad(legendre.legdiv(s, square)[0], (0, _SHAPES))[:_SHAPES] for s in whole.T]
-        )
-        # Near w = 0 the tails say little about the bend, so its own slope counts as roughness too.
-        slopes = legendre.legder(series) / np.sqrt(np.arange(_SHAPES - 1) + 0.5)[:, None]
-        return np.asarray(
-            series @ np.linalg.inv(np.linalg.cholesky(np.eye(_SHAPES) + 0.2 * slopes.T @ slopes)).T
-        )
+    def truths(self, log_ratios: Array) -> tuple[Array, Array, Array]:
+        return 1 + np.exp(log_ratios), np.exp(log_ratios), np.ones(log_ratios.size)
+
+    def limit(self, m1: Values, m2: Values, correction: CorrectionCurve) -> Values:
+        return calibrated.first_curve(m1, m2, self._log_chi, self._log_f, correction)
+
+    def shape_faults(self, correction: CorrectionCurve) -> Array:
+        """Test that the limit falls as M₂ rises, with room to spare.
+
+        It then rises with M₁ too, and so do the negative limits that mirror it. With g = w²·B(w) and
+        x = log(D/M₂) + turn, the limit's logarithm falls 1 + g′(x)·(1 + χD/(F·M₂)) times as fast as the
+        straight line's does.
+        """
+        x = np.linspace(-10, 16, 105)
+        w = special.expit(-x / 2)
+        slope = np.diff(w**2 * correction(w)) / np.diff(x)
+        midpoints = (x[1:] + x[:-1]) / 2
+        cancelled = -slope * (1 + np.exp(midpoints + self._log_chi - self._log_f - self._turn))
+        return np.asarray(cancelled - _MOST_FALL_CANCELLED)
+
+    def shapes(self) -> Array:
+        """Return bends whose roughness is that of w²·B(w), plus a part of the squared slope of B itself."""
+        # Integrating twice from w = 0 gives polynomials that w² divides exactly.
+        products = legendre.legint(smooth_shapes.orthonormal(_SHAPES), 2, lbnd=-1)
+        w_squared = legendre.legpow([0.5, 0.5], 2)
+        quotients = [legendre.legdiv(product, w_squared)[0] for product in products.T]
+        bends = np.column_stack([np.pad(quotient, (0, _SHAPES))[:_SHAPES] for quotient in quotients])
+        # The roughness is now a quadratic form in the weights. Its Cholesky factor makes it a sum of squares.
+        slopes = legendre.legder(bends) / np.sqrt(np.arange(_SHAPES - 1) + 0.5)[:, None]
+        form = np.eye(_SHAPES) + _SLOPE_ROUGHNESS * slopes.T @ slopes
+        return np.asarray(bends @ np.linalg.inv(np.linalg.cholesky(form)).T)
 
 
-class Total(Problem):
-    """σ₁² + σ₂² = 1."""
+def _kept_of_lower_limit(r1: float, r2: float, z: float, scarcity: float) -> float:
+    """Return the part of the best bend that is stored for a difference's lower limit.
+
+    The table interpolates between the solutions at its nodes. In three regions they change too quickly for
+    that, so a little of the bend is given up. Each margin fades smoothly outside its region.
+    """
+    # Where r₂ is scarce, the bend is giving way to the straight line.
+    for_scarcity = _SCARCE_MARGIN * scarcity / (1 + scarcity)
+    # Near the table's last deviate, the test of the limit's shape begins to bind, and the bend changes
+    # abruptly with r₂. This margin grows as z⁴, and halves by r₂ = 1,000 or so.
+    abruptness = (z / 3.14) ** 4 / (1 + 0.03 * r2**0.5)
+    # With r₂ below about 6 and r₁ much greater, the tail ripples over the span, and the best bend is ill
+    # defined. Without this margin the tail reaches 1.007 of the nominal, near r = (∞, 4.7) and z = 1.55.
+    rippling = max(1 - (r2 / r1) ** 0.5, 0) / (1 + (r2 / 6) ** 4)
+    return float(1 - for_scarcity - _ABRUPT_MARGIN * abruptness - _RIPPLE_MARGIN * rippling)
+
+
+class TotalProblem(LimitProblem):
+    """A limit for σ₁² + σ₂². The span is a range of log(σ₁²/σ₂²).
+
+    Let aᵢ be the distance from Mᵢ to its own exact limit. Graybill and Wang's (1980) limit, `mls`, lies at
+    the distance sqrt(a₁² + a₂²) from M₁ + M₂. Ours multiplies that distance by exp(correction).
+    """
 
     sign = 1
 
     def __init__(self, r1: float, r2: float, z: float) -> None:
         super().__init__(r1, r2, z)
-        self.unit = max(min(r1, r2) ** -0.5, 1e-9)
-        # An upper limit could gain a little more from a deep, narrow dip, which would not interpolate.
-        self.roughness = (3e-3 if z > 0 else 0.1) * self.unit**2
-        # A lower limit errs safely by stretching more, and is most sensitive far out at a small r.
-        self.kept = 1.003 + 1.2e-3 * z**2 / (r1 * r2) if z > 0 else 0.85
-        self._relative = [max(float(total.relative_distance(r, self.z)), 1e-9) for r in (self.r1, self.r2)]
+        self.unit = max(min(r1, r2) ** -0.5, _TINY)
+        self.roughness = (_LOWER_ROUGHNESS if z > 0 else _UPPER_ROUGHNESS) * self.unit**2
+        self.kept = _LOWER_STRETCH + _SENSITIVE_STRETCH * z**2 / (r1 * r2) if z > 0 else _UPPER_KEPT
+        # These are a₁/M₁ and a₂/M₂.
+        self._relative = [max(float(total.relative_distance(r, self.z)), _TINY) for r in (self.r1, self.r2)]
+        # The span includes the ratio at which a₁ = a₂, and those at which either term's distance is as large
+        # as the other term.
         first, second = np.log(self._relative)
-        self.span = min(second, 0) - first - 9, second - min(first, 0) + 9
+        self.span = min(second, 0) - first - _REACH, second - min(first, 0) + _REACH
 
-    def truths(self, logs: Array) -> tuple[Array, Array, Array]:
-        return special.expit(logs), special.expit(-logs), np.ones(logs.size)
+    def truths(self, log_ratios: Array) -> tuple[Array, Array, Array]:
+        return special.expit(log_ratios), special.expit(-log_ratios), np.ones(log_ratios.size)
 
-    def limit(self, m1: Values, m2: Values, correction: Callable[[Values], Values]) -> Values:
+    def limit(self, m1: Values, m2: Values, correction: CorrectionCurve) -> Values:
         a1, a2 = self._relative[0] * m1, self._relative[1] * m2
         return total.stretched(m1 + m2, np.hypot(a1, a2), self.z, correction(balance(a1, a2)))
 
-    def misshapen(self, correction: Callable[[Values], Values]) -> Array:
-        # The limit must rise with each mean square, and the upper one must not pass mls's.
-        weights = np.exp(np.linspace(-10, 10, 81))
-        m1, m2 = weights / self._relative[0], 1 / self._relative[1]
-        limit = self.limit(m1, m2, correction)
-        rises = np.diff(limit) / np.diff(weights), np.diff(limit / weights) / np.diff(1 / weights)
-        inner = np.linspace(0, 1, 42)[1:-1]
-        excess = correction(inner) / (inner * (1 - inner) * self.unit) if self.z < 0 else -np.ones(inner.size)
-        return np.concatenate([*np.negative(rises), excess])
+    def shape_faults(self, correction: CorrectionCurve) -> Array:
+        """Test that the limit rises with each mean square, and that an upper one is not above `mls`'s."""
+        a1 = np.exp(np.linspace(-10, 10, 81))
+        limit = self.limit(a1 / self._relative[0], 1 / self._relative[1], correction)
+        rise_with_m1 = np.diff(limit) / np.diff(a1)
+        # Those limits have a₂ = 1. Dividing them by a₁ gives the limits with a₁ = 1 and a₂ varying.
+        rise_with_m2 = np.diff(limit / a1) / np.diff(1 / a1)
 
-    def series(self) -> Array:
-        series = legendre.legint(_orthonormal(), 2)
-        # These vanish at both ends.
-        series[0] -= series[::2].sum(axis=0)
-        series[1] -= series[1::2].sum(axis=0)
-        return np.asarray(series)
+        w = np.linspace(0, 1, 42)[1:-1]
+        # Dividing by w(1 − w) keeps the test sharp near the ends, where every correction vanishes. A lower
+        # limit has no such test, and gets numbers that always pass.
+        above_mls = correction(w) / (w * (1 - w) * self.unit) if self.z < 0 else -np.ones(w.size)
+        return np.concatenate([-rise_with_m1, -rise_with_m2, above_mls])
 
-
-def _orthonormal() -> Array:
-    """The shapes' second derivatives, so that roughness is the sum of the squared coefficients."""
-    return np.diag(np.sqrt(np.arange(_SHAPES) + 0.5))
-
-
-def solve(problem: Problem, balances: Array) -> Array:
-    """The best correction at these values of the balance, in the table's unit."""
-    fit = _Fit(problem)
-    model = fit.linearised(np.zeros(fit.count))
-    # A sharp penalty from the start would leave the search creeping along it.
-    for width in _PENALTY_WIDTHS:
-        model, damping = replace(model, width=width), 1e-3
-        for _ in range(_STEPS):
-            # The tails cost far more than the penalties, so each step minimises over a model of them.
-            trial = replace(fit.linearised(model.a + model.best_step(damping)), width=width)
-            gain = model.cost - trial.cost
-            model, damping = (trial, damping / 4) if gain > 0 else (model, damping * 10 + 1e-3)
-            if abs(gain) < width / 10 * model.cost + 1e-7:
-                break
-    return np.asarray(np.asarray(fit.correction(model.a)(balances)) * problem.kept / problem.unit)
-
-
-@dataclass(frozen=True)
-class _Model:
-    """The log tails and the shape as linear functions of a step in the coefficients `a`."""
-
-    a: Array
-    roughness: float
-    log_tails: Array
-    tail_slopes: Array
-    shape: Array
-    shape_slopes: Array
-    width: float = _PENALTY_WIDTHS[0]
-
-    @property
-    def cost(self) -> float:
-        return float(np.sum(self._residuals(0 * self.a, 0) ** 2))
-
-    def best_step(self, damping: float) -> Array:
-        found = optimize.leastsq(
-            self._residuals, 0 * self.a, (damping,), self._jacobian, full_output=True, ftol=1e-7
-        )
-        return np.asarray(found[0])
-
-    def _terms(self, step: Array) -> tuple[Array, Array, Array]:
-        log_tails = np.minimum(self.log_tails + self.tail_slopes @ step, 10)
-        return (
-            np.exp(log_tails),
-            (log_tails - 3 * self.width) / self.width,
-            (self.shape + self.shape_slopes @ step) / _SHAPE_PENALTY_WIDTH,
-        )
-
-    def _residuals(self, step: Array, damping: float) -> Array:
-        tails, over, wrong = self._terms(step)
-        penalties = _STIFFNESS * np.logaddexp(0, np.concatenate([over, wrong]))
-        return np.concatenate(
-            [tails - 1, penalties, self.roughness**0.5 * (self.a + step), damping**0.5 * step]
-        )
-
-    def _jacobian(self, step: Array, damping: float) -> Array:
-        tails, over, wrong = self._terms(step)
-        return np.vstack(
-            [
-                tails[:, None] * self.tail_slopes,
-                _STIFFNESS / self.width * special.expit(over)[:, None] * self.tail_slopes,
-                _STIFFNESS / _SHAPE_PENALTY_WIDTH * special.expit(wrong)[:, None] * self.shape_slopes,
-                self.roughness**0.5 * np.eye(step.size),
-                damping**0.5 * np.eye(step.size),
-            ]
-        )
-
-
-class _Fit:
-    """A problem's tails and shape as functions of the correction's coefficients."""
-
-    def __init__(self, problem: Problem) -> None:
-        self.problem, self.sampling = problem, problem.sampling(0.25, _LINES)[1]
-        self.series = problem.series() * problem.unit
-        self.count = self.series.shape[1]
-
-    def correction(self, a: Array) -> Callable[[Values], Values]:
-        coefficients = self.series @ a
-        return lambda w: np.asarray(legendre.legval(2 * w - 1, coefficients))
-
-    def linearised(self, a: Array) -> _Model:
-        problem, fitted, balances = self.problem, self.correction(a), []
-        tails, (case, m1, m2, sensitivity) = self.sampling.tails(lambda m1, m2: problem.limit(m1, m2, fitted))
-
-        def raised(w: Values) -> Values:
-            balances.append(w)
-            return fitted(w) + _NUDGE
-
-        # A limit depends on the correction at one balance only, so one difference serves every shape.
-        change = (problem.limit(m1, m2, raised) - problem.limit(m1, m2, fitted)) / _NUDGE * sensitivity
-        terms = legendre.legvander(2 * balances[0] - 1, len(self.series) - 1) @ self.series
-        slopes = np.column_stack([np.bincount(case, change * term, tails.size) for term in terms.T])
-        shape = problem.misshapen(fitted)
-        nudged = np.array(
-            [problem.misshapen(self.correction(a + step)) for step in _NUDGE * np.eye(self.count)]
-        )
-        tails += 1e-6
-        return _Model(
-            a, problem.roughness, np.log(tails), slopes / tails[:, None], shape, (nudged - shape).T / _NUDGE
-        )
+    def shapes(self) -> Array:
+        """Return polynomials that vanish at both ends, where one term is alone and `mls` is exact."""
+        return smooth_shapes.vanishing_at_ends(_SHAPES)

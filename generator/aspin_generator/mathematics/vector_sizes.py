@@ -1,8 +1,9 @@
 """The true size of tests on mean vectors by importance sampling, which is as precise at 0.1% as at 10%.
 
-As in Yao's study, y is standard normal, and the samples' shares of its covariance are Λ and I − Λ. A test
-then rejects mostly when the samples happen to vary too little in the direction of y. Such samples are
-drawn more often than they occur, and weighted. The length of y is integrated out.
+`audits.vectors` rests on this. As in Yao's (1965) study, the difference of means y is standard normal, and
+the samples' shares of its covariance are Λ and I − Λ. A test then rejects mostly when the samples happen to
+vary too little in the direction of y. Such samples are drawn more often than they occur, and weighted. The
+length of y is integrated out.
 """
 
 from collections.abc import Callable, Sequence
@@ -20,7 +21,7 @@ _UNTILTED = 0.1
 
 
 class Design(NamedTuple):
-    """Degrees of freedom, the diagonal of Λ, and the level."""
+    """The degrees of freedom, the first sample's share of each variable's variance, and the level."""
 
     f: tuple[float, float]
     shares: tuple[float, ...]
@@ -30,8 +31,9 @@ class Design(NamedTuple):
 def size_ratios(
     design: Design, methods: Sequence[Callable[[Problem], Law]], draws: int, rng: np.random.Generator
 ) -> Array:
-    """A row for each method: its true size over α, and the standard error of that."""
-    p, alpha = len(design.shares), np.float64(design.alpha)
+    """Return a row for each method: its true size over α, and the standard error of that."""
+    p = len(design.shares)
+    alpha = np.float64(design.alpha)
 
     def rejections(count: int) -> list[Array]:
         problem, weights = draw(design, count, rng)
@@ -43,7 +45,7 @@ def size_ratios(
 
 
 def draw(design: Design, count: int, rng: np.random.Generator) -> tuple[Problem, Array]:
-    """Problems whose y has length 1, and their weights. Each share must be strictly between 0 and 1."""
+    """Draw samples whose y has length 1, with their weights. No share may be exactly 0 or 1."""
     shares = np.array(design.shares)
     y = rng.standard_normal((count, shares.size))
     y /= np.linalg.norm(y, axis=1, keepdims=True)
@@ -55,15 +57,17 @@ def draw(design: Design, count: int, rng: np.random.Generator) -> tuple[Problem,
 def _covariances(
     f: float, shares: Array, y: Array, alpha: float, rng: np.random.Generator
 ) -> tuple[Array, Array]:
-    """One sample's S, and its weights.
+    """Draw the estimated covariance S of one sample's mean, and return it with its weights.
 
     The last diagonal entry of Bartlett's factor, squared, is χ² on f − p + 1 degrees of freedom: the variance
     of the last variable given the others. That is shrunk, and the last variable is then turned towards y.
     """
     count, p = y.shape
-    df, along = f - p + 1, y * np.sqrt(shares)
+    df = f - p + 1
+    along = y * np.sqrt(shares)
     share = np.sum(along**2, axis=1)
-    # With the whole share, this makes the mean of the χ² what it is where Hotelling's test just rejects.
+    # The χ² is divided by 1 + tilt. If this sample has the whole share, that moves its mean to where
+    # Hotelling's test just rejects.
     point = hotelling(p, np.float64(f)).critical_value(np.float64(alpha))
     tilt = share * max(point * df / f - p, 0) / (f + 1)
 
@@ -75,7 +79,7 @@ def _covariances(
 
 
 def _reflected(matrix: Array, unit: Array) -> Array:
-    """`matrix` after the Householder reflection that takes the last axis to ±`unit`."""
+    """Return `matrix` after the Householder reflection that takes the last axis to ±`unit`."""
     normal = unit.copy()
     normal[:, -1] += np.copysign(1, unit[:, -1])
     scaled = normal / np.abs(normal[:, -1:])

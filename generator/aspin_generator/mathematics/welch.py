@@ -1,7 +1,10 @@
 """Welch's (1947) series V = ξ + V₁ + V₂ + …, derived in exact rationals for any number of samples.
 
-Let wᵢ = γᵢUᵢ be the estimates, with Σγᵢ = 1 and Uᵢ = χ²/νᵢ, and let W = Σwᵢ. Equation 5 is
-E[Φ(V √W)] = Φ(ξ). Expanding Φ about ξ√W gives
+ξ is the normal deviate, and Vₙ is of order ν⁻ⁿ. Welch's equation 21 gives V₁ and V₂, and Aspin (1948) went on
+to V₄. This derivation reaches any order, and `families.welch_aspin` stores its coefficients.
+
+Let wᵢ = γᵢUᵢ be the variance estimates, with Σγᵢ = 1 and Uᵢ = χ²/νᵢ, and let W = Σwᵢ. That the test has the
+right size is Welch's equation 5, E[Φ(V √W)] = Φ(ξ). Expanding Φ about ξ√W gives
 
     Σⱼ E[ Φ⁽ʲ⁾(ξ√W) W^(j/2) (V − ξ)ʲ / j! ] = Φ(ξ).
 
@@ -14,7 +17,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 from fractions import Fraction
 from functools import cache
-from itertools import product
+from itertools import compress, product
 from math import comb, factorial, prod
 
 from mpmath import mp
@@ -22,18 +25,22 @@ from mpmath import mp
 from aspin_generator.mathematics.polynomial import ONE, Polynomial, Sums, by_sums, scaled, sum_of_products
 from aspin_generator.mathematics.precision import Real, working
 
-# W − 1, in the (r, s) notation of the other sums: it is Σ wᵢ, centred.
+# This stands for W − 1 among the factors of a moment. It is the sum with r = 1 and s = 0, less its mean.
 _EXCESS = (1, 0)
 
 
 @cache
 def term(n: int) -> Polynomial:
-    """Vₙ."""
+    """Return Vₙ, which is minus all the other terms of order n in the expansion.
+
+    A term takes the part of (V − ξ)ʲ that is of order `spent`, and the rest of its order from a moment.
+    """
     if n == 0:
         return {(1, ()): 1}
     pairs = []
     for j, spent in product(range(n + 1), repeat=2):
         if (j, spent) == (1, n):
+            # This term is Vₙ itself.
             continue
         for sums, coefficient in by_sums(_power(j, spent)).items():
             # A moment with m factors W − 1 is of order m/2 at least.
@@ -45,7 +52,7 @@ def term(n: int) -> Polynomial:
 
 @cache
 def _power(j: int, n: int) -> Polynomial:
-    """The part of (V − ξ)ʲ/j! that is of order n."""
+    """Return the part of (V − ξ)ʲ/j! that is of order n."""
     if j == 0:
         return ONE if n == 0 else {}
     parts = ((term(k), _power(j - 1, n - k)) for k in range(1, n - j + 2) if j > 1 or k == n)
@@ -54,7 +61,7 @@ def _power(j: int, n: int) -> Polynomial:
 
 @cache
 def _taylor(j: int, degree: int, m: int) -> Polynomial:
-    """The coefficient of (W − 1)ᵐ in Φ⁽ʲ⁾(ξ√W) W^(j/2 − degree) / φ(ξ), leaving out Φ(ξ) itself."""
+    """Return the coefficient of (W − 1)ᵐ in Φ⁽ʲ⁾(ξ√W) W^(j/2 − degree) / φ(ξ), leaving out Φ(ξ) itself."""
     if j == 0:
         # The derivative of Φ(ξ√W) is ξ/2W times the case j = 1.
         return sum_of_products([({(1, ()): Fraction(1, 2 * m)}, _taylor(1, 1, m - 1))]) if m else {}
@@ -72,12 +79,17 @@ def _taylor(j: int, degree: int, m: int) -> Polynomial:
 
 @cache
 def _moment(factors: Sums, extra: int) -> Polynomial:
-    """The part of E[Π factors] that is `extra` orders smaller than the factors' own 1/νˢ."""
+    """Return the part of E[Π factors] that is `extra` orders smaller than the factors' own 1/νˢ.
+
+    A moment is a sum over the blocks that hold its first factor: the block's cumulant times the rest's
+    moment.
+    """
     if not factors:
         return ONE if extra == 0 else {}
     pairs: list[tuple[Polynomial, Polynomial]] = []
     for ways, block, rest in _blocks(factors):
         if block == (_EXCESS,):
+            # The mean of W − 1 is zero.
             continue
         degree, order = sum(r for r, _ in block), sum(s for _, s in block)
         # A cumulant of k variables is of order k − 1 at least.
@@ -89,7 +101,7 @@ def _moment(factors: Sums, extra: int) -> Polynomial:
 
 @cache
 def _cumulant(powers: Sums, k: int) -> int:
-    """The coefficient of ν⁻ᵏ in the joint cumulant of the Uʳ."""
+    """Return the coefficient of ν⁻ᵏ in the joint cumulant of the Uʳ."""
     return _raw_moment(sum(r for r, _ in powers), k) - sum(
         ways * _cumulant(block, i) * _raw_moment(sum(r for r, _ in rest), k - i)
         for ways, block, rest in _blocks(powers)
@@ -100,14 +112,14 @@ def _cumulant(powers: Sums, k: int) -> int:
 
 @cache
 def _raw_moment(r: int, k: int) -> int:
-    """The coefficient of ν⁻ᵏ in E[Uʳ] = (1 + 2/ν)(1 + 4/ν)…(1 + 2(r − 1)/ν)."""
+    """Return the coefficient of ν⁻ᵏ in E[Uʳ] = (1 + 2/ν)(1 + 4/ν)…(1 + 2(r − 1)/ν)."""
     if k == 0 or r == 0:
         return int(k == 0)
     return _raw_moment(r - 1, k) + 2 * (r - 1) * _raw_moment(r - 1, k - 1)
 
 
 def _blocks(factors: Sums) -> Iterator[tuple[int, Sums, Sums]]:
-    """Each way to put some factors with the first: how often it arises, that block, and the rest."""
+    """Yield each way to put some factors with the first: how often it arises, that block, and the rest."""
     others = Counter(factors[1:])
     for chosen in product(*(range(count + 1) for count in others.values())):
         taken = Counter(dict(zip(others, chosen, strict=True)))
@@ -117,14 +129,16 @@ def _blocks(factors: Sums) -> Iterator[tuple[int, Sums, Sums]]:
 
 @cache
 def two_sample_term(n: int) -> dict[tuple[int, int, int, int], Fraction]:
-    """Vₙ for two samples: (a, i, j, k) → the coefficient of ξᵃ ν₁⁻ⁱ ν₂⁻ʲ cᵏ(1 − c)²ⁿ⁻ᵏ."""
+    """Return Vₙ for two samples. The key (a, i, j, k) has the coefficient of ξᵃ ν₁⁻ⁱ ν₂⁻ʲ cᵏ(1 − c)²ⁿ⁻ᵏ."""
     result: dict[tuple[int, int, int, int], Fraction] = defaultdict(Fraction)
     for sums, in_xi in by_sums(term(n)).items():
         # Multiplying by (c + (1 − c))ˢᵖᵃʳᵉ brings every term to the same degree.
         spare = 2 * n - sum(r for r, _ in sums)
         counts: Counter[tuple[int, int]] = Counter()
-        for first in product((0, 1), repeat=len(sums)):
-            degree, i = (sum(pair[x] * used for pair, used in zip(sums, first, strict=True)) for x in (0, 1))
+        # Multiplying out the sums takes either the first sample's term or the second's from each.
+        for takes_first in product((False, True), repeat=len(sums)):
+            of_first = list(compress(sums, takes_first))
+            degree, i = sum(r for r, _ in of_first), sum(s for _, s in of_first)
             counts.update({(i, degree + k): comb(spare, k) for k in range(spare + 1)})
         for ((i, k), count), ((power, _), coefficient) in product(counts.items(), in_xi.items()):
             result[power, i, n - i, k] += count * coefficient
@@ -132,7 +146,7 @@ def two_sample_term(n: int) -> dict[tuple[int, int, int, int], Fraction]:
 
 
 def series(xi: Real, nu: tuple[Real, ...], c: tuple[Real, ...], order: int) -> Real:
-    """The series through V_order, at the current precision."""
+    """Return the series through V_order, at the current precision."""
 
     @cache
     def power_sum(r: int, s: int) -> Real:
@@ -149,7 +163,7 @@ def series(xi: Real, nu: tuple[Real, ...], c: tuple[Real, ...], order: int) -> R
 
 
 def quantile(p: Real, nu1: Real, nu2: Real, c: Real, order: int, digits: int) -> Real:
-    """The two-sample series at the one-tail probability p, to `digits` significant digits."""
+    """Return the two-sample series at the one-tail probability p, to `digits` significant digits."""
     # The terms cancel by up to two digits an order, and 1 − 2p costs those of p.
     with working(digits + 3 * order + int(-mp.log10(p))):
         return series(mp.sqrt(2) * mp.erfinv(1 - 2 * mp.mpf(p)), (nu1, nu2), (c, 1 - mp.mpf(c)), order)

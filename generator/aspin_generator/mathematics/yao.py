@@ -1,4 +1,9 @@
-"""Yao's (1965, §4) Monte Carlo study of the true size of tests on mean vectors."""
+"""Yao's (1965, §4) Monte Carlo study of the true size of tests on mean vectors.
+
+`aspin-generate simulate` runs it, and `papers.yao` repeats her Table 1 with it. There are p variables. The
+samples' covariances are estimated on f₁ and f₂ degrees of freedom, and the diagonal matrix Λ is the first
+sample's share of the true covariance of the difference of means.
+"""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -10,7 +15,7 @@ from aspin.analyses.vectors.mathematics import laws
 from aspin.analyses.vectors.mathematics.methods import METHODS
 from aspin.core.numerics.arrays import Array
 
-# Matrix entries in memory at once.
+# Draws are made in batches with at most this many matrix entries, which bounds the memory that is used.
 _BATCH_ENTRIES = 1 << 20
 
 
@@ -24,20 +29,20 @@ class Size(NamedTuple):
 
 
 def batches(draws: int, p: int) -> list[int]:
-    """The numbers of draws to make at a time."""
+    """Return the sizes of the batches in which to make `draws` draws of p × p matrices."""
     batch = max(1, _BATCH_ENTRIES // p**2)
     return [min(batch, draws - start) for start in range(0, draws, batch)]
 
 
 def bartlett(rng: np.random.Generator, df: float, p: int, count: int) -> Array:
-    """Bartlett's decomposition: lower triangular matrices T, for which TT' is Wishart(df, I)."""
+    """Draw lower triangular matrices T for which TT' is Wishart(df, I): Bartlett's (1933) decomposition."""
     t = np.tril(rng.standard_normal((count, p, p)), -1)
     t[:, np.arange(p), np.arange(p)] = np.sqrt(rng.chisquare(df - np.arange(p), (count, p)))
     return t
 
 
 def wishart(rng: np.random.Generator, df: float, p: int, count: int) -> Array:
-    """Wishart(df, I) matrices."""
+    """Draw `count` matrices of size p × p from the Wishart(df, I) law."""
     t = bartlett(rng, df, p, count)
     return np.asarray(t @ t.mT)
 
@@ -51,10 +56,11 @@ def true_sizes(
     draws: int,
     seed: int,
 ) -> list[Size]:
-    """Each method's size when Λ = diag(`shares`), on f₁ and f₂ degrees of freedom."""
+    """Estimate each method's size at each level, when Λ = diag(`shares`)."""
     if min(f1, f2) < len(shares):
         raise ValueError(f"the degrees of freedom must be at least the number of variables, {len(shares)}")
-    rng, counts = np.random.default_rng(seed), batches(draws, len(shares))
+    rng = np.random.default_rng(seed)
+    counts = batches(draws, len(shares))
     tails = np.concatenate(
         [_tails(rng, (f1, f2), np.array(shares), methods, alphas, n) for n in counts], axis=-1
     )
@@ -73,12 +79,14 @@ def _tails(
     alphas: Sequence[float],
     count: int,
 ) -> Array:
-    """Q(R) of equations 11 to 15: the exact case, then each method, for every level and draw.
+    """Return the chance of rejection, Q(R) of equations 11 to 15, by level, test and draw.
 
-    The length of z and the total trace w are independent of all else, so they are integrated out: the
-    chance of rejection given the rest is a tail of F(p, fp).
+    The first test is the exact one, Hotelling's on the pooled covariance, and the methods follow. The length
+    of z and the total trace w are independent of all else, so they are integrated out: the chance of
+    rejection given the rest is a tail of F(p, fp), where f = f₁ + f₂.
     """
-    p, total = shares.size, sum(f)
+    p = shares.size
+    total = sum(f)
     z = rng.standard_normal((count, p))
     d = z / np.linalg.norm(z, axis=1, keepdims=True)
     w1, w2 = (wishart(rng, df, p, count) for df in f)
@@ -86,7 +94,8 @@ def _tails(
     m1, m2 = (
         w * np.sqrt(np.outer(part, part)) for w, part in ((w1, shares / f[0]), (w2, (1 - shares) / f[1]))
     )
-    problem, pooled = laws.Problem(d, (m1, m2), f), laws.Problem(d, (w1 / total, w2 / total), f)
+    problem = laws.Problem(d, (m1, m2), f)
+    pooled = laws.Problem(d, (w1 / total, w2 / total), f)
     cases = [
         (laws.hotelling(p, np.float64(total)), pooled.q),
         *((METHODS[name](problem), problem.q) for name in methods),
@@ -98,7 +107,10 @@ def _tails(
 
 
 def _regress(own: Array, exact: Array, alpha: float) -> tuple[float, float]:
-    """The mean of `own`, corrected by its regression on `exact`, whose mean is known to be α (§4.2)."""
+    """Return the mean of `own` and its standard error, corrected as in §4.2.
+
+    The correction is the regression on `exact`, whose mean is known to be α.
+    """
     # With one variable the exact case has no randomness left, and there is nothing to regress on.
     slope = np.cov(own, exact)[0, 1] / exact.var(ddof=1) if exact.std() > 1e-9 * alpha else 0
     adjusted = own - slope * (exact - alpha)

@@ -1,4 +1,4 @@
-"""The papers' figures beside their recomputed values. Exits 1 if one differs without a known cause."""
+"""The command behind `scripts/reproduce`. It exits 1 if a figure differs without a recorded cause."""
 
 import click
 
@@ -18,7 +18,9 @@ def reproduce(disagreements: bool) -> Report:
     Example: scripts/reproduce --disagreements
     """
     figures = [figure for paper in PAPERS for figure in paper()]
-    if unexplained := [figure for figure in figures if figure.agrees == bool(figure.cause)]:
+    # A figure must have a cause if it disagrees, and none if it agrees.
+    unexplained = [figure for figure in figures if figure.agrees == bool(figure.cause)]
+    if unexplained:
         raise BuildError(f"these figures are not as recorded: {unexplained}")
     differing = [figure for figure in figures if not figure.agrees]
     shown = differing if disagreements else figures

@@ -1,4 +1,4 @@
-"""Banerjee (1961), On confidence interval for two-means problem based on separate estimates of variances."""
+"""The figures of Banerjee (1961), who compares his critical values with Welch's and with Fisher's."""
 
 from collections.abc import Iterator
 from math import inf
@@ -10,6 +10,7 @@ from aspin.core.store import classical
 from aspin_generator.papers.figure import Figure, row
 
 _TABLE_1_DF = (1, 2, 3, 4, 5, 6, 8, 10, 12, 14, 16, 18, 20, 22, 24, 30)
+# For each α, the greatest coverage of Banerjee's interval at each ν₁ = ν₂, which is at equal variances.
 _TABLE_1 = {
     0.10: ".9758 .9567i .9430i .9342i .9283i .9239i .9183i .9149i "
     ".9125i .9108i .9090u .9080u .9077 .9062u .9055u .9051i",
@@ -19,7 +20,7 @@ _TABLE_1 = {
     ".9869 .9860i .9854 .9848i .9844i .9840i .9836i .9830i",
 }
 
-# (table, α, ν₁, ν₂) → the columns for welch-aspin, behrens-fisher and banerjee.
+# For each (table, α, ν₁, ν₂), these are the columns for welch-aspin, behrens-fisher and banerjee.
 _TABLES_2_AND_3 = {
     (2, 0.05, 8, 8): (
         "2.31 2.25 2.20 2.14 2.10 2.08 2.10 2.14 2.20 2.25 2.31",
@@ -48,7 +49,7 @@ _TABLES_2_AND_3 = {
     ),
 }
 
-# (ν₁, ν₂) → the columns for behrens-fisher and banerjee.
+# For each (ν₁, ν₂), these are the columns for behrens-fisher and banerjee.
 _TABLE_4 = {
     (1, 1): (
         "12.706 15.562 17.357 17.900s 17.357 15.562 12.706",
@@ -78,7 +79,7 @@ _TABLE_4 = {
 
 
 def figures() -> Iterator[Figure]:
-    """Tables 1 to 4, less their columns of differences, and both examples."""
+    """Yield the figures of Tables 1 to 4, without their columns of differences, and of both examples."""
     for alpha, marked in _TABLE_1.items():
         coverage = 1 - actual_size(_TABLE_1_DF, _TABLE_1_DF, 0.5, alpha, method="banerjee")
         yield from row(
@@ -102,6 +103,7 @@ def figures() -> Iterator[Figure]:
 
 def _examples() -> Iterator[Figure]:
     levels = 0.9, 0.95, 0.98
+    # An example's terms are its estimates, their standard errors, degrees of freedom, and coefficients.
     first = [73.4, 47.1], np.sqrt([51 / 10, 141 / 15]), [9, 14], [1, -1]
     second = [4.77383, 4.744], [0.8773e-4**0.5, 0.00382], [11, inf], [1, -1]
     for number, terms, unit, squares, statistics in (

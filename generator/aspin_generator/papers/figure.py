@@ -19,10 +19,11 @@ CAUSES = {
 
 @dataclass(frozen=True)
 class Figure:
-    """`marked` is the figure as read, with its letter if it has one."""
+    """One figure of a paper, and our value for it."""
 
     source: str
     item: str
+    # The figure as we read it, followed by a letter of `CAUSES` if it differs from ours.
     marked: str
     computed: float
     # The allowance of a figure that is itself an estimate. Any other must be right in its last place.
@@ -46,6 +47,6 @@ class Figure:
 
 
 def row(source: str, items: Iterable[str], marked: str, computed: Iterable[float]) -> Iterator[Figure]:
-    """The figures of one row or column, written with spaces between them."""
+    """Yield the figures of one row or column of a table. `marked` has them with spaces in between."""
     for item, text, value in zip(items, marked.split(), computed, strict=True):
         yield Figure(source, item, text, float(value))

@@ -1,4 +1,4 @@
-"""Fisher (1939), The comparison of samples with possibly unequal variances."""
+"""The figures of Fisher (1939), who checks one of Sukhatme's values and compares three tests."""
 
 from collections.abc import Iterator
 
@@ -10,7 +10,7 @@ from aspin_generator.papers.figure import Figure, row
 
 
 def figures() -> Iterator[Figure]:
-    """Tables I and II."""
+    """Yield the figures of Tables I and II."""
     source = "Fisher, Table I"
     yield Figure(source, "Sukhatme's d", "2.435t", critical_value(6, 6, 0.5, method="behrens-fisher"))
     odd = np.arange(1, 16, 2)

@@ -1,4 +1,4 @@
-"""Welch (1947), The generalization of 'Student's' problem when several variances are involved."""
+"""The figures of Welch (1947), which are mostly the coefficients of his series."""
 
 from collections.abc import Iterator
 from math import inf
@@ -9,7 +9,7 @@ from aspin_generator.papers.figure import Figure, row
 
 
 def figures() -> Iterator[Figure]:
-    """The coefficients of equations 21 and 22, and the deviate in equation 33."""
+    """Yield the coefficients of equations 21 and 22, and the deviate in equation 33."""
     for name, order, sums, scale, marked in (
         ("S(2,1)/4", 1, ((2, 1),), 4, "1.0 1.0"),
         ("−S(2,2)/2", 2, ((2, 2),), -2, "1.0 1.0"),

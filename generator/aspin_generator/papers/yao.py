@@ -1,4 +1,4 @@
-"""Yao (1965), An approximate degrees of freedom solution to the multivariate Behrens–Fisher problem."""
+"""The figures of Yao (1965): a worked example, and the simulated sizes of her test and of James's."""
 
 from collections.abc import Iterator
 from fractions import Fraction
@@ -36,7 +36,7 @@ _TABLE_1 = """
 
 
 def figures() -> Iterator[Figure]:
-    """The example of §2, and Table 1."""
+    """Yield the figures of the example in §2, and of Table 1."""
     yield from _example()
     for line in _TABLE_1.strip().splitlines():
         f1, f2, share1, share2, *entries = line.split()
