@@ -31,10 +31,11 @@ ROUNDS = 7
 SLIP = 2
 # The two slowest ordinary paths have firm limits.
 SHUFFLED_P_VALUES, FAR_ROWS = 5, 2
-# The formats that are for people. A large table in one may take so many times as long as looking it up.
+# The formats that are for people. A large table in one may take so many times as long as looking its
+# cells up, and the whole book so many times as long as that same lookup.
 PAGE_FORMATS = ("text", "markdown", "html", "latex")
 LARGE_TABLE = 3
-BOOK_MILLISECONDS = 1200
+WHOLE_BOOK = 50
 RNG = np.random.default_rng(1949)
 
 
@@ -253,7 +254,7 @@ def components() -> Iterator[Line]:
 
 
 def printed_tables() -> Iterator[Line]:
-    """Time a large table beside the lookup of its cells, and the whole book beside the time allowed."""
+    """Time a large table, and the whole book, beside the lookup of the large table's cells."""
     dfs, shares = np.arange(1.0, 31), np.sin(np.radians(classical.ANGLES)) ** 2
     cells = dfs[None, :, None], dfs[:, None, None], shares
     peer = Task(partial(aspin.critical_value, *cells, method="behrens-fisher"), 1)
@@ -264,13 +265,13 @@ def printed_tables() -> Iterator[Line]:
     tasks = {name: Task(partial(printed, name, "sukhatme", nu1=dfs, nu2=dfs), 1) for name in PAGE_FORMATS}
     yield from race("Sukhatme's table on 30 × 30 degrees of freedom", peer, tasks, LARGE_TABLE, "ms")
 
-    for name in PAGE_FORMATS:
-        times = []
-        for _ in range(3):
-            # Green's method remembers at which designs it is unreliable, and finding that takes time.
-            component_methods._load.cache_clear()
-            times.append(cold(Task(partial(printed, name, "all"), 1)))
-        yield Line("the whole book", name, 1e3 * min(times), BOOK_MILLISECONDS, 1, "ms")
+    def book(output_format: str) -> str:
+        # Green's method remembers at which designs it is unreliable, and finding those is half of the work.
+        component_methods._load.cache_clear()
+        return printed(output_format, "all")
+
+    tasks = {name: Task(partial(book, name), 1) for name in PAGE_FORMATS}
+    yield from race("the whole book, beside the same lookup", peer, tasks, WHOLE_BOOK, "ms")
 
 
 def python(*arguments: str) -> Task:

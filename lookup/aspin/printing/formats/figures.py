@@ -11,7 +11,17 @@ def number(value: float, digits: int = 6) -> str:
     """A result, to so many significant digits. Trailing zeros stay, so that columns line up."""
     if not math.isfinite(value) or value == 0:
         return label(value)
-    return f"{value:#.{digits}g}".removesuffix(".")
+    return f"{value:#.{digits}g}".removesuffix(".").replace(".e", "e")
+
+
+def fixed(value: float, decimals: int) -> str:
+    """Return a result to so many decimals; or to one significant digit, if it would read as zero.
+
+    >>> fixed(0.25, 3), fixed(0.00021, 3), fixed(0, 3)
+    ('0.250', '0.0002', '0.000')
+    """
+    text = f"{value:.{decimals}f}"
+    return f"{value:.1g}" if float(text) == 0 and value != 0 else text
 
 
 def resolved(value: float, spread: float, digits: int = 6) -> str:

@@ -52,6 +52,11 @@ def typeset(sentence: str) -> Typeset:
     return result
 
 
+def numeral_head(numeral: str) -> str:
+    """Return a numeral that is to head a column. Only one with a power of ten needs to be typeset."""
+    return typeset(f"${numeral}$") if _EXPONENT.search(numeral) else numeral
+
+
 def numerals_as_text(numerals: str) -> str:
     """Give numerals true minus signs and short exponents, so that -4.01e-05 becomes −4.01e−5."""
     return _EXPONENT.sub(r"e\1\2", numerals).replace("-", "−")

@@ -15,7 +15,7 @@ import math
 import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 from aspin.printing.formats.escaping import Typeset
 
@@ -126,6 +126,8 @@ def split_at_units(cell: str) -> tuple[str, str]:
     return cell[: end.start()], cell[end.start() :]
 
 
+# A whole book has only a few hundred different shapes and heads.
+@lru_cache(maxsize=1024)
 def ems(text: str) -> float:
     """Return about how wide a numeral or a head is in print, in ems. The widths are Computer Modern's."""
     digits, is_power, exponent = re.sub(r"e(?=[-+]\d)", "\n", text).partition("\n")

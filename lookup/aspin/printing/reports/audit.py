@@ -7,7 +7,7 @@ from aspin.core.means import methods
 from aspin.core.means.audit import Audit
 from aspin.core.means.sides import Alternative
 from aspin.core.numerics.arrays import Array
-from aspin.printing.formats.figures import label, number, percent, sidedness
+from aspin.printing.formats.figures import fixed, label, number, percent, sidedness
 from aspin.printing.formats.report import Report, Section
 
 
@@ -42,7 +42,7 @@ def of_two_terms(
             record["method"],
             methods.METHODS[record["method"]].summary,
             *(number(record[key], 4) for key in ("least_size", "greatest_size")),
-            *(f"{value:.3f}" for value in (record["greatest_size"] / alpha, record["mean_width"])),
+            *(fixed(value, 3) for value in (record["greatest_size"] / alpha, record["mean_width"])),
         ]
         for record in records
     ]
@@ -81,8 +81,8 @@ def of_many_terms(
             {"method": name, **design, "alpha": alpha, "alternative": alternative, "greatest_size": size}
             | {f"worst_true_share{k}": share for k, share in enumerate(shares.tolist(), start=1)}
         )
-        where = " ".join(f"{share:.3f}" for share in shares)
-        rows.append([name, number(size, 4), f"{size / alpha:.3f}", where])
+        where = " ".join(fixed(share, 3) for share in shares)
+        rows.append([name, number(size, 4), fixed(size / alpha, 3), where])
     return Report(
         title(dfs, alpha, alternative),
         [],

@@ -15,7 +15,7 @@ from aspin.core.means.sides import Alternative, sides_of
 from aspin.core.numerics.arrays import Values
 from aspin.core.store import classical, current_folder
 from aspin.printing.formats.figures import label, percent
-from aspin.printing.formats.mathematics import typeset
+from aspin.printing.formats.mathematics import numeral_head, typeset
 from aspin.printing.formats.panel import Column, Panel
 from aspin.printing.formats.report import Report, footnote
 from aspin.printing.tables import grids, sources
@@ -87,7 +87,7 @@ class CriticalValueTable:
                 Column(typeset("$ν₁$"), [label(nu1) for nu1 in nu1s] * len(nu2s)),
             ],
             spanner=typeset(f"${axis.symbol}$"),
-            body=list(map(Column, axis.numerals, numerals.T.tolist(), marked.T.tolist())),
+            body=list(map(Column, map(numeral_head, axis.numerals), numerals.T.tolist(), marked.T.tolist())),
             block=len(nu1s),
         )
 

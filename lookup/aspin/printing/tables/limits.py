@@ -16,7 +16,7 @@ from aspin.core.means.sides import Alternative
 from aspin.core.numerics.arrays import Array
 from aspin.core.store import classical
 from aspin.printing.formats.figures import label, percent
-from aspin.printing.formats.mathematics import typeset
+from aspin.printing.formats.mathematics import numeral_head, typeset
 from aspin.printing.formats.panel import Column, Panel
 from aspin.printing.formats.report import UNRELIABLE, Report, footnote
 from aspin.printing.tables import grids, limit_cells, sources
@@ -105,7 +105,9 @@ class LimitTable:
             stub=[Column(typeset(self.head), rows * len(levels))],
             spanner=typeset("$r₁$"),
             body=[
-                Column(label(nu1), numerals[:, k].ravel().tolist(), marked[:, k].ravel().tolist())
+                Column(
+                    numeral_head(label(nu1)), numerals[:, k].ravel().tolist(), marked[:, k].ravel().tolist()
+                )
                 for k, nu1 in enumerate(nu1s)
             ],
             block=len(rows),
