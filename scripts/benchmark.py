@@ -1,4 +1,9 @@
-"""Time each kind of work beside its peer, in one run, with cold caches and default BLAS threads."""
+"""Time each kind of work beside its peer, in one run, with cold caches and default BLAS threads.
+
+A peer is what a user would otherwise run, such as SciPy's approximation; where there is none, it is the time
+allowed. Each function that yields `Line`s is one measure, and its name can be given on the command line.
+docs/speed.md records the results.
+"""
 
 import math
 import os
@@ -27,7 +32,8 @@ METHODS = ("behrens-fisher", "calibrated")
 NU = 6, 8
 MILLION = 10**6
 ROUNDS = 7
-# A ratio varies by up to half of itself from run to run, so twice the usual one is a slip.
+# A ratio varies by up to half of itself from run to run, so twice the usual one is a slip. Each limit
+# below that is written as SLIP * x has the usual ratio as its x.
 SLIP = 2
 # The two slowest ordinary paths have firm limits.
 SHUFFLED_P_VALUES, FAR_ROWS = 5, 2
@@ -68,7 +74,7 @@ class Task(NamedTuple):
 
 
 def cold(task: Task) -> float:
-    """The time for one value, with no design prepared."""
+    """Return the seconds that one value takes, with no design prepared."""
     for method in METHODS:
         methods.find(method).prepared.cache_clear()  # type: ignore[attr-defined]
     student_series.terms.cache_clear()
@@ -77,7 +83,10 @@ def cold(task: Task) -> float:
 
 
 def race(work: str, peer: Task, tasks: dict[str, Task], limit: float, unit: str = "µs") -> Iterator[Line]:
-    """The best time for one value. The runners take turns, so that a busy spell slows them all alike."""
+    """Yield each task's best time for one value, beside the peer's.
+
+    The runners take turns, so that a busy spell slows them all alike.
+    """
     per_second, rounds = {"µs": (1e6, ROUNDS), "ms": (1e3, ROUNDS), "s": (1, 2)}[unit]
     peer_time, *times = per_second * np.min(
         [list(map(cold, [peer, *tasks.values()])) for _ in range(rounds)], axis=0
@@ -87,10 +96,12 @@ def race(work: str, peer: Task, tasks: dict[str, Task], limit: float, unit: str 
 
 
 def each_method(values: int, function: Callable[..., Any], *args: Any) -> dict[str, Task]:
+    """Return a task for each of the two tabulated methods."""
     return {method: Task(partial(function, *args, method=method), values) for method in METHODS}
 
 
 def arrays() -> Iterator[Line]:
+    """Time large arrays, beside Student's t on Satterthwaite's degrees of freedom."""
     cases = (
         ("10⁶ {}, one design", MILLION, NU, SLIP * 0.06, SLIP * 0.6),
         (
@@ -115,6 +126,7 @@ def arrays() -> Iterator[Line]:
 
 
 def single_calls() -> Iterator[Line]:
+    """Time calls for one value each, beside the same calls of SciPy."""
     count = 1000
     cases = np.column_stack(
         [*RNG.uniform(2, 40, (2, count)), RNG.random(count), 2 * RNG.standard_normal(count)]
@@ -137,6 +149,7 @@ def single_calls() -> Iterator[Line]:
 
 
 def samples() -> Iterator[Line]:
+    """Time the analyses that start from samples, and one quantile beside a simulation."""
     for work, size, limit in (
         ("`compare_means`, 20,000 rows of 6", 6, SLIP * 1.0),
         ("the same, rows of 50, a quarter far out", 50, FAR_ROWS),
@@ -169,7 +182,7 @@ def samples() -> Iterator[Line]:
 
 
 def combinations() -> Iterator[Line]:
-    """An interval on many terms, at the slowest of five new designs. The peer is the time allowed."""
+    """Time an interval on many terms, at the slowest of five new designs. The peer is the time allowed."""
 
     def interval(errors: Any, dfs: Any, method: str) -> Any:
         return aspin.linear_combination(errors, errors, dfs, 1, method=method).confidence_interval()
@@ -183,7 +196,7 @@ def combinations() -> Iterator[Line]:
 
 
 def mean_vectors() -> Iterator[Line]:
-    """A test on 10 variables, at the slowest of several designs. The peer is the time allowed."""
+    """Time a test on 10 variables, at the slowest of several designs. The peer is the time allowed."""
 
     def test(x: Any, y: Any, method: str) -> Any:
         return aspin.compare_mean_vectors(x, y, method=method).confidence_interval()
@@ -200,7 +213,7 @@ def mean_vectors() -> Iterator[Line]:
 
 
 def convolution_quantile(nu1: float, nu2: float, c: float, alpha: float) -> float:
-    """The peer at its leanest: bare `scipy.special`, and a close bracket."""
+    """Return a Behrens–Fisher quantile by `quad` and `brentq`, made as quick as they fairly can be."""
     peak, sine, cosine = special.poch(nu1 / 2, 0.5) / math.sqrt(math.pi * nu1), math.sqrt(c), math.sqrt(1 - c)
 
     def integrand(t: float, d: float) -> float:
@@ -217,6 +230,7 @@ def convolution_quantile(nu1: float, nu2: float, c: float, alpha: float) -> floa
 
 
 def all_distinct() -> Iterator[Line]:
+    """Time values that share no design or level, beside integrating each one."""
     count, sample = 10**5, 100
     columns = *np.exp(RNG.uniform(0, 4, (2, count))), RNG.random(count), 10 ** RNG.uniform(-3, -1, count)
     cases = np.column_stack(columns)[:sample].tolist()
@@ -227,7 +241,7 @@ def all_distinct() -> Iterator[Line]:
 
 
 def green_by_brentq(ms1: float, ms2: float, a: list[float], second: list[float]) -> float:
-    """One limit, from curves whose coefficients are already known."""
+    """Return one of Green's limits, from curves whose coefficients are already known."""
     if ms1 < a[-1] * ms2:
         return -green_by_brentq(ms2, ms1, second, a)
 
@@ -238,6 +252,7 @@ def green_by_brentq(ms1: float, ms2: float, a: list[float], second: list[float])
 
 
 def components() -> Iterator[Line]:
+    """Time Green's intervals, beside solving for each limit in turn."""
     count, sample = 10**5, 2000
     ms1, ms2 = 4 * RNG.chisquare(5, count) / 5, RNG.chisquare(24, count) / 24
 
@@ -275,6 +290,7 @@ def printed_tables() -> Iterator[Line]:
 
 
 def python(*arguments: str) -> Task:
+    """Return the task of running Python, with these arguments, in a new process."""
     # An installed package has its bytecode, as the peers have.
     environment = os.environ | {"PYTHONDONTWRITEBYTECODE": ""}
     command = [sys.executable, *arguments]
@@ -282,6 +298,7 @@ def python(*arguments: str) -> Task:
 
 
 def whole_process() -> Iterator[Line]:
+    """Time a query from the shell, beside merely importing `scipy.stats`."""
     query = "-m", "aspin", "query", "6", "8", "0.75"
     yield from race(
         "`aspin query`", python("-c", "import scipy.stats"), {"all seven": python(*query)}, SLIP * 0.6, "ms"
@@ -289,6 +306,7 @@ def whole_process() -> Iterator[Line]:
 
 
 def files() -> Iterator[Line]:
+    """Time commands on files of a million rows, beside pandas reading and writing the same."""
     import pandas
 
     with tempfile.TemporaryDirectory() as folder:
@@ -325,6 +343,7 @@ def files() -> Iterator[Line]:
 
 
 def scaling() -> Iterator[Line]:
+    """Check that time grows in proportion to an array's size, and that working memory does not grow."""
     c = RNG.random(10 * MILLION)
     small, large = (each_method(n, aspin.critical_value, *NU, c[:n]) for n in (MILLION, c.size))
     for method in METHODS:
@@ -368,8 +387,11 @@ def main() -> int:
         files,
         scaling,
     )
-    for measure in (m for m in measures if m.__name__ in sys.argv[1:] or not sys.argv[1:]):
-        for line in measure():
+    by_name = {measure.__name__: measure for measure in measures}
+    if unknown := set(sys.argv[1:]) - by_name.keys():
+        sys.exit(f"there is no measure {min(unknown)!r}; choose from {', '.join(by_name)}")
+    for name in sys.argv[1:] or by_name:
+        for line in by_name[name]():
             print(line, flush=True)
             missed |= line.missed
     return int(missed)

@@ -61,12 +61,15 @@ def audit(
 def _of_many_terms(
     dfs: list[float], alpha: float, names: tuple[str, ...], alternative: Alternative, order: int
 ) -> Report:
-    worst, refusals = {}, {}
+    """Search for each method's worst case, and report it."""
+    worst = {}
+    refusals = {}
     for name in dict.fromkeys(names or parameters.served(able_methods(np.array(dfs)))):
         try:
             worst[name] = worst_size(dfs, alpha, method=name, alternative=alternative, order=order)
         except ValueError as error:
-            # One method's range should not cost the others their rows.
+            # A method that was not asked for by name is left out, so that the others keep their rows.
+            # If the very first one fails, the fault is in the arguments.
             if names or not worst:
                 raise
             refusals[name] = str(error)

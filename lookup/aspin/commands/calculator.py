@@ -1,4 +1,4 @@
-"""`aspin calculator`: one web page that works offline."""
+"""`aspin calculator`: write the web page that `printing/calculator` makes."""
 
 from pathlib import Path
 

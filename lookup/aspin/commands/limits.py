@@ -11,6 +11,7 @@ from aspin.core.errors import with_caution
 from aspin.printing.formats.report import Report
 from aspin.printing.reports import limits as limits_report
 
+# `aspin components` takes these two options as well.
 method_option = click.option("--method", type=click.Choice(list(METHODS)), default="green", show_default=True)
 negative_option = click.option("--allow-negative", is_flag=True, help="Do not truncate the limits at zero.")
 

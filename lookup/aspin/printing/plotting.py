@@ -1,4 +1,7 @@
-"""What every plot shares: the colours, the marks, and matplotlib, which is optional."""
+"""What every plot shares: the colours, the marks, and the making and saving of a figure.
+
+matplotlib is optional, and slow to load, so it is imported only when a figure is wanted.
+"""
 
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -12,6 +15,7 @@ if TYPE_CHECKING:
 
 # Okabe and Ito's colours, which readers with any common colour blindness can tell apart.
 COLOURS = ("#0072B2", "#CC79A7", "#009E73", "#000000", "#D55E00", "#E69F00", "#56B4E9")
+# matplotlib's letters for a circle, a square, a diamond and four triangles.
 MARKERS = "osD^v<>"
 
 

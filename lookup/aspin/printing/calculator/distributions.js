@@ -1,5 +1,6 @@
 // The normal and Student laws, to about ten digits, for tails down to 1e-50.
 
+// The normal tail beyond this deviate is 3.7e-51.
 const LAST_DEVIATE = 15;
 // From here on, four terms of Fisher's series in 1/ν are as good as the continued fraction, and far quicker.
 const LARGE_DF = 1e5;
@@ -14,7 +15,7 @@ function bisect(rising, low, high) {
   return (low + high) / 2;
 }
 
-/** P(Z > z), for z ≥ 0. */
+/** P(Z > z), for z ≥ 0: by a continued fraction in the tail, and by a power series near the centre. */
 function normalTail(z) {
   const density = Math.exp((-z * z) / 2) / Math.sqrt(2 * Math.PI);
   if (z > 2.5) {

@@ -2,6 +2,7 @@
 
 const form = document.querySelector("form");
 const byId = (id) => document.getElementById(id);
+// What a field may hold: a test, and the words for a value that fails it.
 const DF = [(x) => x >= 1, "at least 1, or inf"];
 const FINITE = [Number.isFinite, "finite"];
 const SD = [(x) => x >= 0 && x < Infinity, "finite and at least 0"];
@@ -23,6 +24,7 @@ const EXAMPLE = "nu1=6&nu2=8&c=0.75&alpha=0.05";
 const shown = (x, digits = 6) => (Number.isFinite(x) ? x.toPrecision(digits).replace("-", "−") : "∞");
 const brief = (x) => (Number.isFinite(x) ? String(+x.toPrecision(6)).replace(/^-/, "−") : "∞");
 
+/** Add a child, in HTML or SVG as its parent is, and return it. */
 function element(parent, tag, attributes = {}, text = "") {
   const child = parent.appendChild(document.createElementNS(parent.namespaceURI, tag));
   for (const [name, value] of Object.entries(attributes)) child.setAttribute(name, value);
@@ -30,6 +32,7 @@ function element(parent, tag, attributes = {}, text = "") {
   return child;
 }
 
+/** Show a message beside a field. An empty message clears it. */
 function complain(name, message) {
   byId(`${name}-error`).textContent = message;
   byId(name).setAttribute("aria-invalid", Boolean(message));
@@ -105,6 +108,7 @@ function answer(name, q) {
   return value ? { name, curve, value, doubtful: doubtfulValue } : null;
 }
 
+/** Draw each method's critical value against c, and mark the c of the question. */
 function plot(curves, q) {
   const svg = byId("plot");
   const shares = Array.from({ length: 121 }, (_, k) => Math.sin((k * Math.PI) / 240) ** 2);
@@ -134,6 +138,7 @@ function plot(curves, q) {
   });
 }
 
+/** Answer the question on the form afresh. */
 function calculate() {
   const mode = form.elements.mode.value;
   for (const name of Object.keys(FIELDS)) byId(name).hidden = name !== mode;
@@ -153,6 +158,7 @@ function calculate() {
   if (q.alpha > 0.5) element(byId("notes"), "li", {}, "α is a significance level: for 95% confidence, enter 0.05.");
 }
 
+/** Fill the form from the page's address, and answer it. */
 function fromAddress() {
   const given = new URLSearchParams(location.hash.slice(1) || EXAMPLE);
   form.elements.mode.value = given.has("mean1") ? "samples" : "design";
@@ -162,6 +168,7 @@ function fromAddress() {
   calculate();
 }
 
+/** Answer the form after a change, and keep its inputs in the address, so that they can be shared. */
 function toAddress(event) {
   const rival = { c: "theta", theta: "c" }[event.target.id];
   if (rival) byId(rival).value = "";

@@ -2,6 +2,7 @@
 // A method at given degrees of freedom has `last`, the greatest deviate it covers, and `at(z)`, which
 // gives the critical value as a function of the two shares of the variance.
 
+/** The rows of an array that Python has packed as bytes in base 64. */
 function unpacked({ shape, bytes }) {
   const text = atob(bytes);
   const raw = new Uint8Array(text.length).map((_, k) => text.charCodeAt(k));
@@ -55,6 +56,7 @@ function corrected(nu1, nu2, last, correction) {
   return { last, at };
 }
 
+/** The calibrated rule: Banerjee's value, shortened by the stored series, and never lengthened. */
 function calibrated(nu1, nu2) {
   const corrections = CALIBRATED.map((series) => prepared(series, nu1, nu2));
   // Each series fades into the next, and the last into Banerjee's rule.
@@ -67,10 +69,12 @@ function calibrated(nu1, nu2) {
   );
 }
 
+/** The Behrens–Fisher quantile, as far out as its first series reaches. */
 function behrensFisher(nu1, nu2) {
   return corrected(nu1, nu2, FIDUCIAL.last, prepared(FIDUCIAL, nu1, nu2));
 }
 
+/** Welch's (1947) series to order 4: z times a polynomial in 1/ν₁, 1/ν₂, z² and the two shares. */
 function welchAspin(nu1, nu2) {
   const terms = WELCH.length;
   const at = (z) => {
@@ -86,6 +90,7 @@ function welchAspin(nu1, nu2) {
 /** The greatest |true tail / p − 1| over the variance ratio, by the trapezoid rule in y = log(s₁²/s₂²). */
 function peakSizeError(rule, df1, df2, p) {
   const [nu1, nu2] = [df1, df2].map((nu) => Math.min(nu, 1e8));
+  // The weight narrows as ν grows, and the step with it. Nodes are added on each side until they no longer count.
   const step = (2 * Math.PI) / Math.sqrt(420 + 32 * Math.min(nu1, nu2));
   const nodes = [];
   for (const side of [step, -step]) {
@@ -108,6 +113,7 @@ function peakSizeError(rule, df1, df2, p) {
 
 /** The least deviate at which the critical value is the statistic: Infinity past the range, NaN past a change of sign. */
 function deviateOf(method, statistic, c1, c2) {
+  // A divergent series can turn back, so z is scanned upwards, in the steps that Python takes, before bisecting.
   let low = 1e-30;
   for (let high = 0.25; low < method.last; low = high, high = Math.min(high * 1.1125, method.last)) {
     const value = method.at(high)(c1, c2);

@@ -1,39 +1,48 @@
 """A report as Markdown, with pipe tables."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import chain
 
 from aspin.printing.formats import escaping
 from aspin.printing.formats.mathematics import numerals_as_text
 from aspin.printing.formats.panel import Column, Panel, split_at_units
-from aspin.printing.formats.report import UNRELIABLE, Report
+from aspin.printing.formats.report import UNRELIABLE, Report, Section
 
 # Markdown can only align a cell's edge, so cells are padded with blanks as wide as a digit and as a point.
 _DIGIT_SPACE, _POINT_SPACE = "\N{FIGURE SPACE}", "\N{PUNCTUATION SPACE}"
 
 
-def lines(report: Report, number: str = "") -> Iterator[str]:
-    """The report, and then its chapters. `number` goes before the title."""
-    yield f"{'#' if report.chapters else '##'} {number}{escaping.markdown(report.title)}"
+def lines(report: Report, prefix: str = "") -> Iterator[str]:
+    """Yield the report, and then its chapters. A chapter's number is the `prefix` of its title."""
+    yield f"{'#' if report.chapters else '##'} {prefix}{escaping.markdown(report.title)}"
     yield from (f"\n{escaping.markdown(line)}" for line in report.lines)
     for section in report.sections:
-        if section.caption:
-            yield f"\n### {escaping.markdown(section.caption)}"
-        header, *rows = (
-            f"| {' | '.join(map(''.join, row))} |" for row in chain(*section.cells(escaping.markdown, "\\{}"))
-        )
-        rule = "|".join(":--" if k < section.labels else "--:" for k in range(len(section.header)))
-        yield from ("", header, f"|{rule}|", *rows)
+        yield from _section(section)
     for panel in report.panels:
         yield from _panel(panel)
     yield from (f"\n{escaping.markdown(note)}" for note in report.foot)
     if report.chapters:
         yield "\n## Contents\n"
-        yield from (
-            f"{k}. {escaping.markdown(chapter.title)}" for k, chapter in enumerate(report.chapters, start=1)
-        )
-    for k, chapter in enumerate(report.chapters, start=1):
-        yield from ("", *lines(chapter, f"{k}. "))
+    for number, chapter in enumerate(report.chapters, start=1):
+        yield f"{number}. {escaping.markdown(chapter.title)}"
+    for number, chapter in enumerate(report.chapters, start=1):
+        yield ""
+        yield from lines(chapter, f"{number}. ")
+
+
+def _row(cells: Iterable[str]) -> str:
+    return f"| {' | '.join(cells)} |"
+
+
+def _section(section: Section) -> Iterator[str]:
+    if section.caption:
+        yield f"\n### {escaping.markdown(section.caption)}"
+    # Markdown has no space between blocks, so their rows simply follow one another.
+    rows = chain(*section.cells(escaping.markdown, "\\{}"))
+    header, *body = (_row(text + sign for text, sign in row) for row in rows)
+    alignments = (":--" if k < section.labels else "--:" for k in range(len(section.header)))
+    yield f"\n{header}\n|{'|'.join(alignments)}|"
+    yield from body
 
 
 def _panel(panel: Panel) -> Iterator[str]:
@@ -43,10 +52,11 @@ def _panel(panel: Panel) -> Iterator[str]:
     if panel.spanner:
         # No Markdown cell can span others, so the spanner joins the first head that it names.
         heads[len(panel.stub)] = f"{panel.spanner} = {panel.body[0].head}"
-    yield f"\n| {' | '.join(map(escaping.markdown, heads))} |"
+    yield "\n" + _row(map(escaping.markdown, heads))
     yield "|" + "--:|" * len(heads)
-    rows = (f"| {' | '.join(row)} |" for row in zip(*map(_cells, panel.columns), strict=True))
-    for block in panel.blocks(rows, lambda text: f"| *{escaping.markdown(text)}* |{' |' * (len(heads) - 1)}"):
+    rows = map(_row, zip(*map(_cells, panel.columns), strict=True))
+    blanks = [""] * (len(heads) - 1)
+    for block in panel.blocks(rows, lambda text: _row([f"*{escaping.markdown(text)}*", *blanks])):
         yield from block
 
 

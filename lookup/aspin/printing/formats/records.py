@@ -13,62 +13,81 @@ from aspin.printing.formats import escaping
 from aspin.printing.formats.report import Records, Report
 
 
-def _field(value: object) -> str:
-    if not isinstance(value, str):
-        return "" if value is None else str(value).lower()
-    text = escaping.spreadsheet(value)
-    return '"' + text.replace('"', '""') + '"' if '"' in text or "," in text else text
-
-
 def as_csv(report: Report) -> Iterator[str]:
-    """A header, and a row for each record."""
-    if not isinstance(records := report.records, Records):
-        for k, record in enumerate(records):
-            yield from (",".join(map(_field, row)) for row in ([] if k else [record]) + [record.values()])
+    """Yield a header, and a row for each record."""
+    if isinstance(report.records, Records):
+        yield from _csv_of_columns(report.records)
         return
-    yield ",".join(map(_field, records.variants[0]))
-    for part in records.chunks():
-        written: dict[int, Iterable[str]] = {}
-        for column in chain(*(variant.values() for variant in records.variants)):
-            if id(column) not in written:
-                written[id(column)] = (
-                    repeat(_field(column)) if isinstance(column, str) else _numerals(column[part])
-                )
-        tables = [
-            map(",".join, zip(*(written[id(x)] for x in variant.values()), strict=False))
-            for variant in records.variants
-        ]
-        yield "\n".join(chain.from_iterable(zip(*tables, strict=True)))
+    for number, record in enumerate(report.records):
+        if number == 0:
+            yield _row(record.keys())
+        yield _row(record.values())
 
 
 def as_grid(report: Report) -> Iterator[str]:
     """Yield a published table as CSV whose rows and columns are those of the page."""
-    return (",".join(map(_field, row)) for row in report.grid)
+    return map(_row, report.grid)
 
 
-def _numerals(values: Array) -> list[str]:
-    """Writing a float is slow, so each distinct one is written once."""
+def _row(values: Iterable[object]) -> str:
+    return ",".join(map(_field, values))
+
+
+def _field(value: object) -> str:
+    """Return one CSV field. Truth values are in lower case, as in JSON, and text is quoted if it must be."""
+    if value is None:
+        return ""
+    if not isinstance(value, str):
+        return str(value).lower()
+    text = escaping.spreadsheet(value)
+    if '"' in text or "," in text:
+        return '"' + text.replace('"', '""') + '"'
+    return text
+
+
+def _csv_of_columns(records: Records) -> Iterator[str]:
+    """Yield a header, and then the rows of each chunk as one string. No dictionary is made for a record."""
+    yield _row(records.variants[0].keys())
+    # The variants share their columns of inputs, and a shared column is written only once.
+    columns = {id(column): column for variant in records.variants for column in variant.values()}
+    for part in records.chunks():
+        written: dict[int, Iterable[str]] = {
+            identity: repeat(_field(column)) if isinstance(column, str) else _fields(column[part])
+            for identity, column in columns.items()
+        }
+        rows_of_variants = [
+            map(",".join, zip(*(written[id(column)] for column in variant.values()), strict=False))
+            for variant in records.variants
+        ]
+        yield "\n".join(chain.from_iterable(zip(*rows_of_variants, strict=True)))
+
+
+def _fields(values: Array) -> list[str]:
+    """Return a column as CSV fields. Writing a float is slow, so each distinct value is written once."""
     distinct, index = np.unique(values, return_inverse=True)
     return list(np.array(list(map(str, distinct.tolist())), dtype=object)[index].tolist())
 
 
 def as_json(report: Report) -> Iterator[str]:
-    """One object. Strict JSON has no NaN or infinity, so those are null and a string."""
-
-    def strict(value: Any) -> Any:
-        if isinstance(value, dict):
-            return {key: strict(item) for key, item in value.items()}
-        if isinstance(value, list | tuple):
-            return [strict(item) for item in value]
-        if isinstance(value, float) and not math.isfinite(value):
-            return None if math.isnan(value) else str(value)
-        return value
-
-    head = json.dumps(strict({"title": report.title, **report.details, "notes": report.notes}), indent=2)
+    """Yield one object, with the title, the details, the notes, and then the records, one to a line."""
+    head = json.dumps(_strict({"title": report.title, **report.details, "notes": report.notes}), indent=2)
+    # The object is reopened, so that the records can follow without all being held at once.
     yield head.removesuffix("\n}") + ',\n  "records": ['
-    last = ""
+    # Each line waits for the next, because the last one takes no comma.
+    waiting = ""
     for record in report.records:
-        if last:
-            yield f"{last},"
-        last = f"    {json.dumps(strict(record))}"
-    yield f"{last}\n  ]\n}}"
+        if waiting:
+            yield f"{waiting},"
+        waiting = f"    {json.dumps(_strict(record))}"
+    yield f"{waiting}\n  ]\n}}"
+
+
+def _strict(value: Any) -> Any:
+    """Return the value as strict JSON can hold it: NaN becomes null, and an infinity becomes a string."""
+    if isinstance(value, dict):
+        return {key: _strict(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_strict(item) for item in value]
+    if isinstance(value, float) and not math.isfinite(value):
+        return None if math.isnan(value) else str(value)
+    return value

@@ -1,4 +1,8 @@
-"""What a command has to say, before any format is chosen."""
+"""What a command has to say, before any format is chosen.
+
+Every command builds a `Report`, and every format writes one. So a command knows nothing of LaTeX or CSV, and
+a format knows nothing of statistics.
+"""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
@@ -8,8 +12,10 @@ from typing import Any, NamedTuple, TypeAlias
 from aspin.core.numerics.arrays import Array
 from aspin.printing.formats.panel import Panel
 
+# The footnote's sign, which marks a result that its method does not vouch for.
 UNRELIABLE = "*"
-_CHUNK = 50_000
+# Records are turned into text this many cases at a time, so that a million of them are never held as text.
+_CASES_AT_ONCE = 50_000
 
 
 class Marked(NamedTuple):
@@ -20,12 +26,12 @@ class Marked(NamedTuple):
 
 
 def mark(text: str, reliable: bool) -> Marked:
-    """A cell, with the footnote's sign unless it is `reliable`."""
+    """Return a cell, with the footnote's sign unless it is `reliable`."""
     return Marked(text, "" if reliable else UNRELIABLE)
 
 
 def footnote(caution: str) -> list[str]:
-    """The note that explains the sign, if there is a `caution`."""
+    """Return a list of the note that explains the sign, or an empty list if there is no `caution`."""
     return [f"{UNRELIABLE} Unreliable: {caution}."] if caution else []
 
 
@@ -42,7 +48,11 @@ class Section:
     labels: int = 1
 
     def cells(self, escape: Callable[[str], str], sign: str = "{}") -> list[list[list[Marked]]]:
-        """The header as a block, and then the others; escaped, with footnote signs set in `sign`."""
+        """Return the cells as blocks of rows, with the header as the first block.
+
+        Each cell's text has passed through `escape`. Its footnote's sign, if it has one, has been put into
+        the template `sign`.
+        """
 
         def tidy(cell: str | Marked) -> Marked:
             if isinstance(cell, str):
@@ -56,7 +66,9 @@ class Section:
 class Report:
     """A result twice over: rounded `sections` for people, and full-precision `records` for programs.
 
-    Every string is plain text. The formats do all the escaping.
+    The `lines` go between the title and the tables, and the `notes` beneath them. Every string is plain text,
+    and the formats do all the escaping. One of our own sentences may be made by `mathematics.typeset`, so
+    that its formulas are set as mathematics.
     """
 
     title: str
@@ -83,34 +95,35 @@ class Report:
 
 @dataclass(frozen=True)
 class Records:
-    """Very many records, as columns. Each case has a record from each of `variants`, in turn.
+    """Very many records, held as columns, as for a file of queries.
 
-    A column is an array over the cases, or one string for them all.
+    There are `count` cases, and each has one record from each of the `variants` in turn: one for each method,
+    say. A variant gives the column of each key, which is an array over the cases or one string for them all.
     """
 
     count: int
     variants: Sequence[dict[str, Array | str]]
 
     def chunks(self) -> Iterator[slice]:
-        """Runs of cases that are small enough to hold as text."""
-        return (slice(k, min(k + _CHUNK, self.count)) for k in range(0, self.count, _CHUNK))
+        """Yield runs of cases that are small enough to hold as text."""
+        for start in range(0, self.count, _CASES_AT_ONCE):
+            yield slice(start, min(start + _CASES_AT_ONCE, self.count))
 
     def __iter__(self) -> Iterator[dict[str, Any]]:
+        keys = list(self.variants[0])
         for part in self.chunks():
-            tables = [
-                zip(
-                    *(repeat(x) if isinstance(x, str) else x[part].tolist() for x in variant.values()),
-                    strict=False,
-                )
-                for variant in self.variants
-            ]
-            yield from (
-                dict(zip(self.variants[0], row, strict=True))
-                for case in zip(*tables, strict=True)
-                for row in case
-            )
+            rows_of_variants = [_rows(variant, part) for variant in self.variants]
+            for rows_of_case in zip(*rows_of_variants, strict=True):
+                for row in rows_of_case:
+                    yield dict(zip(keys, row, strict=True))
+
+
+def _rows(variant: dict[str, Array | str], part: slice) -> Iterator[tuple[Any, ...]]:
+    """Return the values of one variant's records, for a run of cases."""
+    columns = (repeat(x) if isinstance(x, str) else x[part].tolist() for x in variant.values())
+    return zip(*columns, strict=False)
 
 
 def widths(blocks: list[list[list[Marked]]]) -> list[int]:
-    """The length of the longest text in each column."""
+    """Return the length of the longest text in each column."""
     return [max(len(cell.text) for cell in column) for column in zip(*chain(*blocks), strict=True)]

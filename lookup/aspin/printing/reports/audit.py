@@ -1,4 +1,7 @@
-"""The report on each method's true size and width."""
+"""The report of `aspin audit`: how often each method really rejects equal means, and how wide it is.
+
+`core/means/audit.py` computes the sizes for two terms, and `worst_size` those for more.
+"""
 
 from collections.abc import Mapping, Sequence
 from typing import Any

@@ -6,6 +6,8 @@ from aspin.printing.formats.figures import label, limits, percent, resolved
 from aspin.printing.formats.mathematics import typeset
 from aspin.printing.formats.report import Report, footnote, mark
 
+# The significant digits of the estimate and its limits.
+_DIGITS = 5
 _NEGATIVE = (
     "An estimate is negative when its mean square is below the one it is compared with. That happens by "
     "chance when the component is small, and it is not set to zero."
@@ -15,9 +17,12 @@ _NEGATIVE = (
 def of_mean_squares(
     record: dict[str, float], confidence: float, method: str, caution: str, nonnegative: bool
 ) -> Report:
-    """The report on a record of the two mean squares, the estimate and its limits."""
-    estimate = resolved(record["estimate"], record["high"] - record["low"], 5)
-    low, high = limits(record["low"], record["high"], record["estimate"], 5)
+    """Return the report on a record, which holds the two mean squares, the estimate and its limits.
+
+    `caution` is the method's warning, or is empty. `nonnegative` says that the limits were truncated at zero.
+    """
+    estimate = resolved(record["estimate"], record["high"] - record["low"], _DIGITS)
+    low, high = limits(record["low"], record["high"], record["estimate"], _DIGITS)
     interval = "".join(mark(f"{low} to {high}", not caution))
     return Report(
         typeset(f"Variance component $(σ₁² − σ₂²)/{label(record['divisor'])}$"),
