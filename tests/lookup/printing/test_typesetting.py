@@ -140,6 +140,11 @@ def test_signs_and_powers_of_ten():
     assert ".010×10<sup>−5</sup>" in printed.render("html")
 
 
+def test_a_reports_sentences_have_minus_signs_and_opening_quotes(cli):
+    source = cli("limits 1 2 3 4 --format latex").out
+    assert "estimate: $-$1.0000" in source and "{`}calibrated{'}" in source and "two{-}sided" in source
+
+
 def test_a_wide_table_is_cut_into_parts_that_each_have_the_stub():
     printed = table("sukhatme", nu1=6, nu2=8, theta=range(91))
     lines = printed.render().splitlines()

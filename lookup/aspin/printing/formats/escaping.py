@@ -110,9 +110,10 @@ def latex(text: str) -> str:
     """Return LaTeX that shows the text. A letter that pdfLaTeX has no font for is given by its code point."""
     if isinstance(text, Typeset):
         return text.latex
-    if re.fullmatch(r"-[\d.]+", text):
-        return f"$-${text[1:]}"
-    return "".join(map(_latex_letter, plain(text)))
+    # At the start of a word, a hyphen before a number is a minus sign, and an apostrophe opens a quotation.
+    text = re.sub(r"(?<![^ (])-(?=\.?\d|∞)", "−", plain(text))
+    text = re.sub(r"(?<![^ (])'(?=\w)", "‘", text)
+    return "".join(map(_latex_letter, text))
 
 
 def _latex_letter(letter: str) -> str:

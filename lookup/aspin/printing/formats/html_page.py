@@ -21,7 +21,7 @@ _STYLE = """.aspin table { border: solid; border-collapse: collapse; border-widt
 .aspin .heading { break-after: avoid; text-align: center }
 .aspin p.heading { margin: .2em 0 }
 .aspin h2.heading { font-size: 1.25em; margin-bottom: .5em }
-.aspin .panel { border-width: 1.5px 0; line-height: 1.2; margin: 1.2em auto; white-space: nowrap }
+.aspin .panel { line-height: 1.2; margin: 1.2em auto; white-space: nowrap }
 .aspin .panel caption { font-style: normal; text-align: center }
 .aspin .panel th { font-weight: normal; padding: .3em .6em; text-align: center; vertical-align: bottom }
 .aspin .panel td { padding: 0 .6em }
@@ -34,6 +34,7 @@ _STYLE = """.aspin table { border: solid; border-collapse: collapse; border-widt
 .aspin .fraction { display: inline-block; text-align: left }
 .aspin .wide { font-size: .8em; line-height: 1.18 }
 .aspin .wide th, .aspin .wide td { padding-left: .4em; padding-right: .4em }
+.aspin .wide tr > :first-child { padding-right: 1em }
 .aspin .foot { break-before: avoid; break-inside: avoid; font-size: .9em; margin: 0 auto; max-width: 48em }
 .aspin .foot p { margin: .4em 0 }"""
 # Windows, macOS and Linux each have one of these text faces, with the mathematics that matches it.

@@ -46,8 +46,8 @@ _NORMAL, _SMALL, _SMALLEST = _Type(10, 12, 10), _Type(9, 11, 9.25), _Type(8, 9.5
 _LEAST_GAP, _FAIR_GAP, _GREATEST_GAP = 0.7, 1.0, 1.6
 # In rows: the space between two blocks; and the height of a caption, a spanner, the heads and their rules.
 _BETWEEN_BLOCKS, _HEAD = 0.4, 5
-# In points. This is a line of about 75 characters.
-_NARROWEST_NOTES = 320
+# In points. This is a line of about 70 characters.
+_NARROWEST_NOTES = 300
 
 
 def table(report: Report, page: Page, number: str = "") -> Iterator[str]:
@@ -89,6 +89,9 @@ def _title(title: str) -> str:
 
 def _type_for(panels: Sequence[Panel], room: Page) -> _Type:
     """Return the largest type that gives fair gaps; or a smaller one, if that keeps each panel on a page."""
+    # A long table of limits then has two panels to a page.
+    if len(panels) > 2:
+        return _SMALLEST
     faces = [
         face
         for face in (_NORMAL, _SMALL)
