@@ -4,13 +4,14 @@ A cell comes from the first of three places that will do:
 
 1. the classical grids of the table files, which hold mpmath's values on the published axes;
 2. the lookup, which gives a whole table in one call, but for Behrens–Fisher is good only to 1e-6;
-3. direct computation, which takes fifty times as long.
+3. direct computation, which takes some 25 times as long.
 
 A printed cell needs the third only if the lookup's error could change its last digit. That is Ziv's
 strategy for correct rounding. Records keep their full precision, and are computed only when they are read.
 """
 
 import posixpath
+import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -18,7 +19,8 @@ from typing import Any, Generic, TypeVar
 
 import numpy as np
 
-from aspin.core.means import methods
+from aspin.core.errors import AccuracyWarning
+from aspin.core.means import cautions, methods
 from aspin.core.means.sides import Alternative, sides_of
 from aspin.core.means.tabulated.method import Tabulated
 from aspin.core.means.variances import Variances
@@ -28,7 +30,7 @@ from aspin.core.store import Table, current_folder
 Item = TypeVar("Item")
 # Seconds before progress is shown.
 PATIENCE = 3
-# Direct computation advances the progress bar after this many cells, which take about a third of a second.
+# Direct computation advances the progress bar after this many cells, which take about a tenth of a second.
 _CELLS_AT_ONCE = 1000
 
 
@@ -71,13 +73,17 @@ class CriticalValues:
         # A divergent series can have the wrong sign, and is then no critical value at all.
         size[size < 0] = np.nan
 
-        # Whether a method holds its level depends on the degrees of freedom, but not on c.
         reliable = ~np.isnan(size)
         if method.caution:
-            half = np.float64(0.5)
-            for i, j in progress(list(np.ndindex(size.shape[:2]))):
-                design = np.float64(axes[1][j]), np.float64(axes[0][i])
-                reliable[i, j] &= not method.unreliable(self._tail, Variances(design, (half, half)))
+            # Whether a method holds its level depends on the degrees of freedom, but not on c.
+            nu2, nu1 = (axis[..., 0].ravel() for axis in self._points[:2])
+            even_shares, levels = np.full(nu1.size, 0.5), np.full(nu1.size, alpha)
+            # A table has marks in place of the warning.
+            with warnings.catch_warnings(action="ignore", category=AccuracyWarning):
+                answers = cautions.critical_values(
+                    nu1, nu2, even_shares, levels, name, alternative, method.order
+                )
+            reliable &= answers.reliable.reshape(*size.shape[:2], 1)
 
         # An interpolated table records the error that its build allowed. Other methods compute directly.
         lookup_error = 0.0

@@ -14,7 +14,7 @@ from aspin.core.numerics.arrays import Array
 from aspin.core.store import classical
 from aspin.printing.formats.figures import label
 
-# These limits stop a mistyped range from running for hours. The largest table is then some 700 pages long.
+# These limits stop a mistyped range from running for hours, and still allow hundreds of pages.
 MAX_DESIGNS, MAX_COLUMNS, MAX_CELLS = 10_000, 1_001, 200_000
 # No classical axis of degrees of freedom is longer than this.
 _LONGEST_AXIS = 10

@@ -53,7 +53,9 @@ _FURTHER = (
     "the table of Trickett, Welch and James (1956), _Biometrika_ 43, which adds this level to Aspin's "
     "Table 11 of the _Biometrika Tables for Statisticians_"
 )
-_TABLE_VI = "Table VI of Fisher and Yates's _Statistical Tables_, by Sukhatme (1938)"
+_TABLE_VI = "Table VI of Fisher and Yates's _Statistical Tables_"
+# Sukhatme's paper has only the 5% points.
+_SUKHATME = {0.05: f"{_TABLE_VI}, by Sukhatme (1938)", 0.01: f"{_TABLE_VI}, which extends Sukhatme (1938)"}
 _FISHER_HEALY = "the table of Fisher and Healy (1956), _Journal of the Royal Statistical Society_ B 18"
 
 ASPIN = {
@@ -61,7 +63,7 @@ ASPIN = {
     for tail, dfs in classical.ASPIN_DF.items()
 }
 SUKHATME = {
-    alpha / 2: Original(_TABLE_VI, classical.SUKHATME_DF, classical.SUKHATME_DF, BY_ANGLE)
+    alpha / 2: Original(_SUKHATME[alpha], classical.SUKHATME_DF, classical.SUKHATME_DF, BY_ANGLE)
     for alpha in classical.SUKHATME_LEVELS
 }
 FISHER_HEALY = {
