@@ -1,5 +1,7 @@
 import json
 import os
+import re
+import shlex
 import shutil
 from pathlib import Path
 from typing import NamedTuple
@@ -36,11 +38,23 @@ class Outcome(NamedTuple):
         assert (self.status, self.out, self.err.count("\n")) == (2, "", 1), self
         return self.err
 
+    @property
+    def suggestions(self):
+        """Each run of options with values that the messages suggest, as a list of words."""
+        value = r"""(?:"[^"]*"|\d[\d.,]*\d|(?!(?:to|if|and|or|with|for|takes|reads)\b)[^\s,;)-][^\s,;)]*)"""
+        option = rf"--each|--no-guess|--[a-z-]+ {value}"
+        return [shlex.split(run) for run in re.findall(rf"(?:{option})(?: (?:{option}))*", self.err)]
+
+
+def _words(argument):
+    if isinstance(argument, str):
+        return argument.split()
+    return argument if isinstance(argument, list) else [str(argument)]
+
 
 def _runner(main, capsys):
     def run(*arguments):
-        words = [word for a in arguments for word in (a.split() if isinstance(a, str) else [str(a)])]
-        status = main(words)
+        status = main([word for argument in arguments for word in _words(argument)])
         return Outcome(status, *capsys.readouterr())
 
     return run
@@ -48,7 +62,10 @@ def _runner(main, capsys):
 
 @pytest.fixture
 def cli(capsys):
-    """Runs `aspin`. A string is split into words; anything else, such as a Path, is one word."""
+    """Runs `aspin`.
+
+    A string is split into words, and a list is words; anything else, such as a Path, is one word.
+    """
     return _runner(aspin.cli.main, capsys)
 
 

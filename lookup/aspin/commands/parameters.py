@@ -5,7 +5,7 @@ The commands of `aspin-generate` use these too. How the text of a single value i
 
 import os
 import warnings
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Sequence
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -79,6 +79,12 @@ def served(names: Collection[str] = methods.METHODS) -> list[str]:
         # A warning is printed only if the command succeeds, so an error stays the only line.
         warnings.warn(left_out, stacklevel=1)
     return present
+
+
+def methods_named(names: Sequence[str], every: Collection[str]) -> list[str]:
+    """Return the methods that --method names, once each. "all" stands for those that the tables can serve."""
+    unnamed = served(every) if "all" in names else []
+    return list(dict.fromkeys([*unnamed, *(name for name in names if name != "all")]))
 
 
 def note_large_alpha(alpha: float) -> None:

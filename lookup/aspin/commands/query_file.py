@@ -8,11 +8,13 @@ import numpy as np
 from aspin.core.arguments import ANGLE, DEGREES_OF_FREEDOM, PROBABILITY, REAL, SHARE
 from aspin.core.numerics.arrays import Array
 from aspin.printing.reports.query import RECORD_KEYS
+from aspin.reading.cells import numerals
 from aspin.reading.cells.column import key, listing
-from aspin.reading.columns import numerals
-from aspin.reading.columns.sheet import Sheet
-from aspin.reading.rows.ledger import Ledger
-from aspin.reading.source import Source
+from aspin.reading.guesses import open_sheet, rows
+from aspin.reading.guesses.proposal import Proposal
+from aspin.reading.ledger import Ledger
+from aspin.reading.sheet import Sheet
+from aspin.reading.source import Options, Source, typed
 
 # The columns that make up a query, and the values that each may hold.
 _DOMAINS = {
@@ -25,7 +27,30 @@ _DOMAINS = {
 }
 _REQUIRED = ("nu1", "nu2")
 # A column with one of these names looks as if it would choose the test for its row, and would not.
-_ONLY_OPTIONS = {"method", "alternative", "order"}
+_ONLY_OPTIONS = ("alternative", "method", "order")
+
+
+class _QueryOptions(Options):
+    """A file of queries has no options for its columns, whose names are fixed."""
+
+    def named_columns(self) -> list[str]:
+        return list(_REQUIRED)
+
+
+def _names_in(sheet: Sheet) -> list[str]:
+    return [name for name in _DOMAINS if name in _REQUIRED or sheet.places_of(name)]
+
+
+def _guess(proposal: Proposal, options: _QueryOptions) -> _QueryOptions:
+    """Propose the rows that are no query, and ask about a column that looks like an option."""
+    sheet = proposal.sheet
+    rows.of_entries(proposal, [sheet.column(name).bare for name in _names_in(sheet)])
+    for name in filter(sheet.places_of, _ONLY_OPTIONS):
+        raise ValueError(
+            f"column {name!r} is not read, so give --{name} for the whole file; "
+            f"to carry the column as a label, add {typed([*proposal.source().arguments(), '--no-guess'])}"
+        )
+    return options
 
 
 def read_queries(source: Source) -> tuple[dict[str, Array], dict[str, Array], Ledger]:
@@ -33,16 +58,13 @@ def read_queries(source: Source) -> tuple[dict[str, Array], dict[str, Array], Le
 
     The cases are the column "row" of row numbers, and whichever columns of a query the file has.
     """
-    sheet = Sheet(source, _REQUIRED)
-    present = {key(name) for name in sheet.names}
-    names = [name for name in _DOMAINS if name in _REQUIRED or name in present]
-    columns = sheet.complete(sheet.entries([sheet.column(name) for name in names]))
-    if len(present & {"c", "theta"}) != 1:
+    sheet, _ = open_sheet(source, _QueryOptions(), _guess)
+    names = _names_in(sheet)
+    columns = [sheet.column(name).bare for name in names]
+    if len({"c", "theta"}.intersection(names)) != 1:
         raise ValueError("the file needs either a column 'c' or a column 'theta'")
-    if options := sorted(present & _ONLY_OPTIONS):
-        raise ValueError(
-            f"column {options[0]!r} is not read; rename it, and give --{options[0]} for the whole file"
-        )
+    sheet.check(columns)
+    columns = sheet.complete(columns)
     mark = sheet.decimal_mark(columns)
     cases = {"row": columns[0].rows}
     for name, column in zip(names, columns, strict=True):
@@ -55,20 +77,19 @@ def read_queries(source: Source) -> tuple[dict[str, Array], dict[str, Array], Le
     return cases, labels, sheet.ledger
 
 
-def _labels(sheet: Sheet, rows: Array, used: set[int]) -> dict[str, Array]:
-    """Return the text in these rows of every column that is not `used`, by its name in the report.
+def _labels(sheet: Sheet, numbers: Array, used: set[int]) -> dict[str, Array]:
+    """Return the text of every column that is not `used`, in the numbered rows, by its name in the report.
 
     A column without a name, such as R writes for the names of rows, is called by its number. A name that the
     report already has gets "file_" before it.
     """
-    table = sheet.table
-    places = table.grid.numbers.searchsorted(rows)
+    places = sheet.rows.searchsorted(numbers)
     taken = set(map(key, RECORD_KEYS))
     labels = {}
-    for index, header in enumerate(table.names[: table.named_width]):
+    for index, header in enumerate(sheet.names[: sheet.table.named_width]):
         if index in used:
             continue
-        cells = [cell.strip() for cell in table.grid.column(index, places).tolist()]
+        cells = [cell.strip() for cell in sheet.texts(index, places).tolist()]
         if not header and not any(cells):
             continue
         name = header or f"column_{index + 1}"

@@ -3,20 +3,23 @@
 matplotlib is optional, and slow to load, so it is imported only when a figure is wanted.
 """
 
+from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from aspin.printing.formats import saving
 from aspin.printing.formats.escaping import plain
 
 if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+    from matplotlib.figure import Figure, SubFigure
 
 
 # Okabe and Ito's colours, which readers with any common colour blindness can tell apart.
 COLOURS = ("#0072B2", "#CC79A7", "#009E73", "#000000", "#D55E00", "#E69F00", "#56B4E9")
 # matplotlib's letters for a circle, a square, a diamond and four triangles.
 MARKERS = "osD^v<>"
+# In inches. matplotlib draws at most 2¹⁶ pixels, and nobody reads a picture that tall.
+_TALLEST = 500
 
 
 def caption(text: str) -> str:
@@ -41,3 +44,29 @@ def save(figure: "Figure", path: Path) -> None:
     kind = path.suffix.removeprefix(".") or figure.canvas.get_default_filetype()
     with saving.replacing(path if path.suffix else path.with_suffix(f".{kind}")) as file:
         figure.savefig(file, format=kind, dpi=110, metadata=None)
+
+
+class Panel(NamedTuple):
+    """The picture of one analysis: its size in inches, the function that draws it, and any heading."""
+
+    width: float
+    height: float
+    draw: Callable[["SubFigure"], None]
+    heading: str = ""
+
+
+def draw(path: Path, panels: Sequence[Panel]) -> None:
+    """Draw the panels one under another, and write them to a file."""
+    heights = [panel.height for panel in panels]
+    if sum(heights) > _TALLEST:
+        raise ValueError(
+            f"--plot cannot fit these {len(panels)} analyses into one picture; plot fewer at a time"
+        )
+    figure = new_figure(max(panel.width for panel in panels), sum(heights))
+    places = figure.subfigures(len(panels), height_ratios=heights, squeeze=False)
+    for panel, place in zip(panels, places.flat, strict=True):
+        panel.draw(place)
+        if panel.heading:
+            title = ": ".join(filter(None, [caption(panel.heading), place.get_suptitle()]))
+            place.suptitle(title, parse_math=False)
+    save(figure, path)

@@ -9,17 +9,22 @@ import numpy as np
 
 from aspin.core.numerics.arrays import Array
 from aspin.reading.cells.column import NO_LABEL, Column, key, listing
-from aspin.reading.rows.ledger import Ledger
+from aspin.reading.ledger import Ledger
 
 _DITTO = frozenset({'"', "〃", "''", "”"})
 
 
 def labelled(column: Column, named: Collection[str]) -> Array:
-    """Which cells hold a label. NA is one only if the user has `named` it."""
+    """Return which cells hold a label. NA is one only if the user has `named` it."""
     texts, codes = column.distinct
     gaps = NO_LABEL - {text for text in NO_LABEL if text and key(text) in map(key, named)}
     found = np.array([text not in gaps for text in texts])[codes]
-    only_first_rows = found[0] and not np.any(found[1:] & found[:-1]) and 1 < found.sum() <= found.size / 2
+    only_first_rows = (
+        found.size > 1
+        and found[0]
+        and not np.any(found[1:] & found[:-1])
+        and 1 < found.sum() <= found.size / 2
+    )
     if only_first_rows and not column.cells[1]:
         raise ValueError(
             f"{column.place(1)} is empty: the labels stand only on the first row of each group; "

@@ -30,6 +30,8 @@ class Ledger:
         self.remarks: list[str] = []
         # The count of rows, or of cells in columns side by side, that had no value.
         self.dropped = 0
+        # The arguments that repeat this reading, with every guess turned off.
+        self.read_as: list[str] = []
         self._unused: dict[str, list[int]] = {}
         self._gaps: dict[str, list[int]] = {}
 
@@ -45,7 +47,8 @@ class Ledger:
         """
         if numbers := list(map(int, rows)):
             self.dropped += len(numbers)
-            self._gaps[reason := f"an empty or NA cell in {names}"] = numbers
+            reason = f"an empty or NA cell in {names}"
+            self._gaps.setdefault(reason, []).extend(numbers)
             numbers = [number for number in numbers if number <= last]
             self.remark(f"Dropped {len(numbers)} {unit}(s) with {reason}", numbers)
 
@@ -55,12 +58,13 @@ class Ledger:
             self.remarks.append(f"{text}: {_named(numbers)}.")
 
     def notes(self) -> list[str]:
-        """The account in words."""
-        unused = "; ".join(f"{_named(rows)} ({reason})" for reason, rows in self._unused.items())
-        overrule = "--keep-rows and --skip-rows overrule this"
-        return [*self.remarks, *([f"Not used: {unused}. {overrule}."] if unused else [])]
+        """Return the account in words."""
+        notes = list(dict.fromkeys(self.remarks))
+        if unused := "; ".join(f"{_named(rows)} ({reason})" for reason, rows in self._unused.items()):
+            notes.append(f"Not used: {unused}. --keep-rows and --skip-rows overrule this.")
+        return notes
 
     def details(self) -> dict[str, Any]:
-        """The account in full, for programs."""
+        """Return the account in full, for programs."""
         unused = [{"reason": reason, "rows": rows} for reason, rows in (self._unused | self._gaps).items()]
-        return {"dropped": self.dropped, "unused_rows": unused}
+        return {"dropped": self.dropped, "unused_rows": unused, "read_as": self.read_as}

@@ -1,31 +1,25 @@
-"""The columns of measurements that the user named, with the labels of their readings."""
+"""Columns of replicates as one run of readings, each with its labels."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
-from aspin.reading.cells.column import Column, key
-from aspin.reading.columns import replicates
-from aspin.reading.columns.sheet import Sheet
-
-
-def named_columns(sheet: Sheet, names: Sequence[str]) -> list[Column]:
-    """The columns that the user asked for. One given by its number is taken at its word."""
-    columns = [sheet.column(name) for name in names]
-    by_name = [column for column, name in zip(columns, names, strict=True) if key(column.name) == key(name)]
-    replicates.check_nothing_beside(sheet, by_name, columns)
-    return columns
+from aspin.reading.cells.column import Column
+from aspin.reading.sheet import Sheet
 
 
 def stacked(
     sheet: Sheet, measured: Sequence[Column], labels: Sequence[Column], named: Sequence[str] = ()
 ) -> tuple[list[Column], list[Column]]:
-    """Each column's readings; and the labels of them all, one column's after another's."""
-    columns = sheet.readings(measured, labels)
-    measured, labels = columns[: len(measured)], columns[len(measured) :]
+    """Return each column's readings; and the labels of them all, one column's after another's.
+
+    A reading that is missing, or lacks a label, is dropped. `named` has the groups that the user asked for.
+    """
+    sheet.check([*measured, *labels])
     unit = "reading" if len(measured) > 1 else "row"
-    parts = [sheet.complete([column], labels, unit, named) for column in measured]
+    parts = [sheet.complete([column.bare], labels, unit, named) for column in measured]
+    readings = [part[0] for part in parts]
     if len(parts) == 1:
-        return parts[0][:1], parts[0][1:]
-    rows = np.searchsorted(labels[0].rows, np.concatenate([part[0].rows for part in parts]))
-    return [part[0] for part in parts], [column[rows] for column in labels]
+        return readings, parts[0][1:]
+    places = np.searchsorted(sheet.rows, np.concatenate([column.rows for column in readings]))
+    return readings, [column[places] for column in labels]

@@ -1,76 +1,194 @@
-"""A table read from a file: its columns by name, and their rows of data."""
+"""A table's rows of data, and its columns by name. It does what the options say, and makes no choice."""
 
-from collections import Counter
 from collections.abc import Collection, Sequence
-from functools import partial
+from copy import copy
+from itertools import chain
 
 import numpy as np
 
 from aspin.core.numerics.arrays import Array
-from aspin.reading.cells import decoding, text, workbook
-from aspin.reading.cells.column import Column, Kind, key, listing
+from aspin.reading import groups
+from aspin.reading.cells import numerals
+from aspin.reading.cells.column import Column, Kind, key, kind_of, listing
 from aspin.reading.cells.grid import Covered, Uncalculated
-from aspin.reading.columns import groups, numerals
-from aspin.reading.rows import headers
-from aspin.reading.rows.account import Account
-from aspin.reading.rows.ledger import Ledger
-from aspin.reading.rows.table import Table
-from aspin.reading.source import Source
+from aspin.reading.cells.head import SEARCHED_ROWS
+from aspin.reading.document import Document
+from aspin.reading.ledger import Ledger
+from aspin.reading.source import DECIMAL_MARKS, RUN, Source
 
 
 class Sheet:
-    """The data in a file. `ledger` gathers everything that the user should know was done to them."""
+    """The rows of a file that are data. `ledger` gathers what the user should know of the others."""
 
-    def __init__(
-        self, source: Source, wanted: Sequence[str] = (), known: headers.Known | None = None
-    ) -> None:
+    def __init__(self, document: Document, source: Source, wanted: Sequence[str] = ()) -> None:
         self.source, self.ledger = source, Ledger()
-        self.header = _header(source, wanted, known, self.ledger.remarks)
-        self.table = Table(self.header, source.skip, source.keep, self.ledger)
-        self.as_shown = partial(
-            numerals.as_shown, mark=source.decimal, delimiter=self.header.candidate.delimiter
-        )
-        self.account = Account(self.table, source.keep, self.as_shown, self.ledger)
+        self.table = document.table(source, wanted)
+        self.names, self.header_row = self.table.names, self.table.header.row
+        numbers = self.table.grid.numbers
+        skipped = np.isin(numbers, list(source.skip))
+        # Where the rows of data lie among the table's.
+        self._places = np.flatnonzero(~skipped)
+        self._columns: dict[int, Column] = {}
+
+        self.ledger.remarks += document.remarks
+        if document.hidden_worksheets:
+            worksheet, hidden = self.table.candidate.worksheet, listing(document.hidden_worksheets)
+            self.ledger.remarks.append(f"Read worksheet {worksheet!r}. Hidden worksheets: {hidden}.")
+        for row in chain(self.table.rows_above, numbers[skipped].tolist()):
+            self.ledger.leave_out(source.skip.get(row, "above the table"), [row])
+        if skipped.all():
+            account = " ".join(self.ledger.notes())
+            raise ValueError(f"there are no data below the header in row {self.header_row}. {account}")
 
     @property
-    def names(self) -> list[str]:
-        """The names in the header."""
-        return list(filter(None, self.table.names))
+    def rows(self) -> Array:
+        """The numbers, in the file, of the rows of data."""
+        numbers = self.table.grid.numbers
+        return numbers if self._places.size == numbers.size else np.asarray(numbers[self._places])
 
-    def places(self, name: str) -> list[int]:
-        """The indices of the columns with that name, whatever its letter case and spacing."""
-        return [j for j, other in enumerate(self.table.names) if other and key(other) == key(name)]
+    @property
+    def blanks_above(self) -> Array:
+        """For each row of data, the number of runs of blank rows above it."""
+        return np.asarray(self.table.grid.after_blank.cumsum()[self._places])
+
+    def only(self, chosen: Array) -> "Sheet":
+        """Return a sheet of some of the rows, given by mask or by index. It shares this one's ledger."""
+        part = copy(self)
+        part._places, part._columns = self._places[chosen], {}
+        return part
+
+    def cells_in_row(self, k: int) -> list[str]:
+        """Return the cells of the k-th row of data."""
+        return self.table.grid.row(self._places[k])
+
+    def texts(self, j: int, chosen: Array | slice) -> Array:
+        """Return some of column j's cells as they stand, which is quicker than examining them."""
+        return self.table.grid.column(j, self._places[chosen])
+
+    def excerpt(self, j: int, chosen: Array | slice) -> Column:
+        """Return some of column j, without examining the rest."""
+        return self.table.excerpt(j, self._places[chosen])
+
+    def at(self, j: int) -> Column:
+        """Return column j, counted from 0. Cells in --skip-cells are empty."""
+        if j not in self._columns:
+            column = self.table.column(j)
+            column = column if self._places.size == column.rows.size else column[self._places]
+            skipped = [row for row, other in self.source.skip_cells if other == self.table.left + j]
+            for row in np.intersect1d(skipped, column.rows).astype(int).tolist() if skipped else ():
+                reason = self.source.skip_cells[row, self.table.left + j]
+                self.ledger.leave_out(f"{reason}, in column {column.title} only", [row])
+            self._columns[j] = column.without(np.isin(column.rows, skipped)) if skipped else column
+        return self._columns[j]
+
+    def places_of(self, name: str) -> list[int]:
+        """Return the indices of the columns with that name, whatever its letter case and spacing."""
+        return [j for j, other in enumerate(self.names) if other and key(other) == key(name)]
 
     def column(self, name: str) -> Column:
-        """The column of that name; or else of that number, from 1."""
-        names, matches = self.table.names, self.places(name)
-        if not matches and name.isdecimal() and 0 < int(name) <= len(names):
-            return self.table.column(int(name) - 1)
-        if not matches:
-            raise ValueError(f"there is no column {name!r}; the file has {listing(self.names)}")
-        first, *others = map(self.table.column, matches)
-        if others and all(self._is_in_a_side_table(other, first) for other in others):
-            return first
-        return self.table.column(groups.position(name, names, "column"))
+        """Return the column of that name; or else of that number, from 1."""
+        if self.places_of(name):
+            return self.at(groups.position(name, self.names, "column"))
+        if name.isdecimal() and 0 < int(name) <= len(self.names):
+            return self.at(int(name) - 1)
+        raise ValueError(f"there is no column {name!r}; the file has {listing([*filter(None, self.names)])}")
 
-    def readings(
-        self, wanted: Sequence[Column], labels: Sequence[Column] = (), independent: bool = False
-    ) -> list[Column]:
-        """The `wanted` columns and then the `labels`, in the rows that are data.
+    def columns(self, names: Sequence[str]) -> list[Column]:
+        """Return the columns of a repeated option, in which 3..5 is a run of three."""
+        return [column for name in names for column in self._run(name) or [self.column(name)]]
 
-        Where the wanted columns are `independent` samples, one may end, and be summarised, before another.
+    def _run(self, name: str) -> list[Column]:
+        """Return the columns of a run. Its numbers are names if all of them are, as on a gauge form."""
+        ends = RUN.fullmatch(name)
+        if not ends or self.places_of(name):
+            return []
+        numbers = range(int(ends[1]), int(ends[2]) + 1)
+        if numbers and set(map(str, numbers)) <= set(self.names):
+            return [self.column(str(number)) for number in numbers]
+        if not 0 < numbers.start < numbers.stop <= len(self.names) + 1:
+            raise ValueError(f"the run of columns {name} must rise, and lie between 1 and {len(self.names)}")
+        return [self.at(number - 1) for number in numbers]
+
+    def under(self, column: Column) -> list[Column]:
+        """Return the column, and the columns of numbers that follow it with its name or with none."""
+        found = [column]
+        for j in range(column.index + 1, len(self.names)):
+            if self.names[j] not in ("", column.name) or not self.at(j).is_numeric:
+                break
+            found.append(self.at(j))
+        return found
+
+    def filled_down(self, column: Column) -> Column:
+        """Return the labels of a form that names each operator once, beside the first trial."""
+        whole = self.table.column(column.index)
+        empty = whole.kinds == Kind.EMPTY
+        first = self._places[0]
+        if empty.size < first + 2 or empty[first] or not empty[first + 1]:
+            return column
+        self.ledger.remarks.append(f"An empty cell in {column.title} was read as the label above it.")
+        above = np.maximum.accumulate(np.where(empty, 0, np.arange(empty.size)))[self._places]
+        return Column(
+            column.name, column.index, whole.cells[above], column.rows, whole.kinds[above], whole.typed
+        )
+
+    def check(self, used: Sequence[Column]) -> None:
+        """Refuse what would spoil the columns that are used, and record what is hidden or in the margin."""
+        indices = [column.index for column in used]
+        for column in used:
+            if indices.count(column.index) > 1:
+                raise ValueError(f"column {column.title} is named twice")
+            uncalculated = column.holds(Uncalculated)
+            if uncalculated.any():
+                raise ValueError(
+                    f"{column.place(uncalculated.argmax())} is a formula that was never calculated; "
+                    "open the workbook in a spreadsheet program, recalculate it, and save it"
+                )
+        self._check_alignment()
+        margin = self.rows_in_the_margin(max(self.table.named_width, max(indices) + 1))
+        self.ledger.remark("Cells to the right of the named columns were not read", margin)
+        candidate = self.table.candidate
+        hidden = self.rows[np.isin(self.rows, list(candidate.hidden_rows))]
+        self.ledger.remark("Hidden in the worksheet, but used (--skip-rows leaves them out)", hidden)
+        if titles := [c.title for c in used if self.table.left + c.index in candidate.hidden_columns]:
+            self.ledger.remarks.append(f"Hidden in the worksheet, but used: column {', '.join(titles)}.")
+
+    def _check_alignment(self) -> None:
+        misaligned = self.rows[np.isin(self.rows, list(self.table.misaligned))].tolist()
+        for row in filter(self.table.misaligned.get, misaligned):
+            raise ValueError(
+                f"row {row} has too few cells, and they stand under no one column; "
+                f"line them up, write NA in the gaps, or give --skip-rows {row}"
+            )
+        self.ledger.remark("Short rows that do not line up were taken to lack their last cells", misaligned)
+
+    def rows_in_the_margin(self, width: int) -> list[int]:
+        """Return the rows with cells past `width`.
+
+        Those are notes, unless a stray delimiter pushed them there.
         """
-        self._leave_out_notes(wanted, labels, independent)
-        self.account.leave_out_summaries(wanted, labels)
-        if independent:
-            self.account.erase_summaries(wanted)
-        return self._in_data([*wanted, *labels])
+        found = []
+        for k in np.flatnonzero(self.table.grid.widths[self._places] > width).tolist():
+            cells = self.cells_in_row(k)
+            if any(cells[width:]):
+                found.append(int(self.table.grid.numbers[self._places[k]]))
+                if cells[width] and self._was_pushed(cells, self.at(width - 1)):
+                    raise ValueError(
+                        f"row {found[-1]} has more cells than the header's {width} (row {self.header_row}); "
+                        "a decimal comma or a delimiter in a name needs quotes; "
+                        f"if it is not data, give --skip-rows {found[-1]}"
+                    )
+        return found
 
-    def entries(self, wanted: Sequence[Column]) -> list[Column]:
-        """Likewise for rows that are no sample, such as queries, where a statistic of them means nothing."""
-        self._leave_out_notes(wanted, (), independent=False)
-        self.account.ask_of_second_tables(wanted)
-        return self._in_data(wanted)
+    def _was_pushed(self, cells: list[str], last: Column) -> bool:
+        """Whether the cells after the `last` column belong in the table."""
+        delimiter, inside, outside = self.table.candidate.delimiter, *cells[last.index : last.index + 2]
+        if delimiter == "," and outside.isdecimal() and inside.lstrip("-").isdecimal():
+            return True
+        if delimiter is None or self.table.left + len(cells) <= len(self.table.header.names):
+            return False
+        is_out_of_place = (kind_of(inside) == Kind.NUMBER) != last.is_numeric
+        is_label = not last.is_numeric and (delimiter == " " or cells[-1] in last.cells[:SEARCHED_ROWS])
+        return bool(kind_of(outside) != Kind.TEXT or is_out_of_place or is_label)
 
     def complete(
         self,
@@ -79,14 +197,12 @@ class Sheet:
         unit: str = "row",
         named: Collection[str] = (),
     ) -> list[Column]:
-        """The columns, without the rows in which any of them is empty or NA.
+        """Return the columns without the rows in which any of them is empty or NA.
 
-        `unit` names what is lost, and `named` has the groups that the user asked for.
+        `unit` is the word for what is lost, and `named` has the groups that the user asked for.
         """
         columns = [*numbers, *labels]
-        keep: Array = np.all(
-            [(column.kinds >= Kind.NUMBER) & ~column.holds(Covered) for column in numbers], axis=0
-        )
+        keep: Array = np.all([(c.kinds >= Kind.NUMBER) & ~c.holds(Covered) for c in numbers], axis=0)
         for column in labels:
             keep &= groups.labelled(column, named)
         if keep.all():
@@ -100,65 +216,7 @@ class Sheet:
         return [column[keep] for column in columns]
 
     def decimal_mark(self, columns: Sequence[Column]) -> str:
-        """The mark that these columns use."""
-        delimiter = self.header.candidate.delimiter
-        return self.source.decimal or numerals.decimal_mark(columns, delimiter, self.ledger.remarks)
-
-    def _is_in_a_side_table(self, column: Column, main: Column) -> bool:
-        """Whether it is shorter than the `main` column of its name, with an unnamed one between them."""
-        shorter = np.count_nonzero(column.kinds) < np.count_nonzero(main.kinds)
-        return bool(shorter and "" in self.table.names[main.index : column.index])
-
-    def _leave_out_notes(self, wanted: Sequence[Column], labels: Sequence[Column], independent: bool) -> None:
-        uses = Counter([*wanted, *labels])
-        if repeated := [column for column in uses if uses[column] > 1]:
-            raise ValueError(f"column {repeated[0].title} is named twice")
-        self.account.leave_out_formulas(wanted, independent)
-        self.account.leave_out_notes(wanted, labels)
-        for column in uses:
-            for k in np.flatnonzero(column.holds(Uncalculated) & self.account.data)[:1]:
-                raise ValueError(
-                    f"{column.place(k)} is a formula that was never calculated; "
-                    "open the workbook in a spreadsheet program, recalculate it, and save it"
-                )
-
-    def _in_data(self, columns: Sequence[Column]) -> list[Column]:
-        data, candidate = self.account.data, self.header.candidate
-        if not data.any():
-            account = " ".join(self.ledger.notes())
-            raise ValueError(f"there are no data below the header in row {self.header.row}. {account}")
-        width = max(self.table.named_width, *(column.index + 1 for column in columns))
-        margin = self.table.in_the_margin(data, width)
-        self.ledger.remark("Cells to the right of the named columns were not read", margin)
-        rows = self.table.grid.numbers[data]
-        hidden = rows[np.isin(rows, list(candidate.hidden_rows))]
-        self.ledger.remark("Hidden in the worksheet, but used (--skip-rows leaves them out)", hidden)
-        if titles := [column.title for column in columns if column.index in candidate.hidden_columns]:
-            self.ledger.remarks.append(f"Hidden in the worksheet, but used: column {', '.join(titles)}.")
-        return [column[data] for column in columns]
-
-
-def _header(
-    source: Source, wanted: Sequence[str], known: headers.Known | None, remarks: list[str]
-) -> headers.Header:
-    content = decoding.content_of(source.path)
-    if workbook.is_workbook(content):
-        candidates = workbook.candidates(content)
-    else:
-        candidates = text.candidates(decoding.text_of(content, source.encoding, remarks), remarks)
-    hidden = [candidate.worksheet for candidate in candidates if candidate.hidden]
-    if source.worksheet is not None:
-        names = [candidate.worksheet for candidate in candidates if candidate.worksheet]
-        candidates = [candidates[groups.position(source.worksheet, names, "worksheet")]]
-    header = headers.find(candidates, wanted, source.header, source.skip, known)
-    if not header.row and source.header is None and not (wanted and header.has_wanted):
-        raise ValueError(
-            "found no header: name the columns by number, from 1, or give the header's row with --header"
-        )
-    if header.row and source.header is None and all(name.isdecimal() for name in header.names if name):
-        remarks.append(f"Row {header.row} was taken as the header. If it is data, give --header 0.")
-    if hidden:
-        remarks.append(
-            f"Read worksheet {header.candidate.worksheet!r}. Hidden worksheets: {listing(hidden)}."
-        )
-    return header
+        """Return the decimal mark that the user gave, or else the one that these columns use."""
+        if self.source.decimal:
+            return DECIMAL_MARKS[self.source.decimal]
+        return numerals.decimal_mark(columns, self.table.candidate.delimiter, self.ledger.remarks)

@@ -7,6 +7,7 @@ import openpyxl
 import pytest
 
 from aspin.reading.cells import grid
+from aspin.reading.cells.column import key
 
 HEADER = ["Größe", "Site", "nu1", "nu2", "c"]
 ROWS = [
@@ -73,7 +74,9 @@ FORMS = {
 def test_every_form_gives_the_clean_result(cli, save, command, form):
     def result(content):
         records = cli(command, save(content), "--format json").records
-        return [{k.lower(): str(v).lower() for k, v in record.items() if k != "row"} for record in records]
+        # A file of queries carries its other columns through as text, just as they were spelled.
+        ignored = {"row", *map(key, HEADER[:2])}
+        return [{k: str(v).lower() for k, v in record.items() if key(k) not in ignored} for record in records]
 
     assert result(FORMS[form]) == result(text())
 
@@ -144,6 +147,14 @@ def test_labels_that_differ_in_case_are_pointed_out(cli, save):
 def test_a_workbook_without_its_reader_says_what_to_install(cli, save, monkeypatch):
     monkeypatch.setitem(sys.modules, "python_calamine", None)
     assert "`excel` extra" in cli(MEANS, save(FORMS["xlsx"])).refusal
+
+
+def test_a_reader_that_fails_to_load_gives_the_true_cause(cli, save, monkeypatch, tmp_path):
+    (tmp_path / "python_calamine.py").write_text("raise ImportError('DLL load failed while importing it')")
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.delitem(sys.modules, "python_calamine", raising=False)
+    message = cli(MEANS, save(FORMS["xlsx"])).refusal
+    assert "DLL load failed" in message and "pip install" not in message
 
 
 def test_a_million_rows(cli, save):

@@ -15,7 +15,10 @@ import pytest
 import xlsxwriter
 
 from aspin.analyses.components import columns as studies
+from aspin.analyses.components import guesses as study_guesses
 from aspin.analyses.means import columns as samples
+from aspin.analyses.means import guesses as sample_guesses
+from aspin.reading.guesses import open_sheet
 from aspin.reading.source import Source
 
 STATISTICS = {
@@ -135,18 +138,30 @@ class Sheet:
         return buffer.getvalue()
 
 
+def read_samples(path, **given):
+    sheet, options = open_sheet(Source(str(path)), samples.MeansOptions(**given), sample_guesses.guess)
+    if options.column:
+        return samples.side_by_side(sheet, options.column), sheet.ledger
+    return samples.long_form(sheet, sheet.columns(options.value), options), sheet.ledger
+
+
+def count_in_samples(path, **given):
+    return sum(map(len, read_samples(path, **given)[0].values.values()))
+
+
+def count_in_study(path, value, *factors):
+    given = studies.StudyOptions(value=(value,), factor=factors)
+    sheet, options = open_sheet(Source(str(path)), given, study_guesses.guess)
+    return studies.read(sheet, sheet.columns(options.value), options).values.size
+
+
 def outcome(seed, dressed, path):
     rng = np.random.default_rng([seed, dressed])
     sheet = Sheet(rng, dressed)
     path.write_bytes(sheet.as_workbook() if seed % 3 == 0 else sheet.as_text())
-    source = Source(str(path))
+    named = {"value": ("v",), "group": ("g",)} if sheet.long else {"column": ("a", "b")}
     try:
-        if rng.random() < 0.3:
-            read = samples.any_form(source)
-        else:
-            read = (
-                samples.long_form(source, ["v"], ["g"]) if sheet.long else samples.side_by_side(source, "ab")
-            )
+        read, ledger = read_samples(path, **({} if rng.random() < 0.3 else named))
     except ValueError:
         return "refused"
     found = [np.sort(read.values.get(name, [])) + read.origin for name in "ab"]
@@ -159,7 +174,7 @@ def outcome(seed, dressed, path):
     none_lost = all(
         np.isclose(b[:, None], a).any(axis=1).all() for a, b in zip(found, sheet.samples, strict=True)
     )
-    remarked = any("equal to the mean" in remark for remark in read.ledger.remarks)
+    remarked = any("equal to the mean" in remark for remark in ledger.remarks)
     return "remarked" if none_lost and remarked else "wrong"
 
 
@@ -183,11 +198,7 @@ def coarse_outcome(seed, path):
     readings = rng.normal(23, rng.uniform(0.7, 5), len(cells)).round()
     path.write_text("y,a,b\n" + "".join(f"{y},{a},{b}\n" for y, (a, b) in zip(readings, cells, strict=True)))
     try:
-        return (
-            "clean"
-            if studies.read(Source(str(path)), ["y"], ["a", "b"]).values.size == len(cells)
-            else "wrong"
-        )
+        return "clean" if count_in_study(path, "y", "a", "b") == len(cells) else "wrong"
     except ValueError:
         return "refused"
 
@@ -202,7 +213,7 @@ def batches_outcome(seed, path):
         lambda n: rng.integers(0, 3 * mean, n),
         lambda n: [f"{x:g}" for x in rng.normal(mean, rng.choice([0.15, 1, 3]), n).round(1)],
     ][seed // 4 % 4]
-    sizes, source = rng.integers(2, 11, rng.integers(2, 7)), Source(str(path))
+    sizes = rng.integers(2, 11, rng.integers(2, 7))
     labels = [f"D{k + 1}" if seed % 4 == 0 else "AB"[2 * k >= sizes.size] for k in range(sizes.size)]
     wide = seed % 4 == 3
     blocks = [
@@ -212,10 +223,10 @@ def batches_outcome(seed, path):
     path.write_text("g,v\n" + ",\n".join(blocks))
     try:
         count = [
-            lambda: studies.read(source, ["v"], ["g"]).values.size,
-            lambda: sum(map(len, samples.any_form(source).values.values())),
-            lambda: sum(map(len, samples.long_form(source, ["v"], ["g"]).values.values())),
-            lambda: sum(map(len, samples.side_by_side(source, "gv").values.values())) / 2,
+            lambda: count_in_study(path, "v", "g"),
+            lambda: count_in_samples(path),
+            lambda: count_in_samples(path, value=("v",), group=("g",)),
+            lambda: count_in_samples(path, column=("g", "v")) / 2,
         ][seed % 4]()
     except ValueError:
         return "refused"

@@ -53,8 +53,8 @@ def test_a_table_of_summaries_is_read_as_stats_would_be(cli, means, content):
     ("content", "options", "cause"),
     [
         ("x,y,z\n5.1,5.3,5.2\n6.1,6.4,6.25\n4.0,4.4,4.2\n", "", "'z' seems to be calculated"),
-        ("x,y,SD\n5.1,5.3,0.3\n6.1,6.4,0.25\n4.0,4.4,0.2\n", "", "'SD' seems to be calculated"),
-        ("group,mean,sd\nx,73.4,7.1\ny,47.1,11.9\n", "", "--group"),
+        ("x,y,SD\n5.1,5.3,0.14\n6.1,6.4,0.21\n4.0,4.4,0.28\n", "", "'SD' seems to be calculated"),
+        ("group,mean,sd\nx,73.4,7.1\ny,47.1,11.9\n", "", "give --stats"),
         (",1st,2nd\nWT-1,5.1,5.3\nWT-2,6.1,6.4\nKO-1,4.0,4.4\nKO-2,4.1,4.7\n", "", "groups of their own"),
         ("a,,b,\n1,2,1,2\n" + PAIRS, "", "may only number the replicates"),
         ("t,a,,b,\nearly,5.1,4.8,6.3,6.9\nlate,5.3,5.0,5.7,7.1\n", "", "may be different things"),

@@ -5,8 +5,10 @@ import warnings
 import click
 import numpy as np
 
-from aspin.analyses.budget import columns as budget_file
 from aspin.analyses.budget import report as budget_report
+from aspin.analyses.budget.columns import BudgetOptions, read
+from aspin.analyses.budget.guesses import guess
+from aspin.analyses.budget.guesses.names import marks_the_header
 from aspin.analyses.budget.mathematics import linear_combination
 from aspin.commands import parameters
 from aspin.commands.command import report_command
@@ -16,6 +18,7 @@ from aspin.core.means.methods import METHODS
 from aspin.core.means.terms import able_methods
 from aspin.core.numerics.arrays import Array
 from aspin.printing.formats.report import Report
+from aspin.reading.guesses import open_sheet
 from aspin.reading.source import Source
 
 # The first of these that is on offer leads the report.
@@ -24,10 +27,19 @@ _PREFERRED = "calibrated", "banerjee"
 
 @report_command
 @click.argument("file")
-@click.option("--estimate", metavar="COLUMN", help="Each term's value.")
+@click.option("--name", metavar="COLUMN", help="Each term's name.")
+@click.option("--estimate", metavar="COLUMN", help="Its value.")
 @click.option("--uncertainty", multiple=True, metavar="COLUMN", help="Its standard uncertainty.")
-@click.option("--df", metavar="COLUMN", help="The degrees of freedom of that; inf if it is known exactly.")
+@click.option(
+    "--half-width", metavar="COLUMN", help="Or its half-width or expanded uncertainty, to be divided."
+)
+@click.option("--divisor", metavar="COLUMN|NUMBER", help="What to divide that by, such as 2 or √3.")
+@click.option("--distribution", metavar="COLUMN", help="Its shape, which may imply the divisor.")
 @click.option("--weight", metavar="COLUMN", help="Its sensitivity coefficient.")
+@click.option("--contribution", metavar="COLUMN", help="Or its standard uncertainty times that coefficient.")
+@click.option(
+    "--df", metavar="COLUMN", help="Its degrees of freedom; inf if the uncertainty is known exactly."
+)
 @click.option(
     "--method",
     "names",
@@ -53,8 +65,9 @@ def combine(
     """
     if len(uncertainty) > 1:
         raise click.UsageError("give one --uncertainty; a term with two uncertainties needs a row for each")
-    columns["uncertainty"] = uncertainty[0] if uncertainty else None
-    budget = budget_file.read(source, {meaning: name for meaning, name in columns.items() if name})
+    options = BudgetOptions(uncertainty=uncertainty[0] if uncertainty else None, **columns)
+    sheet, options = open_sheet(source, options, guess, marks_the_header)
+    budget = read(sheet, options)
     terms = budget.terms
     if not np.any(terms["weight"] * terms["standard_error"]):
         raise ValueError(
@@ -66,14 +79,14 @@ def combine(
         results = {name: linear_combination(*terms.values(), method=name) for name in chosen}
     leading = next((name for name in _PREFERRED if name in results), chosen[0])
     gum = linear_combination(*terms.values(), method="satterthwaite")
-    combination = budget_report.Combination(
-        budget.names, terms, budget.has_estimates, budget.unit, budget.shapes, results, leading, gum
-    )
+    combination = budget_report.Combination(budget, results, leading, gum)
     # Nor is there a warning of a method that was not asked for.
     with warnings.catch_warnings(action=None if names else "ignore", category=AccuracyWarning):
-        return accounted(budget_report.report(combination, confidence, bool(names)), budget.ledger)
+        return accounted(budget_report.report(combination, confidence, bool(names)), sheet.ledger)
 
 
 def _every_method(dfs: Array) -> list[str]:
     """Beyond two terms `calibrated` goes last, so that programs find the other records in their places."""
-    return sorted(able_methods(dfs), key=lambda name: dfs.size > 2 and name == _PREFERRED[0])
+    return sorted(
+        parameters.served(able_methods(dfs)), key=lambda name: dfs.size > 2 and name == _PREFERRED[0]
+    )

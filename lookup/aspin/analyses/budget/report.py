@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from aspin.analyses.budget.columns import Budget
 from aspin.analyses.budget.mathematics import MeanResult
 from aspin.core.errors import with_caution
 from aspin.core.numerics.arrays import Array
@@ -16,14 +17,9 @@ from aspin.printing.formats.report import Report, Row, Section, footnote, mark
 
 @dataclass(frozen=True)
 class Combination:
-    """Named terms, and their combination by each method."""
+    """A budget, and the combination of its terms by each method."""
 
-    names: Sequence[str]
-    terms: Mapping[str, Array]
-    has_estimates: bool
-    unit: str
-    # For each term, its distribution if that is not normal.
-    shapes: Sequence[str]
+    budget: Budget
     # In the order of the records.
     results: Mapping[str, MeanResult[float]]
     # The method that leads the report, and Welch–Satterthwaite's result to stand beside it.
@@ -33,49 +29,72 @@ class Combination:
 
 def report(combination: Combination, confidence: float, show_unreliable: bool) -> Report:
     """The records hold every method. People are shown an unreliable one only if they asked for it."""
-    gum, terms = combination.gum, combination.terms
+    budget, gum = combination.budget, combination.gum
+    terms = budget.terms
     shares = (terms["weight"] * terms["standard_error"] / gum.standard_error) ** 2
     found = {name: _record(result, gum.df, confidence) for name, result in combination.results.items()}
     shown = [found[name] for name in dict.fromkeys([combination.leading, *found])]
     shown = [(record, caution) for record, caution in shown if show_unreliable or not caution]
 
-    columns = [key for key in terms if key != "estimate" or combination.has_estimates]
-    budget = [
-        [name, *(_entry(key, terms[key][k]) for key in columns), f"{shares[k]:.1%}"]
-        for k, name in enumerate(combination.names)
-    ]
-    listed = [
-        {"name": name, **{key: float(column[k]) for key, column in terms.items()}, "share": float(shares[k])}
-        for k, name in enumerate(combination.names)
-    ]
-    outcomes = ["coverage factor", "expanded", "low", "high"][: 4 if combination.has_estimates else 2]
+    listed = [_term(budget, k, shares[k]) for k in range(shares.size)]
+    outcomes = ["coverage factor", "expanded", "low", "high"][: 4 if budget.has_estimates else 2]
     methods = [_row(record)[: 1 + len(outcomes)] for record, _ in shown]
     leading, beside = found[combination.leading][0], _record(gum, gum.df, confidence)[0]
     return Report(
-        _statement(leading, combination),
+        _statement(leading, budget),
         [
             f"By the GUM (Welch–Satterthwaite): ± {plus_or_minus(gum.estimate, beside['expanded'])[1]}"
-            f"{combination.unit}, k = {number(beside['coverage_factor'], 3)}, "
+            f"{budget.unit}, k = {number(beside['coverage_factor'], 3)}, "
             f"on {label(gum.df, 4)} effective degrees of freedom",
-            f"Combined standard uncertainty: {number(gum.standard_error)}{combination.unit}",
-            *[f"Estimate: {resolved(gum.estimate, gum.standard_error)}"] * combination.has_estimates,
+            f"Combined standard uncertainty: {number(gum.standard_error)}{budget.unit}",
+            *[f"Estimate: {resolved(gum.estimate, gum.standard_error)}"] * budget.has_estimates,
         ],
         [
-            Section(["term", *(_HEADINGS.get(key, key) for key in columns), "share"], [budget]),
+            _table_of_terms(listed, budget.has_estimates),
             Section(["method", *outcomes], [methods], f"Each method at {percent(confidence)}"),
         ],
         [record for record, _ in found.values()],
-        [*(note for _, caution in shown for note in footnote(caution)), *_shape_note(combination, shares)],
+        [*(note for _, caution in shown for note in footnote(caution)), *_shape_note(budget, shares)],
         {"terms": listed},
     )
 
 
-_HEADINGS = {"standard_error": "standard uncertainty"}
+def _term(budget: Budget, k: int, share: float) -> dict[str, Any]:
+    """Return everything about one term, for JSON and for the table."""
+    route = budget.route
+    return {
+        "name": budget.names[k],
+        **{key: float(column[k]) for key, column in budget.terms.items()},
+        "share": float(share),
+        **{
+            key: float(getattr(route, key)[k]) for key in ("figure", "divisor", "sensitivity", "contribution")
+        },
+    }
 
 
-def _entry(key: str, value: float) -> str:
-    """A standard uncertainty may have come from a division, so it is cut to six digits."""
-    return label(value, 6 if key == "standard_error" else 15)
+def _table_of_terms(terms: Sequence[Mapping[str, Any]], has_estimates: bool) -> Section:
+    """Show each term's route: its contribution is |sensitivity| × figure / divisor."""
+    # What came from the file is shown in full, and what we calculated to a few digits.
+    digits = {
+        "estimate": 15,
+        "weight": 15,
+        "figure": 15,
+        "divisor": 4,
+        "sensitivity": 15,
+        "contribution": 4,
+        "df": 15,
+    }
+    if not has_estimates:
+        del digits["estimate"]
+    # A figure that already holds its sensitivity has one of 1, and then the estimate's weight is another
+    # number.
+    if not has_estimates or all(term["weight"] == term["sensitivity"] for term in terms):
+        del digits["weight"]
+    rows = [
+        [term["name"], *(label(term[key], digits[key]) for key in digits), f"{term['share']:.1%}"]
+        for term in terms
+    ]
+    return Section(["term", *digits, "share"], [rows])
 
 
 def _record(result: MeanResult[float], df: float, confidence: float) -> tuple[dict[str, Any], str]:
@@ -103,18 +122,18 @@ def _row(record: Mapping[str, Any]) -> Row:
     return [record["method"], *(mark(figure, record["reliable"]) for figure in figures)]
 
 
-def _statement(record: Mapping[str, Any], combination: Combination) -> str:
+def _statement(record: Mapping[str, Any], budget: Budget) -> str:
     estimate, expanded = plus_or_minus(record["estimate"], record["expanded"])
-    lead = f"Result: {estimate}" if combination.has_estimates else "Expanded uncertainty:"
+    lead = f"Result: {estimate}" if budget.has_estimates else "Expanded uncertainty:"
     coverage = f"{percent(record['confidence'])} coverage, k = {number(record['coverage_factor'], 3)}"
-    return f"{lead} ± {expanded}{combination.unit} ({coverage}, {record['method']})"
+    return f"{lead} ± {expanded}{budget.unit} ({coverage}, {record['method']})"
 
 
-def _shape_note(combination: Combination, shares: Array) -> list[str]:
+def _shape_note(budget: Budget, shares: Array) -> list[str]:
     k = int(np.argmax(shares))
-    if not combination.shapes[k] or shares[k] <= 0.5:
+    if not budget.shapes[k] or shares[k] <= 0.5:
         return []
     return [
-        f"The term {combination.names[k]!r} dominates, with {shares[k]:.0%} of the variance. It is "
-        f"{combination.shapes[k]}, but was treated as normal, so the coverage is only approximate."
+        f"The term {budget.names[k]!r} dominates, with {shares[k]:.0%} of the variance. It is "
+        f"{budget.shapes[k]}, but was treated as normal, so the coverage is only approximate."
     ]

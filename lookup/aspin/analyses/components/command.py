@@ -4,35 +4,45 @@ from pathlib import Path
 
 import click
 
-from aspin.analyses.components import columns as studies
-from aspin.analyses.components import report as components_report
-from aspin.analyses.components.mathematics.anova import Factor
+from aspin.analyses import separately
+from aspin.analyses.components import report
+from aspin.analyses.components.columns import StudyOptions, read
+from aspin.analyses.components.guesses import guess
 from aspin.analyses.components.mathematics.study import analyse
-from aspin.analyses.components.plot import draw_study
+from aspin.analyses.components.plot import panel
+from aspin.analyses.separately import Outcome
 from aspin.commands import parameters
 from aspin.commands.command import report_command
 from aspin.commands.files import accounted, reads_file
 from aspin.commands.limits import method_option, negative_option
 from aspin.printing.formats.report import Report
+from aspin.reading.cells.column import Column
+from aspin.reading.guesses import open_sheet
+from aspin.reading.sheet import Sheet
 from aspin.reading.source import Source
 
 
 @report_command
 @click.argument("file")
 @parameters.values_option
-@click.option(
-    "--factor", "names", required=True, multiple=True, metavar="COLUMN", help="Repeat for two factors."
-)
+@click.option("--factor", "names", multiple=True, metavar="COLUMN", help="Repeat for two factors.")
 @click.option("--nested", is_flag=True, help="Each factor lies within the one before.  [default: crossed]")
 @click.option("--part", metavar="COLUMN", help="For a gauge study, the factor that is measured.")
 @click.option(
+    "--across",
+    metavar="NAME",
+    help="The --value columns, by default all that hold readings, are the levels of a factor such as day.",
+)
+@click.option(
     "--parts-across",
     is_flag=True,
-    help="The --value columns are the parts.  [by default, all that hold readings]",
+    help="Likewise, and those levels are the parts of a gauge study.",
 )
 @click.option(
     "--tolerance", type=parameters.NUMBER, metavar="WIDTH", help="Upper less lower specification limit."
 )
+@separately.by_option
+@separately.each_option
 @parameters.plot_option
 @parameters.confidence_option
 @method_option
@@ -44,7 +54,10 @@ def components(
     names: tuple[str, ...],
     nested: bool,
     part: str | None,
+    across: str | None,
     parts_across: bool,
+    by: tuple[str, ...],
+    each: bool,
     tolerance: float | None,
     plot: Path | None,
     confidence: float,
@@ -57,25 +70,43 @@ def components(
 
     Example: aspin components precision.csv --value result --factor day --method calibrated
     """
-    if parts_across and part:
-        raise click.UsageError("give --part or --parts-across, not both")
-    if not (values or parts_across):
-        raise click.UsageError("give --value, the column of measurements")
-    read = (
-        studies.parts_across(source, values, names, nested)
-        if parts_across
-        else studies.read(source, values, names, part)
-    )
-    factors = [Factor(*factor) for factor in read.factors]
-    try:
-        result = analyse(
-            read.values, read.origin, factors, nested, confidence, not allow_negative, method, read.part
+    options = StudyOptions(values, by, each, names, nested, part, across, parts_across)
+    _check(options)
+    sheet, options = open_sheet(source, options, guess)
+
+    def analyse_part(rows: Sheet, measured: list[Column]) -> Outcome:
+        study = read(rows, measured, options)
+        design = study.values, study.origin, study.factors, nested
+        try:
+            result = analyse(*design, confidence, not allow_negative, method, study.part)
+        except ValueError as error:
+            # A design is often at fault because of the rows that were dropped.
+            raise ValueError(" ".join([f"{error}.", *rows.ledger.notes()]).removesuffix(".")) from None
+        parts_first = sorted(study.factors, key=lambda factor: factor.name != result.part)
+        readings = study.values + study.origin
+        return Outcome(
+            report.of_data(result, study.name, not allow_negative, tolerance),
+            report.profile(result),
+            panel(study.name, readings, parts_first, report.named_deviations(result), confidence),
         )
-    except ValueError as error:
-        raise ValueError(" ".join([f"{error}.", *read.ledger.notes()]).removesuffix(".")) from None
-    report = components_report.of_data(result, read.name, not allow_negative, tolerance)
-    if plot:
-        deviations = components_report.named_deviations(result)
-        by_level = sorted(factors, key=lambda factor: factor.name != result.part)
-        draw_study(plot, read.name, read.values + read.origin, by_level, deviations, confidence)
-    return accounted(report, read.ledger)
+
+    return accounted(separately.run(sheet, options, analyse_part, plot), sheet.ledger)
+
+
+def _check(options: StudyOptions) -> None:
+    """Refuse options that leave the design unsaid, or that contradict each other."""
+    if options.parts_across and (options.part or options.across):
+        raise click.UsageError("--parts-across names the parts itself, and takes no --part or --across")
+    if options.parts_across and len(options.factor) > 1:
+        raise click.UsageError(
+            "with --parts-across give one --factor, the operator; the trials are its replicates"
+        )
+    if options.factor_across and options.each:
+        raise click.UsageError(
+            "the --value columns are either levels of a factor, or responses for --each; not both"
+        )
+    if not options.factor_across and not (options.value and (options.factor or options.part)):
+        raise click.UsageError(
+            "give --value for the measurements and --factor for the days or runs; "
+            "or --across NAME if each of those has a column of its own"
+        )

@@ -1,27 +1,110 @@
-"""Which columns of a paper form are the parts, when the user has not said."""
+"""Guessing the options of `aspin components`: the rows to skip, and the columns of a factor across."""
 
-from itertools import dropwhile
+import re
+from collections.abc import Sequence
+from dataclasses import replace
 
-from aspin.reading.cells.column import Column, listing
-from aspin.reading.columns.roles import Role, roles_of
-from aspin.reading.columns.sheet import Sheet
-from aspin.reading.columns.unused import names_a_result, outside_the_margin
+from aspin.analyses.components.columns import StudyOptions
+from aspin.reading.cells.column import Column, key
+from aspin.reading.cells.statistic_names import less_unit, statistics_named
+from aspin.reading.guesses import columns, rows
+from aspin.reading.guesses.proposal import Proposal, question
+from aspin.reading.guesses.roles import Role, outside_the_margin, roles_of
+from aspin.reading.guesses.words import are_numbered_alike
 
-_NAME_THEM = "give a --value with each part's name, or the row of their names with --header"
+_PART = re.compile(r"parts?(?:[ .]*(?:no\.?|number|id|#))?")
+_TRIAL = re.compile(r"(?:trial|rep(?:licate|eat)?)[ .#-]*\d+")
 
 
-def every_part(sheet: Sheet, operators: Column) -> list[Column]:
-    """The columns of numbers from the first that holds readings, but for averages and ranges."""
-    numeric = [c for c in outside_the_margin(sheet) if c.is_numeric and c.index > operators.index]
-    roles = roles_of(sheet, numeric)
-    from_first = dropwhile(lambda column: roles[column] != Role.MEASUREMENT, numeric)
-    parts = [column for column in from_first if not names_a_result(column.name)]
-    if len(parts) < 2 or not all(column.name for column in parts):
-        raise ValueError(f"could not tell which columns are the parts; {_NAME_THEM}")
-    words = [column.title for column in parts if not any(map(str.isdecimal, column.name))]
-    if words and len(words) < len(parts):
+def guess(proposal: Proposal, options: StudyOptions) -> StudyOptions:
+    """Return the options with the columns filled in, and propose the rows that are no readings."""
+    sheet = proposal.sheet
+    named = {option: columns.named(proposal, getattr(options, option)) for option in ("by", "factor")}
+    options = replace(options, by=proposal.names_for(named["by"]), factor=proposal.names_for(named["factor"]))
+    by, factors = options.labels(sheet, options.by), options.factors_down(sheet)
+    if options.factor_across:
+        measured = columns.named(proposal, options.value) or _every_level(proposal, options, [*factors, *by])
+        _ask_if_replicates_are_numbered(proposal, measured)
+    else:
+        measured = columns.measurements(proposal, options.value)
+    if not measured:
+        return options
+    if options.are_parts_across:
+        _ask_if_trials_are_taken_for_parts(proposal, measured, factors)
+    rows.of_samples(proposal, measured, [*factors, *by], independent=options.each)
+    if not (options.each or options.factor_across):
+        columns.ask_before_pooling(proposal, measured)
+    if not options.are_parts_across:
+        columns.remark_on_ignored(proposal, measured, factors, by)
+    return replace(options, value=proposal.names_for(measured))
+
+
+def _every_level(proposal: Proposal, options: StudyOptions, labels: Sequence[Column]) -> list[Column]:
+    """Return the columns that hold readings.
+
+    If most are numbered, any other must plainly be something else.
+    """
+    taken = {column.index for column in labels}
+    # On a gauge form the parts stand to the right of the operators.
+    first = max(taken, default=-1) + 1 if options.parts_across else 0
+    others = [c for c in outside_the_margin(proposal.sheet) if c.index not in taken and c.index >= first]
+    roles = roles_of(proposal, others)
+    numeric = [column for column in others if roles[column] not in (Role.LABEL, Role.STAMP, Role.OTHER)]
+    numbered = [column for column in numeric if any(map(str.isdecimal, column.name))]
+    found: list[Column] = []
+    for column in numeric:
+        is_calculated = roles[column] == Role.CALCULATED
+        is_leading = not found and roles[column] != Role.MEASUREMENT
+        if column in numbered or (found and not column.name and not options.are_parts_across):
+            found.append(column)
+        elif is_leading or (statistics_named(column.name) and (numbered or is_calculated)):
+            continue
+        elif len(numbered) > 1 or is_calculated or not column.name:
+            doubt = "is calculated from the others" if is_calculated else "is not numbered like the others"
+            advice = proposal.suggestion("--value", numbered or [c for c in numeric if c is not column])
+            raise ValueError(
+                f"column {column.title} {doubt}, so it may not be a {options.factor_across}; "
+                f"to leave it out, give {advice}"
+            )
+        else:
+            found.append(column)
+    if len(found) < 2:
         raise ValueError(
-            f"column {words[0]} is not numbered like the others, and may be no part; {_NAME_THEM}"
+            f"could not tell which columns are the levels of {options.factor_across}; "
+            "give a --value for each, or the row of their names with --header"
         )
-    sheet.ledger.remarks.append(f"The {len(parts)} parts are columns {listing([c.name for c in parts], 30)}.")
-    return parts
+    columns.remark_on_unused(proposal, {c: roles[c] for c in numeric if not options.are_parts_across}, found)
+    return found
+
+
+def _ask_if_replicates_are_numbered(proposal: Proposal, measured: Sequence[Column]) -> None:
+    """Under names that each cover several columns, a first row of 1, 2, 1, 2 is no row of readings."""
+    first_row = [column.cells[0] for column in measured]
+    if (
+        not measured[-1].name
+        and first_row[:2] == ["1", "2"]
+        and first_row.count("1") > 1
+        and not proposal.kept[0]
+    ):
+        raise question(measured[0].rows[:1], "may only number the replicates")
+
+
+def _ask_if_trials_are_taken_for_parts(
+    proposal: Proposal, measured: Sequence[Column], factors: Sequence[Column]
+) -> None:
+    """Stop if the parts are down the side: in a column called Part, or beside columns called trials."""
+    sheet, taken = proposal.sheet, {column.index for column in [*measured, *factors]}
+    others = [sheet.at(j) for j in range(sheet.table.named_width) if j not in taken]
+    varied = [column for column in others if len(set(column.cells[proposal.data]) - {""}) > 1]
+    parts = [column for column in varied if _PART.fullmatch(less_unit(column.name))]
+    if not parts and all(_TRIAL.fullmatch(key(column.name)) for column in measured):
+        parts = [column for column in varied if column.index < measured[0].index]
+    if not parts:
+        return
+    advice = "leave out --parts-across, and name that column with --part"
+    if are_numbered_alike([column.name for column in measured]):
+        trials = f"{proposal.suggestion('--value', measured)} {proposal.suggestion('--part', parts[-1:])}"
+        advice = f"in place of --parts-across, give {trials}"
+    raise ValueError(
+        f"the parts seem to be in column {parts[-1].title}, and the columns across to be trials; {advice}"
+    )

@@ -1,7 +1,7 @@
 """The picture that `aspin components --plot` draws: the readings, and the standard deviations."""
 
 from collections.abc import Sequence
-from pathlib import Path
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -10,26 +10,37 @@ from aspin.analyses.components.mathematics.anova import Factor
 from aspin.analyses.components.mathematics.results import Variance
 from aspin.core.numerics.arrays import Array
 from aspin.printing.formats.figures import percent
-from aspin.printing.plotting import COLOURS, MARKERS, caption, new_figure, save
+from aspin.printing.plotting import COLOURS, MARKERS, Panel, caption
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.figure import SubFigure
 
 
 # More names than this would overlap along an axis.
 _MOST_TICKS = 25
 
 
-def draw_study(
-    path: Path,
+def panel(
     name: str,
     values: Array,
     factors: Sequence[Factor],
     deviations: Sequence[tuple[str, Variance]],
     confidence: float,
+) -> Panel:
+    """Return the picture of one study, whose readings are called `name`."""
+    return Panel(11, 4.6, partial(_draw, name, values, factors, deviations, confidence))
+
+
+def _draw(
+    name: str,
+    values: Array,
+    factors: Sequence[Factor],
+    deviations: Sequence[tuple[str, Variance]],
+    confidence: float,
+    figure: "SubFigure",
 ) -> None:
-    """The readings by the first factor's level, beside each standard deviation with its interval."""
-    figure = new_figure(11, 4.6)
+    """Draw the readings by the first factor's level, beside each standard deviation with its interval."""
     left, right = figure.subplots(1, 2, width_ratios=(3, 2))
     _draw_readings(left, values, factors)
     left.set_ylabel(caption(name), parse_math=False)
@@ -40,7 +51,6 @@ def draw_study(
     right.set_yticks(rows, [caption(source) for source, _ in deviations], parse_math=False)
     right.set(xlabel=f"standard deviation, with its {percent(confidence)} interval", xlim=(0, None))
     right.set_ylim(len(deviations) - 0.5, -0.5)
-    save(figure, path)
 
 
 def _draw_readings(axes: "Axes", values: Array, factors: Sequence[Factor]) -> None:

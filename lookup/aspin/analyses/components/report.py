@@ -80,6 +80,20 @@ def named_deviations(result: VarianceComponents) -> list[tuple[str, Variance]]:
     return [(name, variance) for name, variance in named if variance]
 
 
+def profile(result: VarianceComponents) -> Section:
+    """Return a study's line in a precision profile: the SD and the CV of repeatability and of the total."""
+    cells = [resolved(result.mean, result.total.sd, 4), str(result.observations)]
+    for variance in (result.components[-1], result.total):
+        figures = variance.sd, variance.sd_low, variance.sd_high
+        cells.append("{} ({} to {})".format(*(number(sd, 3) for sd in figures)))
+        # The mean is known far better than the SD, so the CV's limits are the SD's over the mean.
+        percentages = (number(100 * sd / (result.mean or math.nan), 3) for sd in figures)
+        cells.append("n/a" if math.isnan(variance.cv) else "{} ({} to {})".format(*percentages))
+    first = "repeatability" if result.replicates > 1 else "residual"
+    header = ["mean", "n", f"{first} SD", "its CV (%)", "total SD", "its CV (%)"]
+    return Section(header, [[cells]], f"With {percent(result.confidence_level)} limits in brackets", labels=0)
+
+
 def _is_precision_study(result: VarianceComponents) -> bool:
     """Whether every factor is named as a condition that changes within one laboratory."""
     names = (c.source.partition(" ")[0].lower() for c in result.components[:-1])

@@ -1,13 +1,16 @@
 """`aspin means`: compare two or more groups, from a file or from summaries."""
 
+from collections.abc import Mapping
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import NamedTuple
 
 import click
 
-from aspin.analyses.means import columns as samples
-from aspin.analyses.means.columns.group_summaries import GroupSummaries
+from aspin.analyses import separately
+from aspin.analyses.means.columns import MeansOptions, long_form, side_by_side
+from aspin.analyses.means.columns.summaries import read as read_summaries
+from aspin.analyses.means.guesses import guess
 from aspin.analyses.means.mathematics.many_groups import (
     ADJUSTMENTS,
     check_group_count,
@@ -15,18 +18,23 @@ from aspin.analyses.means.mathematics.many_groups import (
     contrast,
 )
 from aspin.analyses.means.mathematics.two_samples import given, summarise
-from aspin.analyses.means.plot import draw_differences
+from aspin.analyses.means.plot import panel
 from aspin.analyses.means.report import contrast as contrast_report
-from aspin.analyses.means.report import differences as means_report
+from aspin.analyses.means.report import differences
+from aspin.analyses.moments import Summary
+from aspin.analyses.separately import Outcome
 from aspin.commands import parameters
 from aspin.commands.command import report_command
 from aspin.commands.files import accounted, reads_file
 from aspin.core.errors import with_caution
 from aspin.core.means.methods import METHODS
 from aspin.core.means.sides import Alternative
-from aspin.printing.formats.figures import percent
 from aspin.printing.formats.report import Report
-from aspin.reading.columns.groups import position
+from aspin.printing.plotting import draw
+from aspin.reading.cells.column import Column
+from aspin.reading.groups import position
+from aspin.reading.guesses import open_sheet
+from aspin.reading.sheet import Sheet
 from aspin.reading.source import Source
 
 
@@ -41,6 +49,9 @@ from aspin.reading.source import Source
     help="The group of each measurement. Repeat it for combinations of factors.",
 )
 @parameters.groups_option
+@click.option("--summaries", is_flag=True, help="FILE holds each group's n, mean, and SD or SEM.")
+@separately.by_option
+@separately.each_option
 @click.option(
     "--columns", nargs=2, metavar="A B", help="Two columns side by side, in place of --value and --group."
 )
@@ -84,6 +95,9 @@ def means(
     values: tuple[str, ...],
     factors: tuple[str, ...],
     groups: tuple[str, str] | None,
+    summaries: bool,
+    by: tuple[str, ...],
+    each: bool,
     columns: tuple[str, str] | None,
     more_columns: tuple[str, ...],
     stats: tuple[tuple[float, float, float], ...],
@@ -99,68 +113,84 @@ def means(
     """Compare the means of two or more groups.
 
     FILE (- for standard input) has a column of labels and one of measurements, a column for each group,
-    or a row for each with its n, mean and SD. A column is given by its name, or by its number from 1.
-    Groups from --stats are named 1, 2, and so on.
+    or a row for each with its n, mean and SD. A column is given by its name, or by its number from 1;
+    3..7 is a run of columns. Groups from --stats are named 1, 2, and so on.
 
     Example: aspin means --stats 73.4 7.1 10 --stats 47.1 11.9 15
     """
-    wide = [*(columns or ()), *more_columns]
-    if (source is None) != bool(stats) or (stats and (values or factors or groups or wide)):
+    wide = (*(columns or ()), *more_columns)
+    options = MeansOptions(values, by, each, factors, wide, summaries, groups or (), control)
+    if (source is None) != bool(stats) or (stats and options != MeansOptions(control=control)):
         raise click.UsageError("give either FILE, or --stats MEAN SD N for each group")
     if weights and control is not None:
         raise click.UsageError("give --contrast or --control, not both")
-    read = source and _read(source, values, factors, groups or (), control, wide)
-    if isinstance(read, samples.Samples):
-        check_group_count(len(read.values))
-        summaries = {name: summarise(f"group {name!r}", sample) for name, sample in read.values.items()}
-        origin = read.origin
-    else:
-        table = read.figures if read else {str(k): figures for k, figures in enumerate(stats, start=1)}
-        summaries = {name: given(k, *figures) for k, (name, figures) in enumerate(table.items(), start=1)}
-        origin = 0
-    if not any(summary.standard_deviation for summary in summaries.values()):
-        raise ValueError(
-            f"{'both' if len(summaries) == 2 else 'all'} variances are zero, so there is no test"
+    if wide and (values or factors or groups or each):
+        raise click.UsageError(
+            "give --value and --group, or else --columns; --groups and --each go with the first"
         )
+    if summaries and (values or each):
+        raise click.UsageError("--summaries finds its own columns, and takes no --value or --each")
+    methods = parameters.methods_named(names or ["calibrated"], METHODS)
+    request = _Request(methods, control, weights, adjust, alternative, null, confidence)
 
-    chosen = METHODS if "all" in names else names or ["calibrated"]
+    if source is None:
+        outcome = _compare(request, _given({str(k): figures for k, figures in enumerate(stats, start=1)}), 0)
+        if plot:
+            draw(plot, [outcome.panel])
+        return outcome.report
+    sheet, options = open_sheet(source, options, guess)
+    if not (options.summaries or options.column or (options.value and options.group)):
+        raise click.UsageError(
+            "with --no-guess, give --value and --group, a --column for each sample, or --summaries"
+        )
+    return accounted(separately.run(sheet, options, partial(_analyse, request, options), plot), sheet.ledger)
+
+
+class _Request(NamedTuple):
+    """What the user wants to know of the groups, however they were read."""
+
+    methods: list[str]
+    control: str | None
+    weights: list[float] | None
+    adjust: str
+    alternative: Alternative
+    null: float
+    confidence: float
+
+
+def _analyse(request: _Request, options: MeansOptions, sheet: Sheet, measured: list[Column]) -> Outcome:
+    if options.summaries:
+        return _compare(request, _given(read_summaries(sheet, options)), 0)
+    samples = side_by_side(sheet, options.column) if options.column else long_form(sheet, measured, options)
+    check_group_count(len(samples.values))
+    summaries = {name: summarise(f"group {name!r}", sample) for name, sample in samples.values.items()}
+    return _compare(request, summaries, samples.origin)
+
+
+def _given(table: Mapping[str, tuple[float, float, float]]) -> dict[str, Summary]:
+    """Return the groups whose mean, standard deviation and size were stated."""
+    return {name: given(k, *figures) for k, (name, figures) in enumerate(table.items(), start=1)}
+
+
+def _compare(request: _Request, groups: Mapping[str, Summary], origin: float) -> Outcome:
+    """Test the contrast, or else compare the groups in pairs, by each method."""
+    methods, control, weights, adjust, alternative, null, confidence = request
+    if not any(summary.standard_deviation for summary in groups.values()):
+        raise ValueError(f"{'both' if len(groups) == 2 else 'all'} variances are zero, so there is no test")
     if weights:
-        test = partial(contrast, list(summaries.values()), origin, weights)
-        results = {name: with_caution(partial(test, name, alternative, null)) for name in chosen}
-        groups_read = means_report.describe(summaries, origin)
-        report = contrast_report.report(groups_read, weights, results, null, confidence)
-    else:
-        index = None if control is None else position(control, list(summaries), "group")
-        compare = partial(compare_family, list(summaries.values()))
-        families = {
-            name: with_caution(partial(compare, name, index, adjust, alternative, null)) for name in chosen
-        }
-        report = means_report.report(
-            means_report.Comparisons(summaries, origin, families, alternative, null, confidence, adjust)
+        test = partial(contrast, list(groups.values()), origin, weights)
+        results = {name: with_caution(partial(test, name, alternative, null)) for name in methods}
+        report = contrast_report.report(
+            differences.describe(groups, origin), weights, results, null, confidence
         )
-    if plot:
-        _draw(plot, list(report.records), len(set(chosen)), confidence)
-    return accounted(report, read.ledger) if read else report
-
-
-def _draw(path: Path, records: list[dict[str, Any]], method_count: int, confidence: float) -> None:
-    rows = records[: len(records) // method_count]
-    names = [means_report.pair_name(record) if "group1" in record else "contrast" for record in rows]
-    kind = "intervals that hold together" if len(rows) > 1 else "interval"
-    method = f" ({records[0]['method']})" if method_count == 1 else ""
-    draw_differences(path, f"{percent(confidence)} {kind}{method}", names, records)
-
-
-def _read(
-    source: Source,
-    values: tuple[str, ...],
-    factors: tuple[str, ...],
-    groups: tuple[str, ...],
-    control: str | None,
-    wide: list[str],
-) -> samples.Samples | GroupSummaries:
-    if values and factors and not wide:
-        return samples.long_form(source, values, factors, groups, control)
-    if values or factors or (wide and groups):
-        raise click.UsageError("give --value and --group together, or else --columns")
-    return samples.side_by_side(source, wide) if wide else samples.any_form(source, groups, control)
+    else:
+        index = None if control is None else position(control, list(groups), "group")
+        compare = partial(compare_family, list(groups.values()))
+        families = {
+            name: with_caution(partial(compare, name, index, adjust, alternative, null)) for name in methods
+        }
+        report = differences.report(
+            differences.Comparisons(groups, origin, families, alternative, null, confidence, adjust)
+        )
+    records = list(report.records)
+    return Outcome(report, differences.profile(records), panel(records))

@@ -1,147 +1,282 @@
-"""How a file holds its groups, when no column is named. A doubt is refused, with the way to settle it."""
+"""Guessing the options of `aspin means`: how the file holds its groups. A doubt is a question."""
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import pairwise
-from typing import NamedTuple
 
 import numpy as np
 
-from aspin.reading.cells.column import Column, Kind, key
-from aspin.reading.columns import replicates
-from aspin.reading.columns.roles import GROUPING, IDENTIFIER, Role, may_be_code, numbers_in, roles_of
-from aspin.reading.columns.sheet import Sheet
-from aspin.reading.columns.unused import names_a_result, note_unused, outside_the_margin
-from aspin.reading.rows.headers import number_replicates
-from aspin.reading.rows.ledger import spans
+from aspin.analyses.means.columns import MeansOptions, columns_of_samples, covered_by
+from aspin.analyses.means.columns.summaries import MOST_STATISTICS, places_of_statistics, statistic_in
+from aspin.reading.cells.column import Column, Kind
+from aspin.reading.cells.statistic_names import less_unit, statistics_named
+from aspin.reading.guesses import columns as named_columns
+from aspin.reading.guesses import rows
+from aspin.reading.guesses.notes import any_of_kind
+from aspin.reading.guesses.proposal import Proposal, question
+from aspin.reading.guesses.roles import Role, are_stamps, calculated, numbers_in, outside_the_margin, roles_of
+from aspin.reading.guesses.statistics import rounds_to
+from aspin.reading.guesses.words import are_numbered_alike, are_replicate_names
 
 _NAME_THEM = "give --value and --group, or the samples with --columns A B or a --column for each"
-_AXIS = re.compile(r"(?:time|days?|weeks?|months?|hours?|minutes?|age|dose|conc\w*|distance|wavelength)\b.*")
+# A dilution series takes steps of this ratio or more. Five sorted readings seldom do.
+_DILUTION = 1.5
 
 
-class LongForm(NamedTuple):
-    """A column of measurements, and one of labels."""
+def guess(proposal: Proposal, options: MeansOptions) -> MeansOptions:
+    """Return the options with the columns filled in, and propose the rows that are no readings."""
+    by = named_columns.named(proposal, options.by)
+    options = replace(options, by=proposal.names_for(by))
+    if options.summaries or (not options.value and _holds_summaries(proposal, options)):
+        _skip_rows_of_summaries(proposal)
+        return replace(options, summaries=True)
+    if not options.value:
+        _ask_of_incomplete_summaries(proposal)
+    if options.column:
+        return _side_by_side(proposal, options, _named_samples(proposal, options.column), by)
 
-    measured: Column
-    labels: Column
-
-
-def find(sheet: Sheet, labelled_only: bool) -> LongForm | list[list[Column]]:
-    """The long form, or else the columns of each sample."""
-    columns = outside_the_margin(sheet)
-    roles = roles_of(sheet, columns)
-    measured, labels, codes = (
-        [c for c in columns if roles[c] == role] for role in (Role.MEASUREMENT, Role.LABEL, Role.CODE)
+    measured = named_columns.measurements(proposal, options.value)
+    factors = named_columns.named(proposal, options.group)
+    if measured and factors:
+        return _long_form(proposal, options, measured, factors, by)
+    others = [c for c in outside_the_margin(proposal.sheet) if c not in [*measured, *factors, *by]]
+    roles = roles_of(proposal, others, beside=measured)
+    found, labels, codes = (
+        [c for c in others if roles[c] == role] for role in (Role.MEASUREMENT, Role.LABEL, Role.CODE)
     )
-    if len(labels) == 1 and not measured:
-        # Scores may run in a pattern by chance, and a long file has nothing else to compare.
-        measured, codes = [column for column in codes if not GROUPING.fullmatch(key(column.name))], []
-    codes += [column for column in measured if may_be_code(column, measured)]
-    roles |= dict.fromkeys(codes, Role.CODE)
+    is_long = measured or factors or options.groups or options.each or len(found) < 2 or labels or codes
+    if not is_long:
+        samples = _samples(proposal, roles, found)
+        named_columns.remark_on_unused(proposal, roles, found)
+        return _side_by_side(proposal, options, samples, by, has_remarked=True)
 
-    if sheet.header.table_above and sheet.source.header is None:
-        raise ValueError(
-            f"the numbers in row {spans(sheet.header.table_above)} stand above the header that was found, in "
-            f"row {sheet.header.row}; give the header's row with --header"
-        )
-    arrangement: LongForm | list[list[Column]]
-    if len(measured) == len(labels) == 1 and not codes and Role.CALCULATED not in roles.values():
-        arrangement, used = LongForm(measured[0], labels[0]), [*measured, *labels]
-    elif len(measured) > 1 and not (labels or codes or labelled_only):
-        arrangement, used = _side_by_side(roles, measured), measured
-    else:
-        _check_groups_are_not_rows(roles, measured)
+    # Dates or notes are the groups only if nothing else is.
+    factors = factors or labels or [column for column in others if roles[column] == Role.STAMP]
+    if len(factors) == 1 and not measured:
+        found = [
+            column for column in found if len(found) == 1 or not _numbers_the_replicates(column, factors[0])
+        ]
+    is_plain = (len(found) == 1 or options.each) and Role.CALCULATED not in roles.values()
+    if not (measured or (found and is_plain)) or (not options.group and (len(factors) != 1 or codes)):
+        if not (measured or options.group):
+            _ask_if_groups_are_rows(proposal, roles, found)
         seen = ", ".join(f"{column.title} ({role.value})" for column, role in list(roles.items())[:12])
         raise ValueError(f"give --value and --group, or two --columns, out of what look like {seen}")
-    note_unused(sheet, roles, used)
-    return arrangement
+    named_columns.remark_on_unused(proposal, roles, [*(measured or found), *factors])
+    return _long_form(proposal, options, measured or found, factors, by)
 
 
-def _side_by_side(roles: dict[Column, Role], measured: list[Column]) -> list[list[Column]]:
-    """The columns of each sample."""
-    _check_groups_are_not_rows(roles, measured)
-    _check_all_are_samples(roles, measured)
+def _long_form(
+    proposal: Proposal, options: MeansOptions, measured: list[Column], factors: list[Column], by: list[Column]
+) -> MeansOptions:
+    rows.of_samples(proposal, measured, [*factors, *by], independent=options.each)
+    if not options.each:
+        named_columns.ask_before_pooling(proposal, measured)
+    named_columns.remark_on_ignored(proposal, measured, factors, by)
+    return replace(options, value=proposal.names_for(measured), group=proposal.names_for(factors))
+
+
+def _side_by_side(
+    proposal: Proposal,
+    options: MeansOptions,
+    samples: list[list[Column]],
+    by: list[Column],
+    has_remarked: bool = False,
+) -> MeansOptions:
+    every = [column for columns in samples for column in columns]
+    if len(samples[0]) > 1:
+        names = tuple(columns[0].name for columns in samples)
+        counts = all(c.cells[0] == str(k) for columns in samples for k, c in enumerate(columns, start=1))
+        if counts and not proposal.kept[0]:
+            raise question(every[0].rows[:1], "may only number the replicates")
+    else:
+        names = proposal.names_for(every)
+        if len(columns_of_samples(proposal.sheet, names)[0]) > 1:
+            names = tuple(str(column.index + 1) for column in every)
+    rows.of_samples(proposal, every, by, independent=True)
+    if not has_remarked:
+        named_columns.remark_on_ignored(proposal, every, [], by)
+    return replace(options, column=names)
+
+
+def _named_samples(proposal: Proposal, names: Sequence[str]) -> list[list[Column]]:
+    """Return the columns of the samples that the user named."""
+    samples = covered_by(proposal.sheet, names)
+    if samples and _are_replicates(samples):
+        return samples
+    return [[column] for column in named_columns.measurements(proposal, names)]
+
+
+def _are_replicates(samples: Sequence[list[Column]]) -> bool:
+    """Whether every sample has several columns, and none of those merely numbers the rows."""
+    added = (numbers_in(column)[:4].tolist() for columns in samples for column in columns[1:])
+    return all(len(columns) > 1 for columns in samples) and [1, 2, 3, 4] not in added
+
+
+def _numbers_the_replicates(column: Column, labels: Column) -> bool:
+    """Whether the column's numbers in each group are 1, 2, 3 and so on, in any order."""
+    values, codes = numbers_in(column), labels.distinct[1]
+    if values.size != codes.size:
+        return False
+    order = np.lexsort([values, codes])
+    return bool(
+        np.all(values[order] == 1 + np.arange(codes.size) - np.searchsorted(codes[order], codes[order]))
+    )
+
+
+def _holds_summaries(proposal: Proposal, options: MeansOptions) -> bool:
+    """Whether a mean, a spread and a count are named.
+
+    They may stand down the first column, or in the header if the counts are whole numbers.
+    """
+    sheet = proposal.sheet
+    if (places := places_of_statistics(sheet.names)) and not options.column:
+        counts = numbers_in(sheet.at(places["count"]))
+        return bool(np.all(counts == np.round(counts)))
+    titles = sheet.at(0).cells.tolist() if sheet.rows.size <= MOST_STATISTICS else []
+    return bool(places_of_statistics(titles) and statistic_in(titles[0]))
+
+
+def _skip_rows_of_summaries(proposal: Proposal) -> None:
+    """Propose to skip notes in a table of summaries, and a last row for all the groups together."""
+    sheet = proposal.sheet
+    places = places_of_statistics(sheet.names)
+    numeric = [j for j, name in enumerate(sheet.names) if j and name and sheet.at(j).is_numeric]
+    if wanted := [sheet.at(j) for j in places.values() or numeric]:
+        rows.of_entries(proposal, wanted)
+    data = np.flatnonzero(proposal.data)
+    if places and data.size > 2 and not proposal.kept[data[-1]]:
+        (mean, decimals), (count, _) = (
+            proposal.as_shown(sheet.at(places[s])[data]) for s in ("mean", "count")
+        )
+        # The groups' means are rounded too, which can cost the last digit.
+        is_pooled = count[-1] == count[:-1].sum() > 0 and rounds_to(
+            mean[-1], decimals.max() - np.log10(2), mean[:-1] @ count[:-1] / count[-1]
+        )
+        if is_pooled:
+            proposal.skip_rows([data[-1]], "a summary: all the groups together")
+
+
+def _ask_of_incomplete_summaries(proposal: Proposal) -> None:
+    """Stop at a mean and a spread under each group's name, or beside it with no count.
+
+    They are no samples.
+    """
+    sheet = proposal.sheet
+    for names in (sheet.names, sheet.cells_in_row(0)):
+        found = [statistic_in(name) for name in names[:MOST_STATISTICS]]
+        means, spreads = found.count("mean"), found.count("SD") + found.count("SEM")
+        has_titles = not sheet.at(0).bare.is_numeric and all(
+            map(statistics_named, filter(None, sheet.names[1:]))
+        )
+        if min(means, spreads) > 1 or (means and spreads and has_titles and names is sheet.names):
+            raise ValueError(
+                "the columns hold each group's mean and spread; give --stats MEAN SD N for each group"
+            )
+
+
+def _samples(proposal: Proposal, roles: dict[Column, Role], measured: list[Column]) -> list[list[Column]]:
+    """Return the columns of each sample, in a file where nothing but measurements stand side by side."""
+    _ask_if_groups_are_rows(proposal, roles, measured)
+    _ask_unless_all_are_samples(proposal, roles, measured)
     samples: list[list[Column]] = []
     for column in measured:
         if samples and column.name in ("", samples[-1][0].name) and column.index == samples[-1][-1].index + 1:
             samples[-1].append(column)
         else:
             samples.append([column])
-    in_replicates = len(samples) > 1 and replicates.are_replicates(samples)
-    for columns in samples:
-        if not columns[0].name or (columns[1:] and not in_replicates):
-            number = columns[bool(columns[0].name)].index + 1
+    in_replicates = len(samples) > 1 and _are_replicates(samples)
+    for first, *others in samples:
+        if not first.name or (others and not in_replicates):
+            number = (others[0] if first.name else first).index + 1
             raise ValueError(
                 f"column {number} has numbers and no name of its own; {_NAME_THEM}, by name or number"
             )
-    spacings = {after[0].index - before[-1].index for before, after in pairwise(samples)}
-    if len(spacings) > 1 and not in_replicates:
+
+    sheet = proposal.sheet
+    between = (range(before[-1].index + 1, after[0].index) for before, after in pairwise(samples))
+    has_gap = {any(not sheet.names[j] and sheet.at(j) not in roles for j in run) for run in between}
+    if len(has_gap) > 1 and not in_replicates:
         raise ValueError(f"there seem to be several tables side by side; {_NAME_THEM}")
-    titles = [c for c in roles if c.index < measured[0].index and not _only_counts(c)]
-    if in_replicates and titles and np.count_nonzero(titles[0].kinds) > 1:
+    titles = _titles(roles, measured, of_numbers=True)
+    if in_replicates and titles and not are_stamps(list(filter(None, titles.cells))):
         raise ValueError(
-            f"the rows of replicates have titles, in column {titles[0].title}, and may be different things; "
-            "to pool them, give --columns A B or a --column for each group; --skip-rows leaves rows out"
+            f"the rows of replicates have titles, in column {titles.title}, and may be different things; "
+            f"if so, give {proposal.suggestion('--by', [titles])}; if not, name the groups with --column"
         )
     return samples
 
 
-def _check_all_are_samples(roles: dict[Column, Role], measured: list[Column]) -> None:
-    for column in roles:
-        if roles[column] == Role.CALCULATED or (column in measured and names_a_result(column.name)):
-            raise ValueError(f"column {column.title} seems to be calculated from the others; {_NAME_THEM}")
-        has_numbers = np.count_nonzero(column.kinds == Kind.NUMBER) > 1
-        if has_numbers and not column.is_numeric and column.index > measured[0].index:
+def _ask_unless_all_are_samples(
+    proposal: Proposal, roles: dict[Column, Role], measured: list[Column]
+) -> None:
+    derived = [column for column in roles if roles[column] == Role.CALCULATED] or calculated(
+        proposal, measured[::-1]
+    )
+    if derived:
+        raise ValueError(f"column {derived[0].title} seems to be calculated from the others; {_NAME_THEM}")
+    for column in (column for column in roles if column.index > measured[0].index and column not in measured):
+        if roles[column] != Role.IDENTIFIER and numbers_in(column).size > 1:
             raise ValueError(f"column {column.title} has both numbers and words; {_NAME_THEM}")
-    if _is_axis(*measured[:2]):
-        raise ValueError(f"column {measured[0].title} looks like an axis, and not a sample; {_NAME_THEM}")
-    flags = [column for column in measured if set(column.cells) <= {"", "0", "1"}]
-    if 1 < len(flags) == len(measured) - 1 and measured[0] not in flags:
-        raise ValueError(
-            f"column {flags[0].title} and the next seem only to mark each row's group; {_NAME_THEM}"
+    _ask_if_an_axis(proposal, measured)
+    flags = [column.cells == "1" for column in measured if set(column.cells) <= {"", "0", "1"}]
+    if 1 < len(flags) == len(measured) - 1 and np.all(np.sum(flags, axis=0) == 1):
+        raise ValueError(f"the columns of 0 and 1 seem only to mark each row's group; {_NAME_THEM}")
+
+
+def _ask_if_an_axis(proposal: Proposal, measured: list[Column]) -> None:
+    """Stop at a first column that only rises or only falls, if its name or its steps show a plan."""
+    first, x = measured[0], numbers_in(measured[0].bare)
+    steps = np.diff(x)
+    if x.size < 2 or not (np.all(steps > 0) or np.all(steps < 0)):
+        return
+    ordered = np.sort(x)
+    is_even = np.allclose(steps, steps[0], rtol=1e-9, atol=0)
+    is_dilution = ordered[0] >= 0 and np.all(ordered[1:] >= _DILUTION * ordered[:-1])
+    counts_rows = is_even and x[0] == steps[0] == 1 and x.size > 2
+    if less_unit(first.name) in ("time", "dose") or counts_rows or (x.size >= 5 and (is_even or is_dilution)):
+        raise ValueError(f"column {first.title} looks like an axis, and not a sample; {_NAME_THEM}")
+    if x.size > 5 and not np.all(np.diff(numbers_in(measured[1].bare)) * steps[0] >= 0):
+        proposal.remarks.append(
+            f"Column {first.title} is in order, and the next is not. It was taken as a sample."
         )
 
 
-def _is_axis(first: Column, second: Column) -> bool:
-    """Whether the first column, unlike the second, is named like an axis or rises; or takes even steps."""
-    named = [bool(_AXIS.fullmatch(key(column.name))) for column in (first, second)]
-    x, y = numbers_in(first), numbers_in(second)
-    # Five rises in a row come by chance once in 720 times.
-    rises = [values.size > 5 and bool(np.all(np.diff(values) > 0)) for values in (x, y)]
-    even = rises[0] and (np.allclose(np.diff(x, 2), 0) or np.allclose(x[2:] * x[:-2], x[1:-1] ** 2, atol=0))
-    return named == [True, False] or rises == [True, False] or even
+def _titles(roles: dict[Column, Role], measured: Sequence[Column], of_numbers: bool = False) -> Column | None:
+    """Return the column of words, before the measurements, that gives every row of them a title."""
+    has_number = any_of_kind([column.bare for column in measured], Kind.NUMBER)
+    for column in roles:
+        is_title = not column.is_numeric or (of_numbers and column.cells[0] != "1")
+        if column.index < measured[0].index and is_title and np.all(column.kinds[has_number] != Kind.EMPTY):
+            return column if has_number.sum() > 1 else None
+    return None
 
 
-def _only_counts(column: Column) -> bool:
-    """Whether it numbers the rows, with no word to say that the numbers mean anything."""
-    unnamed = not column.name or bool(IDENTIFIER.fullmatch(key(column.name)))
-    return unnamed and column.cells[0] == "1" and not np.any(column.kinds == Kind.TEXT)
+def _ask_if_groups_are_rows(
+    proposal: Proposal, roles: dict[Column, Role], measured: Sequence[Column]
+) -> None:
+    """Stop at titles that may name groups.
 
-
-def _check_groups_are_not_rows(roles: dict[Column, Role], measured: Sequence[Column]) -> None:
-    """Refuse titles that name groups: with replicates beside them, or in the form WT-1, WT-2, KO-1, KO-2."""
-    first = next((column for column in roles if not column.is_numeric), None)
-    if len(measured) < 2 or first is None or first.index > measured[0].index or not first.kinds[:2].any():
+    They may if the columns are numbered as replicates, if there are no more rows than columns, or if the
+    titles are like WT-1, WT-2, KO-1, KO-2.
+    """
+    column = _titles(roles, measured) if len(measured) > 1 else None
+    if column is None:
         return
-    titles = first.cells[(first.kinds == Kind.TEXT) & (measured[0].kinds == Kind.NUMBER)].tolist()
+    titles = column.cells[any_of_kind([other.bare for other in measured], Kind.NUMBER)].tolist()
     stems = [found[1] for title in titles if (found := re.fullmatch(r"(.*?)\d+\W*", title))]
-    if len(stems) > 1 and len(set(stems)) == 1:
+    if len(set(titles)) < 2 or (len(stems) > 1 and (len(set(stems)) == 1 or are_stamps(titles))):
         return
-    readings = [column for column in measured if not names_a_result(column.name)]
-    names = [column.name for column in readings if column.name]
-    named_so = number_replicates(names) or GROUPING.fullmatch(key(first.name))
-    if len(set(titles)) > 1 and (named_so or len(titles) <= len(names) == len(measured)):
-        values = " ".join(f"--value {_option(column)}" for column in readings[:3])
-        raise ValueError(
-            f"the groups seem to be the rows, named in column {first.title}; if so, give "
-            f"--group {_option(first)} {values}{' …' * (len(readings) > 3)}, with a --value for each "
-            "replicate; if the columns are the groups, give --columns A B"
-        )
-    if 1 < len(set(stems)) <= len(stems) / 2:
-        raise ValueError(
-            f"the titles in column {first.title} put the rows in groups of their own; {_NAME_THEM}"
-        )
-
-
-def _option(column: Column) -> str:
-    return column.name if re.fullmatch(r"[^\W\d]\w*", column.name) else str(column.index + 1)
+    readings = [other for other in measured if not statistics_named(other.name)]
+    names = [other.name for other in measured if other.name]
+    advice = f"if the columns are the groups, give {proposal.suggestion('--column', measured)}"
+    if are_replicate_names([other.name for other in readings]) or (
+        len(titles) <= len(set(names)) == len(measured) and not are_stamps(titles)
+    ):
+        if len(readings) > 1 and are_numbered_alike([other.name for other in readings]):
+            pooled = f"{proposal.suggestion('--group', [column])} {proposal.suggestion('--value', readings)}"
+            advice = f"if so, give {pooled}, and {advice}"
+        raise ValueError(f"the groups may be the rows, named in column {column.title}; {advice}")
+    if len(stems) == len(titles) and len(set(stems)) <= len(stems) / 2:
+        raise ValueError(f"the titles in column {column.title} put the rows in groups of their own; {advice}")

@@ -1,30 +1,50 @@
 """The picture that `aspin means --plot` draws: each difference with its interval."""
 
+import math
 from collections.abc import Mapping, Sequence
-from pathlib import Path
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from aspin.printing.plotting import COLOURS, MARKERS, caption, new_figure, save
+from aspin.analyses.means.report.differences import pair_name
+from aspin.printing.formats.figures import percent
+from aspin.printing.plotting import COLOURS, MARKERS, Panel, caption
 
 if TYPE_CHECKING:
     pass
 
 
+if TYPE_CHECKING:
+    from matplotlib.figure import SubFigure
+
+# More rows than this make a picture too tall to read.
 MAX_ROWS = 200
 
 
-def draw_differences(
-    path: Path, title: str, names: Sequence[str], records: Sequence[Mapping[str, Any]]
+def panel(records: Sequence[Mapping[str, Any]]) -> Panel:
+    """Return the picture of a report's records, which hold a run of comparisons for each method."""
+    count = len({record["method"] for record in records})
+    rows = records[: len(records) // count]
+    names = [pair_name(record) if "group1" in record else "contrast" for record in rows]
+    kind = "intervals that hold together" if len(rows) > 1 else "interval"
+    method = f" ({records[0]['method']})" if count == 1 else ""
+    title = f"{percent(records[0]['confidence'])} {kind}{method}"
+    legend_height = 0.3 * math.ceil(count / 4) if count > 1 else 0
+    height = 1.6 + legend_height + len(names) * (0.2 + 0.1 * count)
+    return Panel(8, height, partial(_draw, title, names, records))
+
+
+def _draw(
+    title: str, names: Sequence[str], records: Sequence[Mapping[str, Any]], figure: "SubFigure"
 ) -> None:
-    """Each difference with its interval, a row for each name. `records` has a run of them for each method."""
+    """Draw each difference with its interval: a row for each name, with a line in it for each method."""
     if len(names) > MAX_ROWS:
         raise ValueError(
             f"--plot draws at most {MAX_ROWS} comparisons, not {len(names)}; --control makes fewer"
         )
-    count, null = len(records) // len(names), records[0]["null"]
-    figure = new_figure(8, 1.6 + 0.3 * (count > 1) * -(-count // 4) + len(names) * (0.2 + 0.1 * count))
+    count = len(records) // len(names)
+    null = records[0]["null"]
     axes = figure.subplots()
     axes.axvline(null, color="0.75", linewidth=2)
     ends = np.array([null, *(record[key] for record in records for key in ("estimate", "low", "high"))])
@@ -35,10 +55,8 @@ def draw_differences(
         estimate, low, high = (
             np.array([record[key] for record in own]) for key in ("estimate", "low", "high")
         )
-        rows, colour = (
-            np.arange(len(names)) + 0.7 * (k - (count - 1) / 2) / count,
-            COLOURS[k % len(COLOURS)],
-        )
+        rows = np.arange(len(names)) + 0.7 * (k - (count - 1) / 2) / count
+        colour = COLOURS[k % len(COLOURS)]
         # A one-sided interval runs out of the frame.
         axes.hlines(rows, np.clip(low, *frame), np.clip(high, *frame), color=colour)
         axes.plot(
@@ -49,4 +67,3 @@ def draw_differences(
     figure.suptitle(title)
     if count > 1:
         figure.legend(loc="outside lower center", ncols=4, frameon=False)
-    save(figure, path)

@@ -1,19 +1,27 @@
-"""The two samples of several variables that `aspin vectors` takes from a file."""
+"""From a file and the options of `aspin vectors` to two samples of several variables."""
 
-from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from aspin.analyses.vectors.guesses import every_measurement
 from aspin.core.numerics.arrays import Array
+from aspin.reading import groups
+from aspin.reading.cells import numerals
 from aspin.reading.cells.column import listing
-from aspin.reading.columns import groups, numerals
-from aspin.reading.columns.measured import named_columns
-from aspin.reading.columns.roles import note_other_labels
-from aspin.reading.columns.sheet import Sheet
-from aspin.reading.rows.ledger import Ledger
-from aspin.reading.source import Source
+from aspin.reading.sheet import Sheet
+from aspin.reading.source import Options
+
+
+@dataclass(frozen=True)
+class VectorsOptions(Options):
+    """The column of groups, the variables, and the two groups to compare if there are more."""
+
+    group: str
+    value: tuple[str, ...] = ()
+    groups: tuple[str, ...] = ()
+
+    COLUMNS = ("group", "value")
 
 
 class Vectors(NamedTuple):
@@ -22,28 +30,24 @@ class Vectors(NamedTuple):
     values: dict[str, Array]
     origins: Array
     variables: list[str]
-    ledger: Ledger
 
 
-def vectors(source: Source, group: str, names: Sequence[str], chosen: Sequence[str]) -> Vectors:
-    """The named variables, or else every measurement, in two groups."""
-    sheet = Sheet(source, [group, *names])
-    label_column = sheet.column(group)
-    variables = named_columns(sheet, names) or every_measurement(sheet, label_column)
-    *measured, labels = sheet.readings(variables, [label_column])
-    *measured, labels = sheet.complete(measured, [labels], named=chosen)
-    mark, members = sheet.decimal_mark(measured), groups.members(labels, chosen, sheet.ledger)
+def read(sheet: Sheet, options: VectorsOptions) -> Vectors:
+    """Return the two samples. A row that lacks any variable is dropped."""
+    if not options.value:
+        raise ValueError("with --no-guess, give a --value for each variable")
+    variables, labels = [column.bare for column in sheet.columns(options.value)], sheet.column(options.group)
+    sheet.check([*variables, labels])
+    *measured, labels = sheet.complete(variables, [labels], named=options.groups)
+    mark, members = sheet.decimal_mark(measured), groups.members(labels, options.groups, sheet.ledger)
     if len(members) > 2:
         raise ValueError(
             f"column {labels.name!r} has {len(members)} group(s): {listing(list(members))}; "
             "choose two with --groups A B"
         )
-    if names:
-        note_other_labels(sheet, [*variables, label_column])
-    origins, pairs = zip(
-        *(numerals.measurements([c[k] for k in members.values()], mark) for c in measured), strict=True
-    )
+    read_variables = [
+        numerals.measurements([column[k] for k in members.values()], mark) for column in measured
+    ]
+    origins, pairs = zip(*read_variables, strict=True)
     tables = map(np.column_stack, zip(*pairs, strict=True))
-    return Vectors(
-        dict(zip(members, tables, strict=True)), np.array(origins), [c.name for c in measured], sheet.ledger
-    )
+    return Vectors(dict(zip(members, tables, strict=True)), np.array(origins), [c.name for c in measured])

@@ -6,6 +6,7 @@ import click
 
 from aspin.analyses.vectors import columns
 from aspin.analyses.vectors import report as vectors_report
+from aspin.analyses.vectors.guesses import guess
 from aspin.analyses.vectors.mathematics.methods import METHODS
 from aspin.analyses.vectors.mathematics.two_samples import tests_of
 from aspin.commands import parameters
@@ -13,6 +14,7 @@ from aspin.commands.command import report_command
 from aspin.commands.files import accounted, reads_file
 from aspin.core.errors import with_caution
 from aspin.printing.formats.report import Report
+from aspin.reading.guesses import open_sheet
 from aspin.reading.source import Source
 
 
@@ -40,11 +42,12 @@ def vectors(
 
     Example: aspin vectors midges.csv --group species --value antenna --value wing
     """
-    read = columns.vectors(source, group, values, groups or ())
+    sheet, options = open_sheet(source, columns.VectorsOptions(group, values, groups or ()), guess)
+    read = columns.read(sheet, options)
     named = {f"group {name!r}": sample for name, sample in read.values.items()}
-    chosen = METHODS if not names or "all" in names else dict.fromkeys(names)
+    chosen = parameters.methods_named(names or ["all"], METHODS)
     test = tests_of(named, 0, read.variables)
     results = [with_caution(partial(test, name)) for name in chosen]
     return accounted(
-        vectors_report.report(read.values, read.origins, read.variables, results, alpha), read.ledger
+        vectors_report.report(read.values, read.origins, read.variables, results, alpha), sheet.ledger
     )

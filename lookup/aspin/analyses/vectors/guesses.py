@@ -1,17 +1,32 @@
-"""Which columns are the variables, when the user has not said."""
+"""Guessing the options of `aspin vectors`: unless they are named, the variables are all the measurements."""
 
+from dataclasses import replace
+
+from aspin.analyses.vectors.columns import VectorsOptions
 from aspin.reading.cells.column import Column
-from aspin.reading.columns.roles import Role, roles_of
-from aspin.reading.columns.sheet import Sheet
-from aspin.reading.columns.unused import note_unused, outside_the_margin
+from aspin.reading.guesses import columns, rows
+from aspin.reading.guesses.proposal import Proposal
+from aspin.reading.guesses.roles import Role, outside_the_margin, roles_of
 
 
-def every_measurement(sheet: Sheet, labels: Column) -> list[Column]:
-    roles = roles_of(sheet, [column for column in outside_the_margin(sheet) if column is not labels])
+def guess(proposal: Proposal, options: VectorsOptions) -> VectorsOptions:
+    """Return the options with the variables filled in, and propose the rows that are no observations."""
+    labels = columns.named(proposal, [options.group])[0]
+    variables = columns.measurements(proposal, options.value) or _every_measurement(proposal, labels)
+    rows.of_samples(proposal, variables, [labels])
+    if options.value:
+        columns.remark_on_ignored(proposal, variables, [labels], can_split=False)
+    return replace(options, group=proposal.name_for(labels), value=proposal.names_for(variables))
+
+
+def _every_measurement(proposal: Proposal, labels: Column) -> list[Column]:
+    roles = roles_of(
+        proposal, [column for column in outside_the_margin(proposal.sheet) if column is not labels]
+    )
     measured = [column for column, role in roles.items() if role == Role.MEASUREMENT]
     if not measured:
         raise ValueError(f"there is no column of measurements beside {labels.name!r}; name one with --value")
     if unnamed := [column.title for column in measured if not column.name]:
         raise ValueError(f"column {unnamed[0]} has numbers and no name; name the variables with --value")
-    note_unused(sheet, roles, measured)
+    columns.remark_on_unused(proposal, roles, measured)
     return measured

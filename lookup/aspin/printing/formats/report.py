@@ -86,11 +86,17 @@ class Report:
     usage: str = ""
     source: str = ""
     grid: Iterable[Sequence[Any]] = ()
+    # The arguments that repeat the reading of a file. They are to be pasted, so they stay on one line.
+    read_as: str = ""
 
     @property
     def foot(self) -> list[str]:
         """Everything that a reader finds beneath the tables, in order."""
-        return [text for text in (self.usage, *self.notes, self.source) if text]
+        return [
+            text
+            for text in (self.usage, *self.notes, self.source, self.read_as and f"Read as: {self.read_as}")
+            if text
+        ]
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntEnum
 from functools import cached_property
 from typing import Self
@@ -28,6 +28,13 @@ def _pattern(mark: str, grouping: str) -> re.Pattern[str]:
 # A number, under each decimal mark.
 NUMERALS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
 INFINITE = re.compile(r"[-+−]?(?:inf|infinity|∞)", re.IGNORECASE)
+MONTH = (
+    r"(?:jan(?:uary)?|feb(?:ruary)?|mar(?:ch)?|apr(?:il)?|may|june?|july?|aug(?:ust)?|sep(?:t|tember)?"
+    r"|oct(?:ober)?|nov(?:ember)?|dec(?:ember)?)"
+)
+_WITH_UNIT = re.compile(
+    r"(?P<currency>[$€£¥]?)\s?(?P<number>[-+−]?[\d.,]{1,40}(?:[eE][-+−]?\d+)?)\s?(?P<unit>(?:[^\W\d_]|[°‰$€£¥]).{0,20}|)"
+)
 
 
 class Kind(IntEnum):
@@ -41,6 +48,15 @@ def kind_of(cell: str) -> Kind:
     if NUMERALS["."].fullmatch(cell) or NUMERALS[","].fullmatch(cell) or INFINITE.fullmatch(cell):
         return Kind.NUMBER
     return Kind.TEXT if cell.lower() not in _NO_NUMBER else Kind.MISSING if cell else Kind.EMPTY
+
+
+def split_unit(cell: str) -> tuple[str, str]:
+    """Return the number and the unit of a cell such as "12.5 cm" or "$4.20"; or else the cell and ""."""
+    found = _WITH_UNIT.fullmatch(cell)
+    is_number = found and kind_of(found["number"]) == Kind.NUMBER and kind_of(cell) == Kind.TEXT
+    if found and is_number and not re.match(rf"{MONTH}\b", found["unit"], re.IGNORECASE):
+        return found["number"], found["currency"] + found["unit"]
+    return cell, ""
 
 
 def key(name: str) -> str:
@@ -66,6 +82,8 @@ class Column:
     typed: bool
     # The cells as `plain_numbers`, if they all are, since reading them is slow.
     plain: Array | None = None
+    # The unit that `bare` took off the cells.
+    unit: str = ""
 
     @classmethod
     def of(cls, name: str, index: int, cells: Array, rows: Array, typed: bool) -> Self:
@@ -82,9 +100,8 @@ class Column:
         if chosen.dtype == bool and chosen.all():
             return self
         parts = self.cells[chosen], self.rows[chosen], self.kinds[chosen]
-        return Column(
-            self.name, self.index, *parts, self.typed, None if self.plain is None else self.plain[chosen]
-        )
+        plain = None if self.plain is None else self.plain[chosen]
+        return Column(self.name, self.index, *parts, self.typed, plain, self.unit)
 
     def holds(self, kind: type[str]) -> Array:
         """Which cells are of this type, out of those in `grid`."""
@@ -97,11 +114,25 @@ class Column:
         written = np.array([cell.endswith("%") for cell in self.cells], dtype=bool)
         return np.asarray(written | self.holds(Percentage))
 
-    def erase(self, chosen: Array) -> None:
-        """Empty the chosen cells."""
-        self.cells[chosen], self.kinds[chosen] = "", Kind.EMPTY
+    def without(self, chosen: Array) -> "Column":
+        """Return a copy in which the chosen cells are empty."""
+        cells, kinds = self.cells.copy(), self.kinds.copy()
+        cells[chosen], kinds[chosen] = "", Kind.EMPTY
+        return replace(self, cells=cells, kinds=kinds)
 
-    def place(self, k: int) -> str:
+    @cached_property
+    def bare(self) -> "Column":
+        """The column without the unit of its numbers, if they all carry the same one, as in "12.5 cm"."""
+        if np.any(self.kinds == Kind.NUMBER) or not np.any(self.kinds == Kind.TEXT):
+            return self
+        parts = {text: split_unit(text) for text in self.distinct[0]}
+        units = {unit for _, unit in parts.values() if unit}
+        if len(units) != 1:
+            return self
+        cells = np.array([parts[text][0] for text in self.cells.tolist()], dtype=object)
+        return replace(Column.of(self.name, self.index, cells, self.rows, self.typed), unit=units.pop())
+
+    def place(self, k: int | np.integer) -> str:
         """Where cell k is, for a message."""
         return f"row {self.rows[k]}, column {self.title}"
 

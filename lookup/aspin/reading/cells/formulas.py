@@ -3,8 +3,8 @@
 import re
 from collections.abc import Iterator
 
-from aspin.reading.cells.grid import MAX_ROWS
-from aspin.reading.cells.markup import Area, Formula, Markup, Place, column_index
+from aspin.reading.cells.grid import MAX_ROWS, Stored
+from aspin.reading.cells.markup import Area, CellFormula, Markup, Place, column_index
 
 _CORNER = re.compile(r"(\$?)([a-z]{1,3})(\$?)(\d*)", re.IGNORECASE)
 _OPERAND = re.compile(
@@ -21,6 +21,10 @@ _OPERAND = re.compile(
 )
 # As in =10.5-blank, where the reading is typed into the formula.
 _CORRECTED_NUMBER = re.compile(r"[ (]*[\d.]+ *-")
+# Subtracting a blank, or dividing by a control. Dividing by a root is how a standard error is made.
+_CORRECTION = re.compile(r"[-/](?! *sqrt)", re.IGNORECASE)
+# These take one value from a range, and summarise nothing.
+_LOOKUP = re.compile(r"(?:lookup|index|forecast|trend)[\w.]*\(", re.IGNORECASE)
 
 
 def area_of(cells: str, shift: Place = (0, 0)) -> Area:
@@ -36,31 +40,45 @@ def area_of(cells: str, shift: Place = (0, 0)) -> Area:
 
 
 def classify(sheet: str, marks: Markup, rows: list[list[str]]) -> tuple[set[Place], set[Place]]:
-    """The cells that summarise their own column, and those that restate one of its readings.
+    """Return the cells that summarise their own column, and those that restate one of its readings.
 
-    A summary reads several rows of its column, or nothing but summaries. A formula that starts from a
-    reading, typed or in its own row, is a reading too, whatever it subtracts.
+    A summary reads several rows of its column, whatever else it reads; or it reads nothing but summaries.
+    But a formula that starts from a reading, typed or in its own row, and corrects it, is a reading.
     """
     summaries, restated = set(marks.totals), set()
     for place, formula in sorted(marks.formulas.items()):
         row, column = place
         areas = list(dict.fromkeys(_areas(formula, place, sheet, marks, rows)))
-        beside = {(row, area.left) for area in areas if area.top == area.bottom == row}
-        if not areas or beside - summaries or _CORRECTED_NUMBER.match(formula.text):
+        if not areas or _CORRECTED_NUMBER.match(formula.text):
+            continue
+        first = areas[0]
+        starts_from_a_number = first[:2] not in summaries and not _holds_a_label(first[:2], rows)
+        if first.top == first.bottom == row and starts_from_a_number and _CORRECTION.search(formula.text):
             continue
         own = [area for area in areas if area.left <= column <= area.right]
-        from_one_reading = areas[0] == (areas[0].top, column) * 2 and areas[0][:2] not in summaries
-        over_several = sum(area.bottom - area.top + 1 for area in own) > 1
-        from_summaries = bool(own or beside) and all(area[:2] in summaries for area in areas)
-        if from_one_reading and (len(own) == 1 or "$" in formula.text):
+        beside = [area for area in areas if area.top == area.bottom == row]
+        from_one_reading = first == Area(first.top, column, first.top, column) and first[:2] not in summaries
+        if any(area[:2] not in summaries for area in beside):
+            # Single cells of its own column are then constants, such as a slope, and only a range counts.
+            if any(area.bottom > area.top for area in own) and not _LOOKUP.search(formula.text):
+                summaries.add(place)
+        elif from_one_reading and (len(own) == 1 or "$" in formula.text):
             restated.add(place)
-        elif over_several or from_summaries:
+        elif sum(area.bottom - area.top + 1 for area in own) > 1 or (
+            (own or beside) and all(area[:2] in summaries for area in areas)
+        ):
             summaries.add(place)
     return summaries, restated
 
 
+def _holds_a_label(place: Place, rows: list[list[str]]) -> bool:
+    row, column = place
+    cell = rows[row - 1][column] if 0 < row <= len(rows) and 0 <= column < len(rows[row - 1]) else ""
+    return bool(cell) and not isinstance(cell, Stored)
+
+
 def _areas(
-    formula: Formula,
+    formula: CellFormula,
     place: Place,
     sheet: str,
     marks: Markup,
@@ -79,7 +97,7 @@ def _areas(
             yield from _table_areas(name, operand["columns"] or "", place, marks, rows)
         elif name in marks.names and name not in within:
             # A name's relative references are stored as seen from A1.
-            definition = Formula(marks.names[name], (1, 0))
+            definition = CellFormula(marks.names[name], (1, 0))
             yield from _areas(definition, place, sheet, marks, rows, (*within, name))
 
 

@@ -33,7 +33,7 @@ class Uncalculated(Stored):
     """The place of a formula's value, which the workbook does not hold."""
 
 
-class Summary(Stored):
+class Summarising(Stored):
     """The value of a formula over its own column, or a number in a table's row of totals."""
 
 
@@ -55,8 +55,8 @@ class Candidate:
     hidden: bool = False
     hidden_rows: Collection[int] = ()
     hidden_columns: Collection[int] = ()
-    # For text in aligned columns: the rows again, given the header's row, the width, and the rows to skip.
-    aligned: Callable[[int, int, Collection[int]], Iterator[NumberedRow]] | None = None
+    # For text in aligned columns, the rows again with their gaps in place: see `text._aligned`.
+    aligned: Callable[[int, int, dict[int, bool]], Iterator[NumberedRow]] | None = None
 
 
 def check_limit(count: int, limit: int, unit: str) -> None:

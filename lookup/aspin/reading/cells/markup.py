@@ -3,6 +3,7 @@
 calamine reads the values, and tells none of this. `xlsx`, `ods` and `xls` each find it in their own format.
 """
 
+import re
 from dataclasses import dataclass, field
 from typing import NamedTuple, TypeAlias
 from xml.etree.ElementTree import Element
@@ -20,7 +21,7 @@ class Area(NamedTuple):
     right: int
 
 
-class Formula(NamedTuple):
+class CellFormula(NamedTuple):
     """A formula in Excel's notation, and the cell from which it was copied, which may be its own."""
 
     text: str
@@ -31,7 +32,7 @@ class Formula(NamedTuple):
 class Markup:
     """The names of ranges and of tables are in lower case, as formulas ignore it."""
 
-    formulas: dict[Place, Formula] = field(default_factory=dict)
+    formulas: dict[Place, CellFormula] = field(default_factory=dict)
     names: dict[str, str] = field(default_factory=dict)
     # Each table's area, with its header.
     tables: dict[str, Area] = field(default_factory=dict)
@@ -45,11 +46,20 @@ class Markup:
 
 
 def column_index(letters: str) -> int:
-    """0 for A, 26 for AA."""
+    """Return a column's index from its letters: 0 for A, and 26 for AA."""
     number = 0
     for letter in letters.upper():
         number = 26 * number + ord(letter) - ord("A") + 1
     return number - 1
+
+
+def address(place: Place) -> str:
+    """Write a cell's place as a spreadsheet does, as in B7."""
+    letters, number = "", place[1] + 1
+    while number:
+        number, last = divmod(number - 1, 26)
+        letters = chr(ord("A") + last) + letters
+    return f"{letters}{place[0]}"
 
 
 def attributes(element: Element) -> dict[str, str]:
@@ -58,5 +68,8 @@ def attributes(element: Element) -> dict[str, str]:
 
 
 def is_percent_format(code: str) -> bool:
-    """Whether a number format multiplies by 100. A quoted or escaped % is only a caption."""
-    return "%" in "".join(code.replace("\\%", "").split('"')[::2])
+    """Whether a number format multiplies by 100 (ECMA-376 part 1, §18.8.31).
+
+    A % does not if it is quoted, in brackets, escaped by a backslash, or only pads the cell, as in _% and *%.
+    """
+    return "%" in re.sub(r'"[^"]*"|\[[^\]]*\]|[\\_*].', "", code)

@@ -8,7 +8,7 @@ import numpy as np
 
 from aspin.core.arguments import Domain
 from aspin.core.numerics.arrays import Array
-from aspin.reading.cells.column import INFINITE, NUMERALS, SPACES, Column, Kind, plain_numbers
+from aspin.reading.cells.column import INFINITE, NUMERALS, SPACES, Column, Kind, plain_numbers, split_unit
 from aspin.reading.cells.grid import Stored
 
 _TO_PYTHON = {
@@ -121,7 +121,7 @@ def parameters(column: Column, mark: str) -> Array:
     values = values_of(column, mark)
     for k in np.flatnonzero(np.isnan(values)).tolist():
         if not INFINITE.fullmatch(column.cells[k]):
-            raise _not_a_number(column, k, mark)
+            raise not_a_number(column, k, mark)
         values[k] = float(column.cells[k].replace("∞", "inf").replace("−", "-"))
     for k in _percentages(column):
         values[k] = Decimal(str(python_text(column.cells[k], mark))).scaleb(-2)
@@ -141,7 +141,7 @@ def finite(column: Column, mark: str) -> Array:
     values = values_of(column, mark)
     for k in np.flatnonzero(~np.isfinite(values) | (values == 0)).tolist():
         if np.isnan(values[k]):
-            raise _not_a_number(column, k, mark)
+            raise not_a_number(column, k, mark)
         if Decimal(str(python_text(column.cells[k], mark))):
             raise ValueError(f"{column.place(k)}: {column.cells[k]!r} is beyond the range of floating point")
     return values
@@ -155,6 +155,12 @@ def measurements(columns: Sequence[Column], mark: str) -> tuple[float, list[Arra
     """
     arrays = [finite(column, mark) for column in columns]
     _check_percentages(columns, arrays)
+    if other := next((column for column in columns if column.unit != columns[0].unit), None):
+        first = columns[0]
+        raise ValueError(
+            f"the cells of column {first.title} are in {first.unit or 'no unit'}, and those of {other.title} "
+            f"in {other.unit or 'no unit'}; write them in one unit"
+        )
     every = np.concatenate(arrays)
     if not every.size or every.max() / 2 - every.min() / 2 >= 1e-4 * np.abs(every).min():
         return 0.0, arrays
@@ -171,17 +177,21 @@ def _percentages(column: Column) -> list[int]:
 def _check_percentages(columns: Sequence[Column], arrays: Sequence[Array]) -> None:
     signed = [(column, k) for column in columns for k in _percentages(column)[:1]]
     for column, array in zip(columns, arrays, strict=True) if signed else ():
-        for k in np.setdiff1d(np.flatnonzero(array), _percentages(column))[:1]:
-            other, j = signed[0]
+        unsigned = np.setdiff1d(np.flatnonzero(array), _percentages(column))
+        if unsigned.size:
+            k, (other, j) = unsigned[0], signed[0]
             raise ValueError(
                 f"{column.place(k)}: {column.cells[k]!r} has no percent sign and {other.cells[j]!r} "
                 f"({other.place(j)}) has one, so they may be on different scales; write them alike"
             )
 
 
-def _not_a_number(column: Column, k: int, mark: str) -> ValueError:
+def not_a_number(column: Column, k: int, mark: str) -> ValueError:
+    """Return the error for cell k of a column."""
     other_mark = column.kinds[k] == Kind.NUMBER and not INFINITE.fullmatch(column.cells[k])
     hint = f" when the decimal mark is {mark!r}" if other_mark else ""
+    if split_unit(column.cells[k])[1]:
+        hint = " (it may carry a unit only if every number in the column has the same one)"
     return ValueError(
         f"{column.place(k)}: {column.cells[k]!r:.60} is not a finite number{hint}; "
         f"write the number alone (in a sample, NA for none), "

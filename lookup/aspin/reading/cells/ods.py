@@ -7,7 +7,7 @@ from xml.etree.ElementTree import Element, iterparse
 
 from aspin.reading.cells.formulas import area_of
 from aspin.reading.cells.grid import MAX_CELLS, MAX_COLUMNS, check_limit
-from aspin.reading.cells.markup import Area, Formula, Markup, attributes
+from aspin.reading.cells.markup import Area, CellFormula, Markup, attributes
 
 _HIDDEN = ("collapse", "filter")
 _SHEET = r"\$?('(?:[^']|'')*'|[^.:'\]]*)"
@@ -71,21 +71,24 @@ def _add_row(element: Element, rows: range, marks: Markup) -> int:
         if facts.get("value-type") == "percentage":
             marks.percentages.update(product(rows, columns))
         if "formula" in facts:
-            _add_formula(facts, text, rows, columns, marks)
+            # LibreOffice writes a result of "" as an empty paragraph, and no result as no paragraph.
+            _add_formula(facts, None if cell.find("{*}p") is None else text, rows, columns, marks)
     return width
 
 
-def _add_formula(facts: dict[str, str], shown: str, rows: range, columns: range, marks: Markup) -> None:
+def _add_formula(
+    facts: dict[str, str], shown: str | None, rows: range, columns: range, marks: Markup
+) -> None:
     if "number-matrix-rows-spanned" in facts:
         rows = range(rows[0], rows[0] + int(facts["number-matrix-rows-spanned"]))
         columns = range(columns[0], columns[0] + int(facts.get("number-matrix-columns-spanned", 1)))
         check_limit(rows.stop * columns.stop, MAX_CELLS, "cells")
     text = _as_excel(facts["formula"])
     for place in product(rows, columns):
-        marks.formulas[place] = Formula(text, place)
+        marks.formulas[place] = CellFormula(text, place)
         if facts.get("value-type") == "error":
-            marks.errors[place] = shown
-        elif not shown and not facts.keys() & {"value", "string-value"}:
+            marks.errors[place] = shown or "#VALUE!"
+        elif shown is None and not facts.keys() & {"value", "string-value"}:
             marks.uncalculated.add(place)
 
 

@@ -3,7 +3,7 @@
 import csv
 import io
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 from functools import partial
 from itertools import islice, pairwise
 
@@ -13,10 +13,13 @@ from aspin.reading.cells.grid import MAX_CELLS, MAX_LINE, MAX_ROWS, Candidate, N
 DELIMITERS = ("\t", ";", "|", ",")
 # Cells set apart by two spaces or more may have single ones within them.
 _SPACED = (re.compile(r'"[^"]*"(?!\S)|\S+(?: \S+)*'), re.compile(r'"[^"]*"(?!\S)|\S+'))
-_GUIDE_ROWS = 200
+# The opening rows that show where aligned columns stand, and the characters that show a Markdown table.
+_GUIDE_ROWS, _GUIDE_CHARACTERS = 200, 100_000
+# The line under a Markdown table's header, as in |---|--:|.
+_MARKDOWN_RULE = re.compile(r"(?<=\n)(?=.*\|) *\|? *:?-+:? *(?:\| *:?-+:? *)+\|? *$", re.MULTILINE)
 
 
-def candidates(text: str, notes: list[str]) -> list[Candidate]:
+def candidates(text: str) -> list[Candidate]:
     """The ways to cut the text into cells."""
     check_limit(text.count("\n") - 1, MAX_ROWS, "rows")
     for start in range(0, len(text) - MAX_LINE, MAX_LINE // 10):
@@ -25,10 +28,12 @@ def candidates(text: str, notes: list[str]) -> list[Candidate]:
     check_limit(max(map(text.count, DELIMITERS)), MAX_CELLS, "cells")
     if declared := re.match(r'"?sep=(.)"?\n', text, re.IGNORECASE):
         return [Candidate(partial(_delimited, text, declared[1]), declared[1])]
+    if "|" in text[:_GUIDE_CHARACTERS] and _MARKDOWN_RULE.search(text, 0, _GUIDE_CHARACTERS):
+        return [Candidate(partial(_markdown, text), "|")]
     return [
         *(Candidate(partial(_delimited, text, delimiter), delimiter) for delimiter in DELIMITERS),
         *(
-            Candidate(partial(_spaced, text, cell), " ", aligned=partial(_aligned, text, cell, notes))
+            Candidate(partial(_spaced, text, cell), " ", aligned=partial(_aligned, text, cell))
             for cell in _SPACED
         ),
     ]
@@ -76,6 +81,15 @@ def _swallows_rows(cells: list[str], delimiter: str) -> bool:
     return 0 < 2 * len(rows) >= len(inner)
 
 
+def _markdown(text: str) -> Iterator[NumberedRow]:
+    """Yield the rows of a table in GitHub Flavored Markdown (§4.10), without their emphasis."""
+    for row, line in enumerate(_lines(text), start=1):
+        inside = line.strip().removeprefix("|").removesuffix("|")
+        if not (re.fullmatch(r"[-:| ]+", inside) and "-" in inside):
+            cells = (cell.replace("\\|", "|").strip() for cell in re.split(r"(?<!\\)\|", inside))
+            yield row, [re.sub(r"^(\*\*|\*|__|`)(.+)\1$", r"\2", cell) for cell in cells]
+
+
 def _unquoted(cell: str) -> str:
     return cell[1:-1] if len(cell) > 1 and cell[0] == cell[-1] == '"' else cell
 
@@ -87,9 +101,13 @@ def _spaced(text: str, cell: re.Pattern[str]) -> Iterator[NumberedRow]:
 
 
 def _aligned(
-    text: str, cell: re.Pattern[str], notes: list[str], header: int, width: int, skipped: Collection[int]
+    text: str, cell: re.Pattern[str], header: int, width: int, misaligned: dict[int, bool]
 ) -> Iterator[NumberedRow]:
-    """`_spaced`, but the cells of a short row go to the columns that they stand under."""
+    """Yield the rows of `_spaced`, with the cells of a short row in the columns that they stand under.
+
+    A short row of numbers that lines up with no column is recorded in `misaligned`,
+    with whether it is indented.
+    """
     guides = [
         list(cell.finditer(line.expandtabs()))
         for line in islice(_lines(text), max(header - 1, 0), header + _GUIDE_ROWS)
@@ -99,9 +117,8 @@ def _aligned(
         (min(m.start() for m in column), max(m.end() for m in column)) for column in zip(*full, strict=True)
     ]
     lined_up = bool(spans) and all(a[1] <= b[0] for a, b in pairwise(spans))
-    guessed = []
     for (row, cells), line in zip(_spaced(text, cell), _lines(text), strict=True):
-        if row > header and 0 < len(cells) < width and row not in skipped:
+        if row > header and 0 < len(cells) < width:
             under = [
                 [j for j, (left, right) in enumerate(spans) if m.start() < right and left < m.end()]
                 for m in cell.finditer(line.expandtabs())
@@ -112,14 +129,5 @@ def _aligned(
             if lined_up and len(places) == len(cells):
                 cells = [places.get(j, "") for j in range(width)]
             elif any(re.match(r"[-+−]?[.,]?\d", text) for text in cells):
-                if line[0].isspace():
-                    raise ValueError(
-                        f"row {row} has {len(cells)} of {width} cells, and they stand under no one column; "
-                        f"line them up, write NA in the gaps, or give --skip-rows {row}"
-                    )
-                guessed.append(row)
+                misaligned[row] = line[0].isspace()
         yield row, cells
-    if guessed:
-        notes.append(
-            f"Short rows, such as row {guessed[0]}, do not line up, and were taken to lack their last cells."
-        )

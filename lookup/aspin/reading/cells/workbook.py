@@ -17,7 +17,7 @@ from aspin.reading.cells.grid import (
     Percentage,
     Restated,
     Stored,
-    Summary,
+    Summarising,
     Uncalculated,
     check_limit,
 )
@@ -74,7 +74,11 @@ def _markup(content: bytes) -> tuple[dict[str, Markup], bytes]:
 def _reporting() -> Iterator[None]:
     try:
         yield
-    except ImportError:
+    except ImportError as error:
+        if not isinstance(error, ModuleNotFoundError) or error.name not in ("python_calamine", "xlrd"):
+            raise ValueError(
+                f"the library that reads workbooks is installed, but fails to load: {error}"
+            ) from None
         raise ValueError(
             "reading a workbook needs aspin's `excel` extra: run `pip install python-calamine xlrd`"
         ) from None
@@ -112,11 +116,11 @@ def _cells(book: "CalamineWorkbook", name: str, marks: Markup) -> list[list[str]
     for place in marks.uncalculated:
         put(*place, Uncalculated("0"))
     summaries, restated = formulas.classify(name, marks, rows)
-    for kind, places in ((Percentage, marks.percentages), (Restated, restated), (Summary, summaries)):
+    for kind, places in ((Percentage, marks.percentages), (Restated, restated), (Summarising, summaries)):
         for row, column in places:
             if row <= len(rows) and column < len(rows[row - 1]):
                 cell = rows[row - 1][column]
-                if type(cell) is Stored or (kind is Summary and cell):
+                if type(cell) is Stored or (kind is Summarising and cell):
                     put(row, column, kind(cell))
     for top, left, bottom, _ in [*marks.merged, *(Area(a + 1, b, c + 1, d) for (a, b), (c, d) in ranges)]:
         if top <= filled and left < len(rows[top - 1]):

@@ -11,7 +11,7 @@ from xml.etree.ElementTree import Element, SubElement, fromstring, iterparse, to
 
 from aspin.reading.cells.formulas import area_of
 from aspin.reading.cells.grid import MAX_CELLS, MAX_COLUMNS, check_limit
-from aspin.reading.cells.markup import Formula, Markup, Place, attributes, column_index, is_percent_format
+from aspin.reading.cells.markup import CellFormula, Markup, Place, attributes, column_index, is_percent_format
 
 _TRUE = ("1", "true")
 _BUILT_IN_PERCENT_FORMATS = {"9", "10"}
@@ -111,7 +111,7 @@ def _add_table(table: Element, marks: Markup) -> None:
 
 def _worksheet(content: bytes, stale: bool, percent_styles: set[str]) -> Markup:
     marks, widest = Markup(), 0
-    shared: dict[str | None, Formula] = {}
+    shared: dict[str | None, CellFormula] = {}
     for place, cell, prefix in _filled_cells(content, marks):
         widest = max(widest, place[1] + 1)
         check_limit(place[0] * widest, MAX_CELLS, "cells")
@@ -123,10 +123,10 @@ def _worksheet(content: bytes, stale: bool, percent_styles: set[str]) -> Markup:
             continue
         # A shared formula is written out only in its first cell, and so is an array that spills.
         if formula.text:
-            shared[formula.get("si")] = Formula(formula.text, place)
+            shared[formula.get("si")] = CellFormula(formula.text, place)
         places = _spilled(formula.get("ref", "")) if formula.get("t") == "array" else []
-        marks.formulas[place] = shared.get(formula.get("si"), Formula("", place))
-        marks.formulas |= {other: Formula(formula.text or "", other) for other in places}
+        marks.formulas[place] = shared.get(formula.get("si"), CellFormula("", place))
+        marks.formulas |= {other: CellFormula(formula.text or "", other) for other in places}
         value = cell.findtext(f"{prefix}v")
         if (stale and value == "0") or (not value and cell.get("t") not in ("str", "inlineStr")):
             marks.uncalculated.update([place, *places])

@@ -1,52 +1,151 @@
-"""The columns that hold no readings: notes in the margin, results, and those passed over."""
+"""Questions and remarks on the columns that the user named, and on those that are left over."""
 
-import re
-from collections.abc import Sequence
-from itertools import pairwise
+import warnings
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from aspin.reading.cells.column import Column, Kind, key, kind_of
-from aspin.reading.columns.roles import Role
-from aspin.reading.columns.sheet import Sheet
-from aspin.reading.rows.statistics import STATISTIC_OF, words_in
+from aspin.core.numerics.arrays import Array
+from aspin.reading.cells.column import Column, Kind, key, listing
+from aspin.reading.guesses.proposal import Proposal
+from aspin.reading.guesses.roles import JUDGED_COLUMNS, JUDGED_ROWS, Role, numbers_in, role_of_words
+from aspin.reading.guesses.words import are_numbered_alike
 
-_TEST_RESULT = re.compile(r"(?:adj\w*\.? )?p[ .-]?(?:val|adj).*|p|t[ .-]?test|fdr|.*95 ?% ?ci.*")
+# An ignored column "explains nearly all the spread" if it leaves less than this part of the variance.
+_UNEXPLAINED = 0.1
+# With fewer degrees of freedom left than this, a column can do that by chance.
+_FEWEST_DF = 6
 
 
-def note_unused(sheet: Sheet, roles: dict[Column, Role], used: Sequence[Column]) -> None:
-    """Name the columns that were passed over, by their roles."""
+def named(proposal: Proposal, names: Sequence[str]) -> list[Column]:
+    """Return the columns that the user named.
+
+    Of two with one name, that in a table at the side is not meant.
+    """
+    sheet, columns = proposal.sheet, []
+    for name in names:
+        twins = [sheet.at(j) for j in sheet.places_of(name)]
+        is_main = len(twins) > 1 and all(
+            _is_in_a_side_table(other, twins[0], sheet.names) for other in twins[1:]
+        )
+        columns += twins[:1] if is_main else sheet.columns([name])
+    return columns
+
+
+def _is_in_a_side_table(column: Column, main: Column, names: Sequence[str]) -> bool:
+    is_shorter = np.count_nonzero(column.kinds) < np.count_nonzero(main.kinds)
+    return bool(is_shorter and "" in names[main.index : column.index])
+
+
+def measurements(proposal: Proposal, names: Sequence[str]) -> list[Column]:
+    """Return the named columns of readings; but ask if one is followed by numbers with no name of their own.
+
+    A column that is given by its number is taken at its word.
+    """
+    columns, keys = named(proposal, names), set(map(key, names))
+    for column in (column for column in columns if key(column.name) in keys):
+        for other in proposal.sheet.under(column)[1:2]:
+            own, beside = column.kinds == Kind.NUMBER, other.kinds == Kind.NUMBER
+            if other not in columns and 2 * np.count_nonzero(own & beside) >= np.count_nonzero(own):
+                raise ValueError(
+                    f"column {other.index + 1} has numbers and no name of its own, so they may belong with "
+                    f"{column.title}; ask for the columns by number, from 1, to say which are meant"
+                )
+    return columns
+
+
+def ask_before_pooling(proposal: Proposal, columns: Sequence[Column]) -> None:
+    """Ask if columns that are to be pooled as replicates have unlike names, and ranges that do not meet."""
+    if len(columns) < 2:
+        return
+    filled = {c: values for c in columns if (values := numbers_in(c.bare[proposal.data])).size}
+    lowest = min(filled, key=lambda column: filled[column].max(), default=None)
+    highest = max(filled, key=lambda column: filled[column].min(), default=None)
+    are_alike = are_numbered_alike([column.name for column in columns])
+    if lowest and highest and filled[lowest].max() < filled[highest].min():
+        doubt = f"the ranges of columns {lowest.title} and {highest.title} do not meet"
+        if not are_alike:
+            raise ValueError(f"{doubt}, so they are no replicates; give --each to analyse one at a time")
+        if (
+            filled[highest].min() - filled[lowest].max()
+            > np.ptp(filled[lowest]) + np.ptp(filled[highest])
+            > 0
+        ):
+            message = f"{doubt}, yet they were pooled as replicates; --each analyses one at a time"
+            warnings.warn(message, stacklevel=1)
+    elif not are_alike:
+        names = listing([column.name for column in columns])
+        proposal.remarks.append(f"Columns {names} were taken as replicates; --each keeps them apart.")
+
+
+def remark_on_unused(proposal: Proposal, roles: Mapping[Column, Role], used: Sequence[Column]) -> None:
+    """Name the columns that a guess passed over, by their roles."""
     for role in Role:
         if titles := [c.title for c in roles if roles[c] == role and c not in used and c.name]:
-            sheet.ledger.remarks.append(
-                f"Not used, as holding {role.value}: column {', '.join(titles[:12])}."
+            proposal.remarks.append(f"Not used, as holding {role.value}: column {', '.join(titles[:12])}.")
+
+
+def remark_on_ignored(
+    proposal: Proposal,
+    measured: Sequence[Column],
+    factors: Sequence[Column],
+    by: Sequence[Column] = (),
+    can_split: bool = True,
+) -> None:
+    """Name the unused columns that split the rows, as a sex or a batch does; warn if one explains the spread.
+
+    The warning suggests --by, so it is only for a command that `can_split` its rows.
+    """
+    sheet, rows = proposal.sheet, np.flatnonzero(proposal.data)
+    # Neighbours show a label that changes in turn, and the rows between the ends one that seldom changes.
+    rows = np.union1d(rows[:JUDGED_ROWS], rows[:: 1 + rows.size // JUDGED_ROWS])
+    taken = {column.index for column in [*measured, *factors, *by]}
+    known = [column[rows].distinct[1] for column in [*factors, *by]]
+    splitting = []
+    for j in sorted(set(range(min(sheet.table.named_width, JUDGED_COLUMNS))) - taken):
+        column = sheet.excerpt(j, rows)
+        levels, codes = column.distinct
+        recurs = len(levels) > 1 and np.bincount(codes).min() > 1
+        is_label = recurs if column.is_numeric else role_of_words(column) != Role.OTHER
+        if not is_label or any(np.array_equal(codes, other) for other in known):
+            continue
+        splitting.append(column.title)
+        if (
+            can_split
+            and not by
+            and _explains_the_spread(codes, known, proposal.as_shown(measured[0][rows].bare)[0])
+        ):
+            warnings.warn(
+                f"column {column.title} is ignored, but explains nearly all the spread of "
+                f"{measured[0].title}; "
+                f"{proposal.suggestion('--by', [column])} analyses each of its levels by itself",
+                stacklevel=1,
             )
+    if splitting:
+        proposal.remarks.append(f"The rows also differ in column {', '.join(splitting)}, which is ignored.")
 
 
-def outside_the_margin(sheet: Sheet) -> list[Column]:
-    """The columns that hold anything, as far as an empty one beyond which there are only notes."""
-    table = sheet.table
-    columns = [table.column(j) for j in range(len(table.names))]
-    # A delimiter too many is a likelier cause of a stray number than a table at the side.
-    if not any(c.is_numeric for c in columns[: table.named_width] if not c.name):
-        table.in_the_margin(np.any([c.kinds == Kind.NUMBER for c in columns], axis=0), table.named_width)
-    filled = [column for column in columns if column.kinds.any()]
-    for k, (before, column) in enumerate(pairwise(filled), start=1):
-        if k > 1 and column.index > before.index + 1 and _are_notes(filled[k:], filled[:k]):
-            return filled[:k]
-    return filled
+def _explains_the_spread(codes: Array, factors: Sequence[Array], values: Array) -> bool:
+    """Whether a column's levels differ far more than the readings within them, and each can be analysed."""
+    present = ~np.isnan(values)
+    codes, factors, values = codes[present], [factor[present] for factor in factors], values[present]
+    for level in np.unique(codes):
+        if any(np.unique(factor[codes == level]).size < 2 for factor in factors):
+            return False
+    for cells in ([], factors):
+        before, _ = _variance_within(cells, values)
+        after, df = _variance_within([*cells, codes], values)
+        if df >= _FEWEST_DF and after < _UNEXPLAINED * before:
+            return True
+    return False
 
 
-def _are_notes(margin: Sequence[Column], main: Sequence[Column]) -> bool:
-    """Whether the margin is shorter than the table, and each of its rows of numbers has its own caption."""
-    numbers = np.any([column.kinds == Kind.NUMBER for column in margin], axis=0)
-    captions = margin[0].cells[numbers].tolist()
-    shorter = numbers.sum() < max(np.count_nonzero(column.kinds == Kind.NUMBER) for column in main)
-    return bool(shorter) and len(set(captions)) == len(captions) and {*map(kind_of, captions)} <= {Kind.TEXT}
-
-
-def names_a_result(name: str) -> bool:
-    """Whether a column of this name holds a statistic or a p-value."""
-    words = set(words_in(name))
-    names_a_statistic = bool(words) and words <= STATISTIC_OF.keys() | {"of", "standard"}
-    return names_a_statistic or bool(_TEST_RESULT.fullmatch(key(name)))
+def _variance_within(factors: Sequence[Array], values: Array) -> tuple[float, int]:
+    """Return the pooled variance within the factors' cells, and its degrees of freedom."""
+    labels = np.column_stack([np.zeros(values.size), *factors])
+    cell = np.unique(labels, axis=0, return_inverse=True)[1].ravel()
+    sizes = np.bincount(cell)
+    df = values.size - sizes.size
+    with np.errstate(all="ignore"):
+        residuals = values - (np.bincount(cell, values) / sizes)[cell]
+        return float(residuals @ residuals) / max(df, 1), df

@@ -1,135 +1,174 @@
-"""Whether rows equal statistics of the readings above them."""
+"""Comparing a row with the readings: whether it equals their statistics, and whether it lies apart from them.
+
+`summaries` has the rules that use these comparisons.
+"""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from functools import cached_property
-from itertools import takewhile
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
 from aspin.core.numerics.arrays import Array
-from aspin.reading.rows import statistics
-from aspin.reading.rows.labels import Labels
-from aspin.reading.rows.statistics import LONGEST_BLOCK
+from aspin.reading.cells.statistic_names import STATISTIC_OF
+from aspin.reading.guesses import statistics
+
+# Consecutive rows, by index, each with the statistics that it equals.
+Run: TypeAlias = dict[int, set[str]]
+
+# Rows are searched in windows, so that a file with thousands of subtotals is not searched whole for each.
+_WINDOW = 4096
 
 
-@dataclass(frozen=True)
-class Rows:
-    """The rows that have a number in a wanted column. `values` and `decimals` have a column for each."""
+class Extent(NamedTuple):
+    """The least and the greatest reading in each column, and the most decimals that any shows."""
 
-    values: Array
+    least: Array
+    greatest: Array
     decimals: Array
-    group: Array
-    after_gap: Array
-    labels: Labels
-    kept: Array
 
-    @cached_property
-    def starts_block(self) -> Array:
-        """A block is a run of rows of one group, with no gap. The last element stands for the table's end."""
-        return np.append(block_starts(self.group, self.after_gap), True)
+    @property
+    def margin(self) -> Array:
+        """How far outside the range a number must lie to be set apart.
+
+        That is the range's own width, or ten units of the last digit if that is more.
+        The least and the greatest reading always lie outside the others' range, so that alone is no sign.
+        """
+        with np.errstate(all="ignore"):
+            return np.asarray(np.maximum(self.greatest - self.least, np.float64(10) ** (1 - self.decimals)))
+
+    def at(self, index: int | slice) -> "Extent":
+        """Return one or more out of a stack of extents."""
+        return Extent(self.least[index], self.greatest[index], self.decimals[index])
+
+    def excludes(self, values: Array, decimals: Array) -> Array:
+        """Return which numbers are set apart, by their size or by more decimals than any reading has."""
+        with np.errstate(all="ignore"):
+            is_far = (values < self.least - self.margin) | (values > self.greatest + self.margin)
+        return np.asarray(is_far | ((decimals > self.decimals) & np.isfinite(self.decimals)))
+
+
+class Comparison:
+    """The rows that have a number. `values` and `decimals` have a column for each column that is analysed.
+
+    `readings` marks the rows that are still taken for readings. The rules change it as they go.
+    A *block* is a run of rows of one group, with no gap.
+    """
+
+    def __init__(self, values: Array, decimals: Array, group: Array, after_gap: Array, kept: Array) -> None:
+        self.values, self.decimals = values, decimals
+        self.group, self.after_gap, self.kept = group, after_gap, kept
+        self.count = len(values)
+        self.readings = np.ones(self.count, dtype=bool)
+        # The last element stands for the table's end.
+        self.starts_block = np.append(after_gap | (np.diff(group, prepend=-1) != 0), True)
 
     @cached_property
     def block_top(self) -> Array:
         """The first row of each row's block."""
-        return np.maximum.accumulate(np.where(self.starts_block[:-1], np.arange(self.group.size), 0))
+        return np.maximum.accumulate(np.where(self.starts_block[:-1], np.arange(self.count), 0))
 
+    def numbers_in(self, k: int) -> int:
+        """Return how many numbers row k has."""
+        return int(np.count_nonzero(~np.isnan(self.values[k])))
 
-def block_starts(group: Array, after_gap: Array) -> Array:
-    """The rows that follow a gap, or a row of another group."""
-    return np.asarray(after_gap | (np.diff(group, prepend=-1) != 0))
+    def extent(self, rows: Array) -> Extent:
+        """Return the extent of some rows, given by mask or by index."""
+        values, decimals = self.values[rows], self.decimals[rows]
+        return Extent(
+            np.fmin.reduce(values, initial=np.nan),
+            np.fmax.reduce(values, initial=np.nan),
+            np.max(decimals, axis=0, initial=-np.inf),
+        )
 
+    def apart_from(self, extent: Extent) -> Array:
+        """Return which rows have a number that is set apart from the extent."""
+        return np.asarray(extent.excludes(self.values, self.decimals).any(axis=1))
 
-@dataclass(frozen=True)
-class Comparison:
-    """Compares rows with the statistics of the `readings` above. `odd` marks the labels that do not fit."""
+    def apart_from_those_above(self) -> Iterator[tuple[int, Extent]]:
+        """Yield, from the top, each reading that is set apart from those above it, and their extent.
 
-    rows: Rows
-    readings: Array
-    odd: Array
-
-    def run_through(self, k: int) -> dict[int, set[str]]:
-        """Row k and its neighbours, as far as they equal statistics; each with those that it equals.
-
-        The run starts at the top of k's block if it can, or else with a mean just above k, or else at k.
+        The caller may then strike it and its neighbours from `readings`, and they will not widen the extent.
         """
-        rows, top = self.rows, int(self.rows.block_top[k])
-        if rows.after_gap[top] and 0 < k - top < LONGEST_BLOCK and k in (run := self.run_from(top)):
-            return run
-        if k > top and k in (run := self.run_from(k - 1)) and "mean" in run[k - 1] - run[k]:
-            return run
-        return self.run_from(k)
+        above, start = self.extent(np.arange(0)), 0
+        while start < self.count:
+            rows = start + np.flatnonzero(self.readings[start : start + _WINDOW])
+            values, decimals = self.values[rows], self.decimals[rows]
+            # Element i is the extent of the readings above rows[i], and the last that of them all.
+            running = Extent(
+                np.fmin.accumulate(np.vstack([above.least, values])),
+                np.fmax.accumulate(np.vstack([above.greatest, values])),
+                np.maximum.accumulate(np.vstack([above.decimals, decimals])),
+            )
+            apart = running.at(slice(-1)).excludes(values, decimals).any(axis=1)
+            if apart.any():
+                i = int(apart.argmax())
+                k = int(rows[i])
+                yield k, running.at(i)
+                above, start = running.at(i + 1 if self.readings[k] else i), k + 1
+            else:
+                above, start = running.at(-1), start + _WINDOW
 
-    def equalled(self, k: int, start: int) -> set[str]:
-        """The statistics, of readings above row `start`, that every number in row k equals."""
-        rows = self.rows
-        present = np.flatnonzero(~np.isnan(rows.values[k])).tolist()
+    def run_from(self, start: int) -> Run:
+        """Return the rows from `start` that equal statistics of the readings above it, as far as a gap."""
+        run = {}
+        for k in range(start, self.count):
+            is_free = self.readings[k] and not self.kept[k] and (k == start or not self.after_gap[k])
+            if not (is_free and (found := self.equalled(k, start))):
+                break
+            run[k] = found
+        return run
+
+    def equalled(self, k: int, start: int, is_labelled: bool = False) -> set[str]:
+        """Return the statistics, of readings above row `start`, that every number in row k equals."""
+        columns = np.flatnonzero(~np.isnan(self.values[k])).tolist()
         # One number midway between two readings shows nothing, unless its label speaks for it.
-        fewest = 2 if len(present) > 1 or rows.labels.words[k] else 3
+        fewest = 2 if len(columns) > 1 or is_labelled else 3
         found: set[str] = set()
-        for scope in self._scopes(k, start):
-            common = set(statistics.STATISTIC_OF.values())
-            for j in present:
-                readings = scope[~np.isnan(rows.values[scope, j])]
+        for scope in self._scopes(k, start, is_labelled):
+            common = set(STATISTIC_OF.values())
+            for j in columns:
+                readings = scope[~np.isnan(self.values[scope, j])]
                 common &= self._equalled_by_cell(k, j, readings) if readings.size >= fewest else set()
                 if not common:
                     break
             found |= common
             # A mean of many rows is often the median, least or greatest of the last few, so search on.
-            if found - statistics.COMMONPLACE or found & statistics.named_in(rows.labels.words[k]):
+            if found - statistics.COMMONPLACE:
                 break
         return found
 
     def _equalled_by_cell(self, k: int, j: int, readings: Array) -> set[str]:
-        value, shown, values = self.rows.values[k, j], self.rows.decimals[k, j], self.rows.values[readings, j]
+        value, shown, values = self.values[k, j], self.decimals[k, j], self.values[readings, j]
         # Trailing zeros are often lost, so one digit, or what could be a reading, has the readings' decimals.
-        if has_one_digit(value, shown) or values.min() <= value <= values.max():
-            shown = max(shown, self.rows.decimals[readings, j].max())
+        if statistics.has_one_digit(value, shown) or values.min() <= value <= values.max():
+            shown = max(shown, self.decimals[readings, j].max())
         return statistics.equalled(value, shown, values)
 
-    def run_from(self, start: int) -> dict[int, set[str]]:
-        """The rows from `start`, as far as a gap or a change in their labels, while they equal statistics."""
-        rows = self.rows
+    def _scopes(self, k: int, start: int, is_labelled: bool) -> Iterator[Array]:
+        """Yield the readings that row k might summarise, nearest first.
 
-        def belongs(k: int) -> bool:
-            return (
-                not rows.kept[k] and self.odd[k] == self.odd[start] and (k == start or not rows.after_gap[k])
-            )
-
-        run = {}
-        for k in takewhile(belongs, range(start, rows.group.size)):
-            if not (found := self.equalled(k, start)):
-                break
-            run[k] = found
-        return run
-
-    def _scopes(self, k: int, start: int) -> Iterator[Array]:
-        """The readings that row k might summarise: the last block, those since the last summary, or all."""
+        They are the last block, those since the last summary, or all. A row with an odd label may summarise
+        every group, and any other only its own.
+        """
         last = start - 1
         while last >= 0 and not self.readings[last]:
             last -= 1
         if last < 0:
             return
-        for top in self._tops(last):
-            above = top + np.flatnonzero(self.readings[top : last + 1])
-            own = above[self.rows.group[above] == self.rows.group[k]]
-            yield own
-            if self.odd[k] and own.size < above.size:
-                yield above
+        top = int(self.block_top[last])
+        yield from self._readings_in(top + _after_last(~self.readings[top:last]), last, k, is_labelled)
+        for earlier in dict.fromkeys([top, _after_last(~self.readings[:top]), 0]):
+            yield from self._readings_in(earlier, last, k, is_labelled)
 
-    def _tops(self, last: int) -> Iterator[int]:
-        """Where those may begin, nearest first, when they end with row `last`."""
-        top = int(self.rows.block_top[last])
-        after_a_summary_in_the_block = top + np.flatnonzero(~self.readings[top:last])[-1:]
-        yield from after_a_summary_in_the_block.tolist()
-        yield top
-        if top:
-            after_an_earlier_summary = np.flatnonzero(~self.readings[:top])[-1:]
-            yield from after_an_earlier_summary.tolist()
-            yield 0
+    def _readings_in(self, first: int, last: int, k: int, is_labelled: bool) -> Iterator[Array]:
+        rows = first + np.flatnonzero(self.readings[first : last + 1])
+        own = rows[self.group[rows] == self.group[k]]
+        yield own
+        if is_labelled and own.size < rows.size:
+            yield rows
 
 
-def has_one_digit(value: float, decimals: int) -> bool:
-    """Whether a number shows a single significant digit, as 4 and 0.2 do."""
-    with np.errstate(over="ignore"):
-        return bool(abs(value) < 9.5 * np.float64(10) ** -decimals)
+def _after_last(mask: Array) -> int:
+    """Return the index that follows the last true element, or 0 if there is none."""
+    return int(np.flatnonzero(mask).max(initial=-1)) + 1

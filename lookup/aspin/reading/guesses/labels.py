@@ -1,119 +1,133 @@
-"""Labels that do not fit their columns, as "Mean" does not among sample numbers."""
+"""Labels that do not fit their columns, as "Mean" does not among sample numbers.
+
+An odd label only makes its row worth comparing with the readings. `summaries` decides what becomes of it.
+"""
 
 import re
-import string
-from collections.abc import Callable, Sequence
-from itertools import pairwise
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from aspin.core.numerics.arrays import Array
-from aspin.reading.cells.column import Column, Kind, key
-from aspin.reading.rows.notes import NOTE_MARK
-from aspin.reading.rows.statistics import STATISTIC_OF, named_in, words_in
+from aspin.reading.cells.column import Column, Kind
+from aspin.reading.cells.statistic_names import STATISTIC_OF, statistics_mentioned, statistics_named, words_in
+from aspin.reading.guesses.words import NOTE_MARK
 
 # A pattern that is plain shows itself in the first rows.
 _JUDGED_ROWS = 1000
-_SUMMARY_WORDS = frozenset({"total", "totals", "grand total", "sum", "mean", "average", "median"})
 _DIGITS = re.compile(r"\d{1,15}")
 
 
-class Labels(NamedTuple):
-    """What the labels say of each row."""
+class OddLabel(NamedTuple):
+    """A label, and the indices of the rows that have it."""
 
-    # The label itself, where it is foreign or names a statistic.
-    words: Array
-    # Whether it breaks a plain pattern.
-    foreign: Array
-    # Masks of other oddities. Each counts only if no reading shares it.
-    unusual: list[Array]
+    text: str
+    rows: Array
+    # The statistics that would bear it out as a summary's label.
+    expected: set[str]
+    # Whether it breaks a plain pattern. Its rows are then summaries, or a question.
+    is_foreign: bool = False
+    # Whether it is too weak to count unless the row's numbers are set apart too.
+    needs_more: bool = False
 
 
-def judge(groups: Sequence[Column], titles: Sequence[Column], starts: Array) -> Labels:
-    """Judge the columns of groups, and the rows' `titles`. `starts` marks each block's first row."""
-    words = np.full(starts.size, "", dtype=object)
-    foreign, naming = np.zeros((2, starts.size), dtype=bool)
-    for column in [*groups, *titles]:
-        named = _naming_a_statistic(column)
-        if column in groups and named.any():
-            # A label with a run of rows names a group, as "n" may a plate.
-            codes = column.distinct[1]
-            named &= ~np.isin(codes, codes[1:][codes[1:] == codes[:-1]])
-        odd = _breaking_the_pattern(column, named, is_group=column in groups)
-        words[odd | named] = column.cells[odd | named]
-        foreign, naming = foreign | odd, naming | named
-    unusual = [*map(_between_runs, groups), *(_missing_at_the_end(column, starts) for column in titles[:1])]
-    return Labels(words, foreign, [mask for mask in (naming, *unusual) if mask.any()])
+def odd_labels(groups: Sequence[Column], titles: Sequence[Column], starts_block: Array) -> list[OddLabel]:
+    """Return the odd labels in the columns of groups, and in the columns that give the rows their titles."""
+    found = [label for column in groups for label in _among_groups(column)]
+    found += [label for column in titles for label in _among_titles(column)]
+    for column in titles[:1]:
+        missing = column.kinds == Kind.EMPTY
+        # A summary ends its block, so no title follows a missing one there.
+        if missing.any() and not np.any(missing[:-1] & ~missing[1:] & ~starts_block[1:-1]):
+            present = column.cells[~missing][:_JUDGED_ROWS].tolist()
+            is_list_of_names = not column.is_numeric and 2 < len(set(present)) == len(present)
+            if is_numbered(present) or is_list_of_names:
+                found.append(OddLabel("", np.flatnonzero(missing), {"mean"}))
+    return found
 
 
 def is_numbered(labels: Sequence[str]) -> bool:
-    """Whether the labels count, as 1, 2, 3 and A1, A2, B1, B2 do, or are serial numbers or dates."""
+    """Whether the labels are serial numbers, dates or wells; or count, as 1, 2, 3, 1, 2, 3 does."""
     numbered = [label for label in labels if _DIGITS.search(label)]
-    opens = len(numbered) > 1 and numbered[:2] == list(labels[:2])
-    if len(numbered) < 2 or not (opens or 2 * len(numbered) >= len(labels)):
+    opens_so = numbered[:2] == list(labels[:2])
+    if len(numbered) < 2 or not (opens_so or 2 * len(numbered) >= len(labels)):
         return False
     shapes = {re.sub(r"\d+", "9", label) for label in numbered}
     if shapes & {"9.9", "9,9", "-9.9", "-9,9"}:
         return False
-    numbers = [int(_DIGITS.findall(label)[-1]) for label in numbered]
-    steps = [after - before for before, after in pairwise(numbers) if after != before]
-    counts = 2 * steps.count(1) > len(steps)
-    return counts or (len(shapes) == 1 and len(set(numbered)) == len(numbered))
+    numbers = np.unique([int(_DIGITS.findall(label)[-1]) for label in numbered])
+    counts = 2 * np.count_nonzero(np.diff(numbers) == 1) >= numbers.size > 1
+    return bool(counts or (len(shapes) == 1 and len(set(numbered)) == len(numbered)))
 
 
-def counts_from_one(labels: Sequence[str]) -> bool:
-    """Whether three labels are 1, 2, 3, or like S1, S2, S3."""
-    return [label.lstrip(string.ascii_letters + " #-0") for label in labels] == ["1", "2", "3"]
+def _among_titles(column: Column) -> Iterator[OddLabel]:
+    """Yield words among numbers, words in an unnamed column that starts empty, and names of statistics."""
+    if not np.any(column.kinds == Kind.TEXT):
+        return
+    starts_empty = not column.name and not column.kinds[:2].any()
+    among_numbers = is_numbered([label for label in column.cells[:_JUDGED_ROWS] if label])
+    # Notes may have numbers in them too, but they leave most rows empty.
+    among_numbers &= bool(2 * np.count_nonzero(column.kinds) > column.kinds.size)
+    mentions = _mentions(column)
+    for text, rows in _rows_by_word(column, everything=starts_empty or among_numbers):
+        is_word = not _DIGITS.search(text) or (
+            text in mentions and 2 * len(mentions) < len(column.distinct[0])
+        )
+        if starts_empty or (among_numbers and is_word):
+            yield OddLabel(text, rows, statistics_mentioned(text), is_foreign=True)
+        elif text in mentions:
+            yield OddLabel(text, rows, statistics_mentioned(text), needs_more=not statistics_named(text))
 
 
-def _words_where(column: Column, holds: Callable[[str], object]) -> Array:
-    """The rows whose label is text of which something `holds`."""
-    texts, codes = column.distinct
-    return np.asarray(np.array([bool(holds(text)) for text in texts])[codes] & (column.kinds == Kind.TEXT))
+def _among_groups(column: Column) -> Iterator[OddLabel]:
+    """Yield the labels that are no group's. One that stands on two rows in succession always is a group's."""
+    codes = column.distinct[1]
+    sizes = np.bincount(codes)
+    runs = np.bincount(codes[np.diff(codes, prepend=-1) != 0])
+    is_scattered = runs == sizes
+    if not is_scattered.any():
+        return
+    has_groups = 2 * np.count_nonzero(sizes > 1) >= sizes.size
+    in_runs = np.count_nonzero(~is_scattered) > 1 and np.all(runs[~is_scattered] == 1)
+    first_labels = column.cells[:_JUDGED_ROWS].tolist()
+    # A group may well be called "WT" beside K1 and K2, each in a row of its own.
+    counts = sum(map(str.isdecimal, first_labels)) > 2
+    among_numbers = (has_groups or counts) and is_numbered(first_labels)
+    mentions = _mentions(column)
+    for text, rows in _rows_by_word(column, everything=bool(has_groups or among_numbers or in_runs)):
+        if not is_scattered[codes[rows[0]]]:
+            continue
+        is_alone = rows.size == 1
+        is_a_total = has_groups and bool(statistics_named(text) & {"mean", "sum", "median"})
+        if is_alone and (is_a_total or NOTE_MARK.match(text) or (among_numbers and not _DIGITS.search(text))):
+            yield OddLabel(text, rows, statistics_mentioned(text), is_foreign=True)
+        elif text in mentions:
+            needs_more = not (statistics_named(text) or has_groups or in_runs)
+            yield OddLabel(text, rows, statistics_mentioned(text), needs_more=needs_more)
+        elif in_runs and not is_alone:
+            # It comes back after each group, as a subtotal's label does in any language.
+            yield OddLabel(text, rows, {"mean"})
 
 
-def _naming_a_statistic(column: Column) -> Array:
-    words = column.distinct[0] if np.any(column.kinds == Kind.TEXT) else []
+def _mentions(column: Column) -> set[str]:
+    """Return the column's labels that have a word for a statistic."""
+    texts = column.distinct[0]
     # One pass over all the labels is far quicker than one for each, and seldom finds anything.
-    if STATISTIC_OF.keys().isdisjoint(words_in(" ".join(words))):
-        return np.zeros(column.cells.size, dtype=bool)
-    return _words_where(column, named_in)
+    if STATISTIC_OF.keys().isdisjoint(words_in(" ".join(texts))):
+        return set()
+    return set(filter(statistics_mentioned, texts))
 
 
-def _breaking_the_pattern(column: Column, named: Array, is_group: bool) -> Array:
-    """Words among numbers, or in an unnamed column that starts empty; and a lone "Total"."""
-    words = column.kinds == Kind.TEXT
-    if not words.any() or (not column.name and not column.kinds[:2].any()):
-        return np.asarray(words)
-    codes = column.distinct[1]
-    once = np.bincount(codes)[codes] == 1
-    odd = np.zeros(words.size, dtype=bool)
-    if named.any():
-        odd |= once & _words_where(column, lambda text: key(text).rstrip(":") in _SUMMARY_WORDS)
-    if is_group:
-        odd |= once & _words_where(column, NOTE_MARK.match)
-    if is_numbered([label for label in column.cells[:_JUDGED_ROWS] if label]):
-        among_numbers = _words_where(column, lambda text: not _DIGITS.search(text))
-        among_numbers |= named & once & (2 * named.sum() < named.size)
-        # A group may well be called "control" beside 1, 2 and 3.
-        odd |= among_numbers & once if is_group else among_numbers
-    return odd
-
-
-def _between_runs(column: Column) -> Array:
-    """Labels that come back after each group, as a subtotal's does, where every group is one run of rows."""
-    codes = column.distinct[1]
-    runs, rows = np.bincount(codes[np.diff(codes, prepend=-1) != 0]), np.bincount(codes)
-    scattered = (runs == rows) & (rows > 1)
-    return np.asarray(scattered[codes] & (np.count_nonzero(~scattered) > 1) & np.all(runs[~scattered] == 1))
-
-
-def _missing_at_the_end(column: Column, starts: Array) -> Array:
-    """Missing titles, if none is followed by a title in its own block."""
-    missing = column.kinds == Kind.EMPTY
-    if not missing.any() or (
-        column.is_numeric and not is_numbered(column.cells[~missing][:_JUDGED_ROWS].tolist())
-    ):
-        return np.zeros(missing.size, dtype=bool)
-    return np.asarray(missing & ~np.any(missing[:-1] & ~missing[1:] & ~starts[1:]))
+def _rows_by_word(column: Column, everything: bool) -> Iterator[tuple[str, Array]]:
+    """Yield each label that may be odd, with its rows. Serial numbers are passed over, for speed."""
+    texts, codes = column.distinct
+    mentions = _mentions(column)
+    starts_empty = not column.kinds[:2].any()
+    is_word = [
+        text in mentions or (everything and (starts_empty or not text[-1:].isdecimal())) for text in texts
+    ]
+    rows = np.flatnonzero(np.array(is_word)[codes] & (column.kinds == Kind.TEXT))
+    rows = rows[np.argsort(codes[rows], kind="stable")]
+    for own in np.split(rows, np.flatnonzero(np.diff(codes[rows])) + 1) if rows.size else ():
+        yield texts[codes[own[0]]], own

@@ -1,141 +1,220 @@
-"""What each column is for, when the user has not said."""
+"""What each column holds, judged by its cells.
+
+The analyses' guesses choose their columns from these roles.
+"""
 
 import re
 from collections.abc import Sequence
 from enum import Enum
-from itertools import permutations
+from itertools import pairwise, permutations
 
 import numpy as np
 
 from aspin.core.numerics.arrays import Array
-from aspin.reading.cells.column import Column, Kind, key
-from aspin.reading.columns import numerals
-from aspin.reading.columns.sheet import Sheet
-from aspin.reading.rows import statistics
+from aspin.reading.cells import numerals
+from aspin.reading.cells.column import Column, Kind, key, kind_of
+from aspin.reading.cells.statistic_names import statistics_named
+from aspin.reading.guesses import statistics
+from aspin.reading.guesses.notes import any_of_kind
+from aspin.reading.guesses.proposal import Proposal
+from aspin.reading.guesses.words import DATE_OR_TIME, WELL
+from aspin.reading.sheet import Sheet
 
 # A column's role shows in this many rows, and a file's design in this many columns.
-_JUDGED_ROWS, _JUDGED_COLUMNS = 1000, 100
-IDENTIFIER = re.compile(
-    r"(?:.*[ _.-])?(?:id|no|nr|n°|nº|#|index|idx)\.?|id[ _.-].*|unnamed.*"
-    r"|row|obs|observation|case|record|serial|subject|patient|participant|animal|specimen|sample|rep|replicate|run"
+JUDGED_ROWS, JUDGED_COLUMNS = 1000, 100
+# Each kind of name supports what the cells already suggest, and counts for nothing alone.
+_ID = re.compile(r"(?:.*[ .-])?(?:id|no|nr|n°|nº|#|index|idx)\.?|id[ .-].*|unnamed.*|")
+_COUNTED = re.compile(
+    r"row|obs|observation|case|record|serial|subject|patient|participant|animal|specimen|sample|rep|replicate"
+    r"|run|trial|plot|pair|block|part|item|unit|number|day|week"
 )
-GROUPING = re.compile(
-    r"(?:.*[ _.-])?(?:group|grp|gruppe|groupe|grupo|code)|g|treatment|trt|condition|arm|sex|gender|"
+_GROUPING = re.compile(
+    r"(?:.*[ .-])?(?:group|grp|gruppe|groupe|grupo|code)|g|treatment|trt|condition|arm|sex|gender|"
     r"species|class|genotype|batch|block|site|lab|operator|day|dose"
 )
-# A reading often equals the median, least or greatest of its row, so those show nothing.
-_OF_A_ROW = {"mean", "SD", "SEM", "CV", "variance", "sum"}
+_NOTES = re.compile(r"(?:note|comment|remark)s?")
+# Scores from 0 to 10 can each occur once by chance, but no longer run of whole numbers does.
+_LONGEST_CHANCE_RUN = 11
+# Five whole numbers count 1, 2, 3, 4, 5 by chance once in some thousands of samples of scores. Six hardly do.
+_LONGEST_CHANCE_COUNT = 5
 
 
 class Role(Enum):
-    """The values are the words for each in a message."""
+    """The values are the words for each role in a message."""
 
     MEASUREMENT = "a measurement"
     IDENTIFIER = "a row number or an ID"
     CODE = "a group code"
     CALCULATED = "a value calculated from the others"
     LABEL = "labels"
+    # Recurring words that are less likely to be the groups.
+    STAMP = "dates, times, wells or notes"
     OTHER = "no numbers"
 
 
-def roles_of(sheet: Sheet, columns: Sequence[Column]) -> dict[Column, Role]:
-    """Each column's role, judged in the rows that have a number."""
-    numeric = [column.kinds == Kind.NUMBER for column in columns if column.is_numeric]
-    rows = np.any(numeric, axis=0) & sheet.account.data if numeric else sheet.account.data
-    roles = {column: _role_of(column[rows]) for column in columns}
-    measured = [column for column in columns if roles[column] == Role.MEASUREMENT]
-    return roles | dict.fromkeys(_calculated(sheet, measured[:_JUDGED_COLUMNS]), Role.CALCULATED)
+def roles_of(
+    proposal: Proposal, columns: Sequence[Column], beside: Sequence[Column] = ()
+) -> dict[Column, Role]:
+    """Return the role of each of the columns, `beside` any that the user has said are measurements.
 
-
-def note_other_labels(sheet: Sheet, used: Sequence[Column]) -> None:
-    """Name the unused columns that split the rows, as a sex or a batch does: the analysis ignores them."""
-    rows = np.flatnonzero(sheet.account.data)
-    # Neighbours show runs and turns, and the rows between the ends show a label that seldom changes.
-    rows = np.union1d(rows[:_JUDGED_ROWS], rows[:: 1 + rows.size // _JUDGED_ROWS])
-    taken = {column.index for column in used}
-    known = [sheet.table.excerpt(column.index, rows).distinct[1] for column in used if not column.is_numeric]
-    others = (j for j in range(min(sheet.table.named_width, _JUDGED_COLUMNS)) if j not in taken)
-    found = [
-        column.title
-        for column in (sheet.table.excerpt(j, rows) for j in others)
-        if _role_of(column) in (Role.LABEL, Role.CODE)
-        and not any(np.array_equal(column.distinct[1], codes) for codes in known)
+    Numbers with units, such as "10 mg", are measurements only if there are no plain ones.
+    """
+    every = [*columns, *beside]
+    numeric = {column: column for column in every if _has_numbers(column)}
+    if all(_is_a_count(numbers_in(column)) for column in numeric):
+        numeric = {column: column.bare for column in every if _has_numbers(column.bare)}
+    rows = proposal.data & (any_of_kind(list(numeric.values()), Kind.NUMBER) if numeric else True)
+    values = {column: numbers_in(bare[rows]) for column, bare in numeric.items()}
+    # A column is judged beside the others that may be readings.
+    peers = [
+        column
+        for column in list(values)[:JUDGED_COLUMNS]
+        if values[column].size and not _is_a_count(values[column])
     ]
-    if found:
-        sheet.ledger.remarks.append(f"The rows also differ in column {', '.join(found)}, which is ignored.")
+
+    roles = {}
+    for column in every:
+        if column in numeric and values[column].size:
+            others = [values[other] for other in peers if other is not column]
+            is_first = column is next(iter(numeric))
+            roles[column] = _role_of_numbers(column.name, values[column], others, is_first)
+        else:
+            roles[column] = role_of_words(column[rows])
+    measured = [column for column in every if roles[column] == Role.MEASUREMENT]
+    roles |= dict.fromkeys(calculated(proposal, measured), Role.CALCULATED)
+    return {column: roles[column] for column in columns}
 
 
-def may_be_code(column: Column, others: Sequence[Column]) -> bool:
-    """Whether a column has a few small whole numbers, each twice or more, beside one of another kind."""
-    texts = [text for text in column.distinct[0] if text]
-    filled = int(np.count_nonzero(column.kinds))
-    few = 1 < len(texts) <= min(filled / 2.5, 12) and filled >= 0.9 * column.kinds.size
-    return few and all(map(_is_small_whole, texts)) and not all(_is_like(other, column) for other in others)
-
-
-def _is_small_whole(text: str) -> bool:
-    return bool(re.fullmatch(r"\d\d?(?:[.,]0+)?", text))
-
-
-def _is_like(other: Column, column: Column) -> bool:
-    """Whether it has whole numbers too, in a range that overlaps the column's or nearly does."""
-    a, b = (numbers_in(c) for c in (other, column))
-    return _is_whole(other, a) and a.min() <= b.max() + np.ptp(b) and b.min() <= a.max() + np.ptp(b)
+def _has_numbers(column: Column) -> bool:
+    """Whether the column is one of numbers. A group may be called "Infinity", so some must be finite."""
+    return column.is_numeric and any(
+        map(str.isdecimal, "".join(column.cells[column.kinds == Kind.NUMBER][:JUDGED_ROWS]))
+    )
 
 
 def numbers_in(column: Column) -> Array:
-    """The column's numbers, roughly: enough to tell its pattern, with either decimal mark."""
+    """Return the column's finite numbers, roughly: enough to tell its pattern, with either decimal mark."""
     numbers = column[column.kinds == Kind.NUMBER]
     values = numerals.values_of(numbers, ".")
     values = numerals.values_of(numbers, ",") if np.isnan(values).any() else values
-    return np.where(np.isinf(values), np.nan, values)
+    return values[np.isfinite(values)]
 
 
-def _is_whole(column: Column, values: Array) -> bool:
-    fractions = re.search(
-        r"[.,]\d*[1-9]|%", " ".join(column.cells[column.kinds == Kind.NUMBER][:_JUDGED_ROWS])
-    )
-    return not fractions and bool(np.all(values == np.round(values)))
+def role_of_words(column: Column) -> Role:
+    """Return the role of a column that has no numbers to analyse. Labels recur, and fill their column."""
+    texts, codes = column.distinct
+    if len(texts) > max(JUDGED_ROWS, codes.size / 1.2):
+        return Role.OTHER
+    recurs = (np.bincount(codes)[codes] > 1) & (column.kinds != Kind.EMPTY)
+    words = [text for text in texts[:JUDGED_ROWS] if text]
+    if len(words) < 2 or 2 * recurs.sum() < codes.size or 2 * np.count_nonzero(column.kinds) <= codes.size:
+        return Role.OTHER
+    # A summary's label, such as "Mean", stands once without being a note.
+    strays = codes[~recurs][:JUDGED_ROWS].tolist()
+    are_notes = 5 * sum(not statistics_named(texts[code]) for code in strays) >= min(codes.size, JUDGED_ROWS)
+    is_stamp = are_stamps(words) and (len(words) > 5 or not WELL.fullmatch(words[0]))
+    return Role.STAMP if is_stamp or are_notes or _NOTES.fullmatch(key(column.name)) else Role.LABEL
 
 
-def _role_of(column: Column) -> Role:
-    if not column.is_numeric:
-        texts, codes = column.distinct
-        recurs = (np.bincount(codes)[codes] > 1) & (column.kinds != Kind.EMPTY)
-        filled = 2 * np.count_nonzero(column.kinds) > codes.size
-        return (
-            Role.LABEL
-            if filled and len(set(texts) - {""}) > 1 and 2 * recurs.sum() >= codes.size
-            else Role.OTHER
-        )
-    values, name = numbers_in(column), key(re.sub(r"(?<=[a-z])(?=I[Dd]$)", " ", column.name))
-    whole, steps = _is_whole(column, values), np.diff(values)
-    counts = np.unique(values, return_counts=True)[1]
-    # Three or four scores often rise by one, so a short count must start at 0 or 1.
-    counts_rows = np.all(steps == 1) and values.size > (2 if values[0] in (0, 1) else 4)
-    restarts = np.all((steps == 1) | (values[1:] == values[0]))
-    if whole and (counts_rows or (restarts and np.all(steps) and counts.size > 2 and values[0] in (0, 1))):
+def are_stamps(labels: Sequence[str]) -> bool:
+    """Whether the labels are dates, times or wells."""
+    return all(map(DATE_OR_TIME.fullmatch, labels)) or all(map(WELL.fullmatch, labels))
+
+
+def is_named_as_an_id(name: str) -> bool:
+    """Whether a column of whole numbers with this name is likely to number the rows."""
+    return bool(_ID.fullmatch(key(name)) or _COUNTED.fullmatch(key(name)))
+
+
+def _is_whole(values: Array) -> bool:
+    return bool(np.all(values == np.round(values)))
+
+
+def _is_a_count(values: Array) -> bool:
+    """Whether the values are consecutive whole numbers, each once, in any order."""
+    if values.size < 3 or np.ptp(values) != values.size - 1:
+        return False
+    return _is_whole(values) and np.unique(values).size == values.size
+
+
+def _role_of_numbers(name: str, values: Array, others: Sequence[Array], is_first: bool) -> Role:
+    name = key(re.sub(r"(?<=[a-z])(?=I[Dd]$)", " ", name))
+    if _is_whole(values) and _is_identifier(name, values, others, is_first):
         return Role.IDENTIFIER
-    # Two columns called "run 1" and "run 2" are readings; the name counts only where the cells agree with it.
-    if whole and IDENTIFIER.fullmatch(name) and (counts.size == values.size or restarts):
-        return Role.IDENTIFIER if np.all(steps > 0) or restarts or "id" in name else Role.MEASUREMENT
-    in_runs = np.count_nonzero(steps) == counts.size - 1
-    in_turn = np.array_equal(values[counts.size :], values[: -counts.size])
-    patterned = (in_runs or in_turn) and counts.size > 1 and counts.min() > 1 and (whole or values.size > 5)
-    if 2 * counts.size <= values.size and (GROUPING.fullmatch(name) or patterned):
-        return Role.CODE
-    return Role.MEASUREMENT
+    return Role.CODE if _is_code(name, values, others) else Role.MEASUREMENT
 
 
-def _calculated(sheet: Sheet, columns: Sequence[Column]) -> list[Column]:
-    """The columns that are a statistic of those before them, or the difference or ratio of two."""
-    if len(columns) < 3:
-        return []
-    first_rows = np.flatnonzero(sheet.account.data)[: statistics.LONGEST_BLOCK]
+def _is_identifier(name: str, values: Array, others: Sequence[Array], is_first: bool) -> bool:
+    """Whether whole numbers only tell the rows apart.
+
+    That takes two signs, since scores can do it by chance.
+    """
+    levels, counts = np.unique(values, return_counts=True)
+    steps = np.diff(values)
+    starts_low = levels[0] in (0, 1)
+    is_named = is_named_as_an_id(name)
+    is_unlike_the_others = not any(map(_is_whole, others))
+    # Where every column is in order, the samples were sorted.
+    alone_rises = np.all(steps > 0) and not all(np.all(np.diff(other) >= 0) for other in others)
+
+    if counts.max() > 1:
+        # Replicates are numbered 1, 2, 3, 1, 2, 3.
+        restarts = starts_low and np.all(steps) and np.all((steps == 1) | (values[1:] == levels[0]))
+        return bool(
+            restarts and counts.min() > 1 and (is_named or (levels.size > 2 and is_unlike_the_others))
+        )
+    if _is_a_count(values):
+        if values.size > _LONGEST_CHANCE_RUN or (is_named and is_first):
+            return True
+        if is_named or is_unlike_the_others:
+            return bool(starts_low or values.size > 4)
+        return bool(alone_rises and values.size > _LONGEST_CHANCE_COUNT and (starts_low or is_first))
+    # Serial numbers with gaps show nothing but that they differ, so they need a name as well.
+    if not name or any(other.size > values.size for other in others):
+        return False
+    if _ID.fullmatch(name):
+        return bool("id" in name or is_first or is_unlike_the_others)
+    return bool(is_named and is_first and (alone_rises or is_unlike_the_others) and len(others) != 1)
+
+
+def _is_code(name: str, values: Array, others: Sequence[Array]) -> bool:
+    """Whether a few recurring values stand for groups, beside a column that is plainly something else."""
+    levels, counts = np.unique(values, return_counts=True)
+    if not others or not 2 <= levels.size <= values.size / 2:
+        return False
+    is_named, is_balanced = bool(_GROUPING.fullmatch(name)), np.ptp(counts) == 0
+    most_levels = max(np.unique(other[:JUDGED_ROWS]).size for other in others)
+    is_far_poorer = most_levels > 2 * levels.size
+
+    if not _is_whole(values):
+        # Doses of 0.5, 1 and 2 come in equal numbers, and one after another or in turn.
+        in_runs = np.count_nonzero(np.diff(values)) == levels.size - 1
+        in_turn = np.array_equal(values[levels.size :], values[: -levels.size])
+        is_planned = is_balanced and (in_runs or in_turn) and values.size > 5
+        return bool(is_far_poorer and (is_planned or (is_named and counts.min() > 1)))
+    are_few_and_small = levels.size <= min(values.size / 2.5, 12) and levels[0] >= 0 and levels[-1] < 100
+    if not all(map(_is_whole, others)):
+        return bool(are_few_and_small or is_named or is_balanced)
+
+    # Beside other whole numbers it may well be a sample of scores, unless it runs 1, 2, 3 or 0, 1 and more
+    # shows.
+    is_numbered = levels[0] in (0, 1) and np.ptp(levels) == levels.size - 1 and counts.min() > 1
+    is_far_below = are_few_and_small and any(other.min() > levels[-1] + np.ptp(levels) for other in others)
+    if is_numbered and (is_far_below or (is_named and is_balanced and most_levels > levels.size)):
+        return True
+    return bool(is_far_poorer and sum(map(bool, (is_numbered, is_named, is_balanced))) > 1)
+
+
+def calculated(proposal: Proposal, columns: Sequence[Column]) -> list[Column]:
+    """Return the columns that in every row follow from those before them.
+
+    That is as a statistic of them all, or as the difference or the ratio of two.
+    """
+    first_rows = np.flatnonzero(proposal.data)[: statistics.LONGEST_BLOCK]
     sources: list[Array] = []
     found = []
-    for column in columns:
-        values, decimals = sheet.as_shown(column[first_rows])
+    for column in columns[:JUDGED_COLUMNS] if len(columns) > 2 else ():
+        values, decimals = proposal.as_shown(column[first_rows].bare)
         if len(sources) > 1 and _follows_from(values, decimals, np.column_stack(sources)):
             found.append(column)
         else:
@@ -145,13 +224,40 @@ def _calculated(sheet: Sheet, columns: Sequence[Column]) -> list[Column]:
 
 def _follows_from(values: Array, decimals: Array, sources: Array) -> bool:
     rows = np.flatnonzero(~np.isnan(values) & (np.count_nonzero(~np.isnan(sources), axis=1) > 1))
-    # A few small whole numbers agree by chance too often.
-    if sum(len(f"{abs(value):g}") for value in values[rows]) < 6 or rows.size < 2 or not np.ptp(values[rows]):
+    levels = np.unique(values[rows])
+    # A few small whole numbers agree by chance too often, so the different values must show six characters.
+    if levels.size < 2 or sum(len(f"{abs(value):g}") for value in levels) < 6:
         return False
-    shown, common = decimals[rows].max(), set(_OF_A_ROW)
+    # A reading often equals the median, least or greatest of its row, so those show nothing.
+    shown, common = decimals[rows].max(), {"mean", "SD", "SEM", "CV", "variance", "sum", "range"}
     for k in rows:
-        if not (common := common & statistics.equalled(values[k], shown, sources[k][~np.isnan(sources[k])])):
+        common &= statistics.equalled(values[k], shown, sources[k][~np.isnan(sources[k])])
+        if not common:
             break
     with np.errstate(all="ignore"):
-        pairs = (f(a, b) for a, b in permutations(sources[rows, -4:].T, 2) for f in (np.subtract, np.divide))
-        return bool(common) or any(np.all(statistics.rounds_to(values[rows], shown, x)) for x in pairs)
+        pairs = permutations(sources[rows, -4:].T, 2)
+        combined = (combine(a, b) for a, b in pairs for combine in (np.subtract, np.divide))
+        return bool(common) or any(np.all(statistics.rounds_to(values[rows], shown, x)) for x in combined)
+
+
+def outside_the_margin(sheet: Sheet) -> list[Column]:
+    """Return the columns that hold anything, as far as an empty one beyond which there are only notes."""
+    columns = [sheet.at(j) for j in range(len(sheet.names))]
+    # A delimiter too many is a likelier cause of a stray number than a table at the side.
+    if not any(column.is_numeric for column in columns[: sheet.table.named_width] if not column.name):
+        sheet.only(any_of_kind(columns, Kind.NUMBER)).rows_in_the_margin(sheet.table.named_width)
+    filled = [column for column in columns if column.kinds.any()]
+    for k, (before, column) in enumerate(pairwise(filled), start=1):
+        if k > 1 and column.index > before.index + 1 and _are_notes(filled[k:], filled[:k]):
+            return filled[:k]
+    return filled
+
+
+def _are_notes(margin: Sequence[Column], main: Sequence[Column]) -> bool:
+    """Whether the margin is shorter than the table, and each of its rows of numbers has its own caption."""
+    numbers = any_of_kind(margin, Kind.NUMBER)
+    captions = margin[0].cells[numbers].tolist()
+    is_shorter = numbers.sum() < max(np.count_nonzero(column.kinds == Kind.NUMBER) for column in main)
+    return (
+        bool(is_shorter) and len(set(captions)) == len(captions) and {*map(kind_of, captions)} <= {Kind.TEXT}
+    )

@@ -1,154 +1,220 @@
-"""Going down the decision list for a whole table, and recording the reason for each row that is left out."""
+"""Guessing --skip-rows and --skip-cells: formulas first, then rows of words, then summaries."""
 
-from collections.abc import Callable, Collection, Sequence
-from typing import TypeAlias
+import string
+from collections.abc import Sequence
 
 import numpy as np
 
 from aspin.core.numerics.arrays import Array
-from aspin.reading.cells.column import Column, Kind
-from aspin.reading.rows import decisions, labels, notes
-from aspin.reading.rows.ledger import Ledger
-from aspin.reading.rows.notes import Note
-from aspin.reading.rows.statistics import named_in
-from aspin.reading.rows.summaries import Rows, block_starts
-from aspin.reading.rows.table import Table
-from aspin.reading.rows.verdict import Verdict, decide
-
-# From a column to its values, with NaN for a cell that has none, and their counts of decimals.
-Parser: TypeAlias = Callable[[Column], tuple[Array, Array]]
+from aspin.reading.cells.column import Column, Kind, key
+from aspin.reading.cells.grid import Restated, Summarising
+from aspin.reading.cells.statistic_names import statistics_mentioned
+from aspin.reading.guesses import labels, notes, summaries
+from aspin.reading.guesses.comparison import Comparison
+from aspin.reading.guesses.notes import Note, any_of_kind
+from aspin.reading.guesses.proposal import Proposal, question
+from aspin.reading.ledger import spans
+from aspin.reading.source import row_list
 
 
-class Account:
-    """`data` marks the table's rows that have not been left out."""
+def of_samples(
+    proposal: Proposal, wanted: Sequence[Column], groups: Sequence[Column] = (), independent: bool = False
+) -> None:
+    """Propose the rows that are no readings of the `wanted` columns.
 
-    def __init__(self, table: Table, kept: Collection[int], parse: Parser, ledger: Ledger) -> None:
-        self._table, self._parse, self._ledger, self._numbers = table, parse, ledger, table.grid.numbers
-        self._kept = decisions.named_by_the_user(self._numbers, kept)
-        self._second_headers = np.zeros(self._numbers.size, dtype=bool)
-        self.data = np.ones(self._numbers.size, dtype=bool)
+    Where those columns are `independent` samples, one may end, and be summarised, before another.
+    """
+    wanted = [column.bare for column in wanted]
+    formulas = [column.holds(Summarising) & ~proposal.kept for column in wanted]
+    if independent:
+        wanted = _skip_cells(proposal, wanted, formulas, "a formula over its column")
+    else:
+        proposal.skip_rows(np.any(formulas, axis=0), "a formula over its column")
+    _ask_if_readings_are_restated(proposal, wanted)
 
-    def leave_out_formulas(self, wanted: Sequence[Column], independent: bool) -> None:
-        """Where the columns are `independent` samples, the other cells of such a row stay."""
-        found = {c: decisions.is_formula_over_its_column(c) & self.data & ~self._kept for c in wanted}
-        if independent:
-            self._erase(found, "a formula over its column")
-        else:
-            self.leave_out(np.any(list(found.values()), axis=0), "a formula over its column")
-        for column in wanted:
-            decisions.ask_if_readings_are_restated(column[self.data], self._kept[self.data])
+    headers = _skip_notes(proposal, wanted, groups)
+    places, verdict = _judge(proposal, wanted, groups, _titles(proposal, wanted, groups))
+    for k, found in verdict.summaries.items():
+        named = found & statistics_mentioned(" ".join(proposal.sheet.cells_in_row(places[k])[:2]))
+        proposal.skip_rows([places[k]], f"a summary: {' or '.join(sorted(named or found))}")
+    _ask_of_second_tables(proposal, wanted, groups, headers)
+    _raise_doubts(proposal, places, verdict)
 
-    def leave_out_notes(self, wanted: Sequence[Column], groups: Sequence[Column]) -> None:
-        """Rows of words."""
-        for k, note in notes.find(self._table, wanted, groups):
-            if self.data[k] and not self._kept[k]:
-                self.leave_out([k], note.value)
-                self._second_headers[k] = note == Note.SECOND_HEADER
-
-    def leave_out_summaries(self, wanted: Sequence[Column], groups: Sequence[Column]) -> None:
-        """Rows in which every wanted number is one and the same statistic."""
-        places, verdict = self._decide(wanted, groups, self._titles(wanted, groups))
-        for k, names in verdict.summaries.items():
-            named = names & named_in(" ".join(self._table.grid.row(places[k])[:2]))
-            self.leave_out([places[k]], f"a summary: {' or '.join(sorted(named or names))}")
-
-    def erase_summaries(self, wanted: Sequence[Column]) -> None:
-        """Summaries under a column that is shorter than others, whose readings go on beside them."""
-        found = {column: np.zeros_like(self.data) for column in wanted}
-        for column in wanted:
-            if np.any(self.data & (column.kinds == Kind.EMPTY)):
-                places, verdict = self._decide([column], [], [], remark=False)
-                found[column][places[list(verdict.summaries)]] = True
-        self._erase(found, "a summary")
-
-    def ask_of_second_tables(self, wanted: Sequence[Column], excused: Array | bool = False) -> None:
-        """Stop at numbers under a second header, unless they are `excused` as summaries."""
-        for k in np.flatnonzero(self._second_headers)[:1]:
-            under = self._has_number(wanted) & ~self._kept & (self._numbers > self._numbers[k])
-            if np.any(under & ~np.asarray(excused)):
-                decisions.ask_if_under_a_second_header(self._numbers[under], self._numbers[k])
-
-    def leave_out(self, rows: Array | list[int], reason: str) -> None:
-        """Take rows, given by mask or by index, out of the data."""
-        self.data[rows] = False
-        self._ledger.leave_out(reason, self._numbers[rows])
-
-    def _decide(
-        self,
-        wanted: Sequence[Column],
-        groups: Sequence[Column],
-        titles: Sequence[Column],
-        remark: bool = True,
-    ) -> tuple[Array, Verdict]:
-        """The places of the rows that were judged, and the verdict on them."""
-        judged = self._has_number(wanted)
-        for column in groups:
-            # A row of no group cannot be used, whatever it is.
-            judged &= column.kinds != Kind.EMPTY
-        places = np.flatnonzero(judged)
-        if not places.size:
-            return places, Verdict()
-        values, decimals = map(np.column_stack, zip(*(self._parse(c[judged]) for c in wanted), strict=True))
-        groups, titles = ([column[judged] for column in part] for part in (groups, titles))
-        group = _combined([column.distinct[1] for column in groups], places.size)
-        after_gap = self._after_gap(places)
-        judgement = labels.judge(groups, titles, block_starts(group, after_gap))
-        rows = Rows(values, decimals, group, after_gap, judgement, self._kept[judged])
-        verdict, numbers = decide(rows), self._numbers[judged]
-
-        summaries = np.isin(self._numbers, numbers[list(verdict.summaries)])
-        self.ask_of_second_tables(wanted, excused=summaries)
-        unsettled = numbers[verdict.foreign + verdict.after_a_summary]
-        decisions.ask_if_a_label_breaks_the_pattern(unsettled, judgement.words[verdict.foreign].tolist())
-        if verdict.after_a_summary:
-            raise decisions.question(unsettled, "follow a summary, but equal no usual statistic")
-        if verdict.amid_readings:
-            cause = "equal statistics of the rows above, but stand among readings"
-            raise decisions.question(numbers[verdict.amid_readings], cause)
-        if remark:
-            text = "Used as data, though equal to the mean of the rows above"
-            self._ledger.remark(text, numbers[verdict.equal_to_the_mean])
-            text = "Used as data, though set apart and unlike the readings above"
-            self._ledger.remark(text, numbers[verdict.unlike_the_others])
-        return places, verdict
-
-    def _after_gap(self, places: Array) -> Array:
-        """Whether a blank row, or one that is left out, comes between each row and the one before."""
-        blanks = self._table.grid.after_blank.cumsum()[places] + np.cumsum(~self.data)[places]
-        after_gap = np.diff(blanks, prepend=blanks[0]) > 0
-        # With a blank after every row, a blank means nothing.
-        return np.asarray(after_gap & ~after_gap[1:].all())
-
-    def _titles(self, wanted: Sequence[Column], groups: Sequence[Column]) -> list[Column]:
-        """The columns that label the rows: the first that is not empty, and the one before the numbers.
-
-        If those are none but the groups', it is the one after the numbers, provided that it numbers the rows.
-        """
-        table, indices = self._table, [column.index for column in wanted]
-        first = next((j for j in range(min(indices)) if table.column(j).kinds.any()), None)
-        before = map(table.column, dict.fromkeys([first, min(indices) - 1])) if first is not None else ()
-        titles = [column for column in before if column not in groups]
-        if not titles and (after := max(indices) + 1) < table.named_width:
-            opening = table.excerpt(after, slice(3)).cells.tolist()
-            if labels.counts_from_one(opening) and table.column(after) not in groups:
-                return [table.column(after)]
-        return titles
-
-    def _has_number(self, wanted: Sequence[Column]) -> Array:
-        return np.asarray(self.data & np.any([column.kinds == Kind.NUMBER for column in wanted], axis=0))
-
-    def _erase(self, found: dict[Column, Array], reason: str) -> None:
-        """Empty the cells found in each wanted column, and leave out the rows that then have no number."""
-        for column, cells in found.items():
-            column.erase(cells)
-        shared = self._has_number(list(found))
-        self.leave_out(np.any(list(found.values()), axis=0) & ~shared, reason)
-        for column, cells in found.items():
-            self._ledger.leave_out(f"{reason}, in column {column.title} only", self._numbers[cells & shared])
+    if independent:
+        found_cells = [np.zeros_like(proposal.data) for _ in wanted]
+        for column, cells in zip(wanted, found_cells, strict=True):
+            if np.any(proposal.data & (column.kinds == Kind.EMPTY)):
+                places, verdict = _judge(proposal, [column], groups, [])
+                _ask_of_unsettled_rows(proposal, places, verdict)
+                cells[places[list(verdict.summaries)]] = True
+        _skip_cells(proposal, wanted, found_cells, "a summary")
 
 
-def _combined(codes: Sequence[Array], count: int) -> Array:
-    """One code for each combination of the factors' codes."""
-    if len(codes) < 2:
-        return codes[0] if codes else np.zeros(count, dtype=int)
-    return np.asarray(np.unique(_combined(codes[1:], count) * count + codes[0], return_inverse=True)[1])
+def of_entries(proposal: Proposal, wanted: Sequence[Column]) -> None:
+    """Propose the rows of words in a list of queries, terms or summaries.
+
+    It is no sample, and has no statistics.
+    """
+    for k, note in _skip_notes(proposal, wanted, ()).items():
+        under = _has_number(proposal, wanted) & ~proposal.kept
+        under[:k] = False
+        if note == Note.SECOND_HEADER and under.any():
+            raise question(
+                proposal.sheet.rows[under], "stand under a second header, and may be another table"
+            )
+
+
+def _has_number(proposal: Proposal, wanted: Sequence[Column]) -> Array:
+    return np.asarray(proposal.data & any_of_kind(wanted, Kind.NUMBER))
+
+
+def _skip_cells(
+    proposal: Proposal, wanted: Sequence[Column], found: Sequence[Array], reason: str
+) -> list[Column]:
+    """Propose to skip the cells found in each column, or their rows if those have no other number.
+
+    Returns the columns without those cells.
+    """
+    rest = [c.without(cells) if cells.any() else c for c, cells in zip(wanted, found, strict=True)]
+    shared = _has_number(proposal, rest)
+    proposal.skip_rows(np.any(found, axis=0) & ~shared, reason)
+    for column, cells in zip(wanted, found, strict=True):
+        proposal.skip_cells(column, cells & shared, reason)
+    return rest
+
+
+def _ask_if_readings_are_restated(proposal: Proposal, wanted: Sequence[Column]) -> None:
+    """Stop at several formulas that each start from a reading in their column: a second version of it."""
+    for column in wanted:
+        restated = column.holds(Restated)
+        doubtful = restated & proposal.data & ~proposal.kept
+        if np.count_nonzero(doubtful) > 1 and np.any(_has_number(proposal, [column]) & ~restated):
+            cause = f"are calculated from other rows of column {column.title} (to use only these, skip those)"
+            raise question(column.rows[doubtful], cause)
+
+
+def _skip_notes(proposal: Proposal, wanted: Sequence[Column], groups: Sequence[Column]) -> dict[int, Note]:
+    """Propose to skip the rows of words, and return those that are headers, by index."""
+    headers: dict[int, Note] = {}
+    for k, note in notes.find(proposal.sheet, wanted, groups):
+        if proposal.data[k] and not proposal.kept[k]:
+            proposal.skip_rows([k], note.value)
+            if note in (Note.SECOND_HEADER, Note.REPEATED_HEADER):
+                headers[k] = note
+    return headers
+
+
+def _ask_of_second_tables(
+    proposal: Proposal, wanted: Sequence[Column], groups: Sequence[Column], headers: dict[int, Note]
+) -> None:
+    """Stop at readings under a second header.
+
+    The header again, as on a new page, counts if their range is new.
+    """
+    rows, numbered = proposal.sheet.rows, _has_number(proposal, wanted)
+    for k, note in headers.items():
+        is_below = np.arange(rows.size) > k
+        under = numbered & is_below & ~proposal.kept
+        if not under.any():
+            return
+        if note == Note.SECOND_HEADER or _ranges_differ(
+            proposal, wanted, groups, numbered & ~is_below, under
+        ):
+            has_the_names = all(key(column.cells[k]) == key(column.name) for column in wanted)
+            other = f" (--header {rows[k]} reads that one)" if has_the_names and k == max(headers) else ""
+            raise ValueError(
+                f"the numbers in row {spans(rows[under])} stand under a second header, and may be another "
+                f"table{other}; give --skip-rows {row_list(rows[under])} to read the first alone"
+            )
+
+
+def _ranges_differ(
+    proposal: Proposal, wanted: Sequence[Column], groups: Sequence[Column], above: Array, below: Array
+) -> bool:
+    """Whether the groups that two parts of a table share have ranges that do not meet, in every column."""
+    group = _group_codes(groups, above.size)
+    shared = np.isin(group, np.intersect1d(group[above], group[below]))
+    for column in wanted:
+        values = proposal.as_shown(column)[0]
+        first, second = (values[rows & shared & ~np.isnan(values)] for rows in (above, below))
+        if min(first.size, second.size) < 3 or (first.min() <= second.max() and second.min() <= first.max()):
+            return False
+    return True
+
+
+def _titles(proposal: Proposal, wanted: Sequence[Column], groups: Sequence[Column]) -> list[Column]:
+    """Return the columns of the rows' titles: the first that is filled, and the one before the numbers.
+
+    If those are none but the groups', it is the one after the numbers, provided that it counts 1, 2, 3.
+    """
+    sheet, indices, taken = proposal.sheet, [c.index for c in wanted], {c.index for c in groups}
+    first = next((j for j in range(min(indices)) if sheet.at(j).kinds.any()), None)
+    before = [] if first is None else [j for j in dict.fromkeys([first, min(indices) - 1]) if j not in taken]
+    after = max(indices) + 1
+    if not before and after < sheet.table.named_width and after not in taken:
+        opening = [
+            label.lstrip(string.ascii_letters + " #-0") for label in sheet.excerpt(after, slice(3)).cells
+        ]
+        return [sheet.at(after)] if opening == ["1", "2", "3"] else []
+    return [sheet.at(j) for j in before]
+
+
+def _judge(
+    proposal: Proposal, wanted: Sequence[Column], groups: Sequence[Column], titles: Sequence[Column]
+) -> tuple[Array, summaries.Verdict]:
+    """Return the indices of the rows that were judged, and the verdict, which numbers those rows from 0."""
+    # A row of no group cannot be used, whatever it is.
+    judged = _has_number(proposal, wanted) & ~any_of_kind(groups, Kind.EMPTY)
+    places = np.flatnonzero(judged)
+    if not places.size:
+        return places, summaries.Verdict()
+    shown = [proposal.as_shown(column[judged]) for column in wanted]
+    values, decimals = (np.column_stack(part) for part in zip(*shown, strict=True))
+    groups, titles = [column[judged] for column in groups], [column[judged] for column in titles]
+    group = _group_codes(groups, places.size)
+    # Where each group has one row, a summary is of all the groups.
+    if group.max() + 1 == group.size:
+        group = np.zeros_like(group)
+
+    # A row that is left out makes a gap, as a blank one does. With a gap after every row, a gap means
+    # nothing.
+    gaps = proposal.sheet.blanks_above[places] + np.cumsum(~proposal.data)[places]
+    after_gap = np.diff(gaps, prepend=gaps[0]) > 0
+    after_gap &= ~after_gap[1:].all()
+    table = Comparison(values, decimals, group, after_gap, proposal.kept[judged])
+    return places, summaries.decide(table, labels.odd_labels(groups, titles, table.starts_block))
+
+
+def _group_codes(groups: Sequence[Column], count: int) -> Array:
+    """Return one code, from 0, for each combination of the columns' labels."""
+    codes = groups[0].distinct[1] if groups else np.zeros(count, dtype=int)
+    for column in groups[1:]:
+        codes = np.unique(codes * count + column.distinct[1], return_inverse=True)[1]
+    return codes
+
+
+def _raise_doubts(proposal: Proposal, places: Array, verdict: summaries.Verdict) -> None:
+    _ask_of_unsettled_rows(proposal, places, verdict)
+    apart = sorted(
+        set(verdict.equal_to_a_statistic) - {*verdict.equal_to_the_mean, *verdict.unlike_the_others}
+    )
+    remarks = {
+        "equal to the mean of the rows above": verdict.equal_to_the_mean,
+        "set apart and unlike the readings above": verdict.unlike_the_others,
+        "far from the readings above, and equal to a statistic of them": apart,
+    }
+    for text, found in remarks.items():
+        proposal.remark(f"Used as data, though {text}", places[found].tolist())
+
+
+def _ask_of_unsettled_rows(proposal: Proposal, places: Array, verdict: summaries.Verdict) -> None:
+    rows = proposal.sheet.rows[places]
+    unsettled = rows[[*verdict.foreign, *verdict.after_a_summary]]
+    if verdict.foreign:
+        label = verdict.foreign[min(verdict.foreign)]
+        raise question(unsettled, f"have an odd label, {label!r:.40}, and equal no usual statistic")
+    if verdict.after_a_summary:
+        raise question(unsettled, "follow a summary, but equal no usual statistic")
+    if verdict.amid_readings:
+        cause = "equal statistics of the rows above, but stand among readings"
+        raise question(rows[verdict.amid_readings], cause)

@@ -1,81 +1,239 @@
-"""Telling readings from summaries, when what a reading looks like depends on which rows are readings."""
+"""Telling summaries, such as a row of means, from readings. The rules are applied once each, in this order.
 
+1. A row with an odd label is a summary if it equals the statistic that the label leads one to expect.
+2. Rows that their decimals or size set apart are summaries if two numbers or more in them equal statistics.
+3. At the foot of the table, so are a mean and the SD below it.
+
+A summary takes with it those neighbours that equal statistics too. Anything else is data, or a question.
+"""
+
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from aspin.core.numerics.arrays import Array
-from aspin.reading.rows import foot
-from aspin.reading.rows.decisions import has_odd_label, has_odd_number, looks_like_a_reading, summary_through
-from aspin.reading.rows.summaries import Comparison, Rows
+from aspin.reading.guesses.comparison import Comparison, Extent, Run
+from aspin.reading.guesses.labels import OddLabel
+from aspin.reading.guesses.statistics import COMMONPLACE, LONGEST_BLOCK, has_one_digit
 
 
 @dataclass
 class Verdict:
     """The rows that are not plainly data, by their index."""
 
-    # Each with the statistics that it equals.
-    summaries: dict[int, set[str]] = field(default_factory=dict)
-    # Rows that equal no statistic, but whose label breaks a pattern, or that follow a summary.
-    foreign: list[int] = field(default_factory=list)
+    summaries: Run = field(default_factory=dict)
+    # Questions: a label that breaks a pattern; a row that is set off under a summary; summaries amid
+    # readings.
+    foreign: dict[int, str] = field(default_factory=dict)
     after_a_summary: list[int] = field(default_factory=list)
-    # Rows that equal statistics, but have readings straight above and below.
     amid_readings: list[int] = field(default_factory=list)
     # Data that the user should look at.
+    equal_to_a_statistic: list[int] = field(default_factory=list)
     equal_to_the_mean: list[int] = field(default_factory=list)
     unlike_the_others: list[int] = field(default_factory=list)
 
 
-def decide(rows: Rows) -> Verdict:
-    """Start from the first two readings, and add to them until only summaries and doubts are left.
-
-    A row that is set off but equals no statistic is a reading, and so then is every row that looks like it.
-    """
-    readings = rows.kept.copy()
-    readings[np.flatnonzero(~rows.labels.foreign)[:2]] = True
-    while True:
-        while np.any(alike := looks_like_a_reading(rows, readings) & ~readings):
-            readings |= alike
-        verdict, proved = _try_the_others(rows, readings)
-        if proved is None:
-            return verdict
-        readings[proved] = True
+def decide(table: Comparison, labels: Sequence[OddLabel]) -> Verdict:
+    """Apply the rules to a table's rows."""
+    verdict = Verdict()
+    _by_their_labels(table, labels, verdict)
+    _by_their_numbers(table, verdict)
+    if table.readings[-1]:
+        _at_the_foot(table, verdict)
+    _following_a_summary(table, labels, verdict)
+    return verdict
 
 
-def _try_the_others(rows: Rows, readings: Array) -> tuple[Verdict, int | None]:
-    """The verdict on the rows that are set off, as far as the first that proves to be a reading."""
-    verdict, odd_number = Verdict(), has_odd_number(rows, readings)
-    comparison = Comparison(rows, readings.copy(), has_odd_label(rows, readings))
-    for k in np.flatnonzero(~readings).tolist():
-        if k in verdict.summaries:
-            continue
-        same_group = comparison.odd[k] or rows.group[k] == rows.group[k - 1]
-        follows_a_doubt = same_group and verdict.after_a_summary[-1:] == [k - 1]
-        if not follows_a_doubt and (run := summary_through(k, comparison, odd_number)):
-            if _is_amid_readings(list(run), comparison):
-                # One number there is likelier an outlier than a summary.
-                if np.count_nonzero(~np.isnan(rows.values[list(run)])) == 1:
-                    return verdict, k
-                verdict.amid_readings += run
+def _by_their_labels(table: Comparison, labels: Sequence[OddLabel], verdict: Verdict) -> None:
+    """Rule 1. A label that is merely unusual counts only if every row that has it equals some statistic."""
+    if not labels:
+        return
+    for label in labels:
+        table.readings[label.rows] = table.kept[label.rows]
+    apart = table.apart_from(table.extent(table.readings))
+    equal: Run = {}
+    proved = set()
+    # A real group that is called "N" has many rows, and must rejoin the readings before the others are
+    # judged.
+    for label in sorted(labels, key=lambda label: (label.is_foreign, -label.rows.size)):
+        found = {}
+        for k in label.rows[~table.kept[label.rows]].tolist():
+            found[k] = table.equalled(k, k, is_labelled=True)
+            if not (found[k] or label.is_foreign):
+                table.readings[label.rows] = True
+                break
+        else:
+            equal |= {k: statistics for k, statistics in found.items() if statistics}
+            proved |= {k for k in found if _bears_out(label, found[k], apart[k], table, k)}
+
+    for run in _runs_among(equal, table):
+        # A reading is often the least or the greatest so far, and a note may well say so.
+        if not proved.isdisjoint(run) and (len(run) > 1 or run[min(run)] - {"least", "greatest"}):
             verdict.summaries |= run
-            comparison.readings[list(run)] = False
-        elif rows.labels.foreign[k]:
-            verdict.foreign.append(k)
-        elif follows_a_doubt or (same_group and k - 1 in verdict.summaries):
-            verdict.after_a_summary.append(k)
-        else:
-            return verdict, k
-    if comparison.readings[-1]:
-        if found := foot.mean_and_spread(comparison):
-            verdict.summaries |= found
-        else:
-            verdict.equal_to_the_mean = foot.mean_alone(comparison)
-            verdict.unlike_the_others = foot.odd_rows_apart(comparison)
-    return verdict, None
+    for label in labels:
+        rows = [k for k in label.rows.tolist() if k not in verdict.summaries and not table.kept[k]]
+        table.readings[rows] = True
+        if label.is_foreign:
+            verdict.foreign |= dict.fromkeys(rows, label.text)
+    table.readings[[*verdict.summaries, *verdict.foreign]] = False
 
 
-def _is_amid_readings(run: list[int], comparison: Comparison) -> bool:
-    """Whether rows whose labels fit neither follow a gap nor end their block."""
-    rows, first, after = comparison.rows, run[0], run[-1] + 1
-    set_apart = comparison.odd[first] or rows.after_gap[first] or rows.starts_block[after]
-    return not set_apart and bool(comparison.readings[after])
+def _bears_out(label: OddLabel, found: set[str], is_apart: bool, table: Comparison, k: int) -> bool:
+    """Whether the statistics that row k equals prove that its label is a summary's."""
+    if label.is_foreign:
+        return bool(found - COMMONPLACE or found & label.expected)
+    has_digits = np.any(~has_one_digit(table.values[k], table.decimals[k]) & ~np.isnan(table.values[k]))
+    return bool(found & label.expected and (is_apart or (has_digits and not label.needs_more)))
+
+
+def _runs_among(rows: Run, table: Comparison) -> Iterator[Run]:
+    """Split rows into runs of consecutive ones, with no gap between them."""
+    run: Run = {}
+    for k in sorted(rows):
+        if run and (k - 1 not in run or table.after_gap[k]):
+            yield run
+            run = {}
+        run[k] = rows[k]
+    yield run
+
+
+def _by_their_numbers(table: Comparison, verdict: Verdict) -> None:
+    """Rule 2. Going down the table finds the runs that equal statistics; the other rows then judge them."""
+    runs = []
+    for k, above in table.apart_from_those_above():
+        if run := _run_through(k, above, table):
+            table.readings[list(run)] = False
+            runs.append(run)
+    if not runs:
+        return
+    extent = table.extent(table.readings)
+    apart = table.apart_from(extent)
+    telling = [run for run in runs if any(_is_telling(k, run, extent, table) for k in run)]
+    evidence = sum(table.numbers_in(k) for run in telling for k in run if run[k] - COMMONPLACE)
+    for run in runs:
+        first, last = min(run), max(run)
+        is_set_off = table.after_gap[first] or table.starts_block[last + 1] or not table.readings[last + 1]
+        is_alone = len(run) == 1 == table.numbers_in(first)
+        if run not in telling or (is_alone and not is_set_off):
+            is_summary = False
+        else:
+            is_summary = evidence > 1 or _is_a_finer_mean(run, extent, table)
+        if is_summary:
+            verdict.summaries |= run
+            verdict.amid_readings += [] if is_set_off else run
+        else:
+            table.readings[list(run)] = True
+            verdict.equal_to_a_statistic += [k for k in run if apart[k] and is_set_off]
+
+
+def _run_through(k: int, above: Extent, table: Comparison) -> Run:
+    """Return row k and its neighbours, as far as they equal statistics.
+
+    The run starts at the top of k's block if it can, or else with a mean just above k, or else at k. Rows
+    after the last odd one belong to it only if they end the block, since readings often equal a statistic.
+    """
+    top = int(table.block_top[k])
+    run = table.run_from(top) if table.after_gap[top] and 0 < k - top < LONGEST_BLOCK else {}
+    if k not in run and k > top:
+        run = table.run_from(k - 1)
+        run = run if k in run and "mean" in run[k - 1] - run[k] else {}
+    if k not in run:
+        run = table.run_from(k)
+    if len(run) < 2:
+        return run
+    rows = list(run)
+    is_odd = np.asarray(above.excludes(table.values[rows], table.decimals[rows]).any(axis=1))
+    last = max(
+        row for row, odd in zip(rows, is_odd, strict=True) if row == k or odd or table.starts_block[row + 1]
+    )
+    return {row: found for row, found in run.items() if row <= last}
+
+
+def _is_telling(k: int, run: Run, extent: Extent, table: Comparison) -> bool:
+    """Whether row k is set apart.
+
+    Skewed counts stray far by chance, so among whole numbers size is not enough.
+    """
+    values = table.values[k]
+    odd = extent.excludes(values, table.decimals[k])
+    is_a_count = (values == np.round(values)) & (extent.decimals <= 0)
+    if np.any(odd & ~is_a_count) or not odd.any():
+        return bool(odd.any())
+    is_after_a_gap = table.after_gap[min(run)]
+    if np.any(odd & (values < extent.least)):
+        return bool(is_after_a_gap or any("mean" in found for found in run.values()))
+    return "sum" in run[k] and bool(is_after_a_gap or table.numbers_in(k) > 1)
+
+
+def _is_a_finer_mean(run: Run, extent: Extent, table: Comparison) -> bool:
+    """Whether a single number is a mean with more decimals than any reading. A half may be just a score."""
+    k = min(run)
+    is_finer = table.decimals[k] > extent.decimals
+    is_half = (table.values[k] % 1 == 0.5) & (extent.decimals <= 0)
+    return "mean" in run[k] and bool(np.any(is_finer & (table.after_gap[k] | ~is_half)))
+
+
+def _at_the_foot(table: Comparison, verdict: Verdict) -> None:
+    """Rule 3, and the remarks on a last row or block that may be a summary all the same."""
+    last, top = table.count - 1, int(table.block_top[-1])
+    block = [top] if table.after_gap[top] and last - top < LONGEST_BLOCK else []
+    last_two = [last - 1] if table.values.shape[1] > 1 and not table.starts_block[last] else []
+    for start in block + last_two:
+        run = _from_a_mean_to_the_end(start, table)
+        for k in (k for k in run if run[k] & {"SD", "SEM"}):
+            above = table.extent(np.flatnonzero(table.readings[:start]))
+            is_outside = (table.values[k] < above.least) | (table.values[k] > above.greatest)
+            if np.any(is_outside & ~has_one_digit(table.values[k], table.decimals[k])):
+                verdict.summaries |= run
+                table.readings[list(run)] = False
+                return
+
+    for start in [*block, last]:
+        found = _from_a_mean_to_the_end(start, table).get(start, set())
+        # Any reading equals the mean of readings that are all equal, and one alone often rounds to the mean.
+        is_notable = table.after_gap[start] or table.numbers_in(start) > 1 or _is_the_exact_mean(start, table)
+        if found and is_notable and not {"least", "greatest"} <= found:
+            verdict.equal_to_the_mean = [start]
+            break
+    if block:
+        earlier = table.readings & (table.group == table.group[-1]) & (np.arange(table.count) < top)
+        # The range of two or three readings says little.
+        odd = table.apart_from(table.extent(earlier)) & ~table.kept & table.readings & (earlier.sum() > 3)
+        verdict.unlike_the_others = [k for k in range(top, table.count) if odd[k]]
+
+
+def _from_a_mean_to_the_end(start: int, table: Comparison) -> Run:
+    run = table.run_from(start)
+    return run if "mean" in run.get(start, ()) and table.count - 1 in run else {}
+
+
+def _is_the_exact_mean(k: int, table: Comparison) -> bool:
+    block = table.values[table.block_top[k] : k, ~np.isnan(table.values[k])]
+    block = block[~np.isnan(block)]
+    return bool(block.size and np.isclose(block.mean(), np.nansum(table.values[k]), rtol=1e-12, atol=0))
+
+
+def _following_a_summary(table: Comparison, labels: Sequence[OddLabel], verdict: Verdict) -> None:
+    """Find the rows straight under a summary that equal no statistic, but whose label or numbers are odd."""
+    if not verdict.summaries:
+        return
+    is_odd = np.zeros(table.count, dtype=bool)
+    for label in labels:
+        is_odd[label.rows] = True
+    suspects = []
+    for k in sorted(verdict.summaries):
+        for row in range(k + 1, min(k + 1 + LONGEST_BLOCK, table.count)):
+            if (
+                not table.readings[row]
+                or table.kept[row]
+                or (table.group[row] != table.group[k] and not is_odd[row])
+            ):
+                break
+            suspects.append(row)
+    # The suspects may be further summaries, so they must not vouch for one another.
+    others = table.readings.copy()
+    others[suspects] = False
+    is_odd |= table.apart_from(table.extent(others))
+    for row in suspects:
+        if is_odd[row] and (row - 1 in verdict.summaries or verdict.after_a_summary[-1:] == [row - 1]):
+            verdict.after_a_summary.append(row)

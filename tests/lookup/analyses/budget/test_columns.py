@@ -18,7 +18,7 @@ def combine(cli, save):
 @pytest.mark.parametrize(
     ("name", "count", "u", "note"),
     [
-        ("sensitivity", 2, 0.006426, "weight, 'sensitivity'"),
+        ("sensitivity", 2, 0.006426, None),
         ("laboratory", 3, 2.610e-5, "row 6 (the budget's own result)"),
         ("marked_names", 3, 0.007810, None),
         ("units", 3, 0.007569, "row 2 (units"),
@@ -94,7 +94,7 @@ def test_other_ways_to_write_one_budget(combine, content, options, estimate):
         ("name,estimate,u,df\n,g,mg,\nm,10,0.3,4\nt,2,0.4,9\n", "write them in one unit"),
         ("name,u,df\nm,,inf\nt,0.4,9\nv,0.3,9\n", "row 2, column 'u' is empty"),
         ("name,u,df\nm,0.3,4\nt,0.4,9\nv,0.5,\n", "row 4, column 'df' is empty"),
-        (PLAIN + "Combined drift,0,0.1,1,9\n", "--keep-rows 4"),
+        (PLAIN + "Combined uncertainty,0,0.1,1,9\n", "--keep-rows 4"),
         (PLAIN.replace("0.2", ""), "row 3, column 'u(xᵢ)' is empty"),
         (PLAIN.replace("0.2", "-0.2"), "row 3"),
         (PLAIN.replace("0.2", "0.2 K"), "'0.2 K' is not a finite number"),
@@ -102,7 +102,10 @@ def test_other_ways_to_write_one_budget(combine, content, options, estimate):
             "name,half-width,distribution,df\nm,0.6,normal,4\nt,1,rectangular,9\n",
             "row 2, column 'half-width' needs",
         ),
-        ("name,uncertainty,distribution,df\nm,0.6,normal,4\nt,1,rectangular,9\n", "half-widths or standard"),
+        (
+            "name,uncertainty,distribution,df\nm,0.6,normal,4\nt,1,rectangular,9\n",
+            "needs a divisor, and 'normal' gives none",
+        ),
         ("name,u,ci,ui(y),df\nm,0.3,1,0.3,4\nt,0.2,2,400,9\n", "check their units"),
     ],
     ids=lambda value: ascii(value)[-30:],
@@ -131,7 +134,7 @@ def test_what_may_change_the_answer_draws_a_warning(combine, content, warning):
 
 
 def test_a_term_is_never_left_out_for_its_name(combine):
-    report = combine(PLAIN + "Total mass,1,0.1,1,9\nMean,1,0.1,1,9\n").json
+    report = combine(PLAIN + "Total mass,1,0.1,1,9\nCombined drift,1,0.1,1,9\n").json
     assert report["records"][0]["standard_error"] == pytest.approx(math.sqrt(0.27))
 
 
@@ -144,3 +147,66 @@ def test_the_report_leads_with_one_answer_and_the_records_keep_their_order(cli):
     assert first.startswith(f"Result: 99.996 ± {expanded} (95% coverage") and "GUM" in second
     assert "welch-aspin" not in text.out + text.err
     assert "Unreliable" in cli("combine --method welch-aspin", path).out
+
+
+@pytest.mark.parametrize(
+    ("content", "options", "routes"),
+    [
+        ("name,U (k=2),ci\nm,0.6,1\nt,0.4,-2\n", "", [(0.6, 2, 1), (0.4, 2, -2)]),
+        ("name,Uncertainty (2σ)\nm,0.6\nt,0.8\n", "", [(0.6, 2, 1), (0.8, 2, 1)]),
+        ("name,Expanded uncertainty (95%; k = 2) [g]\nm,0.6\nt,0.8\n", "", [(0.6, 2, 1), (0.8, 2, 1)]),
+        ('name,Uncertainty\nm,0.6 (k=2)\nt,"±1.2, k=3"\n', "", [(0.6, 2, 1), (1.2, 3, 1)]),
+        ("name,Uncertainty (k=2),Divisor\nm,0.6,\nt,1.6,4\n", "", [(0.6, 2, 1), (1.6, 4, 1)]),
+        ("name,Uncertainty (95%)\nm,0.6\nt,0.8\n", "--divisor 2", [(0.6, 2, 1), (0.8, 2, 1)]),
+        ("name,a\nm,0.6\nt,0.8\n", "--uncertainty a --divisor 2", [(0.6, 2, 1), (0.8, 2, 1)]),
+        ("name,Uncertainty,Distribution\nm,0.3,Type A\nt,0.4,normal\n", "", [(0.3, 1, 1), (0.4, 1, 1)]),
+        (
+            'name,Limits,PDF\nm,0.6,"Type B, rectangular distribution"\nt,0.4,U-shaped\n',
+            "",
+            [(0.6, 3**0.5, 1), (0.4, 2**0.5, 1)],
+        ),
+        ("name,u,∂f / ∂x\nm,0.3,1\nt,0.2,2\n", "", [(0.3, 1, 1), (0.2, 1, 2)]),
+        ("name,u,df/dx\nm,0.3 g,1\nt,0.2 g,2\n", "", [(0.3, 1, 1), (0.2, 1, 2)]),
+        ("name,u,ci,ui(y)\nm,0.3,1,0.3\nt,0.2,,0.4\n", "", [(0.3, 1, 1), (0.4, 1, 1)]),
+        ("name,Estimate (g),u (relative)\nm,10,0.3\nt,2,0.4\n", "", [(0.3, 1, 1), (0.4, 1, 1)]),
+        ("name,u,Correlation\nm,0.3,0\nt,0.4,no\n", "", [(0.3, 1, 1), (0.4, 1, 1)]),
+        (
+            "A,B,C,D\nm,0.6,rect,1\nt,0.4,tri,2\n",
+            "--name A --half-width B --distribution C --weight D",
+            [(0.6, 3**0.5, 1), (0.4, 6**0.5, 2)],
+        ),
+    ],
+    ids=lambda value: ascii(value)[:44],
+)
+def test_each_term_has_one_route(combine, cli, save, content, options, routes):
+    report = combine(content, options).json
+    found = [(term["figure"], term["divisor"], term["sensitivity"]) for term in report["terms"]]
+    assert found == [pytest.approx(route) for route in routes]
+    expected = math.hypot(*(figure / divisor * sensitivity for figure, divisor, sensitivity in routes))
+    assert report["records"][0]["standard_error"] == pytest.approx(expected)
+    assert combine(content, report["read_as"]).records == report["records"]
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        ("name,Limits,Distribution\nm,0.6,one-sided rectangular\n", "'one-sided rectangular' gives none"),
+        ("name,Limits,Distribution\nm,0.6,rectangular (2√3)\n", "gives none"),
+        ("name,Uncertainty,Distribution\nm,0.6,direct\n", "'direct' gives none"),
+        (
+            "name,Value,Variance,Distribution\nm,10,0.09,rectangular\nt,2,0.16,rectangular\n",
+            "square root of a variance",
+        ),
+        (
+            "name,Value,Min,Max,Distribution\nm,10,9,11,rectangular\nt,2,1,3,rectangular\n",
+            "(upper − lower)/2",
+        ),
+        ("name,Value,SD,n\nm,10,0.3,5\nt,2,0.4,9\n", "SD/√n"),
+        ("name,Value,Error,Distribution\nm,10,0.3,rectangular\nt,2,0.4,rectangular\n", "give --uncertainty"),
+        ("name,Contribution\nm,36\nt,64\n", "seems to hold shares"),
+        ("name,U,k\nm,0.6,0\n", "the divisor"),
+    ],
+    ids=lambda value: ascii(value)[:44],
+)
+def test_a_form_that_the_route_does_not_cover_is_refused(combine, content, cause):
+    assert cause in combine(content).refusal

@@ -1,114 +1,197 @@
-"""An uncertainty budget, as laboratories write one.
+"""From a budget's file and the options that name its columns to its terms, with every cell checked.
 
-`names` finds its columns, `figures` their uncertainties, `other_rows` what is no term, and `terms` the rest.
+`route` has the arithmetic. To drop a term would understate the uncertainty, so here a gap is an error.
 """
 
+import math
 import warnings
-from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from aspin.analyses.budget.columns import names, other_rows, terms
-from aspin.analyses.budget.columns.figures import ROUNDING, Figures, is_another_shape
+from aspin.analyses.budget.columns import headings
+from aspin.analyses.budget.columns.route import (
+    FIGURES,
+    BudgetCells,
+    Route,
+    as_figures,
+    divisor_in,
+    divisor_of_shape,
+)
+from aspin.core.arguments import DEGREES_OF_FREEDOM, FINITE, NON_NEGATIVE, POSITIVE, Domain
 from aspin.core.numerics.arrays import Array
-from aspin.reading.cells.column import Column, Kind, key, listing
-from aspin.reading.columns.roles import Role, roles_of
-from aspin.reading.columns.sheet import Sheet
-from aspin.reading.rows.ledger import Ledger
-from aspin.reading.source import Source
+from aspin.reading.cells import numerals
+from aspin.reading.cells.column import Column, Kind, listing
+from aspin.reading.sheet import Sheet
+from aspin.reading.source import Options
 
-_WORDS = "name", "distribution", "divisor"
+NUMERIC = ("estimate", *FIGURES, "weight", "df")
+
+
+@dataclass(frozen=True)
+class BudgetOptions(Options):
+    """The column that holds each thing. The divisor may instead be a number."""
+
+    name: str | None = None
+    estimate: str | None = None
+    uncertainty: str | None = None
+    half_width: str | None = None
+    distribution: str | None = None
+    divisor: str | None = None
+    weight: str | None = None
+    contribution: str | None = None
+    df: str | None = None
+
+    COLUMNS = ("name", "distribution", *NUMERIC)
 
 
 class Budget(NamedTuple):
-    """The terms' names; and their estimates, standard errors, degrees of freedom and weights."""
+    """The terms' names, and their estimates, standard errors, degrees of freedom and weights."""
 
     names: list[str]
     terms: dict[str, Array]
+    # How each standard error came from the figure in the file.
+    route: Route
     has_estimates: bool
     # "%" if the uncertainties are in percent.
     unit: str
     # For each term, its distribution if that has hard limits, or else "".
     shapes: list[str]
-    ledger: Ledger
 
 
-# A cell that is out of range is refused by name, once the rows are settled.
+def cells_of(sheet: Sheet, options: BudgetOptions) -> BudgetCells:
+    """Return the columns that the options name."""
+    columns = {option: sheet.column(name) for option in options.COLUMNS if (name := getattr(options, option))}
+    divisor = math.nan
+    if options.divisor and not sheet.places_of(options.divisor):
+        divisor = divisor_in(options.divisor)
+    if options.divisor and math.isnan(divisor):
+        columns["divisor"] = sheet.column(options.divisor)
+    # A divisor can only be meant for the one figure that there is.
+    if options.divisor and "uncertainty" in columns and "half_width" not in columns:
+        columns["half_width"] = columns.pop("uncertainty")
+    return BudgetCells(columns, sheet.rows.size, decimal_mark(sheet, columns), divisor)
+
+
+def decimal_mark(sheet: Sheet, columns: dict[str, Column]) -> str:
+    """Return the decimal mark of a budget's numbers."""
+    numeric = [
+        as_figures(column) for option, column in columns.items() if option not in ("name", "distribution")
+    ]
+    return sheet.decimal_mark([column[column.kinds == Kind.NUMBER] for column in numeric])
+
+
+# A cell that is out of range is refused by name, and needs no warning from NumPy.
 @np.errstate(all="ignore")
-def read(source: Source, given: Mapping[str, str]) -> Budget:
-    """The budget. The user may have `given` the columns for estimate, uncertainty, df and weight."""
-    sheet = Sheet(source, list(given.values()), names.marks_the_header)
-    columns = names.find(sheet, given)
-    numeric = [column for meaning, column in columns.items() if meaning not in _WORDS]
-    figures = Figures(
-        columns,
-        sheet.table.grid.numbers,
-        sheet.decimal_mark([column[column.kinds == Kind.NUMBER] for column in numeric]),
-    )
-    figures.reinterpret(given)
-    if not figures.routes():
+def read(sheet: Sheet, options: BudgetOptions) -> Budget:
+    """Return the budget that the options describe."""
+    cells = cells_of(sheet, options)
+    columns, route = cells.columns, cells.route()
+    used = {column.index for column in columns.values()}
+    unused = [name for j, name in enumerate(sheet.names) if name and j not in used]
+    if columns.keys().isdisjoint(FIGURES):
         raise ValueError(
-            f"found no column of uncertainties among {listing(sheet.names)}; give --uncertainty if one holds "
-            "standard uncertainties, or call it 'half-width' if it has still to be divided"
+            f"found no column of uncertainties among {listing([*filter(None, sheet.names)])}; "
+            + (headings.formula_for(unused) or "give --uncertainty, --half-width or --contribution")
         )
+    sheet.check(list(columns.values()))
+    _check_route(cells, route, headings.formula_for(unused))
 
-    sheet.entries(numeric)
-    terms.check_units(sheet, figures)
-    other_rows.leave_out_units(sheet, figures)
-    if not sheet.account.data.any():
-        raise ValueError("the budget has no terms")
-    other_rows.leave_out_subtotals(sheet, figures)
-    stated = other_rows.leave_out_results(sheet, figures)
-    figures = figures[sheet.account.data]
+    sources = [columns[option] for option in FIGURES if option in route.source]
+    has_estimates, unit = "estimate" in columns, "%" if any(map(headings.in_percent, sources)) else ""
+    if has_estimates and all(map(headings.has_percent_signs, [columns["estimate"], *sources])):
+        # Estimates and uncertainties that are all percentages are in one unit, and are taken as fractions.
+        route, unit = route._replace(figure=route.figure / 100), ""
+    elif any(map(headings.is_relative, sources)):
+        # Relative uncertainties belong to a product, whose result is not the sum of its estimates.
+        has_estimates = False
 
-    found = terms.of(figures)
-    _compare_with_stated(stated, found)
-    _account_for_columns(sheet, columns)
-    titles = [name or f"row {row}" for name, row in zip(figures.words("name"), figures.rows, strict=True)]
-    shapes = [shape if is_another_shape(shape) else "" for shape in figures.words("distribution")]
-    unit = "%" if names.in_percent(figures.columns[next(iter(figures.routes()))]) else ""
-    return Budget(titles, found, "estimate" in columns, unit, shapes, sheet.ledger)
-
-
-def _compare_with_stated(stated: tuple[float, float], found: Mapping[str, Array]) -> None:
-    estimate = found["weight"] @ found["estimate"]
-    combined = np.hypot.reduce(found["weight"] * found["standard_error"])
-    if abs(stated[1] - combined) > ROUNDING * combined:
-        warnings.warn(
-            f"the file's combined uncertainty is {stated[1]:g}, but its terms give {combined:.3g}",
-            stacklevel=1,
-        )
-    if abs(stated[0] - estimate) > combined:
-        warnings.warn(
-            f"the file's result is {stated[0]:.15g}, but the weighted sum of its estimates is "
-            f"{estimate:.10g}; if the model is not a sum, take only the uncertainty from this report",
-            stacklevel=1,
-        )
-
-
-def _account_for_columns(sheet: Sheet, columns: Mapping[str, Column]) -> None:
-    """Say which column was taken for what, and warn of what the lack of one implies."""
-    taken = sorted(columns.items(), key=lambda item: item[1].index)
-    if any(key(column.name) not in (meaning, "standard error") for meaning, column in taken):
-        uses = "; ".join(f"{meaning}, {column.title}" for meaning, column in taken)
-        sheet.ledger.remarks.append(f"Columns used: {uses}.")
-    others = (sheet.table.column(j) for j in range(sheet.table.named_width))
-    unused = [column for column in others if column not in columns.values() and column.kinds.any()]
-    if unused:
-        sheet.ledger.remarks.append(f"Columns not used: {', '.join(c.title for c in unused[:12])}.")
-    roles = roles_of(
-        sheet, [column for column in unused if column.is_numeric and not names.meaning_of(column.name)]
+    estimates = _checked(cells, "estimate", FINITE) if has_estimates else np.zeros(cells.count)
+    weights = _weights(cells, route, estimates)
+    standard_errors = route.figure / route.divisor
+    standard_errors = np.where(
+        route.sensitivity == weights, standard_errors, standard_errors / np.abs(weights)
     )
-    numbers = [column.title for column, role in roles.items() if role != Role.IDENTIFIER]
-    if numbers and not columns.keys() & {"weight", "contribution"}:
-        warnings.warn(
-            f"every weight was taken as 1, and the numbers in column {', '.join(numbers[:12])} were not "
-            "used; if they are sensitivity coefficients, give --weight",
-            stacklevel=1,
-        )
-    if "df" not in columns:
-        warnings.warn(
-            "found no degrees of freedom, so all were taken as infinite; --df names their column",
-            stacklevel=1,
-        )
+    terms = {
+        "estimate": estimates,
+        "standard_error": np.where(route.figure == 0, 0, standard_errors),
+        "df": _degrees_of_freedom(cells, route),
+        "weight": weights,
+    }
+    if unused:
+        sheet.ledger.remarks.append(f"Columns not used: {listing(unused)}.")
+    names = [name or f"row {row}" for name, row in zip(cells.words("name"), sheet.rows, strict=True)]
+    shapes = ["" if math.isnan(divisor_of_shape(shape)) else shape for shape in cells.words("distribution")]
+    return Budget(names, terms, route, has_estimates, unit, shapes)
+
+
+def _check_route(cells: BudgetCells, route: Route, formula: str) -> None:
+    """Refuse the first row that has no figure or no divisor, or that has one out of range."""
+    figures = [as_figures(cells.columns[option]) for option in FIGURES if option in cells.columns]
+    for k, source in enumerate(route.source):
+        column = as_figures(cells.columns[source]) if source in cells.columns else figures[0]
+        words = next((figure for figure in figures if figure.kinds[k] >= Kind.NUMBER), None)
+        if np.isnan(route.figure[k]) and words:
+            raise numerals.not_a_number(words, k, cells.mark)
+        if np.isnan(route.figure[k]):
+            raise _empty(column, k, f"{formula}; fill it in" if formula else "fill it in")
+        if np.isnan(route.divisor[k]):
+            shape = cells.words("divisor")[k] or cells.words("distribution")[k]
+            raise ValueError(
+                f"{column.place(k)} needs a divisor{f', and {shape!r} gives none' if shape else ''}; "
+                "give --divisor with a number or a column, or a distribution that is rectangular, "
+                "triangular, "
+                "U-shaped or normal (k=2); --divisor 1 takes the figures as standard uncertainties"
+            )
+        NON_NEGATIVE.check(f"{column.place(k)}: standard_error", route.figure[k])
+        POSITIVE.check(f"row {column.rows[k]}: the divisor", route.divisor[k])
+    for column in figures:
+        is_percent = column.percentages()
+        if is_percent.any() and not headings.in_percent(column):
+            raise ValueError(
+                f"{column.place(is_percent.argmax())} is a percentage; give it in the estimate's unit"
+            )
+
+
+def _weights(cells: BudgetCells, route: Route, estimates: Array) -> Array:
+    """Return the estimates' weights. A term that states its contribution needs one only for its estimate."""
+    if "weight" not in cells.columns:
+        return np.ones(cells.count)
+    column = cells.columns["weight"]
+    needs_none = (route.source == "contribution") & (estimates == 0) & (column.kinds != Kind.NUMBER)
+    weights = _checked(cells, "weight", FINITE, np.where(needs_none, "1", column.cells))
+    is_impossible = (weights == 0) & (route.contribution > 0)
+    if is_impossible.any():
+        raise ValueError(f"{column.place(is_impossible.argmax())} is 0, yet that term states a contribution")
+    return weights
+
+
+def _degrees_of_freedom(cells: BudgetCells, route: Route) -> Array:
+    """Return the terms' degrees of freedom. One that contributes nothing needs none, and ">500" is 500."""
+    if "df" not in cells.columns:
+        message = "found no degrees of freedom, so all were taken as infinite; --df names their column"
+        warnings.warn(message, stacklevel=1)
+        return np.full(cells.count, np.inf)
+    column = cells.columns["df"]
+    texts = [cell.lstrip(">≥ ") if cell.startswith((">", "≥")) else cell for cell in column.cells]
+    is_idle = (route.contribution == 0) & (column.kinds < Kind.NUMBER)
+    return _checked(cells, "df", DEGREES_OF_FREEDOM, np.where(is_idle, "inf", np.array(texts, dtype=object)))
+
+
+def _checked(cells: BudgetCells, option: str, domain: Domain, texts: Array | None = None) -> Array:
+    """Return a column's numbers, or those of `texts` in its place. Each must be there, and in the domain."""
+    column = cells.columns[option]
+    if texts is not None:
+        column = Column.of(column.name, column.index, texts, column.rows, column.typed)
+    is_empty = column.kinds < Kind.NUMBER
+    if is_empty.any():
+        advice = "write inf for an uncertainty that is known exactly" if option == "df" else "fill it in"
+        raise _empty(column, int(is_empty.argmax()), advice)
+    return numerals.checked(option, column.bare, cells.mark, domain)
+
+
+def _empty(column: Column, k: int, advice: str) -> ValueError:
+    return ValueError(
+        f"{column.place(k)} is empty: {advice}, or give --skip-rows {column.rows[k]} if it is no term"
+    )

@@ -1,90 +1,184 @@
-"""The rows of a budget that are no term. A name alone never leaves one out."""
+"""The rows of a budget that are no term: units, subtotals and its own result.
+
+A name alone leaves none out.
+"""
 
 import re
+import warnings
 
 import numpy as np
 
-from aspin.analyses.budget.columns.figures import ROUNDING, Figures
+from aspin.analyses.budget.columns import NUMERIC, headings
+from aspin.analyses.budget.columns.route import BudgetCells, as_figures
+from aspin.analyses.budget.guesses.figures import ROUNDING
 from aspin.core.numerics.arrays import Array
 from aspin.reading.cells.column import Kind, key
-from aspin.reading.columns.sheet import Sheet
-from aspin.reading.rows.decisions import question
+from aspin.reading.cells.statistic_names import less_unit
+from aspin.reading.guesses.proposal import Proposal, question
 
-_RESULT = re.compile(
-    r"(?i:(?:combined|expanded|coverage|effective|u ?c|[νv] ?eff)\b.*)|[Uk](?: ?=.*| ?\((?:k|\d).*)?"
+# Each pattern must match a row's whole title, less its unit.
+_WORD = r"(?:standard|std|relative|rel|measurement|type [ab]|combined|total|overall|uncertainty|unc|u ?c?)\.?"
+_OF = r"(?:(?<=uncertainty) (?:of|for|in|on) .*)?"
+_COMBINED = re.compile(rf"(?:{_WORD} )*(?:combined|total|overall (?=unc){_WORD})(?: {_WORD})*{_OF}|u ?c")
+_EXPANDED = re.compile(
+    rf"(?:{_WORD} )*expanded(?: {_WORD})+{_OF}|coverage factor(?: k)?|[νv] ?eff"
+    r"|effective (?:deg\w*\.?|d\.? ?o?\.? ?f)\b.*"
 )
-_TOTAL = re.compile(r"(?:sub-? ?total|total|result)\b.*", re.IGNORECASE)
+# These are a total's only if the numbers say so too.
+_MAYBE_A_TOTAL = re.compile(r"sub-? ?total.*|(?:final )?result|sum|rss|root[ -]sum.*")
+# Under a result, these go with it.
+_FOLLOWER = re.compile(r"(?:combined|expanded|coverage|effective|relative|[νv] ?eff)\b.*|[uk]")
 _NO_NAME = re.compile(r"|-|units?|x ?[ij]?")
+# With no name to go by, a row must equal the combination more closely than rounding alone would ask.
+_CLOSELY = 0.02
 
 
-def leave_out_units(sheet: Sheet, figures: Figures) -> None:
-    """Rows of units or symbols under the header, which have no number, and name no term."""
-    for k in np.flatnonzero(sheet.account.data)[:2].tolist():
-        has_number = any(column.kinds[k] == Kind.NUMBER for column in figures.columns.values())
-        if has_number or not _NO_NAME.fullmatch(key(figures.words("name")[k])):
+def named_as_results(proposal: Proposal) -> Array:
+    """Return which of the sheet's rows are called a total or a result."""
+    patterns = _COMBINED, _EXPANDED, _MAYBE_A_TOTAL
+    is_named = [any(pattern.fullmatch(title) for pattern in patterns) for title in _titles(proposal)]
+    return np.asarray(is_named & ~proposal.kept)
+
+
+def skip_units(proposal: Proposal, cells: BudgetCells) -> None:
+    """Propose to skip rows of units or symbols under the header, which have no number and name no term."""
+    figures = [as_figures(column) for column in cells.columns.values()]
+    for k in np.flatnonzero(proposal.data)[:2].tolist():
+        has_number = any(column.kinds[k] == Kind.NUMBER for column in figures)
+        if has_number or not _NO_NAME.fullmatch(key(cells.words("name")[k])) or proposal.kept[k]:
             return
-        if figures.rows[k] not in sheet.source.keep:
-            sheet.account.leave_out([k], "units")
+        proposal.skip_rows([k], "units")
 
 
-def leave_out_subtotals(sheet: Sheet, figures: Figures) -> None:
-    """Rows among the terms that are named as a total, and equal the combination of those since the last."""
-    places, contributions, start = np.flatnonzero(sheet.account.data), figures.contributions(), 0
-    titles = _titles(sheet, places)
-    named = [bool(_RESULT.fullmatch(title) or _TOTAL.fullmatch(title)) for title in titles]
-    for k in np.flatnonzero(named).tolist():
-        is_final = all(named[k:]) and not titles[k].lower().startswith("sub")
-        kept = figures.rows[places[k]] in sheet.source.keep
-        if not (is_final or kept) and _combines(contributions[places[k]], contributions[places[start:k]]):
-            sheet.account.leave_out([places[k]], "a subtotal")
-            start = k + 1
+def skip_subtotals(proposal: Proposal, cells: BudgetCells) -> None:
+    """Propose to skip rows among the terms that are called a total, and combine the terms just above them."""
+    places, contributions, titles = np.flatnonzero(proposal.data), _contributions(cells), _titles(proposal)
+    is_named = named_as_results(proposal)[places]
+    is_foot = is_named | [bool(_FOLLOWER.fullmatch(titles[k])) for k in places]
+    start = 0
+    for i in np.flatnonzero(is_named).tolist():
+        is_final = is_foot[i:].all() and not titles[places[i]].startswith("sub")
+        if not is_final and i - start > 1 and _combines(places[i], places[start:i], contributions):
+            proposal.skip_rows([places[i]], "a subtotal")
+            start = i + 1
 
 
-def leave_out_results(sheet: Sheet, figures: Figures) -> tuple[float, float]:
-    """The rows at the foot that state the result; returns their estimate and combined uncertainty, or NaN.
+def skip_results(proposal: Proposal, cells: BudgetCells) -> None:
+    """Propose to skip the rows at the foot that state the result, or ask about them.
 
-    The first of them must do two of three things: be named as a result, equal the combination, and lack a
-    cell that a term has.
+    They begin with a row that is called a result, or with the last row that is not called a part of one.
     """
-    places, contributions = np.flatnonzero(sheet.account.data), figures.contributions()
-    lacks_a_factor = np.isnan(figures.uncertainties() + figures.weights())
-    lacks_df = np.isnan(figures.numbers("df", 1))
-    estimates, titles = figures.numbers("estimate"), _titles(sheet, places)
-    announced = np.array([bool(_RESULT.fullmatch(title)) for title in titles])
-    first_announced = 1 + int(np.flatnonzero(~announced).max(initial=0))
-    # A result with another name may stand last, or just above those.
-    for start in (first_announced - 1, first_announced):
-        terms, results = places[:start], places[start:]
-        if not (terms.size and results.size) or not set(figures.rows[results]).isdisjoint(sheet.source.keep):
-            continue
-        k = results[0]
-        equal = _combines(contributions[k], contributions[terms])
-        if announced[start]:
-            is_result = equal or lacks_a_factor[k] or lacks_df[k]
-        else:
-            is_result = equal and (lacks_a_factor[k] or _TOTAL.fullmatch(titles[start]))
-        if is_result:
-            sheet.account.leave_out(results.tolist(), "the budget's own result")
-            is_combined = equal or titles[start].lower().startswith(("combined", "uc", "u c"))
-            return estimates[k], contributions[k] if is_combined else np.nan
+    places, titles = np.flatnonzero(proposal.data), _titles(proposal)
+    is_named = named_as_results(proposal)[places]
+    is_follower = np.array([bool(_FOLLOWER.fullmatch(titles[k])) for k in places]) & ~proposal.kept[places]
+    is_foot = is_named | is_follower
+    last_other = int(np.flatnonzero(~is_foot).max(initial=0))
+    named = [i for i in range(1, places.size) if is_named[i] and _ends_the_budget(i, is_foot, places, cells)]
+    for start in sorted({last_other, *named, places.size - 1} - {0}):
+        terms, k = places[:start], places[start]
+        if not proposal.kept[k] and _is_the_result(proposal, cells, k, terms, places[start:]):
+            proposal.skip_rows(places[start:].tolist(), "the budget's own result")
+            _compare_with_stated(cells, k, terms, is_combined=bool(_COMBINED.fullmatch(titles[k])))
+            return
+
+
+def _ends_the_budget(start: int, is_foot: Array, places: Array, cells: BudgetCells) -> bool:
+    """Whether every later row is named as part of a result, or lacks a cell."""
+    return all(
+        is_foot[i] or _lacks_a_cell(cells, places[i], places[:start]) for i in range(start + 1, places.size)
+    )
+
+
+def _is_the_result(proposal: Proposal, cells: BudgetCells, k: int, terms: Array, foot: Array) -> bool:
+    """Whether row k is the result of the terms above it.
+
+    One sign of that is a question, and two are proof.
+    """
+    title, contributions = _titles(proposal)[k], _contributions(cells)
+    rows = proposal.sheet.rows[foot]
+    combines = _combines(k, terms, contributions)
+    if _COMBINED.fullmatch(title) or _EXPANDED.fullmatch(title):
+        if combines or _is_the_sum(cells, k, terms) or _lacks_a_cell(cells, k, terms):
+            return True
         combined = np.hypot.reduce(contributions[terms])
-        if announced[start]:
-            cause = f"are named as a result, but the terms give {combined:.3g}, not {contributions[k]:.3g}"
-            raise question(figures.rows[results], cause)
-        total = estimates[terms] @ figures.weights()[terms]
-        if equal and estimates[k] and abs(estimates[k] - total) <= max(combined, abs(total) / 100):
-            raise question(figures.rows[[k]], "equal the combination of the rows above")
-    return np.nan, np.nan
+        raise question(
+            rows, f"are named as a result, but the terms give {combined:.3g}, not {contributions[k]:.3g}"
+        )
+    if not combines or terms.size < 2:
+        return False
+    # A term has a figure and a sensitivity, and a result has only one number for both.
+    route = cells.route()
+    is_stated = (route.source == "contribution") | np.isnan(route.sensitivity)
+    if _MAYBE_A_TOTAL.fullmatch(title) or (is_stated[k] and not is_stated[terms].any()):
+        return True
+    estimates = cells.numbers("estimate")
+    is_total = estimates[k] and np.isclose(
+        estimates[k], estimates[terms] @ cells.weights()[terms], rtol=_CLOSELY / 2
+    )
+    if (is_total or re.match(r"(?:combined|total) ", title)) and _combines(k, terms, contributions, _CLOSELY):
+        raise question(rows, "equal the combination of the rows above")
+    return False
 
 
-def _combines(contribution: float, terms: Array) -> bool:
-    return terms.size > 1 and bool(np.isclose(contribution, np.hypot.reduce(terms), rtol=ROUNDING, atol=0))
+def _contributions(cells: BudgetCells) -> Array:
+    """Return each row's contribution. A result has no sensitivity or divisor, and is taken as it stands."""
+    route = cells.route()
+    return np.asarray(
+        np.abs(route.figure * np.nan_to_num(route.sensitivity, nan=1) / np.nan_to_num(route.divisor, nan=1))
+    )
 
 
-def _titles(sheet: Sheet, places: Array) -> list[str]:
-    """Each row's first words, which may be its symbol; or its next, if those name a result."""
+def _combines(k: int, terms: Array, contributions: Array, tolerance: float = ROUNDING) -> bool:
+    return bool(np.isclose(contributions[k], np.hypot.reduce(contributions[terms]), rtol=tolerance, atol=0))
+
+
+def _is_the_sum(cells: BudgetCells, k: int, terms: Array) -> bool:
+    """Whether the row's figure is the plain sum of its column, as a spreadsheet's row of totals has."""
+    return any(
+        np.isclose(x[k], x[terms].sum(), rtol=_CLOSELY, atol=0)
+        for x in (cells.route().figure, _contributions(cells))
+    )
+
+
+def _lacks_a_cell(cells: BudgetCells, k: int, terms: Array) -> bool:
+    """Whether row k has nothing in a column that every term fills."""
+    filled = (column.kinds >= Kind.NUMBER for option, column in cells.columns.items() if option != "name")
+    return any(cell[terms].all() and not cell[k] for cell in filled)
+
+
+def _compare_with_stated(cells: BudgetCells, k: int, terms: Array, is_combined: bool) -> None:
+    """Warn if the file's own result, in row k, differs from ours. A row of plain sums is no result."""
+    contributions, estimates = _contributions(cells), cells.numbers("estimate")
+    combined, estimate = np.hypot.reduce(contributions[terms]), estimates[terms] @ cells.weights()[terms]
+    if _is_the_sum(cells, k, terms) and not _combines(k, terms, contributions):
+        return
+    if is_combined and abs(contributions[k] - combined) > ROUNDING * combined:
+        message = (
+            f"the file's combined uncertainty is {contributions[k]:g}, but its terms give {combined:.3g}"
+        )
+        warnings.warn(message, stacklevel=1)
+    is_relative = any(
+        headings.is_relative(cells.columns[option]) for option in NUMERIC[1:4] if option in cells.columns
+    )
+    if abs(estimates[k] - estimate) > combined and not is_relative:
+        warnings.warn(
+            f"the file's result is {estimates[k]:.15g}, but the weighted sum of its estimates is "
+            f"{estimate:.10g}; if the model is not a sum, take only the uncertainty from this report",
+            stacklevel=1,
+        )
+
+
+def _titles(proposal: Proposal) -> list[str]:
+    """Return each row's first words, which may be a symbol; or its next, if those name a result."""
     titles = []
-    for k in places.tolist():
-        words = [cell.replace("_", " ") for cell in sheet.table.grid.row(k) if cell][:2]
-        titles.append(next(filter(_RESULT.fullmatch, words), words[0]))
+    for k in range(proposal.data.size):
+        cells = [cell for cell in proposal.sheet.cells_in_row(k) if cell][:2] or [""]
+        # With its k, the letter U is an expanded uncertainty's, and no voltage.
+        words = [
+            "expanded uncertainty"
+            if re.match(r"U ?\(?k ?=|k ?= ?\d", cell)
+            else less_unit(re.split(r"=|\(", cell)[0] or cell)
+            for cell in cells
+        ]
+        titles.append(next((w for w in words if _COMBINED.fullmatch(w) or _EXPANDED.fullmatch(w)), words[0]))
     return titles

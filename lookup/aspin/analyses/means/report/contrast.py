@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any
 
 from aspin.analyses.budget.mathematics import MeanResult
-from aspin.analyses.means.report.differences import OUTCOMES, group_row, outcome_cells
+from aspin.analyses.means.report.differences import INDEPENDENT, OUTCOMES, group_row, outcome_cells
 from aspin.core.errors import with_caution
 from aspin.printing.formats.figures import label, number, percent, resolved, sidedness
 from aspin.printing.formats.report import Report, Row, Section, footnote
@@ -40,7 +40,10 @@ def report(
     weighted = [group | {"weight": weight} for group, weight in zip(groups, weights, strict=True)]
     return Report(
         f"Contrast of {len(groups)} means",
-        [f"Null value {label(null)}, {percent(confidence)} interval, {sidedness(result.alternative)}"],
+        [
+            f"Null value {label(null)}, {percent(confidence)} interval, {sidedness(result.alternative)}",
+            INDEPENDENT,
+        ],
         [
             Section(
                 ["group", "n", "mean", "sd", "weight"],

@@ -16,6 +16,7 @@ from aspin.printing.formats.figures import label, limits, number, percent, resol
 from aspin.printing.formats.report import Marked, Report, Row, Section, footnote, mark
 
 OUTCOMES = "critical value", "p-value", "low", "high"
+INDEPENDENT = "The samples were taken as independent, not as paired."
 
 
 @dataclass(frozen=True)
@@ -99,11 +100,33 @@ def report(comparisons: Comparisons) -> Report:
             )
     return Report(
         title,
-        lines,
+        [*lines, INDEPENDENT],
         [Section(["group", "n", "mean", "sd"], [list(map(group_row, groups))]), *sections],
         [record for records, _, _ in found.values() for record in records],
         [note for _, _, caution in found.values() for note in footnote(caution)],
     )
+
+
+def profile(records: Sequence[Mapping[str, Any]]) -> Section:
+    """Return an analysis in brief, for a report on several: each comparison, by the first method."""
+    first = records[0]
+    rows: list[Row] = [
+        [
+            pair_name(record) if "group1" in record else "contrast",
+            resolved(record["estimate"], record["standard_error"], 4),
+            *(
+                mark(end, record["reliable"])
+                for end in limits(record["low"], record["high"], record["estimate"], 4)
+            ),
+            mark(number(record["p_value"], 3), record["reliable"]),
+        ]
+        for record in records
+        if record["method"] == first["method"]
+    ]
+    caption = (
+        f"{percent(first['confidence'])} intervals, {sidedness(first['alternative'])} ({first['method']})"
+    )
+    return Section(["comparison", "estimate", "low", "high", "p-value"], [rows], caption)
 
 
 def pair_name(record: Mapping[str, Any]) -> str:

@@ -1,0 +1,156 @@
+"""Guessing the options of `aspin combine`: the columns by their `names` and `figures`, and then the `rows`.
+
+The questions here are for budgets whose columns contradict each other, or whose terms are correlated.
+"""
+
+import warnings
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from aspin.analyses.budget.columns import NUMERIC, BudgetOptions, cells_of, decimal_mark, headings
+from aspin.analyses.budget.columns.route import FIGURES, BudgetCells, as_figures
+from aspin.analyses.budget.guesses import figures, names, rows
+from aspin.core.numerics.arrays import Array
+from aspin.reading.cells.column import Column, Kind, key, listing
+from aspin.reading.guesses.proposal import Proposal
+from aspin.reading.guesses.roles import Role, roles_of
+from aspin.reading.guesses.rows import of_entries
+from aspin.reading.guesses.words import is_subheader
+
+_UNCORRELATED = frozenset({"no", "n", "false", "independent", "uncorrelated"})
+
+
+# A cell that is out of range is refused by name when the budget is read.
+@np.errstate(all="ignore")
+def guess(proposal: Proposal, options: BudgetOptions) -> BudgetOptions:
+    """Return the options with every column named, and propose the rows that are no term."""
+    sheet = proposal.sheet
+    given = cells_of(sheet, options)
+    columns = names.find(proposal, given.columns)
+    if options.divisor and "divisor" not in given.columns:
+        columns.pop("divisor", None)
+    correlation = columns.pop("correlation", None)
+    named = replace(given, columns=columns, mark=decimal_mark(sheet, columns))
+    if numeric := [as_figures(columns[meaning]) for meaning in (*NUMERIC, "stated") if meaning in columns]:
+        of_entries(proposal, numeric)
+    rows.skip_units(proposal, named)
+    if not proposal.data.any():
+        raise ValueError("the budget has no terms")
+
+    # The columns are judged by the rows that are surely terms, and then judge the other rows.
+    terms = proposal.data & ~rows.named_as_results(proposal)
+    settled = figures.settle(proposal, _only(named, terms if terms.any() else proposal.data), given.columns)
+    cells = replace(named, columns={meaning: sheet.at(c.index) for meaning, c in settled.columns.items()})
+    if not cells.columns.keys().isdisjoint(FIGURES):
+        rows.skip_subtotals(proposal, cells)
+        rows.skip_results(proposal, cells)
+        _ask_of_correlation(proposal, correlation)
+        _ask_of_units(proposal, cells)
+        cells = _only(cells, proposal.data)
+        _ask_if_figures_disagree(proposal, cells)
+        _warn_of_unused_numbers(proposal, columns, cells)
+        cells = _without_needless_columns(cells)
+    found = {option: proposal.name_for(sheet.at(column.index)) for option, column in cells.columns.items()}
+    if "divisor" in cells.columns:
+        # As a divisor, a column's number would be taken for the divisor itself.
+        found["divisor"] = cells.columns["divisor"].name
+    return BudgetOptions(**{"divisor": options.divisor} | found)
+
+
+def _only(cells: BudgetCells, chosen: Array) -> BudgetCells:
+    columns = {meaning: column[chosen] for meaning, column in cells.columns.items()}
+    return replace(cells, columns=columns, count=int(chosen.sum()))
+
+
+def _without_needless_columns(cells: BudgetCells) -> BudgetCells:
+    """Drop the figures that no term uses, and the divisor with the half-widths."""
+    sources = set(cells.route().source)
+    if not np.isnan(cells.route().figure).any():
+        for option in set(FIGURES) - sources:
+            cells = figures.moved(cells, option, None)
+    return cells if "half_width" in cells.columns else figures.moved(cells, "divisor", None)
+
+
+def _ask_of_correlation(proposal: Proposal, column: Column | None) -> None:
+    if column is None:
+        return
+    is_stated = np.array([key(cell) not in _UNCORRELATED for cell in column.cells]) & (
+        column.kinds == Kind.TEXT
+    )
+    is_correlated = (is_stated | (np.nan_to_num(proposal.as_shown(column)[0]) != 0)) & proposal.data
+    if is_correlated.any():
+        raise ValueError(
+            f"{column.place(is_correlated.argmax())} states a correlation, "
+            "and aspin combines only independent "
+            "terms; enter fully correlated ones as one term, whose contribution is their sum, "
+            "or use GTC or suncal"
+        )
+
+
+def _ask_if_figures_disagree(proposal: Proposal, cells: BudgetCells) -> None:
+    """Stop where a second figure in a row would change the result, since their units then probably differ."""
+    route, weights = cells.route(), np.abs(cells.weights())
+    others = {"half_width": cells.divided() * weights, "contribution": np.abs(cells.numbers("contribution"))}
+    # A heading's k may be that of the result, by which each contribution was expanded.
+    if "half_width" in cells.columns and headings.factor_in(cells.columns["half_width"].name) > 0:
+        del others["half_width"]
+    for option, other in others.items():
+        differs = np.abs(other - route.contribution) > figures.ROUNDING * np.hypot.reduce(route.contribution)
+        if differs.any():
+            k = differs.argmax()
+            used = cells.columns[route.source[k]]
+            advice = proposal.suggestion(f"--{route.source[k].replace('_', '-')}", [used])
+            raise ValueError(
+                f"{cells.columns[option].place(k)} gives a contribution of {other[k]:.3g}, and column "
+                f"{used.title} gives {route.contribution[k]:.3g}; check their units, or give {advice}"
+            )
+
+
+def _ask_of_units(proposal: Proposal, cells: BudgetCells) -> None:
+    """No unit is converted, so those that the file states must agree."""
+    sheet, columns = proposal.sheet, cells.columns
+    # With weights, a contribution is in the unit of the result, and not of each estimate.
+    compared = [columns[option] for option in FIGURES[: 2 if "weight" in columns else 3] if option in columns]
+    unit = _unit_of(columns["estimate"], proposal.data) if "estimate" in columns else ""
+    for column in compared:
+        own = _unit_of(column, proposal.data)
+        if unit and own not in ("", unit) and not headings.is_relative(column):
+            raise ValueError(
+                f"column {columns['estimate'].title} is in {unit}, and {column.title} in {own}; "
+                "write them in one unit"
+            )
+    for j in (j for j, name in enumerate(sheet.names) if key(name) in ("unit", "units")):
+        units = sorted(set(sheet.at(j).cells[proposal.data]) - {""})
+        if len(units) > 1 and columns.keys().isdisjoint({"weight", "contribution"}):
+            message = f"the terms are in {listing(units)}, and were added as they are; --weight converts them"
+            warnings.warn(message, stacklevel=1)
+
+
+def _unit_of(column: Column, data: Array) -> str:
+    """Return the unit after a column's name, under it, or in its cells."""
+    under = column.cells[0] if is_subheader([column.cells[0]]) else ""
+    return headings.unit_in(column.name) or under.strip("[]()%") or as_figures(column[data]).unit
+
+
+def _warn_of_unused_numbers(proposal: Proposal, known: dict[str, Column], cells: BudgetCells) -> None:
+    """With no weights, an unknown column of numbers may be the sensitivities under another name."""
+    if not cells.columns.keys().isdisjoint({"weight", "contribution"}):
+        return
+    sheet = proposal.sheet
+    others: Sequence[Column] = [sheet.at(j) for j in range(sheet.table.named_width)]
+    unknown = [
+        c
+        for c in others
+        if c.is_numeric and c not in known.values() and names.meaning_of(c.name) in (None, "weight")
+    ]
+    numbers = [column for column, role in roles_of(proposal, unknown).items() if role != Role.IDENTIFIER]
+    if numbers:
+        warnings.warn(
+            "every weight was taken as 1, and the numbers in column "
+            f"{', '.join(c.title for c in numbers[:12])} were "
+            "not used; if they are sensitivity coefficients, "
+            f"give {proposal.suggestion('--weight', numbers[:1])}",
+            stacklevel=1,
+        )

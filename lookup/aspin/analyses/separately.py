@@ -1,0 +1,160 @@
+"""--by and --each: one analysis for each level of a column, and for each response.
+
+A command hands `run` the function that analyses one set of readings. This module splits the rows and the
+columns, calls it for each part, and joins the reports under a profile that has a line for each.
+"""
+
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, NamedTuple, TypeAlias
+
+import click
+import numpy as np
+
+from aspin.printing.formats.report import Report, Row, Section
+from aspin.printing.plotting import Panel, draw
+from aspin.reading import groups
+from aspin.reading.cells.column import Column
+from aspin.reading.sheet import Sheet
+from aspin.reading.source import Options
+
+_EACH_BY_ITSELF = (
+    "Each analysis holds its level by itself. Nothing is adjusted for their number, "
+    "so among many, some intervals will miss by chance."
+)
+
+by_option = click.option(
+    "--by", multiple=True, metavar="COLUMN", help="One analysis for each level of this column."
+)
+each_option = click.option("--each", is_flag=True, help="One analysis for each --value column.")
+
+
+@dataclass(frozen=True)
+class SeparableOptions(Options):
+    """The options of a command whose readings can be analysed in parts."""
+
+    value: tuple[str, ...] = ()
+    by: tuple[str, ...] = ()
+    each: bool = False
+
+    def labels(self, sheet: Sheet, names: Sequence[str]) -> list[Column]:
+        """Return the named columns of labels."""
+        return sheet.columns(names)
+
+
+class Outcome(NamedTuple):
+    """One analysis: its report, its lines in the profile under their heads, and its picture."""
+
+    report: Report
+    profile: Section
+    panel: Panel
+
+
+# From the rows to analyse, and the columns of --value that belong together, to their analysis.
+Analyse: TypeAlias = Callable[[Sheet, list[Column]], Outcome]
+
+
+class _Part(NamedTuple):
+    level: str | None
+    response: str | None
+
+    def __str__(self) -> str:
+        return ", ".join(name for name in self if name is not None)
+
+
+def run(sheet: Sheet, options: SeparableOptions, analyse: Analyse, plot: Path | None) -> Report:
+    """Return the report on the whole file, or on each of its parts, and draw it if `plot` is given."""
+    if not (options.by or options.each):
+        outcome = analyse(sheet, sheet.columns(options.value))
+        if plot:
+            draw(plot, [outcome.panel])
+        return outcome.report
+
+    by = " / ".join(column.name or column.title for column in sheet.columns(options.by))
+    outcomes = {}
+    for part, rows, measured in _parts(sheet, options):
+        name = f"{by} = {part}" if by else str(part)
+        outcome = _naming(name, analyse, rows, measured)
+        report = replace(outcome.report, title=f"{name}: {outcome.report.title}")
+        outcomes[part] = Outcome(report, outcome.profile, outcome.panel._replace(heading=name))
+    if plot:
+        draw(plot, [outcome.panel for outcome in outcomes.values()])
+    return _joined(outcomes, by, options.each)
+
+
+def _parts(sheet: Sheet, options: SeparableOptions) -> Iterator[tuple[_Part, Sheet, list[Column]]]:
+    """Yield each analysis's name, rows and columns: the responses in turn, and each one's levels."""
+    levels: dict[str | None, Sheet] = {None: sheet}
+    if options.by:
+        labels = options.labels(sheet, options.by)
+        if shared := {c.index for c in labels} & {
+            c.index for c in sheet.columns(options.named_columns()[len(options.by) :])
+        }:
+            raise ValueError(
+                f"column {sheet.at(min(shared)).title} is given to --by, and to another option too"
+            )
+        has_level = np.all([groups.labelled(column, ()) for column in labels], axis=0)
+        if not has_level.any():
+            raise ValueError(f"column {labels[0].title} has no levels for --by")
+        sheet.ledger.drop(", ".join(column.title for column in labels), sheet.rows[~has_level], "row")
+        names, codes = groups.levels(
+            groups.combined([c[has_level] for c in labels], sheet.ledger), sheet.ledger
+        )
+        places = np.flatnonzero(has_level)[np.argsort(codes, kind="stable")]
+        levels = dict(
+            zip(names, map(sheet.only, np.split(places, np.bincount(codes).cumsum())), strict=False)
+        )
+    measured = sheet.columns(options.value)
+    for response in [[column] for column in measured] if options.each else [measured]:
+        name = response[0].name or response[0].title if options.each else None
+        if options.each and [column.name for column in measured].count(response[0].name) > 1:
+            name = f"{response[0].name} (column {response[0].index + 1})"
+        for level, rows in levels.items():
+            yield _Part(level, name), rows, [rows.at(column.index) for column in response]
+
+
+def _naming(name: str, analyse: Analyse, rows: Sheet, measured: list[Column]) -> Outcome:
+    """Run one analysis, and put its name before any error or warning."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        try:
+            outcome = analyse(rows, measured)
+        except ValueError as error:
+            raise ValueError(f"{name}: {error}") from None
+    for warning in caught:
+        warnings.warn(f"{name}: {warning.message}", warning.category, stacklevel=1)
+    return outcome
+
+
+def _joined(outcomes: dict[_Part, Outcome], by: str, has_responses: bool) -> Report:
+    """Return one report: the profile, and then each analysis in full."""
+    stub = [by] * bool(by) + ["response"] * has_responses
+    profile = next(iter(outcomes.values())).profile
+    rows: list[Row] = [
+        [*(name for name in part if name is not None), *row]
+        for part, outcome in outcomes.items()
+        for block in outcome.profile.blocks
+        for row in block
+    ]
+    records = [(part, record) for part, outcome in outcomes.items() for record in outcome.report.records]
+    # Analyses of different designs have different keys, and a CSV file needs one set of columns.
+    keys: dict[str, Any] = dict.fromkeys(key for _, record in records for key in record)
+    analyses = [
+        {
+            **part._asdict(),
+            "title": outcome.report.title,
+            **outcome.report.details,
+            "notes": outcome.report.notes,
+        }
+        for part, outcome in outcomes.items()
+    ]
+    return Report(
+        f"{len(outcomes)} analyses: one for each {' and each '.join(stub)}",
+        [_EACH_BY_ITSELF],
+        [Section([*stub, *profile.header], [rows], profile.caption, len(stub) + profile.labels)],
+        [keys | record | part._asdict() for part, record in records],
+        details={"analyses": analyses},
+        chapters=[outcome.report for outcome in outcomes.values()],
+    )

@@ -1,1 +1,0 @@
-"""Numerals, and the columns that each command wants."""
