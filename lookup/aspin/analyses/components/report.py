@@ -1,9 +1,13 @@
-"""The report of `aspin components`: the analysis of variance, the standard deviations, and a gauge."""
+"""The report of `aspin components`: the analysis of variance, the standard deviations, and a gauge.
+
+It only lays out what `mathematics/study.py` has computed, as a `Report` that any format can print.
+"""
 
 import math
 import re
 from collections.abc import Iterator
 from dataclasses import asdict, astuple
+from typing import Any
 
 from aspin.analyses.components.mathematics.results import (
     Component,
@@ -17,61 +21,79 @@ from aspin.printing.formats.figures import label, limits, number, percent, resol
 from aspin.printing.formats.report import Report, Row, Section, footnote, mark
 from aspin.printing.reports.limits import truncation_note
 
+# How the name of a factor begins, if it is a condition that changes within one laboratory.
 _CONDITION = re.compile(r"day|date|week|run|series|operator|analyst|instrument|calibration")
 
 
 def of_data(result: VarianceComponents, name: str, nonnegative: bool, tolerance: float | None) -> Report:
-    """The analysis of variance; then the same as standard deviations, and a gauge's figures."""
-    components, total, method = result.components, result.total, result.components[0].method
+    """Return the report of a study: its variances, then its standard deviations, and a gauge's figures.
+
+    `name` is that of the readings. `nonnegative` says whether negative limits were raised to zero.
+    `tolerance` is the width between the specification limits, if a gauge is to be judged against one.
+    """
+    method = result.components[0].method
     tolerance_share = None if tolerance is None else result.tolerance_share(tolerance)
-    sections = [
-        _analysis(result),
-        _deviations(result),
-        *([_gauge(result, tolerance_share)] if result.part else []),
-    ]
+    sections = [_analysis(result), _deviations(result)]
+    if result.part:
+        sections.append(_gauge(result, tolerance_share))
+    all_reliable = all(component.reliable for component in result.components)
     notes = [
         *_remarks(result),
-        *footnote("" if all(c.reliable for c in components) else METHODS[method].caution),
-        *truncation_note((c.low for c in components), nonnegative),
+        *footnote("" if all_reliable else METHODS[method].caution),
+        *truncation_note((component.low for component in result.components), nonnegative),
     ]
-    sums = {"total": total, "gauge": result.gauge, "reproducibility": result.reproducibility}
-    shares = {"study_share": result.study_share, "tolerance_share": tolerance_share}
-    figures = {key: asdict(figure) for key, figure in (sums | shares).items() if figure}
+
+    # Each figure of the whole study is an object in JSON. CSV has only records, so every record repeats them.
+    named = {
+        "total": result.total,
+        "gauge": result.gauge,
+        "reproducibility": result.reproducibility,
+        "study_share": result.study_share,
+        "tolerance_share": tolerance_share,
+    }
+    figures = {key: asdict(figure) for key, figure in named.items() if figure}
     categories = {"distinct_categories": result.distinct_categories} if result.part else {}
-    return Report(
-        f"Variance components of {name}: {result.layout} layout, {result.observations} observations",
-        [f"{percent(result.confidence_level)} intervals, two-sided ({method}; the total by {total.method})"],
-        sections,
-        [
-            {
-                key: getattr(c, key)
-                for key in ("source", "df", "sum_of_squares", "mean_square", "estimate", "low", "high")
-            }
-            | {"confidence": result.confidence_level, "method": method, "reliable": c.reliable}
-            | {key: getattr(c, key) for key in ("sd", "sd_low", "sd_high", "share", "cv")}
-            | {
-                f"{figure}_{key}": value
-                for figure, fields in figures.items()
-                for key, value in fields.items()
-            }
-            | categories
-            for c in components
-        ],
-        notes,
-        {
-            "layout": result.layout,
-            "observations": result.observations,
-            "mean": result.mean,
-            "balanced": result.balanced,
-            "intraclass": result.intraclass and asdict(result.intraclass),
-            **figures,
-            **categories,
-        },
-    )
+    repeated = {f"{figure}_{key}": value for figure in figures for key, value in figures[figure].items()}
+    records = [_record(c, result.confidence_level) | repeated | categories for c in result.components]
+    summary = {
+        "layout": result.layout,
+        "observations": result.observations,
+        "mean": result.mean,
+        "balanced": result.balanced,
+        "intraclass": asdict(result.intraclass) if result.intraclass else None,
+        **figures,
+        **categories,
+    }
+
+    title = f"Variance components of {name}: {result.layout} layout, {result.observations} observations"
+    level = percent(result.confidence_level)
+    subtitle = f"{level} intervals, two-sided ({method}; the total by {result.total.method})"
+    return Report(title, [subtitle], sections, records, notes, summary)
+
+
+def _record(component: Component, confidence_level: float) -> dict[str, Any]:
+    """Return a component's fields for CSV and JSON. Programs rely on their order."""
+    return {
+        "source": component.source,
+        "df": component.df,
+        "sum_of_squares": component.sum_of_squares,
+        "mean_square": component.mean_square,
+        "estimate": component.estimate,
+        "low": component.low,
+        "high": component.high,
+        "confidence": confidence_level,
+        "method": component.method,
+        "reliable": component.reliable,
+        "sd": component.sd,
+        "sd_low": component.sd_low,
+        "sd_high": component.sd_high,
+        "share": component.share,
+        "cv": component.cv,
+    }
 
 
 def named_deviations(result: VarianceComponents) -> list[tuple[str, Variance]]:
-    """Each component, a gauge study's two sums, and the total, in a laboratory's words."""
+    """Return each component, a gauge study's two sums, and the total, under a laboratory's names."""
     *factors, residual = result.components
     named: list[tuple[str, Variance | None]] = [(c.source, c) for c in factors]
     named.append(("repeatability" if result.replicates > 1 else "residual", residual))
@@ -95,12 +117,13 @@ def profile(result: VarianceComponents) -> Section:
 
 
 def _is_precision_study(result: VarianceComponents) -> bool:
-    """Whether every factor is named as a condition that changes within one laboratory."""
+    """Return whether every factor is named as a condition that changes within one laboratory."""
     names = (c.source.partition(" ")[0].lower() for c in result.components[:-1])
     return not result.part and result.layout != "crossed" and all(map(_CONDITION.match, names))
 
 
 def _analysis(result: VarianceComponents) -> Section:
+    """Return the table of the analysis of variance, with each component and the total as variances."""
     total = result.total
     rows: list[Row] = [
         [
@@ -117,6 +140,7 @@ def _analysis(result: VarianceComponents) -> Section:
 
 
 def _deviations(result: VarianceComponents) -> Section:
+    """Return the table of standard deviations: first the components, and below them their sums."""
     has_cv = not math.isnan(result.total.cv)
     rows: list[Row] = []
     for name, variance in named_deviations(result):
@@ -139,6 +163,7 @@ def _deviations(result: VarianceComponents) -> Section:
 
 
 def _gauge(result: VarianceComponents, tolerance_share: Share | None) -> Section:
+    """Return the table of the figures by which a gauge is judged."""
     shares = {"share of the study's variation": result.study_share, "share of the tolerance": tolerance_share}
     rows: list[Row] = [
         [name, *(f"{x:.1%}" for x in astuple(share))] for name, share in shares.items() if share
@@ -149,6 +174,7 @@ def _gauge(result: VarianceComponents, tolerance_share: Share | None) -> Section
 
 
 def _remarks(result: VarianceComponents) -> Iterator[str]:
+    """Yield the sentences that follow the tables."""
     if ratio := result.intraclass:
         estimate = resolved(ratio.estimate, ratio.high - ratio.low, 3)
         low, high = limits(ratio.low, ratio.high, ratio.estimate, 3)

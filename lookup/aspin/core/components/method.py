@@ -1,4 +1,7 @@
-"""What every method for a variance component provides."""
+"""What every method for a variance component provides.
+
+`query.py` checks and scales the arguments, and then calls a method from `methods/` through this interface.
+"""
 
 from abc import ABC, abstractmethod
 from typing import ClassVar
@@ -8,14 +11,19 @@ from aspin.core.store import Tables
 
 
 class ComponentMethod(ABC):
-    """A limit L with P(L ≤ σ₁² − σ₂²) close to Φ(z), from mean squares M₁ and M₂."""
+    """A rule for a limit L with P(L ≤ σ₁² − σ₂²) close to Φ(z), the normal distribution function at z.
+
+    The mean squares M₁ and M₂ estimate σ₁² and σ₂², on `nu1` and `nu2` degrees of freedom. A positive z gives
+    a lower limit, and a negative z an upper one: 1.96 and −1.96 are the ends of a 95% interval.
+    """
 
     name: ClassVar[str]
     # The warning given where the limit is NaN or `unreliable`.
     caution: ClassVar[str] = ""
-    # The method that gives the total variance beside it; None leaves that to `total_interval`.
+    # The method for the total of a study that uses this one for its components. None stands for
+    # `total_interval`'s default.
     for_total: ClassVar[str | None] = None
-    # The relative error of `limit`, for a printed table.
+    # The relative error of `limit`. A printed table uses it to tell which of its digits are certain.
     precision: float = 1e-9
 
     def __init__(self, tables: Tables) -> None:
@@ -23,12 +31,16 @@ class ComponentMethod(ABC):
 
     @abstractmethod
     def limit(self, m1: Values, m2: Values, nu1: Values, nu2: Values, z: Values) -> Values:
-        """L, for mean squares of which the larger is 1."""
+        """Return the limit L. The mean squares have been scaled so that the larger is 1."""
 
     def classical(self, entry: str, labels: dict[str, float], along: dict[str, Array]) -> Array | None:
-        """F and a row of a classical grid that is more exact than `limit`, if the method has that row."""
+        """Return a row of a stored classical grid, which is more exact than `limit`; or None if it has none.
+
+        `entry` names the grid, `labels` choose the row, and `along` gives the columns' axis and values. The
+        row's first number is the quantile of F at which the limit is zero.
+        """
         return None
 
     def unreliable(self, limit: Values, nu1: Values, nu2: Values, z: Values) -> bool:
-        """Whether any of these limits calls for an `AccuracyWarning`."""
+        """Return whether any of these limits calls for an `AccuracyWarning`."""
         return False

@@ -1,4 +1,9 @@
-"""Limits for a sum of variances Σσᵢ², from their mean squares Mᵢ."""
+"""The methods that give limits for a sum of variances Σσᵢ², from their mean squares Mᵢ.
+
+`query.total_interval` checks the arguments, multiplies each mean square by its weight, and calls one of
+`METHODS`. Each takes a list of the terms `m`, a list of their degrees of freedom `nu`, and a normal deviate
+z. A positive z gives a lower limit, and a negative z an upper one.
+"""
 
 from collections.abc import Callable, Sequence
 from functools import lru_cache, reduce
@@ -18,8 +23,9 @@ from aspin.core.store import Folder, Tables, current_folder
 TABLE = "total"
 # The most terms for which the calibrated limits are audited.
 MOST_TERMS = 10
-# A pair's tail may pass the nominal one by a few thousandths, and in a lower limit those add up. So each term
-# past the second lengthens that distance by this fraction.
+# A pair's tail may pass the nominal one by a few thousandths, and in a lower limit those add up: nine pairs
+# together can pass it by 2%. So each term past the second lengthens the distance to that limit by this
+# fraction. The generator's audit of totals checks that this is enough.
 _MARGIN = 0.002
 
 # From the mean squares, their degrees of freedom and z, a limit L with P(L ≤ Σσᵢ²) close to Φ(z).
@@ -27,35 +33,43 @@ Limit: TypeAlias = Callable[[Sequence[Values], Sequence[Values], Values], Values
 
 
 def relative_distance(nu: Values, z: Values) -> Values:
-    """The distance from a single mean square to its exact limit, as a fraction of it."""
+    """Return the distance from a single mean square to its exact limit, as a fraction of it."""
     return np.abs(np.expm1(-log_f(nu, np.float64(np.inf), z)))
 
 
 def stretched(estimate: Values, distance: Values, z: Values, stretch: Values) -> Values:
-    """The limit at this distance from the estimate, with the distance multiplied by exp(stretch).
+    """Return the limit at this distance from the estimate, with the distance multiplied by exp(stretch).
 
     For a lower limit that is the distance in logarithms, since the limit may be a small part of the estimate.
     """
     factor = np.exp(stretch)
-    lower = estimate * (1 - distance / estimate * (z > 0)) ** factor
-    return np.where(z > 0, lower, estimate + distance * factor)[()]
+    is_lower = z > 0
+    # An upper limit's distance can exceed the estimate, which would give a power of a negative number.
+    fraction = distance / estimate * is_lower
+    return np.where(is_lower, estimate * (1 - fraction) ** factor, estimate + distance * factor)[()]
 
 
 def mls(m: Sequence[Values], nu: Sequence[Values], z: Values) -> Values:
-    """Graybill and Wang's (1980) modified large-sample limit: the terms' distances, added in quadrature."""
+    """Return Graybill and Wang's (1980) modified large-sample limit.
+
+    Its distance from the estimate is the root of the sum of the squared distances from each term to its own
+    exact limit. The lower limit misses more often than stated, and far more often at a high confidence.
+    """
     distances = [term * relative_distance(df, z) for term, df in zip(m, nu, strict=True)]
     return sum(m) - np.sign(z) * reduce(np.hypot, distances)
 
 
 def satterthwaite(m: Sequence[Values], nu: Sequence[Values], z: Values) -> Values:
-    """Treats the sum as a multiple of χ² with the right variance: Satterthwaite (1946)."""
+    """Return Satterthwaite's (1946) limit, which treats the sum as a multiple of χ² with its variance."""
     with np.errstate(divide="ignore", over="ignore"):
         df = np.square(sum(m)) / sum(term**2 / df for term, df in zip(m, nu, strict=True))
     return sum(m) * np.exp(-log_f(df, np.float64(np.inf), z))
 
 
 class CalibratedTotal:
-    """`mls`, stretched or shrunk until its true tail is at most the nominal one.
+    """The limit of `mls`, with its distance stretched or shrunk until it misses no more often than stated.
+
+    The table total.h5 holds the factor for two terms, and this rule of ours carries it to more.
 
     Let aᵢ be the distance from Mᵢ to its own limit, wᵢ = aᵢ²/Σaⱼ², and Fᵢⱼ the stored factor for terms i
     and j alone. The factor for them all has F² = 1 + Σ vᵢⱼ(Fᵢⱼ² − 1), over the pairs.
@@ -76,29 +90,36 @@ class CalibratedTotal:
         correction.check_covers(z, instead="conservative")
         a = [term * relative_distance(df, z) for term, df in zip(m, nu, strict=True)]
         distance = reduce(np.hypot, a)
+        # The floors of 1e-300 keep 0/0 away where every variance is known, or all but one.
         w = [(own / np.maximum(distance, 1e-300)) ** 2 for own in a]
         pairs = list(combinations(range(len(m)), 2))
         products = np.maximum(sum(w[i] * w[j] for i, j in pairs), 1e-300)
+
+        # The gain is F² − 1, and a pair's own gain is Fᵢⱼ² − 1.
         gain: Values = 0.0
         for i, j in pairs:
-            alone = np.expm1(2 * self._pair(a[i], a[j], nu[i], nu[j], z))
-            gain = gain + alone * np.where(alone > 0, w[i] + w[j], w[i] * w[j] / products)[()]
-        margin = _MARGIN * np.maximum(sum(own > 0 for own in a) - 2, 0) * (z > 0)
+            own_gain = np.expm1(2 * self._log_pair_factor(a[i], a[j], nu[i], nu[j], z))
+            v = np.where(own_gain > 0, w[i] + w[j], w[i] * w[j] / products)[()]
+            gain = gain + own_gain * v
+
+        terms_past_second = np.maximum(sum(own > 0 for own in a) - 2, 0)
+        margin = _MARGIN * terms_past_second * (z > 0)
         return stretched(sum(m), distance, z, np.log1p(gain) / 2 + margin)
 
-    def _pair(self, a1: Values, a2: Values, nu1: Values, nu2: Values, z: Values) -> Values:
-        """log Fᵢⱼ."""
+    def _log_pair_factor(self, a1: Values, a2: Values, nu1: Values, nu2: Values, z: Values) -> Values:
+        """Return log Fᵢⱼ, for two terms whose distances to their own limits are `a1` and `a2`."""
         # Ordering equal degrees of freedom by their distances makes the limit exactly symmetric.
         swap = (nu1 > nu2) | ((nu1 == nu2) & (a1 > a2))
         fewer, more = np.minimum(nu1, nu2), np.maximum(nu1, nu2)
         w = balance(np.where(swap, a2, a1)[()], np.where(swap, a1, a2)[()])
-        # It is stored over the rate at which it vanishes. An upper limit is never above mls's.
+        # The logarithm vanishes like 1/√r as the degrees of freedom grow, and is stored divided by that.
         found = df_coordinate(fewer) * self._correction(fewer, more, z, w)
+        # The upper limit of `mls` holds already, so it is only ever shortened.
         return np.where(z > 0, found, np.minimum(found, 0))[()]
 
 
 def calibrated(m: Sequence[Values], nu: Sequence[Values], z: Values) -> Values:
-    """`CalibratedTotal`, on the current tables."""
+    """Return the limit of `CalibratedTotal`, on the current tables."""
     return _load(current_folder())(m, nu, z)
 
 
@@ -113,7 +134,7 @@ def conservative(m: Sequence[Values], nu: Sequence[Values], z: Values) -> Values
     It is `calibrated` wherever that applies. Above the tables' greatest confidence, or with too many terms,
     it is `_without_tables`. A limit never moves inwards as the confidence rises, and so it is never inside
     the calibrated limit of the tables' greatest confidence. Below their least confidence it stays at the
-    calibrated limit of that level, since `_without_tables` would be wider still.
+    calibrated limit of that level, since Bonferroni's lower limit would be no nearer.
     """
     count = len(m)
     if count > MOST_TERMS:

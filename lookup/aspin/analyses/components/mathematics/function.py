@@ -1,4 +1,8 @@
-"""The public function `variance_components`. It checks and codes its arguments, for `study.analyse`."""
+"""The public function `variance_components`.
+
+It checks the user's arrays, drops lost readings, and numbers each factor's levels. `study.analyse` does the
+rest, as it does for the command.
+"""
 
 from dataclasses import replace
 
@@ -33,10 +37,11 @@ def variance_components(
         The label of each reading, or of each row: one factor, two crossed ones, or any number of nested
         ones, outermost first. A table with no factor has a level for each row.
     nested : bool
+        Whether each factor lies within the one before, as runs do within days. Otherwise they are crossed.
     confidence_level, nonnegative, method
         As for `component_interval`. With ``"green"`` and ``"calibrated"`` the total is `total_interval`'s
         default; the other two methods use their own rule for it. ``nonnegative=False`` also leaves the
-        intraclass ratio and its limits as computed.
+        intraclass ratio, its limits, and the limits of every sum of variances as computed.
     part : int, optional
         For a gauge study, the position among the factors, from 0, of the thing measured. Every other factor
         counts towards the gauge's reproducibility.
@@ -51,6 +56,22 @@ def variance_components(
     -----
     AccuracyWarning
         As `component_interval` does, and where the counts are so unequal that the intervals may fall short.
+    UserWarning
+        Where a factor's levels agree better than chance allows, so that the layout may be wrong; where a
+        gauge study's readings are all 0 or 1; and where the labels of `values` and a factor disagree.
+
+    References
+    ----------
+    .. [1] Green, J. R. (1954). A confidence interval for variance components. Annals of Mathematical
+           Statistics 25, 671–686.
+    .. [2] Graybill, F. A. and Wang, C.-M. (1980). Confidence intervals on nonnegative linear combinations of
+           variances. Journal of the American Statistical Association 75, 869–873.
+    .. [3] Thomas, J. D. and Hultquist, R. A. (1978). Interval estimation for the unbalanced case of the
+           one-way random effects model. Annals of Statistics 6, 582–587.
+    .. [4] Zou, G. Y. and Donner, A. (2008). Construction of confidence limits about effect measures: a
+           general approach. Statistics in Medicine 27, 1693–1702.
+    .. [5] Fieller, E. C. (1954). Some problems in interval estimation. Journal of the Royal Statistical
+           Society B 16, 175–185.
 
     Examples
     --------
@@ -75,26 +96,38 @@ def variance_components(
         raise ValueError(
             "values must be a list of readings with a factor, or a table with replicates side by side"
         )
-    rows = np.nonzero(~np.isnan(table))[0]
+    present = ~np.isnan(table)
+    # The row that each reading came from, and so its place in each factor.
+    rows = np.nonzero(present)[0]
     if not rows.size:
         raise ValueError("values has no readings")
-    classified = [
-        _factor(k, labels, len(table), rows) for k, labels in enumerate(factors or [np.arange(len(table))])
-    ]
-    readings = table[~np.isnan(table)]
-    result = analyse(readings, 0, classified, nested, confidence_level, nonnegative, method, part)
+    if not factors:
+        factors = (np.arange(len(table)),)
+    coded = [_coded_factor(k, labels, len(table), rows) for k, labels in enumerate(factors)]
+    result = analyse(table[present], 0, coded, nested, confidence_level, nonnegative, method, part)
     return replace(result, _pairing=Pairing(measured=pairing.measured))
 
 
-def _factor(k: int, labels: ArrayLike, count: int, rows: Array) -> anova.Factor:
-    name = getattr(labels, "name", None)
-    name, cells = f"factor {k + 1}" if name is None else str(name), np.asarray(labels, dtype=object)
+def _coded_factor(position: int, labels: ArrayLike, count: int, rows: Array) -> anova.Factor:
+    """Return a factor whose levels are numbered in the order in which they first appear.
+
+    `labels` must have one label for each of the `count` rows of values. `rows` has the row of each reading.
+    """
+    own_name = getattr(labels, "name", None)
+    name = f"factor {position + 1}" if own_name is None else str(own_name)
+    cells = np.asarray(labels, dtype=object)
     if cells.shape != (count,):
         raise ValueError(
             f"{name} must have a label for each of the {count} rows of values, got shape {cells.shape}"
         )
     used = cells[rows].tolist()
     index = {label: code for code, label in enumerate(dict.fromkeys(used))}
-    if any(label is None or type(label).__name__ == "NAType" or label != label for label in index):
+    if any(map(_is_missing, index)):
         raise ValueError(f"{name} has a missing label for a reading that is not missing")
     return anova.Factor(name, list(map(str, index)), np.array([index[label] for label in used]))
+
+
+def _is_missing(label: object) -> bool:
+    """Return whether a label is None, pandas' NA, or something unequal to itself, as NaN and NaT are."""
+    # NA is known by its type's name, since pandas is optional and NA != NA is neither true nor false.
+    return label is None or type(label).__name__ == "NAType" or label != label

@@ -1,4 +1,8 @@
-"""The designs that make a gauge study, and its figures. `ratio` is the parts' variance over the gauge's."""
+"""The conventions of a gauge study: which designs make one, and the figures that judge the gauge.
+
+In a gauge study, one factor is the parts that were measured, and every other source of variance belongs to
+the gauge. Below, `ratio` is the parts' variance over the gauge's. `ratios.py` finds it, and its limits.
+"""
 
 import math
 from collections.abc import Sequence
@@ -6,8 +10,9 @@ from numbers import Integral
 
 from aspin.analyses.components.mathematics import anova
 
-# The conventions of gauge studies: the spread is six standard deviations, and √2 is taken to two decimals.
+# By convention, a gauge's spread is this many of its standard deviations.
 SPREAD = 6
+# This is √2, which the convention takes to two decimals.
 _CATEGORY_FACTOR = 1.41
 
 
@@ -24,10 +29,13 @@ def check_part(part: int, factors: Sequence[anova.Factor], lines: Sequence[anova
 
 
 def categories(ratio: float) -> float:
-    """The number of distinct categories: a whole number, unless the gauge has no variance at all."""
+    """Return the number of distinct categories into which the gauge can sort the parts.
+
+    It is a whole number, unless the gauge has no variance at all, and then it is infinite.
+    """
     return math.floor(_CATEGORY_FACTOR * math.sqrt(ratio)) if math.isfinite(ratio) else ratio
 
 
 def study_share(ratio: float) -> float:
-    """The gauge's standard deviation over the total's."""
+    """Return the gauge's standard deviation over the total's."""
     return 1 / math.sqrt(1 + ratio)

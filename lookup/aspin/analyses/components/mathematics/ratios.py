@@ -1,4 +1,9 @@
-"""One component over the sum of the others. The intraclass ratio and a gauge's figures follow from it."""
+"""Limits for one variance component over the sum of the others.
+
+`study.py` turns that ratio into the intraclass ratio of a one-way layout, and into a gauge's share of the
+study's variation and its number of distinct categories. Each of those only rises or only falls with the
+ratio, so its limits follow from the ratio's.
+"""
 
 import math
 from collections.abc import Sequence
@@ -60,6 +65,7 @@ def f_ratios(squares: MeanSquares, source: int) -> list[Values]:
 def _limit(squares: MeanSquares, source: int, denominator: Sequence[int], upper: bool) -> float:
     """Return one limit for a component over the sum of those in `denominator`: by F where that is exact."""
     residual = len(squares.lines) - 1
+    # The residual is the whole denominator only for the source just above it, as `f_ratios` requires.
     if list(denominator) != [residual]:
         return _inverted(squares, source, denominator, upper)
     _, low, high = f_ratios(squares, source)
@@ -72,7 +78,7 @@ def _limit(squares: MeanSquares, source: int, denominator: Sequence[int], upper:
 def _inverted(squares: MeanSquares, source: int, denominator: Sequence[int], upper: bool) -> float:
     """Return the ratio λ at which a limit for (the component − λ · the denominator) is zero.
 
-    This is Fieller's argument: the interval holds the ratios that the data do not reject.
+    This is Fieller's (1954) argument: the interval holds the ratios that the data do not reject.
     """
     own, rest = squares.weights([source]), squares.weights(denominator)
 

@@ -1,4 +1,7 @@
-"""The results of a study: each variance with its limits, and what a reader should know of them."""
+"""The results of a study: each variance with its limits, and what a reader should know of them.
+
+`study.analyse` fills these in. `variance_components` returns them, and `report.py` lays them out.
+"""
 
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass, field
@@ -42,7 +45,19 @@ class Variance:
 
 @dataclass(frozen=True)
 class Component(Variance):
-    """One source of variance, with its line of the analysis and its share of the total."""
+    """One source of variance. It has the attributes of a `Variance`, and these.
+
+    Attributes
+    ----------
+    source : str
+        The name of the factor or the interaction, or "residual".
+    df, sum_of_squares, mean_square
+        Its line of the analysis of variance.
+    share : float
+        Its fraction of the total variance, with negative components counted as zero.
+    reliable : bool
+        False if the method has no limit here, or is known to miss its level by more than 10%.
+    """
 
     source: str
     df: int
@@ -63,7 +78,10 @@ class Share:
 
 @dataclass(frozen=True)
 class Intraclass(Share):
-    """The groups' share of the total variance, with its limits from F."""
+    """The groups' share of the total variance in a one-way layout.
+
+    Its limits are the exact ones from F, unless they were widened to count a negative component as zero.
+    """
 
 
 @dataclass(frozen=True)
@@ -81,7 +99,9 @@ class VarianceComponents:
         For a one-way layout.
     layout : {"one-way", "nested", "crossed"}
     mean : float
+        The mean of the cells' means.
     observations : int
+        The number of readings, not counting lost ones.
     replicates : float
         The count in each cell; if the layout is not `balanced`, the harmonic mean of the counts.
     part : str or None
@@ -95,6 +115,7 @@ class VarianceComponents:
     distinct_categories : int
         1.41 times the parts' standard deviation over the gauge's, rounded down; ``inf`` if the gauge's is 0.
     distinct_categories_interval : ConfidenceInterval
+        Its limits.
     """
 
     components: tuple[Component, ...]
@@ -118,7 +139,7 @@ class VarianceComponents:
     _pairing: Pairing = field(default=NOTHING_TO_PAIR, repr=False, compare=False)
 
     def tolerance_share(self, width: float) -> Share:
-        """Six of the gauge's standard deviations, over the width between the specification limits."""
+        """Return six of the gauge's standard deviations over the width between the specification limits."""
         if self.gauge is None:
             raise ValueError("a tolerance needs a gauge study; name the factor measured with --part (part=)")
         check_pairing({"width": width}, differences=["width"], earlier=self._pairing)
@@ -126,9 +147,10 @@ class VarianceComponents:
         return Share(scale * self.gauge.sd, scale * self.gauge.sd_low, scale * self.gauge.sd_high)
 
     def to_pandas(self) -> "pandas.DataFrame":
-        """A row for each component, one for the total, and then a gauge study's two."""
-        sums = (asdict(variance) | {"source": name, "share": share} for name, variance, share in self._sums())
-        return data_frame([{"source": row["source"]} | row for row in [*map(asdict, self.components), *sums]])
+        """Return a table with a row for each component, the total, the reproducibility and the gauge."""
+        rows = [{"source": component.source} | asdict(component) for component in self.components]
+        rows += [{"source": name} | asdict(total) | {"share": share} for name, total, share in self._sums()]
+        return data_frame(rows)
 
     def __str__(self) -> str:
         named = [*((c.source, c, c.share) for c in self.components), *self._sums()]
@@ -138,10 +160,12 @@ class VarianceComponents:
         return "\n".join([display.columns(title, header, rows), *self._notes()])
 
     def _sums(self) -> list[tuple[str, Variance, float]]:
+        """Return the name, the variance and the share of the total, for each sum that this study has."""
         sums = {"total": self.total, "reproducibility": self.reproducibility, "gauge": self.gauge}
         return [(name, v, (v.sd / self.total.sd) ** 2) for name, v in sums.items() if v]
 
     def _notes(self) -> Iterator[str]:
+        """Yield the sentences that follow the table when a result is printed in Python."""
         if self.study_share:
             yield (
                 f"The gauge's sd is {self.study_share.estimate:.1%} of the total's. "
@@ -153,7 +177,7 @@ class VarianceComponents:
 
 
 def caveats(result: VarianceComponents) -> Iterator[str]:
-    """What a reader of these figures should know of the design and the data."""
+    """Yield what a reader of these figures should know of the design and the data."""
     if result.replicates == 1:
         mixed = "the interaction" if result.layout == "crossed" else "the innermost factor"
         yield f"There are no replicates, so the residual holds {mixed} as well as the repeatability."

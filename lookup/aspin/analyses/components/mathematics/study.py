@@ -1,4 +1,8 @@
-"""The analysis of one study: from its readings and coded factors to each variance with its limits."""
+"""The analysis of one study: from its readings and coded factors to each variance with its limits.
+
+Both `variance_components` and the command call `analyse`. It finds the mean squares, warns of any doubts, and
+then gives each component, the total, and a gauge's figures their limits.
+"""
 
 import math
 from collections.abc import Callable, Sequence
@@ -33,15 +37,23 @@ def analyse(
     method: str,
     part: int | None = None,
 ) -> VarianceComponents:
-    """`variance_components`, for readings measured from an origin and factors that are already coded."""
+    """Return the variance components of a study whose factors are already coded.
+
+    Each reading is `origin` plus one of `values`. A file's readings come that way so that digits which they
+    all share cost no precision. The other arguments are those of `variance_components`.
+    """
     if len(factors) > 2 and not nested:
         raise ValueError(
             f"a crossed layout takes two factors, not {len(factors)}; leave out one that only numbers the "
             "replicates, as a trial does; if each lies within the one before, give --nested (nested=True); "
             "otherwise analyse each level of one factor apart, or fit it by REML"
         )
-    layout = "one-way" if len(factors) == 1 else "nested" if nested else "crossed"
-    analysis = anova.crossed(values, *factors) if layout == "crossed" else anova.nested(values, factors)
+    if len(factors) == 1:
+        layout, analysis = "one-way", anova.nested(values, factors)
+    elif nested:
+        layout, analysis = "nested", anova.nested(values, factors)
+    else:
+        layout, analysis = "crossed", anova.crossed(values, *factors)
     confidence = float(PROBABILITY.check("confidence_level", confidence_level))
     squares = MeanSquares.of(analysis, confidence, methods.find(method).for_total)
     sources = range(len(analysis.lines))
@@ -53,34 +65,42 @@ def analyse(
 
     study = _Study(squares, origin + analysis.mean, nonnegative, method)
     result = VarianceComponents(
-        tuple(map(study.component, sources)),
-        study.sum(sources),
-        study.intraclass() if layout == "one-way" else None,
-        layout,
-        study.mean,
-        values.size,
-        analysis.replicates,
-        not np.ptp(analysis.counts),
-        confidence,
+        components=tuple(map(study.component, sources)),
+        total=study.sum(sources),
+        intraclass=study.intraclass() if layout == "one-way" else None,
+        layout=layout,
+        mean=study.mean,
+        observations=values.size,
+        replicates=analysis.replicates,
+        balanced=not np.ptp(analysis.counts),
+        confidence_level=confidence,
         _too_alike=too_alike,
     )
     if part is None:
         return result
+    return _with_gauge(result, study, part, factors[part].name)
+
+
+def _with_gauge(result: VarianceComponents, study: "_Study", part: int, name: str) -> VarianceComponents:
+    """Return the result with a gauge's figures added. The source `part` is the thing that was measured."""
 
     def variance(sources: Sequence[int]) -> Variance:
-        """A sum of one component has that component's own limits."""
+        """Return the sum of these components. A sum of just one has that component's own limits."""
         if len(sources) > 1:
             return study.sum(sources)
         component = result.components[sources[0]]
         return Variance(*(getattr(component, field.name) for field in fields(Variance)))
 
-    of_gauge = squares.others(part)
-    ratio, low, high = ratio_with_limits(squares, part)
+    of_gauge = study.squares.others(part)
+    # The last source is the residual, which is the repeatability.
+    of_reproducibility = of_gauge[:-1]
+    ratio, low, high = ratio_with_limits(study.squares, part)
     return replace(
         result,
-        part=factors[part].name,
+        part=name,
         gauge=variance(of_gauge),
-        reproducibility=variance(of_gauge[:-1]) if len(of_gauge) > 1 else None,
+        reproducibility=variance(of_reproducibility) if of_reproducibility else None,
+        # The gauge's share falls as the ratio rises, so the limits change places.
         study_share=Share(*map(gauge.study_share, (ratio, high, low))),
         distinct_categories=gauge.categories(ratio),
         distinct_categories_interval=ConfidenceInterval(gauge.categories(low), gauge.categories(high)),
@@ -91,11 +111,16 @@ class _Study:
     """Turns the mean squares of one study into its results."""
 
     def __init__(self, squares: MeanSquares, mean: float, nonnegative: bool, method: str) -> None:
-        self.mean, self._squares, self._nonnegative, self._method = mean, squares, nonnegative, method
+        self.squares = squares
+        self.mean = mean
+        self._nonnegative = nonnegative
+        self._method = method
         self._total = float(squares.counted(range(len(squares.lines))))
 
     def component(self, source: int) -> Component:
-        squares, line = self._squares, self._squares.lines[source]
+        """Return one source's component, with limits by the study's method."""
+        squares = self.squares
+        line = squares.lines[source]
         # With nothing to subtract, every method gives the residual its exact χ² interval.
         nu2 = math.inf if line.against is None else squares.lines[line.against].df
 
@@ -106,43 +131,54 @@ class _Study:
                 *design, divisor=line.divisor, nonnegative=nonnegative, method=self._method
             )
 
-        limits, rule = interval(squares, self._nonnegative), methods.find(self._method)
-        design = np.float64(line.df), np.float64(nu2)
-        doubtful = (
-            math.isnan(x) or rule.unreliable(np.float64(x), *design, side * squares.deviate)
-            for x, side in zip(limits, (1, -1), strict=True)
+        def is_doubtful(limit: float, z: float) -> bool:
+            design = np.float64(line.df), np.float64(nu2)
+            return math.isnan(limit) or methods.find(self._method).unreliable(np.float64(limit), *design, z)
+
+        low, high = interval(squares, self._nonnegative)
+        unbiased = TotalInterval(float(squares.component(source)), low, high, self._method)
+        variance = self._variance([source], unbiased, lambda: interval(squares.zeroed(), True).high)
+        # If both mean squares are zero then so are both limits, and no method had any part in them.
+        doubtful = any(squares.pair(source)) and (
+            is_doubtful(low, squares.deviate) or is_doubtful(high, -squares.deviate)
         )
-        unbiased = TotalInterval(float(squares.component(source)), *limits, self._method)
         return Component(
-            **asdict(self._variance([source], unbiased, lambda: interval(squares.zeroed(), True).high)),
+            **asdict(variance),
             source=line.name,
             df=line.df,
             sum_of_squares=line.sum_of_squares,
             mean_square=line.mean_square,
             share=float(squares.counted([source])) / self._total,
-            reliable=not (any(squares.pair(source)) and any(doubtful)),
+            reliable=not doubtful,
         )
 
     def sum(self, sources: Sequence[int]) -> Variance:
-        squares = self._squares
+        """Return the sum of these components, with limits from those of totals."""
+        squares = self.squares
         variance = self._variance(
             sources, squares.sum_interval(sources), lambda: squares.zeroed().sum_interval(sources).high
         )
         if self._nonnegative:
             return variance
+        # The variance's limits were asked for as computed. Those of the standard deviation stay as they are.
         low, high = squares.interval(squares.weights(sources))
         return replace(variance, low=float(low), high=float(high))
 
     def intraclass(self) -> Intraclass:
-        ratios = ratio_with_limits(self._squares, 0) if self._nonnegative else f_ratios(self._squares, 0)
+        """Return the groups' share of a one-way layout's variance, from their ratio to the residual."""
+        ratios = ratio_with_limits(self.squares, 0) if self._nonnegative else f_ratios(self.squares, 0)
         return Intraclass(*(1.0 if math.isinf(ratio) else float(ratio / (1 + ratio)) for ratio in ratios))
 
     def _variance(
         self, sources: Sequence[int], unbiased: TotalInterval[float], zeroed_high: Callable[[], float]
     ) -> Variance:
-        counted = self._squares.counted(sources)
+        """Return a variance, given its unbiased estimate and limits, with its standard deviation and CV.
+
+        `zeroed_high` is as for `limits_around`.
+        """
+        counted = self.squares.counted(sources)
         limits = limits_around(
-            counted, unbiased.low, unbiased.high, self._squares.has_negative(sources), zeroed_high
+            counted, unbiased.low, unbiased.high, self.squares.has_negative(sources), zeroed_high
         )
         sd, sd_low, sd_high = map(math.sqrt, (counted, *limits))
         # A mean within one standard deviation of zero is no scale for the readings.

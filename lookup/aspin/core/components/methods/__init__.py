@@ -19,7 +19,7 @@ METHODS: dict[str, type[ComponentMethod]] = {
 
 
 def find(name: str) -> ComponentMethod:
-    """The method of that name, ready to use on the current tables."""
+    """Return the method of that name, ready to use on the current tables."""
     check_choice("method", name, METHODS)
     return _load(name, current_folder())
 

@@ -1,4 +1,8 @@
-"""Limits for σ₁² − σ₂² whose true tail is at most the nominal one at every ratio of the variances."""
+"""The calibrated limits for σ₁² − σ₂², which miss no more often than stated at any ratio of the variances.
+
+The method is this project's own. The limit is a straight line in the mean squares, bent by a correction from
+the table difference.h5. The generator fits that correction by calling `first_curve` itself.
+"""
 
 from collections.abc import Callable
 from typing import cast
@@ -18,7 +22,10 @@ TABLE = "difference"
 def first_curve(
     m1: Values, m2: Values, log_chi: Values, log_ratio: Values, bend: Callable[[Values], Values]
 ) -> Values:
-    """(M₁ − F·M₂)/χ times exp(w² bend(w)), for M₁/M₂ ≥ F. χ and F are quantiles on (r₁, ∞) and (r₁, r₂).
+    """Return a limit that is not negative: (M₁ − F·M₂)/χ times exp(w² bend(w)), for M₁/M₂ ≥ F.
+
+    χ and F are the quantiles of the F distribution on (r₁, ∞) and on (r₁, r₂) degrees of freedom. `log_chi`
+    and `log_ratio` are their logarithms. The name is Green's, whose second curve gives the negative limits.
 
     Without the bend it is already exact when M₂ = 0, when M₁/M₂ = F, and when either variance is known.
     The balance w is like √M₂ near M₂ = 0, so with w² the limit has a finite slope there.
@@ -31,7 +38,10 @@ def first_curve(
 
 
 def bend_scale(r1: Values, r2: Values) -> Values:
-    """The bend vanishes at this rate as either variance becomes known. The table holds it divided by this."""
+    """Return the unit in which the table holds the bend.
+
+    The bend vanishes at this rate as either variance becomes known, so what is stored stays of one size.
+    """
     return df_coordinate(np.maximum(r1, r2))
 
 
@@ -49,13 +59,16 @@ class CalibratedDifference(ComponentMethod):
     def limit(self, m1: Values, m2: Values, nu1: Values, nu2: Values, z: Values) -> Values:
         check_covers(z, instead="green")
         log_ratio = log_f(nu1, nu2, z)
-        # A negative limit is minus the other limit of σ₂² − σ₁².
+        # A negative limit is minus the other limit of σ₂² − σ₁², so there the two mean squares change places.
         sign = collapse(np.where(m1 >= np.exp(log_ratio) * m2, 1.0, -1.0)[()])
         above = sign > 0
-        m1, m2, r1, r2 = (np.where(above, a, b)[()] for a, b in ((m1, m2), (m2, m1), (nu1, nu2), (nu2, nu1)))
+        m1, m2 = np.where(above, m1, m2)[()], np.where(above, m2, m1)[()]
+        r1, r2 = np.where(above, nu1, nu2)[()], np.where(above, nu2, nu1)[()]
         log_chi = np.where(above, log_f(nu1, np.float64(np.inf), z), log_f(nu2, np.float64(np.inf), -z))[()]
 
         def bend(w: Values) -> Values:
             return bend_scale(r1, r2) * self._correction(r1, r2, sign * z, w)
 
-        return cast(Values, sign * np.maximum(first_curve(m1, m2, log_chi, sign * log_ratio, bend), 0) + 0.0)
+        size = np.maximum(first_curve(m1, m2, log_chi, sign * log_ratio, bend), 0)
+        # Adding zero turns −0.0 into 0.0.
+        return cast(Values, sign * size + 0.0)

@@ -1,4 +1,7 @@
-"""The modified large-sample limit of Ting, Burdick, Graybill, Jeyaratnam and Lu (1990)."""
+"""The modified large-sample limit for σ₁² − σ₂², of Ting, Burdick, Graybill, Jeyaratnam and Lu (1990).
+
+It is the usual limit in textbooks and other software. It needs no table.
+"""
 
 from typing import cast
 
@@ -10,7 +13,12 @@ from aspin.core.numerics.variance_ratio import log_f
 
 
 class ModifiedLargeSample(ComponentMethod):
-    """M₁ − M₂ ∓ sqrt(G²M₁² + H²M₂² + J M₁M₂): exact when either variance is zero or they are equal."""
+    """The limit M₁ − M₂ ∓ sqrt(G²M₁² + H²M₂² + J M₁M₂), with the minus sign for a lower limit.
+
+    G and H are the relative distances from M₁ and M₂ to their own exact limits, so the limit is exact when
+    either variance is zero. J makes it zero when M₁/M₂ is the quantile of F, so it is also exact when the
+    variances are equal.
+    """
 
     name = for_total = "mls"
     caution = (
@@ -21,7 +29,8 @@ class ModifiedLargeSample(ComponentMethod):
         infinite = np.float64(np.inf)
         with np.errstate(invalid="ignore", over="ignore", divide="ignore"):
             f = np.exp(log_f(nu1, nu2, z))
-            g, h = -np.expm1(-log_f(nu1, infinite, z)), np.expm1(log_f(infinite, nu2, z))
+            g = -np.expm1(-log_f(nu1, infinite, z))
+            h = np.expm1(log_f(infinite, nu2, z))
             j = ((f - 1) ** 2 - (g * f) ** 2 - h**2) / f
             half_width = np.sqrt((g * m1) ** 2 + (h * m2) ** 2 + j * m1 * m2)
         return cast(Values, m1 - m2 - np.where(z > 0, half_width, -half_width))

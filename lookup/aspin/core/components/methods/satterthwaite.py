@@ -1,4 +1,7 @@
-"""Satterthwaite's (1946) limit for a difference of mean squares."""
+"""Satterthwaite's (1946) limit for σ₁² − σ₂².
+
+It can miss twenty times as often as it says. It is here for comparison, and for procedures that require it.
+"""
 
 import numpy as np
 
@@ -14,8 +17,10 @@ class SatterthwaiteDifference(ComponentMethod):
     caution = "the satterthwaite limit does not exist unless ms1 exceeds ms2; use method 'calibrated'"
 
     def limit(self, m1: Values, m2: Values, nu1: Values, nu2: Values, z: Values) -> Values:
-        def positive(estimate: Values, spread: Values, z: Values) -> Values:
+        def from_chi_square(estimate: Values, half_variance: Values, z: Values) -> Values:
             with np.errstate(divide="ignore", over="ignore"):
-                return estimate * np.exp(-log_f(estimate**2 / spread, np.float64(np.inf), z))
+                df = estimate**2 / half_variance
+                return estimate * np.exp(-log_f(df, np.float64(np.inf), z))
 
-        return split(m1 > m2, positive, lambda *_: np.nan, m1 - m2, m1**2 / nu1 + m2**2 / nu2, z)
+        half_variance = m1**2 / nu1 + m2**2 / nu2
+        return split(m1 > m2, from_chi_square, lambda *_: np.nan, m1 - m2, half_variance, z)
