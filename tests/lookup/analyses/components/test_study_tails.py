@@ -18,7 +18,7 @@ from scipy import stats
 from aspin import component_interval, variance_components
 from aspin.analyses.components.mathematics import anova
 from aspin.analyses.components.mathematics.mean_squares import MeanSquares, limits_around
-from aspin.analyses.components.mathematics.ratios import f_ratios
+from aspin.analyses.components.mathematics.ratios import difference_limit, f_ratios
 
 # The shape, with the replicates last; whether it is nested; and which factor is the part.
 DESIGNS = {
@@ -29,7 +29,7 @@ DESIGNS = {
 }
 # The gauge studies: every combination of these. The residual's SD is 1, and the operators come first.
 OPERATORS = 2, 3, 4, 5, 6
-PARTS_AND_TRIALS = (3, 2), (5, 2), (10, 3)
+PARTS_AND_TRIALS = (3, 2), (10, 3), (30, 2)
 OPERATOR_SDS, PART_SDS, INTERACTION_SDS = (0, 0.5, 1, 3), (0.5, 1, 2, 5, 20), (0, 0.5, 2)
 
 pytestmark = pytest.mark.filterwarnings("ignore:the cell counts", "ignore:the levels of")
@@ -91,18 +91,18 @@ def excludes(squares, part, ratio):
     """
     gauge = squares.others(part)
 
-    def difference(study):
-        return study.interval(study.weights([part]) - ratio * study.weights(gauge))
+    def limit(study, upper):
+        return difference_limit(study, upper)(study.weights([part]) - ratio * study.weights(gauge))
 
     def upper_is_below(study):
         if len(study.lines) == 4:
-            return difference(study).high < 0
+            return limit(study, True) < 0
         halved, (_, parts, residual) = replace(study, confidence_level=0.975), study.lines
         f = study.values[:, 1] / study.values[:, 2] / (1 + parts.divisor * ratio)
-        return (difference(halved).high < 0) | (f < stats.f.ppf(0.0125, parts.df, residual.df))
+        return (limit(halved, True) < 0) | (f < stats.f.ppf(0.0125, parts.df, residual.df))
 
     zeroed, excess = squares.zeroed(), squares.counted([part]) - ratio * squares.counted(gauge)
-    above = (difference(squares).low > 0) & (~squares.has_negative(gauge) | (difference(zeroed).low > 0))
+    above = (limit(squares, False) > 0) & (~squares.has_negative(gauge) | (limit(zeroed, False) > 0))
     below = upper_is_below(squares) & (~squares.has_negative([part]) | upper_is_below(zeroed))
     return above & (excess > 0), below & (excess < 0)
 
@@ -201,6 +201,7 @@ def test_each_tail_is_near_its_level(design, sds, lost):
         ((6, 3, 2), (3, 20)),
         ((2, 10, 3), (1, 20, 0)),
         ((6, 5, 2), (0, 0.5, 0.5)),
+        ((3, 25, 2), (1.2, 5, 0)),
     ],
 )
 def test_no_tail_of_a_gauge_study_is_above_its_bound(shape, sds):

@@ -6,11 +6,12 @@ ratio, so its limits follow from the ratio's.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from aspin.analyses.components.mathematics.mean_squares import MeanSquares, limits_around
+from aspin.core.components.methods import mls
 from aspin.core.numerics.arrays import Array, Values
 from aspin.core.numerics.roots import find_root
 from aspin.core.numerics.variance_ratio import log_f
@@ -62,6 +63,34 @@ def f_ratios(squares: MeanSquares, source: int) -> list[Values]:
     return [(f / quantile - 1) / line.divisor for quantile in quantiles]
 
 
+def difference_limit(squares: MeanSquares, upper: bool) -> Callable[[Array], Values]:
+    """Return one limit for (a component − λ · others), as a function of the mean squares' weights.
+
+    It is that of `MeanSquares.interval`, except that the upper limit is lengthened where it must be. With few
+    operators and 25 parts or more, it would miss up to 3.1% of the time for a nominal 2.5%. Ting et al.
+    (1990) add a term J·M₁·M₂ to the squared distance, for each mean square taken and each added, which makes
+    the limit for two mean squares exact where it is zero. Those terms are added here wherever J is positive.
+    """
+    if not upper:
+        return lambda weights: squares.interval(weights).low
+
+    # Row i is for mean square i as the one taken, and column j for mean square j as the one added.
+    taken_df, added_df = np.meshgrid(squares.dfs, squares.dfs, indexing="ij")
+    _, _, j = mls.constants(taken_df.ravel(), added_df.ravel(), np.float64(squares.deviate))
+    positive_j = np.maximum(j, 0).reshape(taken_df.shape)
+
+    def high(weights: Array) -> Values:
+        interval = squares.interval(weights)
+        terms = weights * squares.values
+        # In the unit of the largest term, no product overflows.
+        unit = np.maximum(np.abs(terms).max(axis=-1, keepdims=True), np.finfo(float).tiny)
+        taken, added = np.maximum(-terms / unit, 0), np.maximum(terms / unit, 0)
+        extra = unit[..., 0] * np.sqrt(np.sum(taken @ positive_j * added, axis=-1))
+        return np.asarray(interval.estimate + np.hypot(interval.high - interval.estimate, extra))
+
+    return high
+
+
 def _limit(squares: MeanSquares, source: int, denominator: Sequence[int], upper: bool) -> float:
     """Return one limit for a component over the sum of those in `denominator`: by F where that is exact."""
     residual = len(squares.lines) - 1
@@ -80,14 +109,14 @@ def _inverted(squares: MeanSquares, source: int, denominator: Sequence[int], upp
 
     This is Fieller's (1954) argument: the interval holds the ratios that the data do not reject.
     """
+    limit_at = difference_limit(squares, upper)
     own, rest = squares.weights([source]), squares.weights(denominator)
 
     def shortfall(log_ratio: Array) -> Array:
         """Return how far the limit is below zero, as a fraction of the terms' size. It rises with λ."""
         weights = own - np.exp(log_ratio)[:, None] * rest
-        low, high = squares.interval(weights)
         size = np.abs(weights) @ squares.values
-        return np.asarray(-(high if upper else low) / np.where(size > 0, size, 1))
+        return np.asarray(-limit_at(weights) / np.where(size > 0, size, 1))
 
     at_least, at_greatest = shortfall(np.array([-_FURTHEST, _FURTHEST]))
     if at_least >= 0:
