@@ -50,7 +50,7 @@ def lines():
 
 
 def test_the_manual_has_the_true_tails():
-    assert "\n".join(lines()) in (Path(__file__).parents[2] / "docs" / "components.md").read_text(
+    assert "\n".join(lines()) in (Path(__file__).parents[2] / "docs" / "variance-methods.md").read_text(
         encoding="utf-8"
     )
 

@@ -136,7 +136,7 @@ def print_figures():
         found = [tail_by_quadrature([s, 1 - s], r, confidence) for r in designs for s in shares]
         print(f"  {confidence:<16}", *(f"{x:.4f}" for x in np.max(found, axis=0)), flush=True)
 
-    rng, found = np.random.default_rng(0), []
+    rng, cases = np.random.default_rng(0), []
     for _ in range(300):
         count = rng.choice([3, 5, 11, 20, 50])
         r = rng.choice(rng.choice([1, 2, 5, 20, 200, 1e4], rng.integers(1, 4)), count)
@@ -144,10 +144,10 @@ def print_figures():
         # Terms that are equally far from their own limits matter equally. Some are then moved ahead.
         distances = r / stats.chi2.ppf((1 - confidence) / 2, r) - 1
         variances = np.exp(rng.normal(0, rng.choice([0, 1, 3]), count)) / distances
-        found.append((upper_tail_by_sampling(variances, r, confidence), count, confidence))
-    print("3 to 50 terms, by sampling: the greatest upper tails, with their counts and levels")
-    for case in sorted(found)[-3:]:
-        print(" ", *case)
+        cases.append((variances, r, confidence))
+    print("3 to 50 terms, by sampling: the greatest upper tails, measured again on more points")
+    for case in sorted(cases, key=lambda case: upper_tail_by_sampling(*case))[-3:]:
+        print(f"  {upper_tail_by_sampling(*case, draws=2**16):.4f}")
 
 
 if __name__ == "__main__":

@@ -134,7 +134,7 @@ def conservative(m: Sequence[Values], nu: Sequence[Values], z: Values) -> Values
     It is `calibrated` wherever that applies. Above the tables' greatest confidence, or with too many terms,
     it is `_without_tables`. A limit never moves inwards as the confidence rises, and so it is never inside
     the calibrated limit of the tables' greatest confidence. Below their least confidence it stays at the
-    calibrated limit of that level, since Bonferroni's lower limit would be no nearer.
+    calibrated limit of that level, which holds at every lesser level too.
     """
     count = len(m)
     if count > MOST_TERMS:

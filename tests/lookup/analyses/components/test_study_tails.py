@@ -234,6 +234,15 @@ def print_gauge_figures():
             tail, case = max((gauge_tails(*cases[k], 2**17, 1, [name])[name][side], cases[k]) for k in worst)
             print(f"  {name:17} {end} {100 * tail:.2f}", *case, flush=True)
             unit_mean_squares.cache_clear()
+    print_figures_for_many_parts()
+
+
+def print_figures_for_many_parts():
+    """The two tails that grow with the number of parts, near their peaks over the SDs."""
+    for name, side, operator_sds in (("reproducibility", 0, (0.2, 0.3)), ("parts over gauge", 1, (0.7, 1.2))):
+        cases = itertools.product([(2, 100, 2), (3, 100, 2)], itertools.product(operator_sds, [5], (0, 1)))
+        tail = max(gauge_tails(*case, 2**16, 1, [name])[name][side] for case in cases)
+        print(f"crossed, 100 parts: {name} {['lower', 'upper'][side]} {100 * tail:.2f}", flush=True)
 
 
 if __name__ == "__main__":

@@ -44,7 +44,7 @@ class Green(ComponentMethod):
     name = "green"
     caution = (
         "Green's series misses its tail probability by more than 10% here, at some ratio of the "
-        "variances; use method 'calibrated'"
+        "variances; for confidence from 50% to 99.9%, use method 'calibrated'"
     )
 
     def __init__(self, tables: Tables) -> None:
