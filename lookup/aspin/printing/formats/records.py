@@ -64,8 +64,11 @@ def _csv_of_columns(records: Records) -> Iterator[str]:
 
 def _fields(values: Array) -> list[str]:
     """Return a column as CSV fields. Writing a float is slow, so each distinct value is written once."""
+    if values.dtype.kind not in "fib":
+        return list(map(_field, values.tolist()))
     distinct, index = np.unique(values, return_inverse=True)
-    return list(np.array(list(map(str, distinct.tolist())), dtype=object)[index].tolist())
+    write = _field if values.dtype == bool else str
+    return list(np.array(list(map(write, distinct.tolist())), dtype=object)[index].tolist())
 
 
 def as_json(report: Report) -> Iterator[str]:

@@ -5,7 +5,6 @@ its row number and its labels.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -19,7 +18,6 @@ from aspin.core.means.query import critical_value, p_value
 from aspin.core.means.sides import Alternative
 from aspin.core.means.tabulated.method import Tabulated
 from aspin.core.numerics.arrays import Array
-from aspin.printing.formats import escaping
 from aspin.printing.formats.figures import label, number, percent, sidedness
 from aspin.printing.formats.report import Marked, Records, Report, Row, Section, footnote, mark
 
@@ -142,7 +140,7 @@ def of_many(
         f"{count} {'query' if count == 1 else 'queries'}, {sidedness(question.alternative)}",
         [],
         sections,
-        _SpelledRecords.of(Records(count, variants)),
+        Records(count, variants),
         _notes(all_cautions, question),
     )
 
@@ -211,38 +209,3 @@ def _notes(all_cautions: Iterable[str], question: Question) -> list[str]:
             f"{DIGITS} digits."
         )
     return notes
-
-
-@dataclass(frozen=True)
-class _SpelledRecords(Records):
-    """Records with columns of text and of truth values, which the CSV writer would print as Python does.
-
-    That writer reads `variants`, where those columns are spelled as CSV fields. Iteration, which JSON uses,
-    gives the values themselves.
-    """
-
-    values: Records
-
-    @classmethod
-    def of(cls, records: Records) -> "_SpelledRecords":
-        # The variants share their labels, which are therefore spelled once.
-        columns = {id(column): column for variant in records.variants for column in variant.values()}
-        spelled = {identity: _spelled(column) for identity, column in columns.items()}
-        variants = [
-            {key: spelled[id(column)] for key, column in variant.items()} for variant in records.variants
-        ]
-        return cls(records.count, variants, records)
-
-    def __iter__(self) -> Iterator[dict[str, Any]]:
-        return iter(self.values)
-
-
-def _spelled(column: Array | str) -> Array | str:
-    """Return a column of truth values or of text as CSV fields, and any other column as it is."""
-    if isinstance(column, str) or column.dtype.kind in "fi":
-        return column
-    if column.dtype == bool:
-        return "true" if column.all() else np.where(column, "true", "false")
-    texts = map(escaping.spreadsheet, column)
-    fields = ['"' + text.replace('"', '""') + '"' if '"' in text or "," in text else text for text in texts]
-    return np.array(fields, dtype=column.dtype)
