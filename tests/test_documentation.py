@@ -2,6 +2,7 @@
 
 import doctest
 import re
+import shutil
 from pathlib import Path
 
 import pytest
@@ -19,8 +20,10 @@ EXAMPLES = [
 
 
 @pytest.mark.parametrize(("program", "words", "shown"), EXAMPLES, ids=[words for _, words, _ in EXAMPLES])
-def test_console_example(cli, generate, monkeypatch, program, words, shown):
-    monkeypatch.chdir(ROOT)
+def test_console_example(cli, generate, monkeypatch, tmp_path, program, words, shown):
+    # An example may write files, so it runs beside a copy of the data.
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    monkeypatch.chdir(tmp_path)
     outcome = {"aspin": cli, "aspin-generate": generate}[program](words)
     assert outcome.status == 0
     assert doctest.OutputChecker().check_output(shown.strip(), outcome.out.strip(), doctest.ELLIPSIS), (
@@ -30,8 +33,19 @@ def test_console_example(cli, generate, monkeypatch, program, words, shown):
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
-    targets = re.findall(r"\]\((?!http)([^)#]+)", page.read_text(encoding="utf-8"))
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+    for name, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")):
+        target = page.parent / name if name else page
+        assert target.exists(), name
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", text.lower()).replace(" ", "-") for text in headings], (
+                name
+            )
+
+
+def test_the_index_lists_every_page():
+    index = (ROOT / "docs" / "index.md").read_text(encoding="utf-8")
+    assert [page.name for page in PAGES[1:] if f"({page.name})" not in index] == ["index.md"]
 
 
 def test_every_public_name_is_in_the_reference():

@@ -65,7 +65,8 @@ def report_command(build: Callable[..., Report]) -> click.Command:
         _write(lines_of(report), output_format, out)
         # CSV has no place for notes, and a dropped row must not go unmentioned.
         if output_format == "csv":
-            for note in report.notes:
+            read_as = [f"Read as: {report.read_as}"] if report.read_as else []
+            for note in [*report.notes, *read_as]:
                 parameters.note(render(Report(note, [], [], []), "text"))
 
     command = click.command(cls=Command)(print_report)

@@ -20,7 +20,7 @@ TAILS = np.array([0.5 - 1e-9, 0.49, 0.2, 0.025, 1e-4, 1e-8])
 def test_cauchy_terms_add_their_scales(k):
     scales = np.geomspace(1, 1e-3, k)
     law, true = BehrensFisher(1, scales), stats.cauchy(scale=scales.sum())
-    assert_allclose(law.isf(TAILS), true.isf(TAILS), rtol=2e-7)
+    assert_allclose(law.isf(TAILS), true.isf(TAILS), rtol=1e-7)
     x = np.array([-3e4, -2, 0, 1e-9, 0.7, 50])
     assert_allclose([law.pdf(x), law.cdf(x), law.sf(x)], [true.pdf(x), true.cdf(x), true.sf(x)], rtol=1e-6)
 

@@ -88,6 +88,8 @@ def _body(report: Report, number: str = "") -> Iterator[str]:
         yield from _panels(report)
         notes = ['<div class="foot">', *notes, "</div>"]
     yield from notes
+    if report.read_as:
+        yield f"<p>Read as: <code>{html(report.read_as)}</code></p>"
     if report.chapters:
         yield from _chapters(report)
 

@@ -56,6 +56,8 @@ def document(report: Report) -> Iterator[str]:
         for section in sections:
             yield from section.lines()
         yield from (f"{latex(note)}\n" for note in report.foot)
+    if report.read_as:
+        yield f"{{\\raggedright Read as: \\texttt{{{latex(report.read_as)}}}\\par}}\n"
     if report.chapters:
         yield from _chapters(report)
     yield "\\end{document}"

@@ -21,6 +21,9 @@ def lines(report: Report, prefix: str = "") -> Iterator[str]:
     for panel in report.panels:
         yield from _panel(panel)
     yield from (f"\n{escaping.markdown(note)}" for note in report.foot)
+    if report.read_as:
+        # An indented block is code, and nothing in it is markup.
+        yield f"\n    Read as: {escaping.plain(report.read_as)}"
     if report.chapters:
         yield "\n## Contents\n"
     for number, chapter in enumerate(report.chapters, start=1):

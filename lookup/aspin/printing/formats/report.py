@@ -92,11 +92,7 @@ class Report:
     @property
     def foot(self) -> list[str]:
         """Everything that a reader finds beneath the tables, in order."""
-        return [
-            text
-            for text in (self.usage, *self.notes, self.source, self.read_as and f"Read as: {self.read_as}")
-            if text
-        ]
+        return [text for text in (self.usage, *self.notes, self.source) if text]
 
 
 @dataclass(frozen=True)

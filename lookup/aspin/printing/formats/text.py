@@ -28,6 +28,8 @@ def lines(report: Report) -> Iterator[str]:
     for panel in cut_to_fit(report.panels, _WIDEST_PANEL + _GAP, lambda column: _width(column) + _GAP):
         yield from _panel(panel)
     yield from (f"\n{_filled(note)}" for note in report.foot)
+    if report.read_as:
+        yield f"\nRead as: {escaping.plain(report.read_as)}"
     if report.chapters:
         yield "\nContents"
     for number, chapter in enumerate(report.chapters, start=1):

@@ -16,7 +16,7 @@ class _Headline(NamedTuple):
 
 _HEADLINES = {
     "calibrated": _Headline("two means", "true size at most {size_ratio:.3f} of the nominal"),
-    "behrens-fisher": _Headline("two means", "within {peak_error:.1e} of mpmath"),
+    "behrens-fisher": _Headline("two means", "held to {peak_error_limit:.0e} of mpmath"),
     "welch-aspin": _Headline("means", "within {peak_error:.1e} of the exact series"),
     "green": _Headline("a variance component", "within {peak_error:.1e} of mpmath"),
     "difference": _Headline("a variance component", "true tail at most {tail_ratio:.3f} of the nominal"),

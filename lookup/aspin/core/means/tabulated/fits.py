@@ -20,7 +20,7 @@ from aspin.core.numerics.pieces import piecewise
 
 # For critical values, V over Banerjee's value is fitted in one variable, the position of the two weights.
 _RATIO_CELLS = [128]
-# This keeps a critical value in an array within 2e-8 of the same one alone, as docs/accuracy.md promises.
+# docs/accuracy.md, under "Large arrays", has the differences that this leaves.
 _RATIO_TOLERANCE = 1e-8
 # For p-values, log p is fitted in the position of the two shares and in the statistic's rough deviate.
 # The fit ends at this deviate, whose normal tail is 1e-127, and has four cells to each unit of it.
