@@ -27,7 +27,7 @@ class Sheet:
         numbers = self.table.grid.numbers
         skipped = np.isin(numbers, list(source.skip))
         # Where the rows of data lie among the table's.
-        self._places = np.flatnonzero(~skipped)
+        self._places = np.flatnonzero(~skipped).astype(np.int32)
         self._columns: dict[int, Column] = {}
 
         self.ledger.remarks += document.remarks

@@ -1,7 +1,7 @@
 """Every row below a header that is not blank, whether or not it is data. `sheet` picks the rows of data."""
 
 from collections.abc import Collection, Iterable, Iterator
-from itertools import takewhile
+from itertools import chain, takewhile
 
 from aspin.core.numerics.arrays import Array
 from aspin.reading.cells.column import Column
@@ -59,12 +59,13 @@ class CellTable:
         return Column.of(self.names[j], j, self.grid.column(j, places), self.grid.numbers[places], typed)
 
     def _below_the_header(self, rows: Iterable[NumberedRow], kept: Collection[int]) -> Iterator[NumberedRow]:
-        rows = iter(rows)
+        """Return the rows below the header, after any above it that the user has kept."""
+        rows, opening = iter(rows), []
         for number, cells in rows:
-            if number > self.header.row:
-                yield number, cells
-                yield from rows
-            elif number in kept:
-                yield number, cells
+            if number > self.header.row or number in kept:
+                opening.append((number, cells))
             elif number < self.header.row and "".join(cells).strip():
                 self.rows_above.append(number)
+            if number > self.header.row:
+                break
+        return chain(opening, rows)

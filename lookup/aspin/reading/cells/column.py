@@ -28,6 +28,10 @@ def _pattern(mark: str, grouping: str) -> re.Pattern[str]:
 # A number, under each decimal mark.
 NUMERALS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
 INFINITE = re.compile(r"[-+−]?(?:inf|infinity|∞)", re.IGNORECASE)
+# Looking at the first character spares a million names their three patterns.
+_FIRST_OF_A_NUMBER = frozenset("0123456789.,+-−iI∞")
+# A unit that every number carries shows in so many rows.
+_ROWS_WITH_A_UNIT = 200
 MONTH = (
     r"(?:jan(?:uary)?|feb(?:ruary)?|mar(?:ch)?|apr(?:il)?|may|june?|july?|aug(?:ust)?|sep(?:t|tember)?"
     r"|oct(?:ober)?|nov(?:ember)?|dec(?:ember)?)"
@@ -44,8 +48,11 @@ class Kind(IntEnum):
 
 
 def kind_of(cell: str) -> Kind:
-    """A number is one under either decimal mark."""
-    if NUMERALS["."].fullmatch(cell) or NUMERALS[","].fullmatch(cell) or INFINITE.fullmatch(cell):
+    """Return what a cell holds. A number is one under either decimal mark."""
+    may_be_a_number = cell[:1] in _FIRST_OF_A_NUMBER
+    if may_be_a_number and (
+        NUMERALS["."].fullmatch(cell) or NUMERALS[","].fullmatch(cell) or INFINITE.fullmatch(cell)
+    ):
         return Kind.NUMBER
     return Kind.TEXT if cell.lower() not in _NO_NUMBER else Kind.MISSING if cell else Kind.EMPTY
 
@@ -123,7 +130,8 @@ class Column:
     @cached_property
     def bare(self) -> "Column":
         """The column without the unit of its numbers, if they all carry the same one, as in "12.5 cm"."""
-        if np.any(self.kinds == Kind.NUMBER) or not np.any(self.kinds == Kind.TEXT):
+        opening = self.cells[np.flatnonzero(self.kinds == Kind.TEXT)[:_ROWS_WITH_A_UNIT]]
+        if np.any(self.kinds == Kind.NUMBER) or not any(split_unit(text)[1] for text in opening):
             return self
         parts = {text: split_unit(text) for text in self.distinct[0]}
         units = {unit for _, unit in parts.values() if unit}

@@ -82,9 +82,12 @@ class Grid:
             widths += map(len, compress(lines, holds))
             filled += holds
             check_limit(len(cells), MAX_CELLS, "cells")
-        self.numbers, self.widths = np.array(numbers, dtype=int), np.array(widths, dtype=int)
+        # The limits above keep these within 32 bits, which halves their room.
+        self.numbers = np.array(numbers, dtype=np.int32)
+        self.widths = np.array(widths, dtype=np.int32)
+        del numbers, widths
         self.after_blank = np.diff(np.flatnonzero(filled), prepend=-1) > 1
-        self._starts = np.cumsum(self.widths) - self.widths
+        self._starts = np.cumsum(self.widths, dtype=np.int32) - self.widths
         cells.append("")
         self._cells = np.array(cells, dtype=object)
 

@@ -49,7 +49,7 @@ def _lines(text: str) -> Iterator[str]:
 
 def _delimited(text: str, delimiter: str) -> Iterator[NumberedRow]:
     lines, edge = _lines(text), re.escape(delimiter)
-    if '" ' in text and delimiter != " ":
+    if '"' in text and '" ' in text and delimiter != " ":
         lines = map(partial(re.compile(rf'" +(?={edge}|$)').sub, '"'), lines)
     # Quotes that all stand alone in their cells are ditto marks.
     quotes = '"' in text and re.search(rf'"(?: *[^{edge}\n ]|(?<=[^{edge}\n ]"))', text)

@@ -70,7 +70,7 @@ def _among_titles(column: Column) -> Iterator[OddLabel]:
     # Notes may have numbers in them too, but they leave most rows empty.
     among_numbers &= bool(2 * np.count_nonzero(column.kinds) > column.kinds.size)
     mentions = _mentions(column)
-    for text, rows in _rows_by_word(column, everything=starts_empty or among_numbers):
+    for text, rows in _rows_by_word(column, mentions, everything=starts_empty or among_numbers):
         is_word = not _DIGITS.search(text) or (
             text in mentions and 2 * len(mentions) < len(column.distinct[0])
         )
@@ -95,7 +95,9 @@ def _among_groups(column: Column) -> Iterator[OddLabel]:
     counts = sum(map(str.isdecimal, first_labels)) > 2
     among_numbers = (has_groups or counts) and is_numbered(first_labels)
     mentions = _mentions(column)
-    for text, rows in _rows_by_word(column, everything=bool(has_groups or among_numbers or in_runs)):
+    for text, rows in _rows_by_word(
+        column, mentions, everything=bool(has_groups or among_numbers or in_runs)
+    ):
         if not is_scattered[codes[rows[0]]]:
             continue
         is_alone = rows.size == 1
@@ -119,10 +121,9 @@ def _mentions(column: Column) -> set[str]:
     return set(filter(statistics_mentioned, texts))
 
 
-def _rows_by_word(column: Column, everything: bool) -> Iterator[tuple[str, Array]]:
+def _rows_by_word(column: Column, mentions: set[str], everything: bool) -> Iterator[tuple[str, Array]]:
     """Yield each label that may be odd, with its rows. Serial numbers are passed over, for speed."""
     texts, codes = column.distinct
-    mentions = _mentions(column)
     starts_empty = not column.kinds[:2].any()
     is_word = [
         text in mentions or (everything and (starts_empty or not text[-1:].isdecimal())) for text in texts

@@ -168,8 +168,9 @@ def _judge(
     places = np.flatnonzero(judged)
     if not places.size:
         return places, summaries.Verdict()
-    shown = [proposal.as_shown(column[judged]) for column in wanted]
-    values, decimals = (np.column_stack(part) for part in zip(*shown, strict=True))
+    values, decimals = np.empty((2, places.size, len(wanted)))
+    for j, column in enumerate(wanted):
+        values[:, j], decimals[:, j] = proposal.as_shown(column[judged])
     groups, titles = [column[judged] for column in groups], [column[judged] for column in titles]
     group = _group_codes(groups, places.size)
     # Where each group has one row, a summary is of all the groups.
