@@ -20,7 +20,9 @@ class CellTable:
         self.header, self.candidate = header, header.candidate
         # The index in the file of the table's first column.
         self.left = area.left if area else 0
+        # The numbers of the rows above the header that hold anything, and the cells of the one just above it.
         self.rows_above: list[int] = []
+        self.line_above: list[str] = []
         # In text that is aligned by spaces, the short rows that line up with no column, and whether each is
         # indented.
         self.misaligned: dict[int, bool] = {}
@@ -66,6 +68,7 @@ class CellTable:
                 opening.append((number, cells))
             elif number < self.header.row and "".join(cells).strip():
                 self.rows_above.append(number)
+                self.line_above = [cell.strip() for cell in cells] if number + 1 == self.header.row else []
             if number > self.header.row:
                 break
         return chain(opening, rows)

@@ -112,6 +112,18 @@ def test_the_columns_across_are_levels(cli, save, header, levels):
     assert cli(*command, report["read_as"]).records == report["records"]
 
 
+def test_which_columns_across_hold_readings(cli, save):
+    def levels(content):
+        return cli("components --across day --method mls --format json", save(content))
+
+    assert levels("Day 1,Day 2,Mean (n=2)\n5.1,5.3,5.2\n6.1,6.4,6.25\n4,4.4,4.2\n").json["observations"] == 6
+    assert levels("Ann,Bob\n7,6.5\n8,7\n7,6\n7,6.5\n8,7.5\n").json["observations"] == 10
+    assert (
+        "the same value in every row"
+        in levels("Ann,Bob,Target\n9.8,10.1,10\n9.9,10.4,10\n10.2,10.3,10\n9.7,10,10\n").refusal
+    )
+
+
 def test_parts_across_is_one_case_of_across(cli):
     command = "components --factor Operator --method mls --format json", FOLDER / "gauge_form.csv"
     general = cli(*command, "--across part --part part").json

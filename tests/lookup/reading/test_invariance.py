@@ -27,6 +27,7 @@ from aspin.reading.source import Source
 
 WORDS = [word.replace("_", " ") for word in Path(__file__).with_name("words.txt").read_text().split()]
 NOTES = ["", "", "", "ok", "repeat", "tube cracked", "pipetting error", "below average", "see note 3", "max"]
+RESULTS = ["Total", "Combined", "Subtotal", "Sum", "Result", "Overall"]
 IDS = [word for word in WORDS if is_named_as_an_id(word)]
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
@@ -128,9 +129,7 @@ def outcome_of_budget(seed, path):
     rng = np.random.default_rng(seed)
     count = int(rng.integers(2, 8))
     # The exceptions: the name of a budget's own result, and the documented names of its columns.
-    names = some_words(
-        rng, count, but=lambda word: word in ("Total", "Combined", "Subtotal", "Sum", "Result")
-    )
+    names = some_words(rng, count, but=RESULTS.__contains__)
     (extra_name,) = some_words(rng, 1, but=meaning_of)
     x, u = rng.uniform(1, 20, count).round(2), rng.uniform(0.05, 0.6, count).round(3)
     c, df = rng.choice([1, 1, -1, 2, 0.5], count), rng.choice([4, 9, 30, np.inf], count)

@@ -62,6 +62,9 @@ def test_a_table_of_summaries_is_read_as_stats_would_be(cli, means, content):
         ("a,,b\n5.1,4.8,6.3\n5.3,5.0,5.7\n", "--columns a b", "column 2 has numbers and no name"),
         ("g,v,\na,5.1,4.8\na,5.3,5.0\nb,6.3,6.9\nb,5.7,7.1\n", "--value v --group g", "may belong with 'v'"),
         ("a,b,,c,d\n5.1,6.3,,80,90\n4.8,6.9,,85,97\n5.3,5.7,,71,93\n", "", "side by side"),
+        ("Conc (mM),Rep1,Rep2\n0,5.1,5.3\n5,6.1,6.4\n25,4.0,4.4\n", "", "an axis"),
+        ("Wavelength,a,b\n400,5.1,5.3\n420,6.1,6.4\n450,4.0,4.4\n", "", "an axis"),
+        ("arm,n,Mean,Relative SD\nx,10,73.4,7.1\ny,15,47.1,11.9\n", "", "give --stats"),
         ("Time (h),OD\n0.5,0.11\n1,0.35\n2,0.72\n4,1.31\n", "", "an axis"),
         (WIDE + "\na,b\n5.2,6.4\n4.9,6.6\n", "", "row 8–9 stand under a second header"),
         (WIDE + "Day two:\na,b\n5.2,6.4\n4.9,6.6\n", "--columns a b", "second header"),
@@ -88,6 +91,18 @@ def test_a_table_of_summaries_is_read_as_stats_would_be(cli, means, content):
 )
 def test_a_doubt_is_a_question(means, content, options, cause):
     assert cause in means(content, options).refusal
+
+
+def test_a_last_group_is_no_total_and_a_deviation_of_the_mean_is_no_sd(groups_read, means):
+    assert len(groups_read("Group,n,Mean,SD\nLow,10,52,3\nHigh,10,55,4\nControl,20,53,3\n")) == 3
+    assert means("g,n,Mean,Standard deviation of the mean\nx,4,5,1\ny,9,7,1\n").records[0]["sd2"] == 3
+
+
+def test_a_count_is_a_variable_and_serial_numbers_are_no_sample(cli, save, groups_read):
+    rows = zip("aaaaabbbbb", [5.1, 4.8, 5.3, 5, 4.6, 6.3, 6.9, 5.7, 7.1, 6.4], "6787667887", strict=True)
+    path = save("g,y,pH\n" + "".join(f"{g},{y},{ph}\n" for g, y, ph in rows))
+    assert cli("vectors --group g --method banerjee --format json", path).json["variables"] == ["y", "pH"]
+    assert groups_read("Mouse,a,b\n101,5.1,6.3\n102,4.8,6.9\n103,5.3,5.7\n104,5.0,7.1\n") == CLEAN
 
 
 def test_each_of_two_tables_can_be_read(groups_read):

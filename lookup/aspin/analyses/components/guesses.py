@@ -9,7 +9,7 @@ from aspin.reading.cells.column import Column, key
 from aspin.reading.cells.statistic_names import less_unit, statistics_named
 from aspin.reading.guesses import columns, rows
 from aspin.reading.guesses.proposal import Proposal, question
-from aspin.reading.guesses.roles import Role, outside_the_margin, roles_of
+from aspin.reading.guesses.roles import Role, is_planned, numbers_in, outside_the_margin, roles_of
 from aspin.reading.guesses.words import are_numbered_alike
 
 _PART = re.compile(r"parts?(?:[ .]*(?:no\.?|number|id|#))?")
@@ -50,23 +50,21 @@ def _every_level(proposal: Proposal, options: StudyOptions, labels: Sequence[Col
     others = [c for c in outside_the_margin(proposal.sheet) if c.index not in taken and c.index >= first]
     roles = roles_of(proposal, others)
     numeric = [column for column in others if roles[column] not in (Role.LABEL, Role.STAMP, Role.OTHER)]
-    numbered = [column for column in numeric if any(map(str.isdecimal, column.name))]
+    numbered = [column for column in numeric if column.name[-1:].isdecimal()]
     found: list[Column] = []
     for column in numeric:
         is_calculated = roles[column] == Role.CALCULATED
-        is_leading = not found and roles[column] != Role.MEASUREMENT
+        is_a_label = roles[column] == Role.IDENTIFIER or (roles[column] == Role.CODE and is_planned(column))
+        is_a_summary = statistics_named(column.name) and (numbered or is_calculated)
         if column in numbered or (found and not column.name and not options.are_parts_across):
             found.append(column)
-        elif is_leading or (statistics_named(column.name) and (numbered or is_calculated)):
-            continue
-        elif len(numbered) > 1 or is_calculated or not column.name:
-            doubt = "is calculated from the others" if is_calculated else "is not numbered like the others"
-            advice = proposal.suggestion("--value", numbered or [c for c in numeric if c is not column])
-            raise ValueError(
-                f"column {column.title} {doubt}, so it may not be a {options.factor_across}; "
-                f"to leave it out, give {advice}"
-            )
-        else:
+        elif not ((is_a_label and not found) or is_a_summary):
+            if doubt := _doubt_of(column, is_calculated, len(numbered) > 1, proposal):
+                advice = proposal.suggestion("--value", numbered or [c for c in numeric if c is not column])
+                raise ValueError(
+                    f"column {column.title} {doubt}, so it may not be a {options.factor_across}; "
+                    f"to leave it out, give {advice}"
+                )
             found.append(column)
     if len(found) < 2:
         raise ValueError(
@@ -75,6 +73,16 @@ def _every_level(proposal: Proposal, options: StudyOptions, labels: Sequence[Col
         )
     columns.remark_on_unused(proposal, {c: roles[c] for c in numeric if not options.are_parts_across}, found)
     return found
+
+
+def _doubt_of(column: Column, is_calculated: bool, are_others_numbered: bool, proposal: Proposal) -> str:
+    """Return the reason why a column of numbers may hold no readings, or "" if there is none."""
+    values = numbers_in(column.bare[proposal.data])
+    if is_calculated:
+        return "is calculated from the others"
+    if are_others_numbered or not column.name:
+        return "is not numbered like the others"
+    return "has the same value in every row" if values.size > 3 and values.min() == values.max() else ""
 
 
 def _ask_if_replicates_are_numbered(proposal: Proposal, measured: Sequence[Column]) -> None:

@@ -9,8 +9,8 @@ import numpy as np
 
 from aspin.analyses.means.columns import MeansOptions, columns_of_samples, covered_by
 from aspin.analyses.means.columns.summaries import MOST_STATISTICS, places_of_statistics, statistic_in
-from aspin.reading.cells.column import Column, Kind
-from aspin.reading.cells.statistic_names import less_unit, statistics_named
+from aspin.reading.cells.column import Column, Kind, key, kind_of
+from aspin.reading.cells.statistic_names import less_unit, statistics_mentioned, statistics_named
 from aspin.reading.guesses import columns as named_columns
 from aspin.reading.guesses import rows
 from aspin.reading.guesses.notes import any_of_kind
@@ -22,6 +22,10 @@ from aspin.reading.guesses.words import are_numbered_alike, are_replicate_names
 _NAME_THEM = "give --value and --group, or the samples with --columns A B or a --column for each"
 # A dilution series takes steps of this ratio or more. Five sorted readings seldom do.
 _DILUTION = 1.5
+_AXIS = re.compile(
+    r"time.*|days?|weeks?|months?|hours?|minutes?|age|conc(?:\.|entration)?|distance|wavelength|temp(?:erature)?"
+)
+_ALL_GROUPS = re.compile(r"|(?:all|overall|pooled|combined|both|entire|whole)\b.*")
 
 
 def guess(proposal: Proposal, options: MeansOptions) -> MeansOptions:
@@ -154,23 +158,23 @@ def _skip_rows_of_summaries(proposal: Proposal) -> None:
         is_pooled = count[-1] == count[:-1].sum() > 0 and rounds_to(
             mean[-1], decimals.max() - np.log10(2), mean[:-1] @ count[:-1] / count[-1]
         )
-        if is_pooled:
+        # A control as large as the other groups together may well have their mean, so its title must agree.
+        title = next((cell for cell in sheet.cells_in_row(data[-1]) if kind_of(cell) == Kind.TEXT), "")
+        if is_pooled and (_ALL_GROUPS.fullmatch(key(title)) or statistics_mentioned(title)):
             proposal.skip_rows([data[-1]], "a summary: all the groups together")
 
 
 def _ask_of_incomplete_summaries(proposal: Proposal) -> None:
-    """Stop at a mean and a spread under each group's name, or beside it with no count.
-
-    They are no samples.
-    """
+    """Stop at a mean and a spread under each group's name, or a mean and another statistic beside each."""
     sheet = proposal.sheet
     for names in (sheet.names, sheet.cells_in_row(0)):
         found = [statistic_in(name) for name in names[:MOST_STATISTICS]]
         means, spreads = found.count("mean"), found.count("SD") + found.count("SEM")
-        has_titles = not sheet.at(0).bare.is_numeric and all(
-            map(statistics_named, filter(None, sheet.names[1:]))
+        are_all_statistics = names is sheet.names and all(map(statistics_mentioned, filter(None, names[1:])))
+        is_beside = (
+            are_all_statistics and means and (spreads or "count" in found) and not sheet.at(0).bare.is_numeric
         )
-        if min(means, spreads) > 1 or (means and spreads and has_titles and names is sheet.names):
+        if min(means, spreads) > 1 or is_beside:
             raise ValueError(
                 "the columns hold each group's mean and spread; give --stats MEAN SD N for each group"
             )
@@ -235,7 +239,16 @@ def _ask_if_an_axis(proposal: Proposal, measured: list[Column]) -> None:
     is_even = np.allclose(steps, steps[0], rtol=1e-9, atol=0)
     is_dilution = ordered[0] >= 0 and np.all(ordered[1:] >= _DILUTION * ordered[:-1])
     counts_rows = is_even and x[0] == steps[0] == 1 and x.size > 2
-    if less_unit(first.name) in ("time", "dose") or counts_rows or (x.size >= 5 and (is_even or is_dilution)):
+    others = np.concatenate([numbers_in(column.bare) for column in measured[1:]])
+    is_unlike = (
+        ordered[-1] < others.min()
+        or ordered[0] > others.max()
+        or are_replicate_names([c.name for c in measured[1:]])
+    )
+    is_named = less_unit(first.name) in ("time", "dose") or (
+        is_unlike and _AXIS.fullmatch(less_unit(first.name))
+    )
+    if is_named or counts_rows or (x.size >= 5 and (is_even or is_dilution)):
         raise ValueError(f"column {first.title} looks like an axis, and not a sample; {_NAME_THEM}")
     if x.size > 5 and not np.all(np.diff(numbers_in(measured[1].bare)) * steps[0] >= 0):
         proposal.remarks.append(

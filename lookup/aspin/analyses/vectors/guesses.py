@@ -6,7 +6,7 @@ from aspin.analyses.vectors.columns import VectorsOptions
 from aspin.reading.cells.column import Column
 from aspin.reading.guesses import columns, rows
 from aspin.reading.guesses.proposal import Proposal
-from aspin.reading.guesses.roles import Role, outside_the_margin, roles_of
+from aspin.reading.guesses.roles import Role, is_planned, outside_the_margin, roles_of
 
 
 def guess(proposal: Proposal, options: VectorsOptions) -> VectorsOptions:
@@ -23,6 +23,8 @@ def _every_measurement(proposal: Proposal, labels: Column) -> list[Column]:
     roles = roles_of(
         proposal, [column for column in outside_the_margin(proposal.sheet) if column is not labels]
     )
+    # A count may have as few values as a code, and is a variable all the same.
+    roles |= {c: Role.MEASUREMENT for c in roles if roles[c] == Role.CODE and not is_planned(c)}
     measured = [column for column, role in roles.items() if role == Role.MEASUREMENT]
     if not measured:
         raise ValueError(f"there is no column of measurements beside {labels.name!r}; name one with --value")

@@ -167,7 +167,7 @@ def _is_identifier(name: str, values: Array, others: Sequence[Array], is_first: 
         if values.size > _LONGEST_CHANCE_RUN or (is_named and is_first):
             return True
         if is_named or is_unlike_the_others:
-            return bool(starts_low or values.size > 4)
+            return bool(starts_low or values.size > 4 or (is_first and alone_rises))
         return bool(alone_rises and values.size > _LONGEST_CHANCE_COUNT and (starts_low or is_first))
     # Serial numbers with gaps show nothing but that they differ, so they need a name as well.
     if not name or any(other.size > values.size for other in others):
@@ -188,10 +188,8 @@ def _is_code(name: str, values: Array, others: Sequence[Array]) -> bool:
 
     if not _is_whole(values):
         # Doses of 0.5, 1 and 2 come in equal numbers, and one after another or in turn.
-        in_runs = np.count_nonzero(np.diff(values)) == levels.size - 1
-        in_turn = np.array_equal(values[levels.size :], values[: -levels.size])
-        is_planned = is_balanced and (in_runs or in_turn) and values.size > 5
-        return bool(is_far_poorer and (is_planned or (is_named and counts.min() > 1)))
+        is_regular = is_balanced and _is_in_runs_or_in_turn(values) and values.size > 5
+        return bool(is_far_poorer and (is_regular or (is_named and counts.min() > 1)))
     are_few_and_small = levels.size <= min(values.size / 2.5, 12) and levels[0] >= 0 and levels[-1] < 100
     if not all(map(_is_whole, others)):
         return bool(are_few_and_small or is_named or is_balanced)
@@ -203,6 +201,19 @@ def _is_code(name: str, values: Array, others: Sequence[Array]) -> bool:
     if is_numbered and (is_far_below or (is_named and is_balanced and most_levels > levels.size)):
         return True
     return bool(is_far_poorer and sum(map(bool, (is_numbered, is_named, is_balanced))) > 1)
+
+
+def is_planned(column: Column) -> bool:
+    """Whether a column of codes is surely a design's: it is named so, or it comes in runs or in turn."""
+    values = numbers_in(column)
+    return bool(_GROUPING.fullmatch(key(column.name)) or _is_in_runs_or_in_turn(values))
+
+
+def _is_in_runs_or_in_turn(values: Array) -> bool:
+    count = np.unique(values).size
+    return bool(
+        np.count_nonzero(np.diff(values)) == count - 1 or np.array_equal(values[count:], values[:-count])
+    )
 
 
 def calculated(proposal: Proposal, columns: Sequence[Column]) -> list[Column]:

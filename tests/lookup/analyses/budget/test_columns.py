@@ -210,3 +210,66 @@ def test_each_term_has_one_route(combine, cli, save, content, options, routes):
 )
 def test_a_form_that_the_route_does_not_cover_is_refused(combine, content, cause):
     assert cause in combine(content).refusal
+
+
+THREE = "Source,Standard uncertainty\nReference,3.0\nHeat,4.0\nRepeat,1.0\n"
+WEIGHTED = "Source,u,Sensitivity,Contribution\nReference,3.0,1,3.0\nHeat,2.0,2,4.0\nRepeat,1.0,1,1.0\n"
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        WEIGHTED + "Expanded (k=2),,,10.2\n",
+        WEIGHTED + "Combined standard uncertainty,,,5.1\nU95,,,10.2\n",
+        THREE
+        + "Combined uncertainty,5.1\nDegrees of freedom,98\nCoverage factor,2\nExpanded uncertainty,10.2\n",
+        THREE + "Sum of squares,26\nCombined,5.1\n",
+        THREE + "u(y),5.1\nU(y),10.2\n",
+        THREE + "Total error,5.1\n",
+        THREE + ",5.1\n",
+        "Source,u\nReference,3\nHeat,4\nCombined Type B,5\nRepeat,1\nTotal Type A,1\nCombined,5.1\n",
+        "Source,u,Contribution\nReference,3.0,35\nHeat,4.0,62\nRepeat,1.0,4\n",
+        "Source,u,Relative contribution\nReference,3.0,0.59\nHeat,4.0,0.78\nRepeat,1.0,0.2\n",
+        "Source,Uncertainty,k factor\nReference,6,2\nHeat,12,3\nRepeat,1,1\n",
+        "Source,Uncertainty\n,(k=2)\nReference,6\nHeat,8\nRepeat,2\n",
+        "Source,Expanded,Coverage\n,uncertainty,factor\nReference,6,2\nHeat,8,2\nRepeat,1,1\n",
+        'Source,Uncertainty,Type\nReference,6,"B, normal k=2"\nHeat,8,k=2\nRepeat,1.732,"B, rectangular"\n',
+        "Source,Magnitude,Divisor,Sensitivity,Standard "
+        "uncertainty\nReference,6,2,1,3\nHeat,2,1,2,4\nRepeat,1,1,1,1\n",
+    ],
+    ids=lambda value: ascii(value)[-44:],
+)
+def test_three_terms_however_they_are_dressed(combine, content):
+    report = combine(content).json
+    assert (len(report["terms"]), report["records"][0]["standard_error"]) == (
+        3,
+        pytest.approx(26**0.5, rel=1e-4),
+    )
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        (
+            THREE + "Combined uncertainty,5.1\nBest capability,15\n",
+            "row 6 stand under the budget's own result",
+        ),
+        (
+            "Source,Tolerance,Expanded uncertainty,k\nWeight,5,1.6,2\nBalance,2,0.6,2\n",
+            "could each be the half-width",
+        ),
+        ("Source,Uncertainty (Type A),Uncertainty (Type B)\nm,0.1,0.2\nt,0.3,0.1\n", "could each be"),
+        ("Quantity,Value,u,Relative uncertainty\nm,100.28,0.05,0.0005\nV,10,0.07,0.007\n", "could each be"),
+        ("Quantity,Value,Accuracy,Divisor\nVoltage,10,0.016,2\nOffset,0.2,0.006,1.732\n", "found no column"),
+        ("Quantity,Value,Unit,u,Unit\nm,10000.005,g,22.5,mg\nd,0,g,9,mg\n", "write them in one unit"),
+    ],
+    ids=lambda value: ascii(value)[-30:],
+)
+def test_rival_figures_are_a_question(combine, content, cause):
+    assert cause in combine(content).refusal
+
+
+def test_a_figure_of_one_digit_does_not_hide_that_the_sensitivity_is_inside(combine):
+    header = "Source,Value,Divisor,Sensitivity,Standard uncertainty\n"
+    (record,) = combine(header + "Heat,0.5,1.732,11.5,3.32\nDrift,0.02,1.732,1,0.01\n").records
+    assert (record["estimate"], record["standard_error"]) == (0, pytest.approx(3.32, abs=1e-4))

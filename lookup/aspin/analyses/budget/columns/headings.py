@@ -9,8 +9,8 @@ from aspin.reading.cells.column import Column, Kind, key
 
 _NUMBER = r"(\d+(?:[.,]\d+)?)"
 # As in "k=2", or "2σ".
-FACTOR = re.compile(rf"\bk ?= ?{_NUMBER}|(?<![\w.])([123]) ?(?:σ|sigma)", re.IGNORECASE)
-# A level of confidence, as in "Uncertainty (95%)".
+FACTOR = re.compile(rf"\bk ?= ?{_NUMBER}|(?<![\w.])([123])(?: ?(?:σ|sigma|sd\b)|s\b)", re.IGNORECASE)
+# A level of confidence, as in "Uncertainty (95%)". That of a standard uncertainty is 68%.
 LEVEL = re.compile(r"(?:p ?= ?)?\d\d(?:[.,]\d+)? ?%(?: ?(?:ci|cl|confidence)\b)?", re.IGNORECASE)
 # Brackets hold a unit, unless they hold a symbol, as in u(x).
 _UNIT = re.compile(r" ?\[.*\]| \((?![xy] ?[ij]?\))[^(]*\)$| / .*|, .*")

@@ -40,23 +40,44 @@ def guess(proposal: Proposal, options: BudgetOptions) -> BudgetOptions:
         raise ValueError("the budget has no terms")
 
     # The columns are judged by the rows that are surely terms, and then judge the other rows.
-    terms = proposal.data & ~rows.named_as_results(proposal)
-    settled = figures.settle(proposal, _only(named, terms if terms.any() else proposal.data), given.columns)
+    titles = rows.titles_of(proposal)
+    terms = proposal.data & [title in (rows.Title.TERM, rows.Title.FOLLOWER) for title in titles]
+    terms = terms if terms.any() else proposal.data
+    unknown = _unknown_numbers(proposal, [*columns.values(), correlation])
+    settled = figures.settle(
+        proposal, _only(named, terms), [column[terms] for column in unknown], given.columns
+    )
+    settled = figures.moved(settled, "level", None)
     cells = replace(named, columns={meaning: sheet.at(c.index) for meaning, c in settled.columns.items()})
+    divisor = options.divisor
+    if "half_width" in cells.columns and "divisor" not in cells.columns and not divisor:
+        # Reading sees only one line of a heading, so a k on another must become an option.
+        column = cells.columns["half_width"]
+        factor = headings.factor_in(names.whole_headings(proposal)[column.index].replace(column.name, ""))
+        if factor > 0:
+            cells, divisor = replace(cells, fixed_divisor=factor), f"{factor:g}"
+
     if not cells.columns.keys().isdisjoint(FIGURES):
-        rows.skip_subtotals(proposal, cells)
-        rows.skip_results(proposal, cells)
+        rows.skip_totals(proposal, cells, titles)
         _ask_of_correlation(proposal, correlation)
         _ask_of_units(proposal, cells)
         cells = _only(cells, proposal.data)
         _ask_if_figures_disagree(proposal, cells)
-        _warn_of_unused_numbers(proposal, columns, cells)
+        _warn_of_unused_numbers(proposal, unknown, cells)
         cells = _without_needless_columns(cells)
     found = {option: proposal.name_for(sheet.at(column.index)) for option, column in cells.columns.items()}
     if "divisor" in cells.columns:
         # As a divisor, a column's number would be taken for the divisor itself.
         found["divisor"] = cells.columns["divisor"].name
-    return BudgetOptions(**{"divisor": options.divisor} | found)
+    return BudgetOptions(**{"divisor": divisor} | found)
+
+
+def _unknown_numbers(proposal: Proposal, known: Sequence[Column | None]) -> list[Column]:
+    """Return the columns of numbers, other than row numbers, whose names mean nothing to us."""
+    sheet = proposal.sheet
+    others = [sheet.at(j) for j in range(sheet.table.named_width) if sheet.at(j) not in known]
+    numeric = [c for c in others if c.is_numeric and names.meaning_of(c.name) in (None, "weight")]
+    return [column for column, role in roles_of(proposal, numeric).items() if role != Role.IDENTIFIER]
 
 
 def _only(cells: BudgetCells, chosen: Array) -> BudgetCells:
@@ -121,7 +142,18 @@ def _ask_of_units(proposal: Proposal, cells: BudgetCells) -> None:
                 f"column {columns['estimate'].title} is in {unit}, and {column.title} in {own}; "
                 "write them in one unit"
             )
-    for j in (j for j, name in enumerate(sheet.names) if key(name) in ("unit", "units")):
+    of_units = [j for j, name in enumerate(sheet.names) if key(name) in ("unit", "units")]
+    for column in compared if "estimate" in columns else ():
+        if {columns["estimate"].index + 1, column.index + 1} <= set(of_units):
+            first, second = sheet.at(columns["estimate"].index + 1), sheet.at(column.index + 1)
+            differs = (first.cells != second.cells) & (first.kinds > 0) & (second.kinds > 0) & proposal.data
+            if differs.any():
+                k = differs.argmax()
+                raise ValueError(
+                    f"in row {first.rows[k]} the estimate is in {first.cells[k]}, and its uncertainty in "
+                    f"{second.cells[k]}; write them in one unit"
+                )
+    for j in of_units:
         units = sorted(set(sheet.at(j).cells[proposal.data]) - {""})
         if len(units) > 1 and columns.keys().isdisjoint({"weight", "contribution"}):
             message = f"the terms are in {listing(units)}, and were added as they are; --weight converts them"
@@ -130,27 +162,20 @@ def _ask_of_units(proposal: Proposal, cells: BudgetCells) -> None:
 
 def _unit_of(column: Column, data: Array) -> str:
     """Return the unit after a column's name, under it, or in its cells."""
-    under = column.cells[0] if is_subheader([column.cells[0]]) else ""
-    return headings.unit_in(column.name) or under.strip("[]()%") or as_figures(column[data]).unit
+    under = (
+        column.cells[0]
+        if is_subheader([column.cells[0]]) and not headings.FACTOR.search(column.cells[0])
+        else ""
+    )
+    return headings.unit_in(column.name) or under.strip("[]()") or as_figures(column[data]).unit
 
 
-def _warn_of_unused_numbers(proposal: Proposal, known: dict[str, Column], cells: BudgetCells) -> None:
+def _warn_of_unused_numbers(proposal: Proposal, unknown: Sequence[Column], cells: BudgetCells) -> None:
     """With no weights, an unknown column of numbers may be the sensitivities under another name."""
-    if not cells.columns.keys().isdisjoint({"weight", "contribution"}):
-        return
-    sheet = proposal.sheet
-    others: Sequence[Column] = [sheet.at(j) for j in range(sheet.table.named_width)]
-    unknown = [
-        c
-        for c in others
-        if c.is_numeric and c not in known.values() and names.meaning_of(c.name) in (None, "weight")
-    ]
-    numbers = [column for column, role in roles_of(proposal, unknown).items() if role != Role.IDENTIFIER]
-    if numbers:
+    if unknown and cells.columns.keys().isdisjoint({"weight", "contribution"}):
+        titles = ", ".join(column.title for column in unknown[:12])
         warnings.warn(
-            "every weight was taken as 1, and the numbers in column "
-            f"{', '.join(c.title for c in numbers[:12])} were "
-            "not used; if they are sensitivity coefficients, "
-            f"give {proposal.suggestion('--weight', numbers[:1])}",
+            f"every weight was taken as 1, and the numbers in column {titles} were not used; "
+            f"if they are sensitivity coefficients, give {proposal.suggestion('--weight', unknown[:1])}",
             stacklevel=1,
         )

@@ -4,7 +4,7 @@ Each rule takes the columns by their meaning, and returns them with at most a fe
 applies the rules once each, in order. The user's own options always stand.
 """
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -13,31 +13,53 @@ from aspin.analyses.budget.columns import headings
 from aspin.analyses.budget.columns.route import FIGURES, BudgetCells, as_figures, is_unbounded
 from aspin.analyses.budget.guesses import names
 from aspin.core.numerics.arrays import Array
-from aspin.reading.cells.column import Kind
+from aspin.reading.cells import numerals
+from aspin.reading.cells.column import Column, Kind
 from aspin.reading.guesses.proposal import Proposal
 
 # Uncertainties are written to two digits, so two routes to one figure can differ by this part.
 ROUNDING = 0.05
 # Shares are rounded too, but their errors mostly cancel in the sum.
-_ROUNDING_OF_A_SUM = 0.015
+_ROUNDING_OF_A_SUM = 0.025
 
 
-def settle(proposal: Proposal, cells: BudgetCells, given: Collection[str]) -> BudgetCells:
-    """Return the columns as the options should name them."""
-    cells = _place_a_stated_uncertainty(cells)
-    cells = cells if "estimate" in given else _place_the_values(proposal, cells)
-    cells = _apply_the_sensitivity_once(proposal, cells, may_ask="uncertainty" not in given)
-    if "contribution" in cells.columns and "contribution" not in given:
-        cells = _drop_shares_and_squares(proposal, cells)
+def settle(
+    proposal: Proposal, cells: BudgetCells, unknown: Sequence[Column], given: Collection[str]
+) -> BudgetCells:
+    """Return the columns as the options should name them.
+
+    `unknown` has the numbers under names we do not know.
+    """
+    if "stated" in cells.columns:
+        cells = moved(cells, "stated", _meaning_of_stated(proposal, cells))
+    # A spreadsheet may have put a capital on u(x). The values beside it, once divided, then show that.
+    if "uncertainty" not in cells.columns and shows(cells, "half_width", cells.divided("estimate")):
+        is_in_doubt = headings.plain(cells.columns["half_width"].name).startswith("u(")
+        cells = moved(cells, "half_width", "uncertainty") if is_in_doubt else cells
+    if "estimate" not in given and _are_values_half_widths(cells, unknown):
+        cells = moved(cells, "estimate", "half_width")
+    if "weight" in cells.columns and "contribution" not in cells.columns:
+        cells = _apply_the_sensitivity_once(proposal, cells, unknown, may_ask="uncertainty" not in given)
+    if "contribution" in cells.columns and "contribution" not in given and _are_shares(proposal, cells):
+        cells = moved(cells, "contribution", None)
     if "contribution" in cells.columns:
         cells = _drop_what_contributions_replace(cells, given)
     return cells
 
 
-def agree(a: Array, b: Array) -> bool:
-    """Whether two sets of figures agree, to their rounding, in every row that has both. There must be one."""
-    both = ~np.isnan(a + b)
-    return bool(both.any() and np.allclose(a[both], b[both], rtol=ROUNDING, atol=0))
+def shows(cells: BudgetCells, meaning: str, ours: Array) -> bool:
+    """Whether a column shows our figures, to 5% or to its last digit, in every row that has both.
+
+    There must be such a column, and such a row.
+    """
+    theirs = np.abs(cells.numbers(meaning))
+    both = ~np.isnan(theirs + ours)
+    if not both.any():
+        return False
+    decimals = numerals.as_shown(as_figures(cells.columns[meaning]), cells.mark, None)[1]
+    # A plain 0 shows nothing of the rounding, so it is taken to have as many decimals as any other cell.
+    last_digit = 10.0 ** -np.where(theirs == 0, decimals.max(), decimals)
+    return bool(np.all((np.abs(theirs - ours) <= np.maximum(ROUNDING * ours, last_digit / 2))[both]))
 
 
 def moved(cells: BudgetCells, old: str, new: str | None) -> BudgetCells:
@@ -48,136 +70,164 @@ def moved(cells: BudgetCells, old: str, new: str | None) -> BudgetCells:
     return replace(cells, columns=columns)
 
 
+def _with(cells: BudgetCells, other: Column) -> BudgetCells:
+    """Return the cells with one more column, whose meaning is "other"."""
+    return replace(cells, columns={**cells.columns, "other": other})
+
+
 def _standard_uncertainties(cells: BudgetCells) -> Array:
     standard = cells.numbers("uncertainty")
     return np.where(np.isnan(standard), cells.divided(), standard)
 
 
-def _place_a_stated_uncertainty(cells: BudgetCells) -> BudgetCells:
+def _shows_the_quotient(cells: BudgetCells, meaning: str, source: str) -> bool:
+    """Whether a column shows the `source` column over its divisors, with or without the sensitivities."""
+    divided = cells.divided(source)
+    return shows(cells, meaning, divided) or shows(cells, meaning, divided * np.abs(cells.weights()))
+
+
+def _meaning_of_stated(proposal: Proposal, cells: BudgetCells) -> str | None:
     """A column called just "Uncertainty" is standard, unless a divisor, a k or a shape stands beside it."""
-    columns = cells.columns
-    # A spreadsheet may have put a capital on u(x). The values beside it, once divided, then show that.
-    if "uncertainty" not in columns and agree(cells.numbers("half_width"), cells.divided("estimate")):
-        is_in_doubt = headings.plain(columns["half_width"].name).startswith("u(")
-        cells = moved(cells, "half_width", "uncertainty") if is_in_doubt else cells
-    if "stated" not in columns:
-        return cells
+    columns, divisors = cells.columns, cells.divisors("stated")
     if "uncertainty" in columns:
-        return moved(cells, "stated", None if "half_width" in columns else "half_width")
-    if "half_width" in columns:
-        return moved(
-            cells,
-            "stated",
-            "uncertainty"
-            if agree(cells.numbers("stated"), cells.divided()) or np.isnan(cells.divided()).all()
-            else None,
+        return None if "half_width" in columns else "half_width"
+    is_divided = np.any(np.nan_to_num(divisors, nan=1) != 1)
+    if _shows_the_quotient(cells, "stated", "half_width") or (
+        is_divided and _shows_the_quotient(cells, "stated", "estimate")
+    ):
+        return "uncertainty"
+    if "half_width" in columns and not np.isnan(cells.divided()).all():
+        raise names.either(proposal, "half_width", [columns["half_width"], columns["stated"]])
+    if is_divided and shows(cells, "contribution", np.abs(cells.numbers("stated") * cells.weights())):
+        return "uncertainty"
+    has_shapes = not all(map(is_unbounded, cells.words("distribution")))
+    is_beside_a_divisor = not columns.keys().isdisjoint({"divisor", "level"}) or not np.isnan(divisors).all()
+    if has_shapes and "divisor" not in columns:
+        standard = proposal.suggestion("--uncertainty", [columns["stated"]])
+        proposal.remarks.append(
+            f"Column {columns['stated'].title} was divided as the distributions imply. "
+            f"If it holds standard uncertainties, give {standard}."
         )
-    divisors = cells.divisors("stated")
-    if agree(cells.numbers("stated"), cells.divided("estimate")) and np.any(divisors != 1):
-        return moved(cells, "stated", "uncertainty")
-    is_undivided = "divisor" in columns or not np.isnan(divisors).all()
-    is_undivided |= not all(map(is_unbounded, cells.words("distribution")))
-    return moved(cells, "stated", "half_width" if is_undivided else "uncertainty")
+    return "half_width" if is_beside_a_divisor or has_shapes else "uncertainty"
 
 
-def _place_the_values(proposal: Proposal, cells: BudgetCells) -> BudgetCells:
-    """ "Value" heads half-widths if a divisor or a shape is beside it, and no other figure denies that."""
-    columns = cells.columns
+def _are_values_half_widths(cells: BudgetCells, unknown: Sequence[Column]) -> bool:
+    """Whether "Value" heads half-widths.
+
+    It does beside a divisor or a shape, if no other figure denies that.
+    """
+    columns, divided = cells.columns, cells.divided("estimate")
     if "estimate" not in columns or "half_width" in columns:
-        return cells
-    divided = cells.divided("estimate")
+        return False
     is_a_value = "value" in headings.plain(columns["estimate"].name).split()
     if "divisor" not in columns and not (is_a_value and np.isfinite(divided).any()):
-        return cells
-    others = [cells.numbers(option) for option in ("uncertainty", "contribution") if option in columns]
-    if others:
-        weighted = divided * np.abs(cells.weights())
-        is_confirmed = any(agree(ours, np.abs(theirs)) for theirs in others for ours in (divided, weighted))
-        return moved(cells, "estimate", "half_width") if is_confirmed else cells
-    # Two limits, an SD or some other column of numbers may be where the uncertainties really are.
-    sheet, used = proposal.sheet, {column.index for column in columns.values()}
-    unused = [name for j, name in enumerate(sheet.names) if j not in used and sheet.at(j).is_numeric]
-    is_denied = headings.formula_for(unused) or (unused and "divisor" not in columns)
-    return cells if is_denied else moved(cells, "estimate", "half_width")
+        return False
+    if figures := [meaning for meaning in ("uncertainty", "contribution") if meaning in columns]:
+        return any(_shows_the_quotient(cells, meaning, "estimate") for meaning in figures)
+    # Two limits, an SD or any other numbers may be where the uncertainties really are, unless they follow
+    # from these.
+    squares = (divided * cells.weights()) ** 2
+    others = [_with(cells, column) for column in unknown]
+    follows = (
+        _shows_the_quotient(other, "other", "estimate") or shows(other, "other", squares) for other in others
+    )
+    return not unknown or any(follows)
 
 
-def _apply_the_sensitivity_once(proposal: Proposal, cells: BudgetCells, may_ask: bool) -> BudgetCells:
-    """An uncertainty that equals the divided half-width times the sensitivity is a contribution already."""
-    columns = cells.columns
-    if not {"uncertainty", "weight"} <= columns.keys() or "contribution" in columns:
+def _apply_the_sensitivity_once(
+    proposal: Proposal, cells: BudgetCells, unknown: Sequence[Column], may_ask: bool
+) -> BudgetCells:
+    """A figure that is another column's standard uncertainty times the sensitivity is a contribution."""
+    columns, weights = cells.columns, np.abs(cells.weights())
+    meaning = next((meaning for meaning in ("uncertainty", "half_width") if meaning in columns), None)
+    if meaning is None or np.allclose(np.nan_to_num(weights, nan=1), 1, rtol=ROUNDING):
         return cells
-    standard, divided, weights = cells.numbers("uncertainty"), cells.divided(), np.abs(cells.weights())
-    if agree(standard, divided) or agree(weights, np.ones(cells.count)):
+    figure = columns[meaning]
+    divisors = cells.divisors() if meaning == "half_width" else 1
+    if meaning == "uncertainty" and shows(cells, meaning, cells.divided()):
         return cells
-    is_ui = headings.plain(columns["uncertainty"].name) in ("ui", "u i")
-    if agree(standard, divided * weights):
+
+    def holds_them(source: Column) -> bool:
+        other = _with(cells, source)
+        forms = [other.divided("other") * divisors]
+        forms += [np.abs(other.numbers("other"))] if source in unknown else []
+        return any(
+            shows(cells, meaning, form * weights) and not shows(cells, meaning, form) for form in forms
+        )
+
+    sources = [
+        columns[other] for other in ("half_width", "estimate") if other in columns and other != meaning
+    ]
+    is_ui = headings.plain(figure.name) in ("ui", "u i")
+    if any(map(holds_them, [*sources, *unknown])):
+        if meaning == "half_width":
+            raise ValueError(
+                f"column {figure.title} seems to hold the sensitivities already; "
+                "name the columns without --weight, and give --no-guess"
+            )
         # A figure that is called standard outranks the half-width, where every row has one.
-        is_the_figure = not is_ui and not np.isnan(standard).any()
-        return moved(moved(cells, "uncertainty", "contribution"), "half_width" if is_the_figure else "", None)
+        if not is_ui and not np.isnan(cells.numbers(meaning)).any():
+            cells = moved(cells, "half_width", None)
+        return moved(cells, "uncertainty", "contribution")
     if is_ui and may_ask:
-        column = columns["uncertainty"]
         raise ValueError(
-            f"column {column.title} may already hold the sensitivities; if so give "
-            f"{proposal.suggestion('--contribution', [column])}, and if not "
-            f"{proposal.suggestion('--uncertainty', [column])}"
+            f"column {figure.title} may already hold the sensitivities; if so give "
+            f"{proposal.suggestion('--contribution', [figure])}, and if not "
+            f"{proposal.suggestion('--uncertainty', [figure])}"
         )
     return cells
 
 
-def _drop_shares_and_squares(proposal: Proposal, cells: BudgetCells) -> BudgetCells:
-    """A column called "contribution" holds none if its numbers are shares of 1 or 100, or squares of ours."""
+def _are_shares(proposal: Proposal, cells: BudgetCells) -> bool:
+    """Whether a column called "contribution" holds shares of 1 or 100, or squares of our contributions."""
     column, stated = cells.columns["contribution"], np.abs(cells.numbers("contribution"))
-    without = moved(cells, "contribution", None)
     ours = np.abs(_standard_uncertainties(cells) * cells.weights())
-    if agree(stated, ours):
-        return cells
+    if shows(cells, "contribution", ours):
+        return False
+    # Squares are written to two digits of their own, but may have come from figures that were rounded.
+    both = ~np.isnan(stated + ours)
+    forms = [
+        ours**2,
+        ours**2 / np.nansum(ours**2),
+        ours / np.nansum(ours),
+        ours / np.sqrt(np.nansum(ours**2)),
+    ]
+    for form in forms + [100 * form for form in forms[1:]] if both.any() else ():
+        if np.allclose(stated[both], form[both], rtol=2 * ROUNDING, atol=form[both].sum() / 100):
+            return True
+
     figures = [cells.columns[option] for option in FIGURES[:2] if option in cells.columns]
-    is_a_share = any(np.isclose(np.nansum(stated), whole, rtol=_ROUNDING_OF_A_SUM) for whole in (1, 100))
-    if _match(stated, ours**2) or (
-        is_a_share and any(_match(stated / np.nansum(stated), x / np.nansum(x)) for x in (ours, ours**2))
-    ):
-        return without
     # Among relative figures, a contribution in percent is one more of them.
-    is_named_so = names.is_named_as_a_share(column) and not (
-        headings.in_percent(column) and all(map(headings.in_percent, figures))
-    )
-    if not (is_a_share and cells.count > 1) and not is_named_so:
-        return cells
-    if ("weight" in cells.columns and figures) or (not figures and is_named_so):
-        return without
-    as_contributions = proposal.suggestion("--contribution", [column])
-    advice = f"if they are standard uncertainties of the result, give {as_contributions}"
+    is_one_more = headings.in_percent(column) and all(map(headings.in_percent, figures))
+    is_named_so = names.is_named_as_a_share(column) and not is_one_more
+    adds_up = cells.count > 1 and np.isclose(np.nansum(stated), [1, 100], rtol=_ROUNDING_OF_A_SUM).any()
+    if not (adds_up or is_named_so):
+        return False
+    if ("weight" in cells.columns) if figures else is_named_so:
+        return True
+    # The shares differ from ours, and no column of sensitivities says why.
+    advice = f"if they are contributions after all, give {proposal.suggestion('--contribution', [column])}"
     if figures:
         option = "--uncertainty" if "uncertainty" in cells.columns else "--half-width"
         advice += f"; if every sensitivity is 1, give {proposal.suggestion(option, figures[:1])}"
     raise ValueError(
-        f"column {column.title} seems to hold shares or variances, which no other column accounts for; "
-        f"{advice}"
+        f"column {column.title} seems to hold shares or variances that nothing accounts for; {advice}"
     )
-
-
-def _match(a: Array, b: Array) -> bool:
-    """Whether two sets of squares or shares agree. A small one may have been rounded to nothing."""
-    both = ~np.isnan(a + b)
-    return bool(both.any() and np.allclose(a[both], b[both], rtol=2 * ROUNDING, atol=b[both].sum() / 100))
 
 
 def _drop_what_contributions_replace(cells: BudgetCells, given: Collection[str]) -> BudgetCells:
     """Beside contributions, drop columns with words, such as "25 nm", and those that would need weights."""
-    stated = np.abs(cells.numbers("contribution"))
+    is_stated = ~np.isnan(cells.numbers("contribution"))
     for option in sorted({"uncertainty", "half_width", "weight"} & cells.columns.keys() - set(given)):
-        if np.any((as_figures(cells.columns[option]).kinds == Kind.TEXT) & ~np.isnan(stated)):
+        if np.any((as_figures(cells.columns[option]).kinds == Kind.TEXT) & is_stated):
             cells = moved(cells, option, None)
     if "weight" in cells.columns:
         return cells
     standard = _standard_uncertainties(cells)
-    if agree(standard, stated):
+    if shows(cells, "contribution", standard):
         # Every sensitivity is 1, then, and the standard uncertainties may show more digits.
-        return (
-            cells
-            if np.isnan(standard).any() or "contribution" in given
-            else moved(cells, "contribution", None)
-        )
+        is_needed = np.isnan(standard).any() or "contribution" in given
+        return cells if is_needed else moved(cells, "contribution", None)
     for option in {"uncertainty", "half_width", "estimate"} - set(given):
         cells = moved(cells, option, None)
     return cells

@@ -1,21 +1,27 @@
 """The usual names of a budget's columns, and which column of a file answers to each."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from itertools import zip_longest
 
 import numpy as np
 
 from aspin.analyses.budget.columns import headings
-from aspin.analyses.budget.columns.route import FIGURES, as_figures
-from aspin.reading.cells.column import Column, Kind, key, listing
+from aspin.analyses.budget.columns.route import FIGURES, as_figures, divisor_of_shape, is_unbounded
+from aspin.reading.cells.column import Column, Kind, key, kind_of, listing
 from aspin.reading.guesses.proposal import Proposal
 
 _U = r"(?:uncertainty|uncertainties|unc|uncert)"
 _X = r"x ?[ij]?"
 # What a column holds, and its names as `headings.plain` leaves them. The first that fits decides. Each key is
-# an option, but for "stated", which may or may not have been divided already, and "correlation".
+# an option, but for "stated", which may or may not have been divided already, "level" and "correlation".
 _NAMES = {
-    "correlation": [r"corr(?:elat\w+)?(?: coef\w*| with| to)?(?: r.*)?", r"covariance.*", r"r\(.*,.*\)", "ρ"],
+    "correlation": [
+        r"(?:correlat\w+|corr (?=coef))(?: ?coef\w*| with| to)?(?: r.*)?",
+        r"covariance.*",
+        r"r\(.*,.*\)",
+        "ρ",
+    ],
     "contribution": [
         ".*contribution.*",
         r".*u ?[ij]\((?!x)\w+\).*",
@@ -49,7 +55,8 @@ _NAMES = {
         "c ?[ij]?(?: ?[=≡].*)?",
         "(?:partial )?derivative.*",
     ],
-    "divisor": ["divisor", "div", "k", "coverage factor(?: k)?"],
+    "divisor": ["divisor", "div", "k", "k[ -](?:factor|value)", "coverage(?: factor)?(?: k)?"],
+    "level": ["confidence(?: level)?", "level of confidence", "coverage probability"],
     "distribution": ["(?:probability |prob )?dist(?:ribution|r)?(?: type)?", "pdf", "shape"],
     "name": [
         "name",
@@ -78,7 +85,7 @@ def meaning_of(heading: str) -> str | None:
         return "half_width"
     name = headings.plain(heading)
     meaning = next((meaning for meaning in _NAMES if re.fullmatch("|".join(_NAMES[meaning]), name)), None)
-    has_coverage = headings.factor_in(heading) > 1 or headings.LEVEL.search(heading)
+    has_coverage = headings.factor_in(heading) > 1 or (headings.LEVEL.search(heading) and "68" not in heading)
     if meaning in ("stated", "uncertainty") and has_coverage:
         return "half_width"
     if meaning in ("stated", "estimate") and re.search("±|\\+/-", heading):
@@ -104,7 +111,7 @@ def find(proposal: Proposal, given: Mapping[str, Column]) -> dict[str, Column]:
         found[str(meaning)] = found.pop("uncertainty")
 
     candidates: dict[str, list[Column]] = {}
-    for j, heading in enumerate(sheet.names):
+    for j, heading in enumerate(whole_headings(proposal)):
         meaning = meaning_of(heading)
         # Beside the plainest names, a capital C is likelier a temperature than a coefficient.
         if meaning is None or sheet.at(j) in found.values() or (is_plain and heading == "C"):
@@ -113,31 +120,82 @@ def find(proposal: Proposal, given: Mapping[str, Column]) -> dict[str, Column]:
             meaning = "name"
         if meaning not in settled:
             candidates.setdefault(meaning, []).append(sheet.at(j))
+    if "uncertainty" in candidates and "divisor" not in candidates:
+        # Absolute uncertainties belong to a sum and relative ones to a product, so those two are rivals.
+        candidates["uncertainty"] += filter(headings.is_relative, candidates.get("stated", []))
+    has_standard = "uncertainty" in candidates
     for meaning, columns in candidates.items():
-        if best := _best(proposal, meaning, columns):
+        if best := _best(proposal, meaning, columns, may_ask=meaning in _OWN or not has_standard):
             found[meaning] = best
-    if "name" not in found and sheet.at(0) not in found.values() and np.all(sheet.at(0).kinds != Kind.NUMBER):
-        found["name"] = sheet.at(0)
+
+    others = [sheet.at(j) for j in range(sheet.table.named_width) if sheet.at(j) not in found.values()]
+    if "name" not in found and others and others[0].index == 0 and np.all(others[0].kinds != Kind.NUMBER):
+        found["name"] = others.pop(0)
+    if "distribution" not in found and (shapes := next(filter(_holds_distributions, others), None)):
+        found["distribution"] = shapes
     return found
+
+
+def whole_headings(proposal: Proposal) -> list[str]:
+    """Return each column's heading, with the cell above or below it if the two make a name that we know."""
+    sheet = proposal.sheet
+    above = sheet.table.line_above if sum(map(bool, sheet.table.line_above)) > 1 else []
+    below = sheet.cells_in_row(0) if Kind.NUMBER not in map(kind_of, sheet.cells_in_row(0)) else []
+    lines = zip_longest(sheet.names, above[: len(sheet.names)], below[: len(sheet.names)], fillvalue="")
+    return [
+        next(
+            (
+                whole
+                for whole in (f"{upper} {name}", f"{name} {lower}")
+                if whole.strip() != name and meaning_of(whole)
+            ),
+            name,
+        )
+        for name, upper, lower in lines
+    ]
+
+
+def _holds_distributions(column: Column) -> bool:
+    """Whether every cell names a distribution, and one implies a divisor, as in a column called "Type"."""
+    texts = column.distinct[0]
+    implies = [
+        headings.factor_in(text) > 0 or (len(text) > 2 and divisor_of_shape(text) > 0) for text in texts
+    ]
+    return any(implies) and all(
+        known or is_unbounded(text) for text, known in zip(texts, implies, strict=True)
+    )
+
+
+def either(proposal: Proposal, meaning: str, columns: Sequence[Column]) -> ValueError:
+    """Return the question of which of several columns holds one thing."""
+    option = "uncertainty" if meaning == "stated" else meaning.replace("_", "-")
+    choices = " or ".join(proposal.suggestion(f"--{option}", [column]) for column in columns[:4])
+    return ValueError(
+        f"columns {listing([c.name for c in columns])} could each be the {option}; give {choices}"
+    )
 
 
 def _has_numbers(column: Column) -> bool:
     return as_figures(column).is_numeric or any(cell[:1].isdecimal() for cell in column.cells)
 
 
-def _best(proposal: Proposal, meaning: str, columns: list[Column]) -> Column | None:
+def _best(proposal: Proposal, meaning: str, columns: list[Column], may_ask: bool) -> Column | None:
     """Return the column that holds this meaning, out of those whose names would do."""
-    if own := [column for column in columns if key(column.name) == _OWN.get(meaning, meaning)]:
+    if own := [
+        column for column in columns if key(column.name) == _OWN.get(meaning, meaning.replace("_", "-"))
+    ]:
         return own[0]
     if meaning in ("name", "distribution"):
         return next((column for column in columns if headings.plain(column.name) != "symbol"), columns[0])
-    if meaning == "contribution":
-        columns = [column for column in columns if not is_named_as_a_share(column)] or columns
     numeric = [column for column in columns if as_figures(column).is_numeric]
-    if len(numeric) > 1 and meaning in _OWN:
-        names = listing([column.name for column in numeric])
-        example = proposal.suggestion(f"--{meaning}", numeric[:1])
-        raise ValueError(f"columns {names} could each be the {meaning}; say which, as with {example}")
+    if meaning == "contribution":
+        # Of two with different names, the second is usually the share.
+        numeric = [column for column in numeric if not is_named_as_a_share(column)] or numeric[:1]
+        numeric = [
+            column for column in numeric if headings.plain(column.name) == headings.plain(numeric[0].name)
+        ]
+    if len(numeric) > 1 and may_ask and meaning in (*_OWN, *FIGURES, "stated"):
+        raise either(proposal, meaning, numeric)
     # A capital X heads the quantities' symbols, and not their estimates.
     others = (column for column in columns if not re.fullmatch(_X, headings.plain(column.name)))
     return numeric[0] if numeric else next(others, None)

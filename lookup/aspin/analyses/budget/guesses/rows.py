@@ -1,43 +1,81 @@
 """The rows of a budget that are no term: units, subtotals and its own result.
 
-A name alone leaves none out.
+A name alone leaves no row out. Nor does equalling the combination of the rows above, as 0.5 does under
+0.3 and 0.4. It takes two signs.
 """
 
 import re
 import warnings
+from enum import Enum, auto
 
 import numpy as np
 
-from aspin.analyses.budget.columns import NUMERIC, headings
-from aspin.analyses.budget.columns.route import BudgetCells, as_figures
+from aspin.analyses.budget.columns import headings
+from aspin.analyses.budget.columns.route import FIGURES, BudgetCells, as_figures
 from aspin.analyses.budget.guesses.figures import ROUNDING
-from aspin.core.numerics.arrays import Array
 from aspin.reading.cells.column import Kind, key
+from aspin.reading.cells.grid import Summarising
 from aspin.reading.cells.statistic_names import less_unit
 from aspin.reading.guesses.proposal import Proposal, question
 
-# Each pattern must match a row's whole title, less its unit.
-_WORD = r"(?:standard|std|relative|rel|measurement|type [ab]|combined|total|overall|uncertainty|unc|u ?c?)\.?"
+
+class Title(Enum):
+    """What a row's title says that it is."""
+
+    TERM = auto()
+    # "Total" or "Combined uncertainty"; and what is derived from that, such as "Expanded uncertainty".
+    COMBINED = auto()
+    DERIVED = auto()
+    SUBTOTAL = auto()
+    # "Sum", "Result" or "Total error", which a term may be called too.
+    PERHAPS = auto()
+    # "k" or "Effective area": a term, unless it stands under the result.
+    FOLLOWER = auto()
+
+
+_WORD = r"(?:standard|std|relative|rel|measurement|combined|total|overall|uncertainty|unc|u ?c?)\.?"
 _OF = r"(?:(?<=uncertainty) (?:of|for|in|on) .*)?"
-_COMBINED = re.compile(rf"(?:{_WORD} )*(?:combined|total|overall (?=unc){_WORD})(?: {_WORD})*{_OF}|u ?c")
-_EXPANDED = re.compile(
-    rf"(?:{_WORD} )*expanded(?: {_WORD})+{_OF}|coverage factor(?: k)?|[νv] ?eff"
-    r"|effective (?:deg\w*\.?|d\.? ?o?\.? ?f)\b.*"
-)
-# These are a total's only if the numbers say so too.
-_MAYBE_A_TOTAL = re.compile(r"sub-? ?total.*|(?:final )?result|sum|rss|root[ -]sum.*")
-# Under a result, these go with it.
-_FOLLOWER = re.compile(r"(?:combined|expanded|coverage|effective|relative|[νv] ?eff)\b.*|[uk]")
+# The first pattern that matches a row's whole title, less its unit, decides.
+_TITLES = {
+    Title.SUBTOTAL: (
+        rf"sub-? ?total.*|(?:{_WORD} )+(?:of |for )?type [ab](?: {_WORD})*|type [ab] (?:total|combined).*"
+    ),
+    Title.COMBINED: rf"(?:{_WORD} )*(?:combined|total|overall (?=unc){_WORD})(?: {_WORD})*{_OF}|u ?c",
+    Title.DERIVED: (
+        rf"(?:{_WORD} )*expanded(?: {_WORD})+{_OF}|u ?95|coverage factor(?: k)?|sum of (?:squares|variances)"
+        r"|[νv] ?eff|effective d(?:eg|\.? ?o?\.? ?f\b).*"
+    ),
+    Title.PERHAPS: (
+        r"|(?:final )?result|(?:quadrature )?sum|rss|root[ -]sum.*|overall|u\(y\)|(?:combined|total) .*|expanded"
+    ),
+    Title.FOLLOWER: r"(?:expanded|coverage|effective|relative|reported|degrees|confidence)\b.*|[uk]|do?f|cmc",
+}
 _NO_NAME = re.compile(r"|-|units?|x ?[ij]?")
-# With no name to go by, a row must equal the combination more closely than rounding alone would ask.
+# Under a weak name, a row must equal the combination more closely than rounding alone would ask.
 _CLOSELY = 0.02
 
 
-def named_as_results(proposal: Proposal) -> Array:
-    """Return which of the sheet's rows are called a total or a result."""
-    patterns = _COMBINED, _EXPANDED, _MAYBE_A_TOTAL
-    is_named = [any(pattern.fullmatch(title) for pattern in patterns) for title in _titles(proposal)]
-    return np.asarray(is_named & ~proposal.kept)
+def titles_of(proposal: Proposal) -> list[Title]:
+    """Return what each of the sheet's rows is called.
+
+    Its first cell may be a symbol, so the next counts too.
+    """
+    titles = []
+    for k, is_kept in enumerate(proposal.kept):
+        first, *others = proposal.sheet.cells_in_row(k) or [""]
+        words = [cell for cell in (first, *others) if cell and not cell[0].isdecimal()][:2]
+        found = [_title(word) for word in words] or [Title.TERM if first else Title.PERHAPS]
+        strong = (title for title in found if title in (Title.COMBINED, Title.DERIVED))
+        titles.append(Title.TERM if is_kept else next(strong, found[0]))
+    return titles
+
+
+def _title(cell: str) -> Title:
+    # With its k, the letter U is an expanded uncertainty's, and no voltage.
+    if re.match(r"U ?\(?k ?=|k ?= ?\d|(?i:expanded) ?\(k", cell):
+        return Title.DERIVED
+    name = "u(y)" if key(cell) == "u(y)" else less_unit(re.split(r"=|\(", cell)[0] or cell)
+    return next((title for title, pattern in _TITLES.items() if re.fullmatch(pattern, name)), Title.TERM)
 
 
 def skip_units(proposal: Proposal, cells: BudgetCells) -> None:
@@ -50,135 +88,161 @@ def skip_units(proposal: Proposal, cells: BudgetCells) -> None:
         proposal.skip_rows([k], "units")
 
 
-def skip_subtotals(proposal: Proposal, cells: BudgetCells) -> None:
-    """Propose to skip rows among the terms that are called a total, and combine the terms just above them."""
-    places, contributions, titles = np.flatnonzero(proposal.data), _contributions(cells), _titles(proposal)
-    is_named = named_as_results(proposal)[places]
-    is_foot = is_named | [bool(_FOLLOWER.fullmatch(titles[k])) for k in places]
-    start = 0
-    for i in np.flatnonzero(is_named).tolist():
-        is_final = is_foot[i:].all() and not titles[places[i]].startswith("sub")
-        if not is_final and i - start > 1 and _combines(places[i], places[start:i], contributions):
-            proposal.skip_rows([places[i]], "a subtotal")
-            start = i + 1
-
-
-def skip_results(proposal: Proposal, cells: BudgetCells) -> None:
-    """Propose to skip the rows at the foot that state the result, or ask about them.
-
-    They begin with a row that is called a result, or with the last row that is not called a part of one.
-    """
-    places, titles = np.flatnonzero(proposal.data), _titles(proposal)
-    is_named = named_as_results(proposal)[places]
-    is_follower = np.array([bool(_FOLLOWER.fullmatch(titles[k])) for k in places]) & ~proposal.kept[places]
-    is_foot = is_named | is_follower
-    last_other = int(np.flatnonzero(~is_foot).max(initial=0))
-    named = [i for i in range(1, places.size) if is_named[i] and _ends_the_budget(i, is_foot, places, cells)]
-    for start in sorted({last_other, *named, places.size - 1} - {0}):
-        terms, k = places[:start], places[start]
-        if not proposal.kept[k] and _is_the_result(proposal, cells, k, terms, places[start:]):
-            proposal.skip_rows(places[start:].tolist(), "the budget's own result")
-            _compare_with_stated(cells, k, terms, is_combined=bool(_COMBINED.fullmatch(titles[k])))
-            return
-
-
-def _ends_the_budget(start: int, is_foot: Array, places: Array, cells: BudgetCells) -> bool:
-    """Whether every later row is named as part of a result, or lacks a cell."""
-    return all(
-        is_foot[i] or _lacks_a_cell(cells, places[i], places[:start]) for i in range(start + 1, places.size)
-    )
-
-
-def _is_the_result(proposal: Proposal, cells: BudgetCells, k: int, terms: Array, foot: Array) -> bool:
-    """Whether row k is the result of the terms above it.
-
-    One sign of that is a question, and two are proof.
-    """
-    title, contributions = _titles(proposal)[k], _contributions(cells)
-    rows = proposal.sheet.rows[foot]
-    combines = _combines(k, terms, contributions)
-    if _COMBINED.fullmatch(title) or _EXPANDED.fullmatch(title):
-        if combines or _is_the_sum(cells, k, terms) or _lacks_a_cell(cells, k, terms):
-            return True
-        combined = np.hypot.reduce(contributions[terms])
-        raise question(
-            rows, f"are named as a result, but the terms give {combined:.3g}, not {contributions[k]:.3g}"
+def skip_totals(proposal: Proposal, cells: BudgetCells, titles: list[Title]) -> None:
+    """Go down the budget, and propose to skip each subtotal, and then the result with the rows below it."""
+    rows, numbers = np.flatnonzero(proposal.data).tolist(), _Numbers(cells)
+    terms: list[int] = []
+    since_subtotal: list[int] = []
+    for i, k in enumerate(rows):
+        below = rows[i + 1 :]
+        has_later_total = Title.COMBINED in (titles[row] for row in below)
+        goes_on = any(titles[row] == Title.TERM and not numbers.lacks_a_cell(row, terms) for row in below)
+        may_be_subtotal = titles[k] == Title.SUBTOTAL or (
+            titles[k] in (Title.COMBINED, Title.PERHAPS) and has_later_total and goes_on
         )
-    if not combines or terms.size < 2:
+        if may_be_subtotal and since_subtotal and numbers.combines(k, since_subtotal):
+            proposal.skip_rows([k], "a subtotal")
+            since_subtotal = []
+        elif (
+            terms
+            and not proposal.kept[k]
+            and _is_the_result(proposal, numbers, titles[k], terms, rows[i:], goes_on)
+        ):
+            _skip_the_foot(proposal, numbers, titles, k, terms, below)
+            return
+        else:
+            terms.append(k)
+            since_subtotal.append(k)
+    if len(terms) > 2 and not proposal.kept[terms[-1]] and numbers.combines(terms[-1], terms[:-1], _CLOSELY):
+        proposal.remark("Used as a term, though equal to the combination of those above", terms[-1:])
+
+
+class _Numbers:
+    """Compares a row's numbers with those of the terms above it. Rows are given by their index."""
+
+    def __init__(self, cells: BudgetCells) -> None:
+        route = cells.route()
+        self.cells, self.figures = cells, route.figure
+        # A result has no sensitivity or divisor, and is taken as it stands.
+        factors = np.nan_to_num(route.sensitivity, nan=1) / np.nan_to_num(route.divisor, nan=1)
+        self.contributions = np.abs(route.figure * factors)
+        self.estimates, self.weights = cells.numbers("estimate"), cells.weights()
+        self.is_filled = {
+            option: c.kinds >= Kind.NUMBER for option, c in cells.columns.items() if option != "name"
+        }
+
+    def combined(self, terms: list[int]) -> float:
+        return float(np.hypot.reduce(self.contributions[terms]))
+
+    def estimate(self, terms: list[int]) -> float:
+        return float(self.estimates[terms] @ self.weights[terms])
+
+    def combines(self, k: int, terms: list[int], tolerance: float = ROUNDING) -> bool:
+        return bool(np.isclose(self.contributions[k], self.combined(terms), rtol=tolerance, atol=0))
+
+    def follows_from(self, k: int, terms: list[int]) -> bool:
+        """Whether row k is the combination, its square, or twice it; or the plain sum of its column."""
+        combined = self.combined(terms)
+        forms = [combined, combined**2, 2 * combined]
+        return bool(
+            np.isclose(self.contributions[k], forms, rtol=_CLOSELY, atol=0).any() or self.is_the_sum(k, terms)
+        )
+
+    def is_the_sum(self, k: int, terms: list[int]) -> bool:
+        sums = (
+            np.isclose(x[k], x[terms].sum(), rtol=_CLOSELY, atol=0)
+            for x in (self.figures, self.contributions)
+        )
+        return len(terms) > 1 and any(sums)
+
+    def lacks_a_cell(self, k: int, terms: list[int]) -> bool:
+        """Whether row k has nothing in a column that every term fills."""
+        return any(filled[terms].all() and not filled[k] for filled in self.is_filled.values())
+
+    def is_bare(self, k: int, terms: list[int]) -> bool:
+        """Whether row k lacks a figure or a factor that every term has, and has no factor of its own."""
+        own = [
+            self.is_filled[option][k]
+            for option in ("weight", "divisor", "distribution")
+            if option in self.is_filled
+        ]
+        lacking = [
+            option for option, filled in self.is_filled.items() if filled[terms].all() and not filled[k]
+        ]
+        return not any(own) and bool(set(lacking) - {"df", "estimate"})
+
+    def is_a_formula(self, k: int) -> bool:
+        """Whether a workbook calculates row k's figure from the rows of its column."""
+        return any(
+            column.holds(Summarising)[k] for option, column in self.cells.columns.items() if option in FIGURES
+        )
+
+
+def _is_the_result(
+    proposal: Proposal, numbers: _Numbers, title: Title, terms: list[int], foot: list[int], goes_on: bool
+) -> bool:
+    """Whether the first row of the `foot` is the budget's own result. `goes_on` says that terms follow it."""
+    k, rows = foot[0], proposal.sheet.rows[foot]
+    if title in (Title.COMBINED, Title.DERIVED):
+        if numbers.combines(k, terms) or numbers.follows_from(k, terms) or numbers.lacks_a_cell(k, terms):
+            return True
+        if goes_on:
+            return False
+        stated, combined = numbers.contributions[k], numbers.combined(terms)
+        raise question(rows, f"are named as a result, but the terms give {combined:.3g}, not {stated:.3g}")
+    if len(terms) < 2 or goes_on:
         return False
-    # A term has a figure and a sensitivity, and a result has only one number for both.
-    route = cells.route()
-    is_stated = (route.source == "contribution") | np.isnan(route.sensitivity)
-    if _MAYBE_A_TOTAL.fullmatch(title) or (is_stated[k] and not is_stated[terms].any()):
+
+    # Any other row must equal the combination, and show a second sign besides.
+    is_bare = numbers.is_bare(k, terms)
+    if (is_bare or numbers.is_a_formula(k) or title == Title.PERHAPS) and numbers.combines(
+        k, terms, _CLOSELY
+    ):
         return True
-    estimates = cells.numbers("estimate")
-    is_total = estimates[k] and np.isclose(
-        estimates[k], estimates[terms] @ cells.weights()[terms], rtol=_CLOSELY / 2
+    if title != Title.TERM and numbers.lacks_a_cell(k, terms) and numbers.follows_from(k, terms):
+        return True
+    if title == Title.PERHAPS and numbers.follows_from(k, terms):
+        raise question(rows, "seem to follow from the rows above")
+    has_their_estimate = abs(numbers.estimates[k]) > 0 and np.isclose(
+        numbers.estimates[k], numbers.estimate(terms), rtol=_CLOSELY / 2
     )
-    if (is_total or re.match(r"(?:combined|total) ", title)) and _combines(k, terms, contributions, _CLOSELY):
+    if (is_bare and numbers.combines(k, terms)) or (
+        has_their_estimate and numbers.combines(k, terms, _CLOSELY)
+    ):
         raise question(rows, "equal the combination of the rows above")
     return False
 
 
-def _contributions(cells: BudgetCells) -> Array:
-    """Return each row's contribution. A result has no sensitivity or divisor, and is taken as it stands."""
-    route = cells.route()
-    return np.asarray(
-        np.abs(route.figure * np.nan_to_num(route.sensitivity, nan=1) / np.nan_to_num(route.divisor, nan=1))
-    )
-
-
-def _combines(k: int, terms: Array, contributions: Array, tolerance: float = ROUNDING) -> bool:
-    return bool(np.isclose(contributions[k], np.hypot.reduce(contributions[terms]), rtol=tolerance, atol=0))
-
-
-def _is_the_sum(cells: BudgetCells, k: int, terms: Array) -> bool:
-    """Whether the row's figure is the plain sum of its column, as a spreadsheet's row of totals has."""
-    return any(
-        np.isclose(x[k], x[terms].sum(), rtol=_CLOSELY, atol=0)
-        for x in (cells.route().figure, _contributions(cells))
-    )
-
-
-def _lacks_a_cell(cells: BudgetCells, k: int, terms: Array) -> bool:
-    """Whether row k has nothing in a column that every term fills."""
-    filled = (column.kinds >= Kind.NUMBER for option, column in cells.columns.items() if option != "name")
-    return any(cell[terms].all() and not cell[k] for cell in filled)
-
-
-def _compare_with_stated(cells: BudgetCells, k: int, terms: Array, is_combined: bool) -> None:
-    """Warn if the file's own result, in row k, differs from ours. A row of plain sums is no result."""
-    contributions, estimates = _contributions(cells), cells.numbers("estimate")
-    combined, estimate = np.hypot.reduce(contributions[terms]), estimates[terms] @ cells.weights()[terms]
-    if _is_the_sum(cells, k, terms) and not _combines(k, terms, contributions):
-        return
-    if is_combined and abs(contributions[k] - combined) > ROUNDING * combined:
-        message = (
-            f"the file's combined uncertainty is {contributions[k]:g}, but its terms give {combined:.3g}"
+def _skip_the_foot(
+    proposal: Proposal, numbers: _Numbers, titles: list[Title], k: int, terms: list[int], below: list[int]
+) -> None:
+    """Propose to skip the result in row k, and the rows below it unless they may be terms."""
+    below = [row for row in below if not proposal.kept[row]]
+    doubtful = [row for row in below if titles[row] == Title.TERM and not numbers.lacks_a_cell(row, terms)]
+    if doubtful:
+        raise question(
+            proposal.sheet.rows[doubtful],
+            f"stand under the budget's own result, in row {proposal.sheet.rows[k]}",
         )
-        warnings.warn(message, stacklevel=1)
-    is_relative = any(
-        headings.is_relative(cells.columns[option]) for option in NUMERIC[1:4] if option in cells.columns
-    )
-    if abs(estimates[k] - estimate) > combined and not is_relative:
+    proposal.skip_rows([k, *below], "the budget's own result")
+    if numbers.combines(k, terms) or not numbers.is_the_sum(k, terms):
+        _compare_with_stated(numbers, k, terms, is_combined=titles[k] == Title.COMBINED)
+
+
+def _compare_with_stated(numbers: _Numbers, k: int, terms: list[int], is_combined: bool) -> None:
+    """Warn if the file's own result, in row k, differs from ours."""
+    combined, estimate = numbers.combined(terms), numbers.estimate(terms)
+    if is_combined and abs(numbers.contributions[k] - combined) > ROUNDING * combined:
+        stated = numbers.contributions[k]
         warnings.warn(
-            f"the file's result is {estimates[k]:.15g}, but the weighted sum of its estimates is "
+            f"the file's combined uncertainty is {stated:g}, but its terms give {combined:.3g}", stacklevel=1
+        )
+    is_relative = any(
+        headings.is_relative(c) for option, c in numbers.cells.columns.items() if option in FIGURES
+    )
+    if abs(numbers.estimates[k] - estimate) > combined and not is_relative:
+        warnings.warn(
+            f"the file's result is {numbers.estimates[k]:.15g}, but the weighted sum of its estimates is "
             f"{estimate:.10g}; if the model is not a sum, take only the uncertainty from this report",
             stacklevel=1,
         )
-
-
-def _titles(proposal: Proposal) -> list[str]:
-    """Return each row's first words, which may be a symbol; or its next, if those name a result."""
-    titles = []
-    for k in range(proposal.data.size):
-        cells = [cell for cell in proposal.sheet.cells_in_row(k) if cell][:2] or [""]
-        # With its k, the letter U is an expanded uncertainty's, and no voltage.
-        words = [
-            "expanded uncertainty"
-            if re.match(r"U ?\(?k ?=|k ?= ?\d", cell)
-            else less_unit(re.split(r"=|\(", cell)[0] or cell)
-            for cell in cells
-        ]
-        titles.append(next((w for w in words if _COMBINED.fullmatch(w) or _EXPANDED.fullmatch(w)), words[0]))
-    return titles

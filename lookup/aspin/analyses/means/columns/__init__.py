@@ -13,7 +13,7 @@ from aspin.analyses.separately import SeparableOptions
 from aspin.core.numerics.arrays import Array
 from aspin.reading import groups
 from aspin.reading.cells import numerals
-from aspin.reading.cells.column import Column, Kind, listing
+from aspin.reading.cells.column import Column, Kind
 from aspin.reading.measured import stacked
 from aspin.reading.sheet import Sheet
 
@@ -63,10 +63,9 @@ def side_by_side(sheet: Sheet, names: Sequence[str]) -> Samples:
     samples = columns_of_samples(sheet, names)
     titles = [columns[0].name or columns[0].title for columns in samples]
     if len(set(titles)) < len(titles):
-        raise ValueError(
-            f"the samples need different columns, of different names; got {listing(titles)}; "
-            "give two --columns by number, from 1"
-        )
+        titles = [
+            f"{title} (column {columns[0].index + 1})" for title, columns in zip(titles, samples, strict=True)
+        ]
     if len(samples[0]) > 1:
         places = "; ".join(f"{c[0].title}, columns {c[0].index + 1}–{c[-1].index + 1}" for c in samples[:12])
         sheet.ledger.remarks.append(f"Read as replicates: {places}.")

@@ -21,8 +21,11 @@ MOST_STATISTICS = 50
 _COUNT = re.compile(
     r"(?:sample |group )?size|(?:number|no\.?) of (?:values|obs\w*|cases|readings|replicates)"
 )
-# "Geometric mean" and "Lower 95% CI of mean" name no statistic that is wanted.
-_QUALIFIED = re.compile(r".*(?:geom|harm|trim|quadr|\bci\b|lower|upper|skew|kurt).*")
+# "Geometric mean" "Relative SD" and "2 SD" name no statistic that is wanted.
+_QUALIFIED = re.compile(
+    r".*(?:geom|harm|trim|quadr|\bci\b|lower|upper|skew|kurt).*|[%2-9].*"
+    r"|.*(?:\brel|margin|9\d ?%|(?:mean|average) (?:abs\w* )?dev).*"
+)
 
 
 def read(sheet: Sheet, options: MeansOptions) -> dict[str, tuple[float, float, float]]:
@@ -70,6 +73,8 @@ def statistic_in(name: str) -> str | None:
     if _COUNT.fullmatch(key(name)):
         return "count"
     mentioned = set() if _QUALIFIED.fullmatch(key(name)) else statistics_mentioned(name)
+    if {"SD", "mean"} <= mentioned and " of " in key(name):
+        return "SEM"
     return next((s for s in ("SEM", "SD", "mean", "count", *sorted(mentioned)) if s in mentioned), None)
 
 
