@@ -6,7 +6,7 @@
 from abc import ABC, abstractmethod
 from typing import ClassVar
 
-from aspin.core.numerics.arrays import Array, Values
+from aspin.core.numerics.arrays import Values
 from aspin.core.store import Tables
 
 
@@ -32,14 +32,6 @@ class ComponentMethod(ABC):
     @abstractmethod
     def limit(self, m1: Values, m2: Values, nu1: Values, nu2: Values, z: Values) -> Values:
         """Return the limit L. The mean squares have been scaled so that the larger is 1."""
-
-    def classical(self, entry: str, labels: dict[str, float], along: dict[str, Array]) -> Array | None:
-        """Return a row of a stored classical grid, which is more exact than `limit`; or None if it has none.
-
-        `entry` names the grid, `labels` choose the row, and `along` gives the columns' axis and values. The
-        row's first number is the quantile of F at which the limit is zero.
-        """
-        return None
 
     def unreliable(self, limit: Values, nu1: Values, nu2: Values, z: Values) -> bool:
         """Return whether any of these limits calls for an `AccuracyWarning`."""

@@ -1,6 +1,5 @@
 """A table in memory: what `files` reads and writes, the generator fills, and a method takes its data from."""
 
-import posixpath
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -69,15 +68,3 @@ class Table:
             self.arrays[f"{group}/{name}"] = np.asarray(values, dtype=float)
         for name in variables:
             self.dimensions[f"{group}/{name}"] = tuple(axes)
-
-    def cell(self, key: str, **labels: float) -> float | None:
-        """Return one value of a labelled array, or None if one of the labels is not on its axis."""
-        values = self[key]
-        group = posixpath.dirname(key)
-        index = []
-        for axis in self.dimensions[key]:
-            matches = np.flatnonzero(self[f"{group}/{axis}"] == labels[axis])
-            if not matches.size:
-                return None
-            index.append(matches[0])
-        return float(values[tuple(index)])

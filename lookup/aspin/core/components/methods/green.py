@@ -69,15 +69,6 @@ class Green(ComponentMethod):
         log_f = self._log_f(r1, r2, z) if log_f is None else log_f
         return curve.coefficients(r1, r2, self._log_f(r1, np.float64(np.inf), z), log_f)
 
-    def classical(self, entry: str, labels: dict[str, float], along: dict[str, Array]) -> Array | None:
-        table = self.tables[self.name]
-        f = table.cell("classical/green/critical_ratio", **labels)
-        if f is None:
-            return None
-        [(axis, values)] = along.items()
-        cells = [table.cell(f"classical/green/{entry}", **labels, **{axis: x}) for x in values]
-        return np.array([f, *cells])
-
     def unreliable(self, limit: Values, nu1: Values, nu2: Values, z: Values) -> bool:
         # A positive component's coverage rests on the first curve. The second counts when it is used.
         if self._misses(True, nu1, nu2, z):
