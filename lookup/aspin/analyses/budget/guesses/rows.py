@@ -46,7 +46,8 @@ _TITLES = {
         r"|[νv] ?eff|effective d(?:eg|\.? ?o?\.? ?f\b).*"
     ),
     Title.PERHAPS: (
-        r"|(?:final )?result|(?:quadrature )?sum|rss|root[ -]sum.*|overall|u\(y\)|(?:combined|total) .*|expanded"
+        r"|(?:final )?result|(?:quadrature )?sum|rss|root[ -]sum.*|overall|u\(y\)"
+        r"|(?:combined|total) .*|expanded"
     ),
     Title.FOLLOWER: r"(?:expanded|coverage|effective|relative|reported|degrees|confidence)\b.*|[uk]|do?f|cmc",
 }
