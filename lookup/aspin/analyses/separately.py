@@ -16,7 +16,7 @@ import numpy as np
 from aspin.printing.formats.report import Report, Row, Section
 from aspin.printing.plotting import Panel, draw
 from aspin.reading import groups
-from aspin.reading.cells.column import Column
+from aspin.reading.cells.column import Column, distinct_names
 from aspin.reading.sheet import Sheet
 from aspin.reading.source import Options
 
@@ -86,33 +86,35 @@ def run(sheet: Sheet, options: SeparableOptions, analyse: Analyse, plot: Path | 
 
 def _parts(sheet: Sheet, options: SeparableOptions) -> Iterator[tuple[_Part, Sheet, list[Column]]]:
     """Yield each analysis's name, rows and columns: the responses in turn, and each one's levels."""
-    levels: dict[str | None, Sheet] = {None: sheet}
-    if options.by:
-        labels = options.labels(sheet, options.by)
-        if shared := {c.index for c in labels} & {
-            c.index for c in sheet.columns(options.named_columns()[len(options.by) :])
-        }:
-            raise ValueError(
-                f"column {sheet.at(min(shared)).title} is given to --by, and to another option too"
-            )
-        has_level = np.all([groups.labelled(column, ()) for column in labels], axis=0)
-        if not has_level.any():
-            raise ValueError(f"column {labels[0].title} has no levels for --by")
-        sheet.ledger.drop(", ".join(column.title for column in labels), sheet.rows[~has_level], "row")
-        names, codes = groups.levels(
-            groups.combined([c[has_level] for c in labels], sheet.ledger), sheet.ledger
-        )
-        places = np.flatnonzero(has_level)[np.argsort(codes, kind="stable")]
-        levels = dict(
-            zip(names, map(sheet.only, np.split(places, np.bincount(codes).cumsum())), strict=False)
-        )
+    levels = _levels(sheet, options) if options.by else {None: sheet}
     measured = sheet.columns(options.value)
-    for response in [[column] for column in measured] if options.each else [measured]:
-        name = response[0].name or response[0].title if options.each else None
-        if options.each and [column.name for column in measured].count(response[0].name) > 1:
-            name = f"{response[0].name} (column {response[0].index + 1})"
+    if options.each:
+        sheet.check(measured)
+    responses: dict[str | None, list[Column]] = {None: measured}
+    if options.each:
+        responses = {name: [column] for name, column in zip(distinct_names(measured), measured, strict=True)}
+    for response, columns in responses.items():
         for level, rows in levels.items():
-            yield _Part(level, name), rows, [rows.at(column.index) for column in response]
+            yield _Part(level, response), rows, [rows.at(column.index) for column in columns]
+
+
+def _levels(sheet: Sheet, options: SeparableOptions) -> dict[str | None, Sheet]:
+    """Return the rows of each level of --by, in order of appearance. A row with no level is dropped."""
+    others = {column.index for column in sheet.columns(replace(options, by=()).named_columns())}
+    labels = options.labels(sheet, options.by)
+    for column in labels:
+        if column.index in others:
+            raise ValueError(f"column {column.title} is given to --by, and to another option too")
+    has_level = np.all([groups.labelled(column, ()) for column in labels], axis=0)
+    if not has_level.any():
+        raise ValueError(f"column {labels[0].title} has no levels for --by")
+    sheet.ledger.drop(", ".join(column.title for column in labels), sheet.rows[~has_level], "row")
+
+    combined = groups.combined([column[has_level] for column in labels], sheet.ledger)
+    names, codes = groups.levels(combined, sheet.ledger)
+    in_order = np.flatnonzero(has_level)[np.argsort(codes, kind="stable")]
+    places = np.split(in_order, np.bincount(codes).cumsum()[:-1])
+    return {name: sheet.only(own) for name, own in zip(names, places, strict=True)}
 
 
 def _naming(name: str, analyse: Analyse, rows: Sheet, measured: list[Column]) -> Outcome:

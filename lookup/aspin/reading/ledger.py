@@ -66,5 +66,8 @@ class Ledger:
 
     def details(self) -> dict[str, Any]:
         """Return the account in full, for programs."""
-        unused = [{"reason": reason, "rows": rows} for reason, rows in (self._unused | self._gaps).items()]
+        unused = [
+            {"reason": reason, "rows": list(dict.fromkeys(rows))}
+            for reason, rows in (self._unused | self._gaps).items()
+        ]
         return {"dropped": self.dropped, "unused_rows": unused, "read_as": self.read_as}

@@ -44,31 +44,51 @@ def guess(proposal: Proposal, options: MeansOptions) -> MeansOptions:
     factors = named_columns.named(proposal, options.group)
     if measured and factors:
         return _long_form(proposal, options, measured, factors, by)
+
+    # Something was left unsaid, so the other columns' cells must show it.
     others = [c for c in outside_the_margin(proposal.sheet) if c not in [*measured, *factors, *by]]
     roles = roles_of(proposal, others, beside=measured)
-    found, labels, codes = (
-        [c for c in others if roles[c] == role] for role in (Role.MEASUREMENT, Role.LABEL, Role.CODE)
-    )
-    is_long = measured or factors or options.groups or options.each or len(found) < 2 or labels or codes
-    if not is_long:
+    found = _with_role(roles, Role.MEASUREMENT)
+    has_labels = Role.LABEL in roles.values() or Role.CODE in roles.values()
+    options_imply_labels = measured or factors or options.groups or options.each
+    if len(found) > 1 and not (has_labels or options_imply_labels):
         samples = _samples(proposal, roles, found)
         named_columns.remark_on_unused(proposal, roles, found)
         return _side_by_side(proposal, options, samples, by, has_remarked=True)
 
-    # Dates or notes are the groups only if nothing else is.
-    factors = factors or labels or [column for column in others if roles[column] == Role.STAMP]
-    if len(factors) == 1 and not measured:
-        found = [
-            column for column in found if len(found) == 1 or not _numbers_the_replicates(column, factors[0])
-        ]
-    is_plain = (len(found) == 1 or options.each) and Role.CALCULATED not in roles.values()
-    if not (measured or (found and is_plain)) or (not options.group and (len(factors) != 1 or codes)):
-        if not (measured or options.group):
+    factors = factors or _only_labels(roles)
+    measured = measured or _only_measurements(roles, factors, may_be_several=options.each)
+    if not (measured and factors):
+        if not (options.value or options.group):
             _ask_if_groups_are_rows(proposal, roles, found)
         seen = ", ".join(f"{column.title} ({role.value})" for column, role in list(roles.items())[:12])
         raise ValueError(f"give --value and --group, or two --columns, out of what look like {seen}")
-    named_columns.remark_on_unused(proposal, roles, [*(measured or found), *factors])
-    return _long_form(proposal, options, measured or found, factors, by)
+    named_columns.remark_on_unused(proposal, roles, [*measured, *factors])
+    return _long_form(proposal, options, measured, factors, by)
+
+
+def _with_role(roles: dict[Column, Role], role: Role) -> list[Column]:
+    return [column for column in roles if roles[column] == role]
+
+
+def _only_labels(roles: dict[Column, Role]) -> list[Column]:
+    """Return the one column that can be the groups, or none.
+
+    Dates or notes are that only if nothing else is.
+    """
+    labels = _with_role(roles, Role.LABEL) or _with_role(roles, Role.STAMP)
+    return labels if len(labels) == 1 and Role.CODE not in roles.values() else []
+
+
+def _only_measurements(
+    roles: dict[Column, Role], factors: list[Column], may_be_several: bool
+) -> list[Column]:
+    """Return the columns that can be the readings beside these factors, or none if there is a doubt."""
+    found = _with_role(roles, Role.MEASUREMENT)
+    if len(factors) == 1 and len(found) > 1:
+        found = [column for column in found if not _numbers_the_replicates(column, factors[0])]
+    is_plain = (len(found) == 1 or may_be_several) and Role.CALCULATED not in roles.values()
+    return found if is_plain else []
 
 
 def _long_form(
@@ -124,9 +144,8 @@ def _numbers_the_replicates(column: Column, labels: Column) -> bool:
     if values.size != codes.size:
         return False
     order = np.lexsort([values, codes])
-    return bool(
-        np.all(values[order] == 1 + np.arange(codes.size) - np.searchsorted(codes[order], codes[order]))
-    )
+    group_starts = np.searchsorted(codes[order], codes[order])
+    return bool(np.all(values[order] == 1 + np.arange(codes.size) - group_starts))
 
 
 def _holds_summaries(proposal: Proposal, options: MeansOptions) -> bool:

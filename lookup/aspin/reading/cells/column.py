@@ -164,6 +164,14 @@ class Column:
         return list(index), np.fromiter(map(index.__getitem__, texts), np.intp, len(texts))
 
 
+def distinct_names(columns: Sequence[Column]) -> list[str]:
+    """Return a name for each column. If two would be the same, each has its column's number too."""
+    names = [column.name or column.title for column in columns]
+    if len(set(names)) == len(names):
+        return names
+    return [f"{name} (column {column.index + 1})" for name, column in zip(names, columns, strict=True)]
+
+
 def plain_numbers(texts: list[str]) -> Array | None:
     """The values, if every cell is a number as Python writes one: the usual case, and the quick one."""
     if "".join(texts).encode().translate(None, b"0123456789.eE+-"):

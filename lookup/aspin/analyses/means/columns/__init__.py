@@ -13,7 +13,7 @@ from aspin.analyses.separately import SeparableOptions
 from aspin.core.numerics.arrays import Array
 from aspin.reading import groups
 from aspin.reading.cells import numerals
-from aspin.reading.cells.column import Column, Kind
+from aspin.reading.cells.column import Column, Kind, distinct_names
 from aspin.reading.measured import stacked
 from aspin.reading.sheet import Sheet
 
@@ -61,11 +61,7 @@ def long_form(sheet: Sheet, measured: Sequence[Column], options: MeansOptions) -
 def side_by_side(sheet: Sheet, names: Sequence[str]) -> Samples:
     """Return the samples that have a column each, or several under each one's name."""
     samples = columns_of_samples(sheet, names)
-    titles = [columns[0].name or columns[0].title for columns in samples]
-    if len(set(titles)) < len(titles):
-        titles = [
-            f"{title} (column {columns[0].index + 1})" for title, columns in zip(titles, samples, strict=True)
-        ]
+    titles = distinct_names([columns[0] for columns in samples])
     if len(samples[0]) > 1:
         places = "; ".join(f"{c[0].title}, columns {c[0].index + 1}–{c[-1].index + 1}" for c in samples[:12])
         sheet.ledger.remarks.append(f"Read as replicates: {places}.")
