@@ -1,4 +1,7 @@
-"""From a column of labels to its groups."""
+"""From a column of labels to its groups, or a factor's levels.
+
+Labels that differ only in spacing or Unicode form are one. Those that differ in case are two, with a remark.
+"""
 
 import re
 import unicodedata
@@ -34,7 +37,7 @@ def labelled(column: Column, named: Collection[str]) -> Array:
 
 
 def levels(column: Column, ledger: Ledger) -> tuple[list[str], Array]:
-    """The distinct labels in order of appearance, and the index of each cell among them."""
+    """Return the distinct labels in order of appearance, and the index of each cell among them."""
     texts, codes = column.distinct
     ditto = np.array([text in _DITTO for text in texts])[codes]
     ledger.remark(f"A ditto mark in {column.name!r} was read as the label above it", column.rows[ditto])
@@ -51,7 +54,7 @@ def levels(column: Column, ledger: Ledger) -> tuple[list[str], Array]:
 
 
 def combined(columns: Sequence[Column], ledger: Ledger) -> Column:
-    """One column for the combinations of several factors, with labels such as "male / high"."""
+    """Return one column for the combinations of several factors, with labels such as "male / high"."""
     if len(columns) == 1:
         return columns[0]
     labels = [np.array(names, dtype=object)[codes] for names, codes in (levels(c, ledger) for c in columns)]
@@ -61,7 +64,7 @@ def combined(columns: Sequence[Column], ledger: Ledger) -> Column:
 
 
 def members(column: Column, chosen: Sequence[str], ledger: Ledger) -> dict[str, Array]:
-    """The `chosen` groups, or else all: for each, the indices of its cells."""
+    """Return the `chosen` groups, or else all: for each, the indices of its cells."""
     labels, codes = levels(column, ledger)
     picked = [position(name, labels, "group") for name in chosen] or list(range(len(labels)))
     if len(set(picked)) < len(picked):
@@ -75,7 +78,7 @@ def members(column: Column, chosen: Sequence[str], ledger: Ledger) -> dict[str, 
 
 
 def position(name: str, names: Sequence[str], kind: str) -> int:
-    """Where `name` is among the names, exactly or else loosely."""
+    """Return where `name` is among the names, exactly or else loosely."""
     matches = [k for k, other in enumerate(names) if other == name.strip()]
     matches = matches or [
         k for k, other in enumerate(names) if _label_key(key(other)) == _label_key(key(name))
@@ -94,7 +97,7 @@ def _tidy(label: str) -> str:
 
 
 def _label_key(label: str) -> str:
-    """1 and 1.0 are one label.
+    """Return the form in which labels are compared, in which 1 and 1.0 are one label.
 
     1.1 and 1.10 may be two batches, and 1,000 a thousand, so those stay as they are.
     """

@@ -10,7 +10,7 @@ _RUNS_SHOWN = 20
 
 
 def spans(rows: Iterable[int], joiner: str = "–", separator: str = ", ", most: int = _RUNS_SHOWN) -> str:
-    """Row numbers with their runs joined, as in "3, 7–9"."""
+    """Return the row numbers with their runs joined, as in "3, 7–9"."""
     ordered = np.unique(np.fromiter(rows, int))
     ends = np.flatnonzero(np.diff(ordered, append=-1) != 1)[:most]
     runs = zip(ordered[np.append(0, ends[:-1] + 1)], ordered[ends], strict=True)

@@ -28,7 +28,10 @@ class Combination:
 
 
 def report(combination: Combination, confidence: float, show_unreliable: bool) -> Report:
-    """The records hold every method. People are shown an unreliable one only if they asked for it."""
+    """Return the report.
+
+    Its records hold every method, but people see an unreliable one only if they asked.
+    """
     budget, gum = combination.budget, combination.gum
     terms = budget.terms
     shares = (terms["weight"] * terms["standard_error"] / gum.standard_error) ** 2
@@ -98,7 +101,7 @@ def _table_of_terms(terms: Sequence[Mapping[str, Any]], has_estimates: bool) -> 
 
 
 def _record(result: MeanResult[float], df: float, confidence: float) -> tuple[dict[str, Any], str]:
-    """One method's record, and its caution."""
+    """Return one method's record, and its caution."""
     (low, high), caution = with_caution(partial(result.confidence_interval, confidence))
     factor, _ = with_caution(partial(result.critical_value, 1 - confidence))
     record = {

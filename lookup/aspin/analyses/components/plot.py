@@ -54,7 +54,7 @@ def _draw(
 
 
 def _draw_readings(axes: "Axes", values: Array, factors: Sequence[Factor]) -> None:
-    """A second factor's levels stand side by side, if there are marks enough to tell them apart."""
+    """Draw each reading. A second factor's levels stand side by side, if there are marks enough for them."""
     first, second = factors[0], factors[-1]
     levels, codes = first.levels, first.codes
     if len(factors) == 1 or len(second.levels) > len(MARKERS):

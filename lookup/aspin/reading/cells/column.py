@@ -1,4 +1,7 @@
-"""A column of cells, and what kind of thing each cell holds."""
+"""A column of cells, and what kind of thing each cell holds: nothing, a missing value, a number or text.
+
+Cells stay text until `numerals` reads them, since the decimal mark is settled for a whole file at once.
+"""
 
 import re
 import unicodedata
@@ -67,12 +70,12 @@ def split_unit(cell: str) -> tuple[str, str]:
 
 
 def key(name: str) -> str:
-    """A name without the differences that do not count: case, spacing, underscores and Unicode form."""
+    """Return a name without the differences that do not count: case, spacing, underscores and Unicode form."""
     return " ".join(unicodedata.normalize("NFKC", name).casefold().replace("_", " ").split())
 
 
 def listing(items: Sequence[object], most: int = 12) -> str:
-    """The first few items, for a message."""
+    """Return the first few items, for a message."""
     return ", ".join(f"{item!r:.50}" for item in items[:most]) + (", …" if len(items) > most else "")
 
 
@@ -111,13 +114,13 @@ class Column:
         return Column(self.name, self.index, *parts, self.typed, plain, self.unit)
 
     def holds(self, kind: type[str]) -> Array:
-        """Which cells are of this type, out of those in `grid`."""
+        """Return which cells are of this type, out of those in `grid`."""
         if not self.typed:
             return np.zeros(self.cells.size, dtype=bool)
         return np.array([type(cell) is kind for cell in self.cells.tolist()], dtype=bool)
 
     def percentages(self) -> Array:
-        """Which cells show a percent sign, as text or by a workbook's format."""
+        """Return which cells show a percent sign, as text or by a workbook's format."""
         written = np.array([cell.endswith("%") for cell in self.cells], dtype=bool)
         return np.asarray(written | self.holds(Percentage))
 
@@ -141,7 +144,7 @@ class Column:
         return replace(Column.of(self.name, self.index, cells, self.rows, self.typed), unit=units.pop())
 
     def place(self, k: int | np.integer) -> str:
-        """Where cell k is, for a message."""
+        """Return where cell k is, for a message."""
         return f"row {self.rows[k]}, column {self.title}"
 
     @property
@@ -173,7 +176,7 @@ def distinct_names(columns: Sequence[Column]) -> list[str]:
 
 
 def plain_numbers(texts: list[str]) -> Array | None:
-    """The values, if every cell is a number as Python writes one: the usual case, and the quick one."""
+    """Return the values, if every cell is a number as Python writes one: the usual case, and the quick one."""
     if "".join(texts).encode().translate(None, b"0123456789.eE+-"):
         return None
     try:

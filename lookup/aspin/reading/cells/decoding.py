@@ -24,7 +24,7 @@ _WESTERN = re.compile(
 
 
 def content_of(path: str) -> bytes:
-    """The bytes of a file, or of standard input for "-"."""
+    """Return the bytes of a file, or of standard input for "-"."""
     try:
         if path == "-":
             content = sys.stdin.buffer.read(MAX_BYTES + 1)
@@ -39,7 +39,7 @@ def content_of(path: str) -> bytes:
 
 
 def text_of(content: bytes, encoding: str | None, notes: list[str]) -> str:
-    """The content as text, with every line ending in a plain newline."""
+    """Return the content as text, with every line ending in a plain newline."""
     text = _decode(content, encoding, notes).removeprefix("\ufeff").rstrip("\x1a")
     if "\0" in text:
         row = text.count("\n", 0, text.index("\0")) + 1

@@ -1,4 +1,7 @@
-"""Which formulas summarise their own column, however they spell its range."""
+"""Sorting a workbook's formulas into summaries, copies and readings, however they spell their ranges.
+
+`workbook` gives the cells their types from this. It is `guesses.rows` that proposes to skip any.
+"""
 
 import re
 from collections.abc import Iterator
@@ -28,7 +31,7 @@ _LOOKUP = re.compile(r"(?:lookup|index|forecast|trend)[\w.]*\(", re.IGNORECASE)
 
 
 def area_of(cells: str, shift: Place = (0, 0)) -> Area:
-    """The area of A2, $A$2:B7 or A:A, with the parts that no $ fixes moved by `shift`."""
+    """Return the area of A2, $A$2:B7 or A:A, with the parts that no $ fixes moved by `shift`."""
 
     def corner(text: str, whole_column: int) -> Place:
         fixed_column, letters, fixed_row, digits = _CORNER.findall(text)[0]
@@ -85,7 +88,7 @@ def _areas(
     rows: list[list[str]],
     within: tuple[str, ...] = (),
 ) -> Iterator[Area]:
-    """The areas of its own worksheet that a formula reads, `within` the definitions of these names."""
+    """Yield the areas of its own worksheet that a formula reads, `within` the definitions of these names."""
     shift = place[0] - formula.origin[0], place[1] - formula.origin[1]
     for operand in _OPERAND.finditer(formula.text):
         if operand["sheet"] and operand["sheet"].strip("'").replace("''", "'").lower() != sheet.lower():
@@ -104,7 +107,10 @@ def _areas(
 def _table_areas(
     name: str, columns: str, place: Place, marks: Markup, rows: list[list[str]]
 ) -> Iterator[Area]:
-    """The areas of a structured reference, such as Table1[mass]. Inside a table its name may be left out."""
+    """Yield the areas of a structured reference, such as Table1[mass].
+
+    Inside a table its name may be left out.
+    """
     row, column = place
     for table_name, (top, left, bottom, right) in marks.tables.items():
         inside = top <= row <= bottom and left <= column <= right

@@ -1,4 +1,7 @@
-"""Cells in rows, whatever kind of file they came from; and the limits on their number."""
+"""Cells in rows, whatever kind of file they came from; and the limits on their number.
+
+A cell is a string. Subclasses of `str` mark what only a workbook knows of one, such as that it is a formula.
+"""
 
 from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass
@@ -92,9 +95,9 @@ class Grid:
         self._cells = np.array(cells, dtype=object)
 
     def row(self, k: int) -> list[str]:
-        """The cells of the k-th row that is not blank."""
+        """Return the cells of the k-th row that is not blank."""
         return [cell.strip() for cell in self._cells[self._starts[k] : self._starts[k] + self.widths[k]]]
 
     def column(self, j: int, rows: Array | slice = slice(None)) -> Array:
-        """Column j, with an empty cell where a row is too short."""
+        """Return column j, with an empty cell where a row is too short."""
         return np.asarray(self._cells[np.where(j < self.widths[rows], self._starts[rows] + j, -1)])

@@ -63,7 +63,7 @@ def address(place: Place) -> str:
 
 
 def attributes(element: Element) -> dict[str, str]:
-    """An element's attributes without their namespaces, which differ between dialects."""
+    """Return an element's attributes without their namespaces, which differ between dialects."""
     return {name.rpartition("}")[2]: value for name, value in element.attrib.items()}
 
 

@@ -18,7 +18,7 @@ _TO_PYTHON = {
 
 
 def decimal_mark(columns: Sequence[Column], delimiter: str | None, notes: list[str]) -> str:
-    """The mark that the cells prove or, where all are like 1,234, the one that the delimiter implies."""
+    """Return the mark that the cells prove or, where all are like 1,234, the one that the delimiter implies."""
     others = (column for column in columns if column.plain is None)
     if delimiter != ";" and not any("," in "".join(column.cells.tolist()) for column in others):
         return "."
@@ -66,14 +66,14 @@ def _marked_cells(column: Column) -> Iterator[tuple[int, str]]:
 
 
 def python_text(cell: str, mark: str) -> str | None:
-    """The cell as Python writes it, without a percent sign; None if it is no number under this mark."""
+    """Return the cell as Python writes it, without a percent sign; None if it is no number under this mark."""
     if isinstance(cell, Stored):
         return cell
     return cell.translate(_TO_PYTHON[mark]) if NUMERALS[mark].fullmatch(cell) else None
 
 
 def values_of(column: Column, mark: str) -> Array:
-    """The cells as numbers, with NaN for those that are none."""
+    """Return the cells as numbers, with NaN for those that are none."""
     present, values = column.kinds == Kind.NUMBER, np.full(column.cells.size, np.nan)
     if mark == "." and column.plain is not None:
         return np.where(present, column.plain, values)
@@ -87,7 +87,10 @@ def values_of(column: Column, mark: str) -> Array:
 
 
 def as_shown(column: Column, mark: str | None, delimiter: str | None) -> tuple[Array, Array]:
-    """Each cell's value and its count of decimals. A doubtful mark is guessed here, and refused later."""
+    """Return each cell's value and its count of decimals.
+
+    A doubtful mark is guessed here, and refused later.
+    """
     if mark is None:
         try:
             mark = decimal_mark([column[column.kinds == Kind.NUMBER]], delimiter, [])
@@ -117,7 +120,7 @@ def _decimals(cell: str, mark: str) -> int:
 
 
 def parameters(column: Column, mark: str) -> Array:
-    """The cells as arguments of a query, which may be infinite. A percentage is a fraction."""
+    """Return the cells as arguments of a query, which may be infinite. A percentage is a fraction."""
     values = values_of(column, mark)
     for k in np.flatnonzero(np.isnan(values)).tolist():
         if not INFINITE.fullmatch(column.cells[k]):
@@ -129,7 +132,7 @@ def parameters(column: Column, mark: str) -> Array:
 
 
 def checked(name: str, column: Column, mark: str, domain: Domain) -> Array:
-    """The `parameters`, each of which must lie in the domain."""
+    """Return the cells as `parameters` does, and refuse the first that is outside the domain."""
     values = parameters(column, mark)
     k = int(np.argmax((values < domain.low) | (values > domain.high)))
     domain.check(f"{column.place(k)}: {name}", values[k])
@@ -137,7 +140,7 @@ def checked(name: str, column: Column, mark: str, domain: Domain) -> Array:
 
 
 def finite(column: Column, mark: str) -> Array:
-    """The cells as numbers, all of which must be finite."""
+    """Return the cells as numbers, all of which must be finite."""
     values = values_of(column, mark)
     for k in np.flatnonzero(~np.isfinite(values) | (values == 0)).tolist():
         if np.isnan(values[k]):
@@ -148,7 +151,7 @@ def finite(column: Column, mark: str) -> Array:
 
 
 def measurements(columns: Sequence[Column], mark: str) -> tuple[float, list[Array]]:
-    """An origin, and the columns measured from it. A percentage stays in percent.
+    """Return an origin, and the columns measured from it. A percentage stays in percent.
 
     The origin is zero unless all values share their leading digits. It is then subtracted in decimal,
     before rounding to binary would cost the digits that differ.

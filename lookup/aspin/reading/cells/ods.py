@@ -16,7 +16,7 @@ _ADDRESS = rf"{_SHEET}\.([$A-Za-z]+\d*)(?:(:){_SHEET}\.([$A-Za-z]+\d*))?"
 
 
 def read(archive: zipfile.ZipFile) -> dict[str, Markup]:
-    """Each worksheet's markup."""
+    """Return each worksheet's markup."""
     found: dict[str, Markup] = {}
     marks, row, column, widest = Markup(), 1, 0, 0
     with archive.open("content.xml") as file:
@@ -99,7 +99,7 @@ def _add_table(facts: dict[str, str], sheets: dict[str, Markup]) -> None:
 
 
 def _as_excel(formula: str) -> str:
-    """of:=SUM([$Data.A2:.A7]) as SUM(Data!A2:A7)."""
+    """Rewrite a formula in Excel's notation, so that of:=SUM([$Data.A2:.A7]) becomes SUM(Data!A2:A7)."""
 
     def reference(address: re.Match[str]) -> str:
         sheet, first, colon, _, last = address.groups("")

@@ -20,7 +20,7 @@ _MARKDOWN_RULE = re.compile(r"(?<=\n)(?=.*\|) *\|? *:?-+:? *(?:\| *:?-+:? *)+\|?
 
 
 def candidates(text: str) -> list[Candidate]:
-    """The ways to cut the text into cells."""
+    """Return the ways to cut the text into cells."""
     check_limit(text.count("\n") - 1, MAX_ROWS, "rows")
     for start in range(0, len(text) - MAX_LINE, MAX_LINE // 10):
         if text.find("\n", start, start + MAX_LINE) < 0:

@@ -37,7 +37,7 @@ def is_workbook(content: bytes) -> bool:
 
 
 def candidates(content: bytes) -> list[Candidate]:
-    """A candidate for each worksheet."""
+    """Return a candidate for each worksheet."""
     with _reporting():
         import python_calamine as calamine
 
@@ -61,7 +61,7 @@ def candidates(content: bytes) -> list[Candidate]:
 
 
 def _markup(content: bytes) -> tuple[dict[str, Markup], bytes]:
-    """Each worksheet's markup, and the workbook in the form that calamine is to read."""
+    """Return each worksheet's markup, and the workbook in the form that calamine is to read."""
     if not content.startswith(_ZIP):
         return xls.read(content), content
     archive = zipfile.ZipFile(io.BytesIO(content))

@@ -6,7 +6,7 @@ from aspin.reading.cells.markup import Markup, is_percent_format
 
 
 def read(content: bytes) -> dict[str, Markup]:
-    """Each worksheet's markup."""
+    """Return each worksheet's markup."""
     import xlrd
 
     book = xlrd.open_workbook(

@@ -49,7 +49,7 @@ class _Package:
 
 
 def read(archive: zipfile.ZipFile) -> tuple[dict[str, Markup], bytes]:
-    """Each worksheet's markup, and a copy of the workbook for calamine."""
+    """Return each worksheet's markup, and a copy of the workbook for calamine."""
     package = _Package(archive)
     main = next((link.part for link in package.links("", "officeDocument")), "xl/workbook.xml")
     book = fromstring(package.read(main))
@@ -94,7 +94,7 @@ def _percent_styles(content: bytes) -> set[str]:
 
 
 def _defined_names(book: Element, sheet: int) -> dict[str, str]:
-    """The workbook's names, and over them those of this worksheet."""
+    """Return the workbook's names, and over them those of this worksheet."""
     return {
         item.attrib["name"].lower(): item.text or ""
         for scope in (None, str(sheet))
@@ -134,7 +134,7 @@ def _worksheet(content: bytes, stale: bool, percent_styles: set[str]) -> Markup:
 
 
 def _filled_cells(content: bytes, marks: Markup) -> Iterator[tuple[Place, Element, str]]:
-    """Each cell with its place and its namespace. Hidden rows and columns are recorded on the way."""
+    """Yield each cell with its place and its namespace. Hidden rows and columns are recorded on the way."""
     row = 0
     for _, element in iterparse(io.BytesIO(content)):
         if element.tag.endswith("}col") and element.get("hidden") in _TRUE:

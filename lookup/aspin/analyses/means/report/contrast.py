@@ -1,4 +1,4 @@
-"""The report on one planned contrast among several groups."""
+"""The report of `aspin means --contrast`, on one planned weighted sum of the means."""
 
 from collections.abc import Mapping, Sequence
 from functools import partial
@@ -18,7 +18,11 @@ def report(
     null: float,
     confidence: float,
 ) -> Report:
-    """The `groups` as `means.describe` gives them; and each method's result, with its caution."""
+    """Return the report on a contrast.
+
+    `groups` are as `differences.describe` gives them, and `results` has each method's result with its
+    caution.
+    """
     records: list[dict[str, Any]] = []
     rows: list[Row] = []
     notes = []

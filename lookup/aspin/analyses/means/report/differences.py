@@ -1,4 +1,4 @@
-"""The report on the means of two or more groups."""
+"""The report of `aspin means` on differences: of two groups, of every pair, or of each with a control."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -33,7 +33,7 @@ class Comparisons:
 
 
 def describe(summaries: Mapping[str, Summary], origin: float) -> list[dict[str, Any]]:
-    """Each group's name, size, mean and standard deviation."""
+    """Return each group's name, size, mean and standard deviation."""
     return [
         {"group": name, "n": int(s.size) if s.size % 1 == 0 else float(s.size)}
         | {"mean": float(origin + s.mean), "sd": float(s.standard_deviation)}
@@ -42,12 +42,12 @@ def describe(summaries: Mapping[str, Summary], origin: float) -> list[dict[str, 
 
 
 def group_row(group: Mapping[str, Any]) -> list[str]:
-    """The cells for one of those."""
+    """Return the cells of a group that `describe` has described."""
     return [group["group"], label(group["n"]), resolved(group["mean"], group["sd"]), number(group["sd"])]
 
 
 def outcome_cells(record: Mapping[str, Any], of_test: str, of_interval: str) -> list[Marked]:
-    """A record's cells under `OUTCOMES`, marked where there is a caution."""
+    """Return a record's cells under `OUTCOMES`, marked where there is a caution."""
     return [
         mark(number(record["critical_value"]), not of_interval),
         mark(number(record["p_value"]), not of_test),
@@ -56,7 +56,7 @@ def outcome_cells(record: Mapping[str, Any], of_test: str, of_interval: str) -> 
 
 
 def report(comparisons: Comparisons) -> Report:
-    """Everything that is needed to check the result against a printed table."""
+    """Return the report, with everything that is needed to check the result against a printed table."""
     groups = describe(comparisons.groups, comparisons.origin)
     found = {name: _records(comparisons, groups, name) for name in comparisons.families}
     first = next(iter(found.values()))[0]
@@ -130,14 +130,14 @@ def profile(records: Sequence[Mapping[str, Any]]) -> Section:
 
 
 def pair_name(record: Mapping[str, Any]) -> str:
-    """The difference that a record is about."""
+    """Return the difference that a record is about."""
     return f"{record['group1']} − {record['group2']}"
 
 
 def _records(
     comparisons: Comparisons, groups: Sequence[dict[str, Any]], method: str
 ) -> tuple[list[dict[str, Any]], list[list[Marked]], str]:
-    """One method's records, their cells under `OUTCOMES`, and its caution."""
+    """Return one method's records, their cells under `OUTCOMES`, and its caution."""
     family, of_test = comparisons.families[method]
     each, level = family.unadjusted, family.each_confidence(comparisons.confidence)
     (low, high), of_interval = with_caution(partial(each.confidence_interval, level))
