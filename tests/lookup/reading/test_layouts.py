@@ -136,7 +136,7 @@ def test_notes_appear_only_when_they_tell_something(means):
     )
     rows = zip(LONG.split(), ["sex", *"fmfmfmfm"], ["dose", *"11221122"], ["mass", *"31415926"], strict=True)
     notes = means("\n".join(map(",".join, rows)), "--value v --group g").json["notes"]
-    assert notes == ["The rows also differ in column 'sex', 'dose', which is ignored."]
+    assert notes == ["The rows also differ in column 'sex', 'dose', which are ignored."]
 
 
 def test_batches_apart_and_marked_names_lose_nothing(cli):

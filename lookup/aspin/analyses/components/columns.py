@@ -93,6 +93,10 @@ def read(sheet: Sheet, measured: Sequence[Column], options: StudyOptions) -> Stu
         if options.are_parts_across:
             # A form that one operator filled in has nothing to say of operators.
             factors = [factor for factor in factors if len(factor.levels) > 1]
+            if not factors:
+                sheet.ledger.remarks.append(
+                    "There is no --factor with several operators, so the gauge has no reproducibility."
+                )
         # Crossed parts come first, as on the reports of other programs for gauge studies.
         place = 0 if options.parts_across and not options.nested else len(factors)
         factors.insert(place, across)

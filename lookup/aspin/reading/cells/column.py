@@ -70,7 +70,7 @@ def split_unit(cell: str) -> tuple[str, str]:
 
 
 def key(name: str) -> str:
-    """Return a name without the differences that do not count: case, spacing, underscores and Unicode form."""
+    """Return a name without the differences that do not count: case, spacing, _ and Unicode form."""
     return " ".join(unicodedata.normalize("NFKC", name).casefold().replace("_", " ").split())
 
 
@@ -176,7 +176,7 @@ def distinct_names(columns: Sequence[Column]) -> list[str]:
 
 
 def plain_numbers(texts: list[str]) -> Array | None:
-    """Return the values, if every cell is a number as Python writes one: the usual case, and the quick one."""
+    """Return the values, if every cell is a number as Python writes one. That is the quick case."""
     if "".join(texts).encode().translate(None, b"0123456789.eE+-"):
         return None
     try:

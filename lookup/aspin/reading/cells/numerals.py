@@ -18,7 +18,10 @@ _TO_PYTHON = {
 
 
 def decimal_mark(columns: Sequence[Column], delimiter: str | None, notes: list[str]) -> str:
-    """Return the mark that the cells prove or, where all are like 1,234, the one that the delimiter implies."""
+    """Return the mark that the cells prove.
+
+    Where all are like 1,234, it is the one that the delimiter implies.
+    """
     others = (column for column in columns if column.plain is None)
     if delimiter != ";" and not any("," in "".join(column.cells.tolist()) for column in others):
         return "."
@@ -66,7 +69,7 @@ def _marked_cells(column: Column) -> Iterator[tuple[int, str]]:
 
 
 def python_text(cell: str, mark: str) -> str | None:
-    """Return the cell as Python writes it, without a percent sign; None if it is no number under this mark."""
+    """Return the cell as Python writes it, without a percent sign; or None if it is no number."""
     if isinstance(cell, Stored):
         return cell
     return cell.translate(_TO_PYTHON[mark]) if NUMERALS[mark].fullmatch(cell) else None

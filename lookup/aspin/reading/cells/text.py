@@ -82,12 +82,12 @@ def _swallows_rows(cells: list[str], delimiter: str) -> bool:
 
 
 def _markdown(text: str) -> Iterator[NumberedRow]:
-    """Yield the rows of a table in GitHub Flavored Markdown (§4.10), without their emphasis."""
+    """Yield the rows of a table in GitHub Flavored Markdown (§4.10), without emphasis or $…$."""
     for row, line in enumerate(_lines(text), start=1):
         inside = line.strip().removeprefix("|").removesuffix("|")
         if not (re.fullmatch(r"[-:| ]+", inside) and "-" in inside):
             cells = (cell.replace("\\|", "|").strip() for cell in re.split(r"(?<!\\)\|", inside))
-            yield row, [re.sub(r"^(\*\*|\*|__|`)(.+)\1$", r"\2", cell) for cell in cells]
+            yield row, [re.sub(r"^(\*\*|\*|__|`|\$)(.+)\1$", r"\2", cell) for cell in cells]
 
 
 def _unquoted(cell: str) -> str:

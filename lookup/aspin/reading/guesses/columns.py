@@ -122,7 +122,8 @@ def remark_on_ignored(
                 stacklevel=1,
             )
     if splitting:
-        proposal.remarks.append(f"The rows also differ in column {', '.join(splitting)}, which is ignored.")
+        ignored = "which is ignored" if len(splitting) == 1 else "which are ignored"
+        proposal.remarks.append(f"The rows also differ in column {', '.join(splitting)}, {ignored}.")
 
 
 def _explains_the_spread(codes: Array, factors: Sequence[Array], values: Array) -> bool:

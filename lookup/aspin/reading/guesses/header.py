@@ -116,7 +116,8 @@ def _by_name(rows: Sequence[HeadRow], wanted: Sequence[str], marker: Marker | No
     if names:
         matches = _holding(wide, every) or _holding(wide, names)
     elif marker:
-        matches = [row for row in wide if row.is_words and any(map(marker, row.cells))]
+        last = max((row.number for row in wide if row.is_numbers), default=rows[-1].number)
+        matches = [row for row in wide if row.is_words and row.number < last and any(map(marker, row.cells))]
     else:
         # Numbers that name columns could stand in any row of data, so only the first such row may be the
         # header.

@@ -273,3 +273,16 @@ def test_a_figure_of_one_digit_does_not_hide_that_the_sensitivity_is_inside(comb
     header = "Source,Value,Divisor,Sensitivity,Standard uncertainty\n"
     (record,) = combine(header + "Heat,0.5,1.732,11.5,3.32\nDrift,0.02,1.732,1,0.01\n").records
     assert (record["estimate"], record["standard_error"]) == (0, pytest.approx(3.32, abs=1e-4))
+
+
+@pytest.mark.parametrize("last", ["2", "s = 1.7 mm"], ids=["a full width", "words"])
+def test_values_that_are_half_widths_in_most_rows_are_no_estimates(combine, last):
+    rows = f"Reference,6,2,3,1,3\nHeat,4,1,4,1,4\nScale,{last},1,1,1,1\n"
+    (record,) = combine("Source,Value,Divisor,u(x_i),c_i,u_i\n" + rows).records
+    assert (record["estimate"], record["standard_error"]) == (0, pytest.approx(26**0.5))
+
+
+def test_a_refusal_names_the_faulty_cell_and_never_advises_using_shares(combine):
+    assert "'negligible' is not" in combine(THREE + "Drift,negligible\nCombined,5.2\n").refusal
+    shares = combine("Source,Value,Contribution\nNoise,0.02,15%\nGain,0.05,85%\n").refusal
+    assert "found no column of uncertainties" in shares

@@ -36,8 +36,8 @@ def settle(
     if "uncertainty" not in cells.columns and shows(cells, "half_width", cells.divided("estimate")):
         is_in_doubt = headings.plain(cells.columns["half_width"].name).startswith("u(")
         cells = moved(cells, "half_width", "uncertainty") if is_in_doubt else cells
-    if "estimate" not in given and _are_values_half_widths(cells, unknown):
-        cells = moved(cells, "estimate", "half_width")
+    if "estimate" in cells.columns and "estimate" not in given:
+        cells = moved(cells, "estimate", _meaning_of_values(cells, unknown))
     if "weight" in cells.columns and "contribution" not in cells.columns:
         cells = _apply_the_sensitivity_once(proposal, cells, unknown, may_ask="uncertainty" not in given)
     if "contribution" in cells.columns and "contribution" not in given and _are_shares(proposal, cells):
@@ -48,18 +48,21 @@ def settle(
 
 
 def shows(cells: BudgetCells, meaning: str, ours: Array) -> bool:
-    """Whether a column shows our figures, to 5% or to its last digit, in every row that has both.
+    """Whether a column shows our figures in every row that has both. There must be such a row."""
+    agrees = _agreement(cells, meaning, ours)
+    return agrees.size > 0 and bool(agrees.all())
 
-    There must be such a column, and such a row.
-    """
+
+def _agreement(cells: BudgetCells, meaning: str, ours: Array) -> Array:
+    """Return, for each row that has both, whether a column's figure is ours to 5% or to its last digit."""
     theirs = np.abs(cells.numbers(meaning))
     both = ~np.isnan(theirs + ours)
     if not both.any():
-        return False
+        return np.zeros(0, dtype=bool)
     decimals = numerals.as_shown(as_figures(cells.columns[meaning]), cells.mark, None)[1]
     # A plain 0 shows nothing of the rounding, so it is taken to have as many decimals as any other cell.
     last_digit = 10.0 ** -np.where(theirs == 0, decimals.max(), decimals)
-    return bool(np.all((np.abs(theirs - ours) <= np.maximum(ROUNDING * ours, last_digit / 2))[both]))
+    return np.asarray((np.abs(theirs - ours) <= np.maximum(ROUNDING * ours, last_digit / 2))[both])
 
 
 def moved(cells: BudgetCells, old: str, new: str | None) -> BudgetCells:
@@ -111,27 +114,30 @@ def _meaning_of_stated(proposal: Proposal, cells: BudgetCells) -> str | None:
     return "half_width" if is_beside_a_divisor or has_shapes else "uncertainty"
 
 
-def _are_values_half_widths(cells: BudgetCells, unknown: Sequence[Column]) -> bool:
-    """Whether "Value" heads half-widths.
+def _meaning_of_values(cells: BudgetCells, unknown: Sequence[Column]) -> str | None:
+    """Beside a divisor or a shape, a column called "Value" holds half-widths, unless other figures deny that.
 
-    It does beside a divisor or a shape, if no other figure denies that.
+    If they deny it in only a few rows, or it has words, it is no use either as half-widths or as estimates.
     """
     columns, divided = cells.columns, cells.divided("estimate")
-    if "estimate" not in columns or "half_width" in columns:
-        return False
     is_a_value = "value" in headings.plain(columns["estimate"].name).split()
-    if "divisor" not in columns and not (is_a_value and np.isfinite(divided).any()):
-        return False
+    if "half_width" in columns or not ("divisor" in columns or (is_a_value and np.isfinite(divided).any())):
+        return "estimate"
     if figures := [meaning for meaning in ("uncertainty", "contribution") if meaning in columns]:
-        return any(_shows_the_quotient(cells, meaning, "estimate") for meaning in figures)
-    # Two limits, an SD or any other numbers may be where the uncertainties really are, unless they follow
-    # from these.
+        if is_a_value and np.any(as_figures(columns["estimate"]).kinds == Kind.TEXT):
+            return None
+        if any(_shows_the_quotient(cells, meaning, "estimate") for meaning in figures):
+            return "half_width"
+        agreements = (_agreement(cells, meaning, divided) for meaning in figures)
+        return None if any(2 * agrees.sum() > agrees.size for agrees in agreements) else "estimate"
+    # Two limits, an SD or any other numbers may be where the uncertainties are, unless they follow from
+    # these.
     squares = (divided * cells.weights()) ** 2
     others = [_with(cells, column) for column in unknown]
-    follows = (
+    follow = (
         _shows_the_quotient(other, "other", "estimate") or shows(other, "other", squares) for other in others
     )
-    return not unknown or any(follows)
+    return "half_width" if not unknown or any(follow) else "estimate"
 
 
 def _apply_the_sensitivity_once(
@@ -197,10 +203,10 @@ def _are_shares(proposal: Proposal, cells: BudgetCells) -> bool:
             return True
 
     figures = [cells.columns[option] for option in FIGURES[:2] if option in cells.columns]
-    # Among relative figures, a contribution in percent is one more of them.
-    is_one_more = headings.in_percent(column) and all(map(headings.in_percent, figures))
-    is_named_so = names.is_named_as_a_share(column) and not is_one_more
     adds_up = cells.count > 1 and np.isclose(np.nansum(stated), [1, 100], rtol=_ROUNDING_OF_A_SUM).any()
+    # In a relative budget, a contribution in percent is one more relative figure.
+    is_relative = headings.in_percent(column) and all(map(headings.in_percent, figures)) and not adds_up
+    is_named_so = names.is_named_as_a_share(column) and not is_relative
     if not (adds_up or is_named_so):
         return False
     if ("weight" in cells.columns) if figures else is_named_so:

@@ -120,6 +120,15 @@ def find(proposal: Proposal, given: Mapping[str, Column]) -> dict[str, Column]:
             meaning = "name"
         if meaning not in settled:
             candidates.setdefault(meaning, []).append(sheet.at(j))
+    # Beside u(xᵢ) and the sensitivities, uᵢ is their product.
+    if (
+        len(candidates.get("uncertainty", [])) == 2
+        and "weight" in candidates
+        and "contribution" not in candidates
+    ):
+        last = candidates["uncertainty"][-1]
+        if headings.plain(last.name) in ("ui", "u i"):
+            candidates["contribution"] = [candidates["uncertainty"].pop()]
     if "uncertainty" in candidates and "divisor" not in candidates:
         # Absolute uncertainties belong to a sum and relative ones to a product, so those two are rivals.
         candidates["uncertainty"] += filter(headings.is_relative, candidates.get("stated", []))

@@ -187,8 +187,9 @@ def _is_the_result(
     if title in (Title.COMBINED, Title.DERIVED):
         if numbers.combines(k, terms) or numbers.follows_from(k, terms) or numbers.lacks_a_cell(k, terms):
             return True
-        if goes_on:
-            return False
+        # A term that cannot be read is refused by name later, which says more than a question here could.
+        if goes_on or np.isnan(numbers.combined(terms)):
+            return not goes_on
         stated, combined = numbers.contributions[k], numbers.combined(terms)
         raise question(rows, f"are named as a result, but the terms give {combined:.3g}, not {stated:.3g}")
     if len(terms) < 2 or goes_on:
