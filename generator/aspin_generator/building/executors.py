@@ -38,11 +38,12 @@ def _local(jobs: int) -> Iterator[Executor]:
     # library, and they do not inherit the lock on the output folder.
     os.environ.update(dict.fromkeys(_BLAS_THREADS, "1"))
     jobs = min(jobs, _WINDOWS_WORKERS) if sys.platform == "win32" else jobs
-    with ProcessPoolExecutor(jobs, multiprocessing.get_context("spawn"), _start_worker) as pool:
+    spawning = multiprocessing.get_context("spawn")
+    with ProcessPoolExecutor(jobs, mp_context=spawning, initializer=_initialise_worker) as pool:
         yield pool
 
 
-def _start_worker() -> None:
+def _initialise_worker() -> None:
     """Make a worker leave Ctrl-C to its parent, and exit when the parent does, even if that is killed."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
 
@@ -72,4 +73,5 @@ def _cluster(address: str) -> Iterator[Executor]:
             client.wait_for_workers(1, timeout=_WORKER_SECONDS)
         except TimeoutError:
             raise BuildError(f"the Dask scheduler at {address} has no workers") from None
+        # Dask would otherwise hash each task's arguments, and merge the tasks whose hashes are equal.
         yield client.get_executor(pure=False)

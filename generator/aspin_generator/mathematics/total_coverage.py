@@ -2,7 +2,8 @@
 
 `audits.totals` searches with `Lines`, and confirms its worst cases with `conditional_tail`. Both work in the
 normal scores of the mean squares. Variances run along the last axis of an array, and are scaled so that their
-sum, which is the true value, is 1.
+sum, which is the true value, is 1. `z` is the normal deviate of the nominal tail: positive for a lower limit,
+which misses by being above 1, and negative for an upper one.
 """
 
 from collections.abc import Callable, Sequence
@@ -26,7 +27,7 @@ _SCORES = np.linspace(-_FURTHEST, _FURTHEST, 701)
 _ROOT_TOLERANCE = 1e-4
 # Two passes of a few lines aim the rest. A poor aim costs precision, but adds no bias.
 _AIMING_LINES = (16, 64)
-# This many bisections find a threshold to 1e-4 in the scores.
+# This many bisections of a mean square's logarithm find a threshold to 4e-4 in the scores.
 _BISECTIONS = 17
 
 
@@ -42,12 +43,12 @@ class Lines:
         self._limit = limit
         self._z = z
         self._rng = rng
-        # The scores are signed so that a limit misses when they are high.
+        # The scores are signed so that a limit misses when they are high. F(r, ∞) is χ²/r.
         self._logs = [log_f(r, np.float64(np.inf), np.sign(z) * _SCORES) for r in dfs]
 
     def centres(self, variances: Array) -> Array:
         """Return, for each row of variances, the mean scores of the samples whose limit misses."""
-        # The first guess is how far each mean square alone moves the limit.
+        # The first guess is how far each mean square alone moves the limit. The floor keeps an aim defined.
         alone = np.eye(len(self._logs)) * abs(self._z)
         moved = self._miss(alone, variances[:, None]) - self._miss(np.zeros_like(alone), variances[:, None])
         centres: Array = np.maximum(moved, 1e-300)
@@ -116,13 +117,13 @@ def conditional_tail(
     scores = special.ndtri(_sobol(others.size, count, rng)) + centre[others]
     weights = np.exp(centre[others] @ centre[others] / 2 - scores @ centre[others])
     given = [mean_square(k, column) for k, column in zip(others.tolist(), scores.T, strict=True)]
-    safe, missing = (np.full(count, np.log(mean_square(lead, end))) for end in (-_FURTHEST, _FURTHEST))
+    covered, missed = (np.full(count, np.log(mean_square(lead, end))) for end in (-_FURTHEST, _FURTHEST))
     for _ in range(_BISECTIONS):
-        middle = (safe + missing) / 2
+        middle = (covered + missed) / 2
         misses = np.sign(z) * (limit([*given[:lead], np.exp(middle), *given[lead:]]) - 1) > 0
-        safe, missing = np.where(misses, (safe, middle), (middle, missing))
+        covered, missed = np.where(misses, (covered, middle), (middle, missed))
     beyond = special.gammaincc if z > 0 else special.gammainc
-    chances = beyond(dfs[lead] / 2, dfs[lead] / 2 * np.exp((safe + missing) / 2) / variances[lead])
+    chances = beyond(dfs[lead] / 2, dfs[lead] / 2 * np.exp((covered + missed) / 2) / variances[lead])
     return float(np.mean(weights * chances) / special.ndtr(-abs(z)))
 
 

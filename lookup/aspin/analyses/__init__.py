@@ -9,4 +9,7 @@ report, plot  from results to what a person sees
 command       the command: read, compute, report
 
 The modules beside the folders serve several analyses.
+
+To add an analysis, make such a folder, name its command in `aspin/cli.py`, and export its public functions
+from `aspin/__init__.py`.
 """

@@ -25,7 +25,13 @@ from aspin.reading.source import Source
 @report_command
 @click.argument("file")
 @parameters.values_option
-@click.option("--factor", "names", multiple=True, metavar="COLUMN", help="Repeat for two factors.")
+@click.option(
+    "--factor",
+    "names",
+    multiple=True,
+    metavar="COLUMN",
+    help="The labels of the days, runs or operators. Repeat it for each factor, outermost first.",
+)
 @click.option("--nested", is_flag=True, help="Each factor lies within the one before.  [default: crossed]")
 @click.option("--part", metavar="COLUMN", help="For a gauge study, the factor that is measured.")
 @click.option(
@@ -36,7 +42,7 @@ from aspin.reading.source import Source
 @click.option(
     "--parts-across",
     is_flag=True,
-    help="Likewise, and those levels are the parts of a gauge study.",
+    help="The --value columns, by default all that hold readings, are the parts of a gauge study.",
 )
 @click.option(
     "--tolerance", type=parameters.NUMBER, metavar="WIDTH", help="Upper less lower specification limit."
@@ -74,11 +80,20 @@ def components(
     _check(options)
     sheet, options = open_sheet(source, options, guess)
 
-    def analyse_part(rows: Sheet, measured: list[Column]) -> Outcome:
+    def analyse_subset(rows: Sheet, measured: list[Column]) -> Outcome:
+        """Analyse the whole file, or one of the subsets that --by and --each make."""
         study = read(rows, measured, options)
-        design = study.values, study.origin, study.factors, nested
         try:
-            result = analyse(*design, confidence, not allow_negative, method, study.part)
+            result = analyse(
+                study.values,
+                study.origin,
+                study.factors,
+                nested=nested,
+                confidence_level=confidence,
+                nonnegative=not allow_negative,
+                method=method,
+                part=study.part,
+            )
         except ValueError as error:
             # A design is often at fault because of the rows that were dropped.
             raise ValueError(" ".join([f"{error}.", *rows.ledger.notes()]).removesuffix(".")) from None
@@ -90,7 +105,7 @@ def components(
             panel(study.name, readings, parts_first, report.named_deviations(result), confidence),
         )
 
-    return accounted(separately.run(sheet, options, analyse_part, plot), sheet.ledger)
+    return accounted(separately.run(sheet, options, analyse_subset, plot), sheet.ledger)
 
 
 def _check(options: StudyOptions) -> None:

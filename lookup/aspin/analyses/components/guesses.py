@@ -9,7 +9,7 @@ from aspin.reading.cells.column import Column, key
 from aspin.reading.cells.statistic_names import less_unit, statistics_named
 from aspin.reading.guesses import columns, rows
 from aspin.reading.guesses.proposal import Proposal, question
-from aspin.reading.guesses.roles import Role, is_planned, numbers_in, outside_the_margin, roles_of
+from aspin.reading.guesses.roles import Role, is_planned, numbers_in, roles_of, table_columns
 from aspin.reading.guesses.words import are_numbered_alike
 
 _PART = re.compile(r"parts?(?:[ .]*(?:no\.?|number|id|#))?")
@@ -47,7 +47,7 @@ def _every_level(proposal: Proposal, options: StudyOptions, labels: Sequence[Col
     taken = {column.index for column in labels}
     # On a gauge form the parts stand to the right of the operators.
     first = max(taken, default=-1) + 1 if options.parts_across else 0
-    others = [c for c in outside_the_margin(proposal.sheet) if c.index not in taken and c.index >= first]
+    others = [c for c in table_columns(proposal.sheet) if c.index not in taken and c.index >= first]
     roles = roles_of(proposal, others)
     numeric = [column for column in others if roles[column] not in (Role.LABEL, Role.STAMP, Role.OTHER)]
     numbered = [column for column in numeric if column.name[-1:].isdecimal()]

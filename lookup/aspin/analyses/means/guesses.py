@@ -15,7 +15,7 @@ from aspin.reading.guesses import columns as named_columns
 from aspin.reading.guesses import rows
 from aspin.reading.guesses.notes import any_of_kind
 from aspin.reading.guesses.proposal import Proposal, question
-from aspin.reading.guesses.roles import Role, are_stamps, calculated, numbers_in, outside_the_margin, roles_of
+from aspin.reading.guesses.roles import Role, are_stamps, calculated, numbers_in, roles_of, table_columns
 from aspin.reading.guesses.statistics import rounds_to
 from aspin.reading.guesses.words import are_numbered_alike, are_replicate_names
 
@@ -46,7 +46,7 @@ def guess(proposal: Proposal, options: MeansOptions) -> MeansOptions:
         return _long_form(proposal, options, measured, factors, by)
 
     # Something was left unsaid, so the other columns' cells must show it.
-    others = [c for c in outside_the_margin(proposal.sheet) if c not in [*measured, *factors, *by]]
+    others = [c for c in table_columns(proposal.sheet) if c not in [*measured, *factors, *by]]
     roles = roles_of(proposal, others, beside=measured)
     found = _with_role(roles, Role.MEASUREMENT)
     has_labels = Role.LABEL in roles.values() or Role.CODE in roles.values()
@@ -173,7 +173,7 @@ def _skip_rows_of_summaries(proposal: Proposal) -> None:
         (mean, decimals), (count, _) = (
             proposal.as_shown(sheet.at(places[s])[data]) for s in ("mean", "count")
         )
-        # The groups' means are rounded too, which can cost the last digit.
+        # The groups' means are rounded too, which can double the error that the last digit allows.
         is_pooled = count[-1] == count[:-1].sum() > 0 and rounds_to(
             mean[-1], decimals.max() - np.log10(2), mean[:-1] @ count[:-1] / count[-1]
         )
@@ -219,8 +219,9 @@ def _samples(proposal: Proposal, roles: dict[Column, Role], measured: list[Colum
 
     sheet = proposal.sheet
     between = (range(before[-1].index + 1, after[0].index) for before, after in pairwise(samples))
-    has_gap = {any(not sheet.names[j] and sheet.at(j) not in roles for j in run) for run in between}
-    if len(has_gap) > 1 and not in_replicates:
+    # Empty columns between some samples and not between others divide the sheet into tables.
+    spacings = {any(not sheet.names[j] and sheet.at(j) not in roles for j in run) for run in between}
+    if len(spacings) > 1 and not in_replicates:
         raise ValueError(f"there seem to be several tables side by side; {_NAME_THEM}")
     titles = _titles(roles, measured, of_numbers=True)
     if in_replicates and titles and not are_stamps(list(filter(None, titles.cells))):
@@ -234,6 +235,7 @@ def _samples(proposal: Proposal, roles: dict[Column, Role], measured: list[Colum
 def _ask_unless_all_are_samples(
     proposal: Proposal, roles: dict[Column, Role], measured: list[Column]
 ) -> None:
+    """Stop at a column that is calculated, partly words, an axis, or a flag for a group."""
     derived = [column for column in roles if roles[column] == Role.CALCULATED] or calculated(
         proposal, measured[::-1]
     )
@@ -276,7 +278,10 @@ def _ask_if_an_axis(proposal: Proposal, measured: list[Column]) -> None:
 
 
 def _titles(roles: dict[Column, Role], measured: Sequence[Column], of_numbers: bool = False) -> Column | None:
-    """Return the column of words, before the measurements, that gives every row of them a title."""
+    """Return the column of words, before the measurements, that gives every row of them a title.
+
+    With `of_numbers`, numbers can be titles too, unless they count the rows from 1.
+    """
     has_number = any_of_kind([column.bare for column in measured], Kind.NUMBER)
     for column in roles:
         is_title = not column.is_numeric or (of_numbers and column.cells[0] != "1")

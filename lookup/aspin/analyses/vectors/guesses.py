@@ -6,7 +6,7 @@ from aspin.analyses.vectors.columns import VectorsOptions
 from aspin.reading.cells.column import Column
 from aspin.reading.guesses import columns, rows
 from aspin.reading.guesses.proposal import Proposal
-from aspin.reading.guesses.roles import Role, is_planned, outside_the_margin, roles_of
+from aspin.reading.guesses.roles import Role, is_planned, roles_of, table_columns
 
 
 def guess(proposal: Proposal, options: VectorsOptions) -> VectorsOptions:
@@ -20,9 +20,7 @@ def guess(proposal: Proposal, options: VectorsOptions) -> VectorsOptions:
 
 
 def _every_measurement(proposal: Proposal, labels: Column) -> list[Column]:
-    roles = roles_of(
-        proposal, [column for column in outside_the_margin(proposal.sheet) if column is not labels]
-    )
+    roles = roles_of(proposal, [column for column in table_columns(proposal.sheet) if column is not labels])
     # A count may have as few values as a code, and is a variable all the same.
     roles |= {c: Role.MEASUREMENT for c in roles if roles[c] == Role.CODE and not is_planned(c)}
     measured = [column for column, role in roles.items() if role == Role.MEASUREMENT]

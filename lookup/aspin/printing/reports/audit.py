@@ -1,6 +1,7 @@
 """The report of `aspin audit`: how often each method really rejects equal means, and how wide it is.
 
-`core/means/audit.py` computes the sizes for two terms, and `worst_size` those for more.
+A method's *size* is the chance that it rejects a true hypothesis. A *term* is one mean with its own variance.
+In `core/means`, `audit` computes the sizes for two terms, and `combination.worst_size` those for more.
 """
 
 from collections.abc import Mapping, Sequence

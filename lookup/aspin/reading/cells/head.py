@@ -125,7 +125,7 @@ def _is_cut_wrongly(row: HeadRow, delimiter: str | None) -> bool:
     """Whether a cell still holds what looks like a delimiter between numbers."""
     pattern = r"\d[\t;|]|[\t;|]-?\d|,$"
     if delimiter == " ":
-        pattern += r"|^-?\d[\d.,]* -?\d"
+        pattern += r"|^-?\d[\d.,]* -?\d|\S,\S.*\S,\S"
     texts = (cell for cell, kind in zip(row.cells, row.kinds, strict=True) if kind != Kind.NUMBER)
     return bool(delimiter) and any(re.search(pattern, text) for text in texts)
 

@@ -37,6 +37,12 @@ _NOTES = re.compile(r"(?:note|comment|remark)s?")
 _LONGEST_CHANCE_RUN = 11
 # Five whole numbers count 1, 2, 3, 4, 5 by chance once in some thousands of samples of scores. Six hardly do.
 _LONGEST_CHANCE_COUNT = 5
+# Codes for groups are plain to see if there are at most this many, none above 99, with this many rows each.
+_MOST_CODES, _LARGEST_CODE, _ROWS_PER_CODE = 12, 99, 2.5
+# Labels have at least this many rows each, on average. One row in five with words of its own shows notes.
+_ROWS_PER_LABEL, _ROWS_PER_NOTE = 1.2, 5
+# Up to this many labels such as A1 and B2 are likelier to name groups than wells.
+_MOST_GROUPS_LIKE_WELLS = 5
 
 
 class Role(Enum):
@@ -61,7 +67,7 @@ def roles_of(
     """
     every = [*columns, *beside]
     numeric = {column: column for column in every if _has_numbers(column)}
-    if all(_is_a_count(numbers_in(column)) for column in numeric):
+    if all(_is_consecutive(numbers_in(column)) for column in numeric):
         numeric = {column: column.bare for column in every if _has_numbers(column.bare)}
     rows = proposal.data & (any_of_kind(list(numeric.values()), Kind.NUMBER) if numeric else True)
     values = {column: numbers_in(bare[rows]) for column, bare in numeric.items()}
@@ -69,7 +75,7 @@ def roles_of(
     peers = [
         column
         for column in list(values)[:JUDGED_COLUMNS]
-        if values[column].size and not _is_a_count(values[column])
+        if values[column].size and not _is_consecutive(values[column])
     ]
 
     roles = {}
@@ -103,7 +109,7 @@ def numbers_in(column: Column) -> Array:
 def role_of_words(column: Column) -> Role:
     """Return the role of a column that has no numbers to analyse. Labels recur, and fill their column."""
     texts, codes = column.distinct
-    if len(texts) > max(JUDGED_ROWS, codes.size / 1.2):
+    if len(texts) > max(JUDGED_ROWS, codes.size / _ROWS_PER_LABEL):
         return Role.OTHER
     recurs = (np.bincount(codes)[codes] > 1) & (column.kinds != Kind.EMPTY)
     words = [text for text in texts[:JUDGED_ROWS] if text]
@@ -111,8 +117,9 @@ def role_of_words(column: Column) -> Role:
         return Role.OTHER
     # A summary's label, such as "Mean", stands once without being a note.
     strays = codes[~recurs][:JUDGED_ROWS].tolist()
-    are_notes = 5 * sum(not statistics_named(texts[code]) for code in strays) >= min(codes.size, JUDGED_ROWS)
-    is_stamp = are_stamps(words) and (len(words) > 5 or not WELL.fullmatch(words[0]))
+    notes = sum(not statistics_named(texts[code]) for code in strays)
+    are_notes = _ROWS_PER_NOTE * notes >= min(codes.size, JUDGED_ROWS)
+    is_stamp = are_stamps(words) and (len(words) > _MOST_GROUPS_LIKE_WELLS or not WELL.fullmatch(words[0]))
     return Role.STAMP if is_stamp or are_notes or _NOTES.fullmatch(key(column.name)) else Role.LABEL
 
 
@@ -130,7 +137,7 @@ def _is_whole(values: Array) -> bool:
     return bool(np.all(values == np.round(values)))
 
 
-def _is_a_count(values: Array) -> bool:
+def _is_consecutive(values: Array) -> bool:
     """Whether the values are consecutive whole numbers, each once, in any order."""
     if values.size < 3 or np.ptp(values) != values.size - 1:
         return False
@@ -138,6 +145,8 @@ def _is_a_count(values: Array) -> bool:
 
 
 def _role_of_numbers(name: str, values: Array, others: Sequence[Array], is_first: bool) -> Role:
+    """Return the role of a column of numbers. `is_first` says that no other such column stands before it."""
+    # "SampleID" becomes "sample id".
     name = key(re.sub(r"(?<=[a-z])(?=I[Dd]$)", " ", name))
     if _is_whole(values) and _is_identifier(name, values, others, is_first):
         return Role.IDENTIFIER
@@ -163,7 +172,7 @@ def _is_identifier(name: str, values: Array, others: Sequence[Array], is_first: 
         return bool(
             restarts and counts.min() > 1 and (is_named or (levels.size > 2 and is_unlike_the_others))
         )
-    if _is_a_count(values):
+    if _is_consecutive(values):
         if values.size > _LONGEST_CHANCE_RUN or (is_named and is_first):
             return True
         if is_named or is_unlike_the_others:
@@ -173,7 +182,8 @@ def _is_identifier(name: str, values: Array, others: Sequence[Array], is_first: 
     if not name or any(other.size > values.size for other in others):
         return False
     if _ID.fullmatch(name):
-        return bool("id" in name or is_first or is_unlike_the_others)
+        return bool(re.search(r"\bidx?\b", name) or is_first or is_unlike_the_others)
+    # Beside just one other column, "Animal" or "Day" may as well be one of two samples.
     return bool(is_named and is_first and (alone_rises or is_unlike_the_others) and len(others) != 1)
 
 
@@ -190,12 +200,12 @@ def _is_code(name: str, values: Array, others: Sequence[Array]) -> bool:
         # Doses of 0.5, 1 and 2 come in equal numbers, and one after another or in turn.
         is_regular = is_balanced and _is_in_runs_or_in_turn(values) and values.size > 5
         return bool(is_far_poorer and (is_regular or (is_named and counts.min() > 1)))
-    are_few_and_small = levels.size <= min(values.size / 2.5, 12) and levels[0] >= 0 and levels[-1] < 100
+    are_few = levels.size <= min(values.size / _ROWS_PER_CODE, _MOST_CODES)
+    are_few_and_small = are_few and levels[0] >= 0 and levels[-1] <= _LARGEST_CODE
     if not all(map(_is_whole, others)):
         return bool(are_few_and_small or is_named or is_balanced)
 
-    # Beside other whole numbers it may well be a sample of scores, unless it runs 1, 2, 3 or 0, 1 and more
-    # shows.
+    # Beside other whole numbers it may well be a sample of scores, so it takes two signs or more.
     is_numbered = levels[0] in (0, 1) and np.ptp(levels) == levels.size - 1 and counts.min() > 1
     is_far_below = are_few_and_small and any(other.min() > levels[-1] + np.ptp(levels) for other in others)
     if is_numbered and (is_far_below or (is_named and is_balanced and most_levels > levels.size)):
@@ -210,6 +220,7 @@ def is_planned(column: Column) -> bool:
 
 
 def _is_in_runs_or_in_turn(values: Array) -> bool:
+    """Whether the values come as 1, 1, 2, 2, 3, 3 do, or as 1, 2, 3, 1, 2, 3 do."""
     count = np.unique(values).size
     return bool(
         np.count_nonzero(np.diff(values)) == count - 1 or np.array_equal(values[count:], values[:-count])
@@ -234,6 +245,7 @@ def calculated(proposal: Proposal, columns: Sequence[Column]) -> list[Column]:
 
 
 def _follows_from(values: Array, decimals: Array, sources: Array) -> bool:
+    """Whether each value is the same function of its row of `sources`, to the decimals that it shows."""
     rows = np.flatnonzero(~np.isnan(values) & (np.count_nonzero(~np.isnan(sources), axis=1) > 1))
     levels = np.unique(values[rows])
     # A few small whole numbers agree by chance too often, so the different values must show six characters.
@@ -251,8 +263,8 @@ def _follows_from(values: Array, decimals: Array, sources: Array) -> bool:
         return bool(common) or any(np.all(statistics.rounds_to(values[rows], shown, x)) for x in combined)
 
 
-def outside_the_margin(sheet: Sheet) -> list[Column]:
-    """Return the columns that hold anything, as far as an empty one beyond which there are only notes."""
+def table_columns(sheet: Sheet) -> list[Column]:
+    """Return the columns that hold anything, less any notes that stand to the right of an empty column."""
     columns = [sheet.at(j) for j in range(len(sheet.names))]
     # A delimiter too many is a likelier cause of a stray number than a table at the side.
     if not any(column.is_numeric for column in columns[: sheet.table.named_width] if not column.name):

@@ -1,10 +1,15 @@
 """Telling summaries, such as a row of means, from readings. The rules are applied once each, in this order.
 
 1. A row with an odd label is a summary if it equals the statistic that the label leads one to expect.
-2. Rows that their decimals or size set apart are summaries if two numbers or more in them equal statistics.
+2. Rows that are set apart are summaries if two numbers or more in them equal statistics, or if one is a mean
+   with more decimals than any reading.
 3. At the foot of the table, so are a mean and the SD below it.
 
 A summary takes with it those neighbours that equal statistics too. Anything else is data, or a question.
+
+A row is *set apart* by its numbers: they lie far from the readings, or have more decimals. Rows are *set off*
+by their place: they follow a gap, or end their block. A *run* is some consecutive rows, each with the
+statistics that it equals.
 """
 
 from collections.abc import Iterator, Sequence
@@ -22,14 +27,19 @@ class Verdict:
     """The rows that are not plainly data, by their index."""
 
     summaries: Run = field(default_factory=dict)
-    # Questions: a label that breaks a pattern; a row that is set off under a summary; summaries amid
-    # readings.
+
+    # These three become questions. First, rows whose label breaks the others' pattern, each with its label.
     foreign: dict[int, str] = field(default_factory=dict)
+    # Odd rows straight under a summary, which equal no statistic.
     after_a_summary: list[int] = field(default_factory=list)
+    # Summaries that are not set off.
     amid_readings: list[int] = field(default_factory=list)
-    # Data that the user should look at.
+
+    # These three are used as data, with a remark. First, rows set apart and set off, on too little evidence.
     equal_to_a_statistic: list[int] = field(default_factory=list)
+    # A last row, or the first of the last block, that equals the mean of the readings above.
     equal_to_the_mean: list[int] = field(default_factory=list)
+    # Rows of the last block that are set apart, and equal no statistic.
     unlike_the_others: list[int] = field(default_factory=list)
 
 
@@ -53,15 +63,11 @@ def _by_their_labels(table: Comparison, labels: Sequence[OddLabel], verdict: Ver
     apart = table.apart_from(table.extent(table.readings))
     equal: Run = {}
     proved = set()
-    # A real group that is called "N" has many rows, and must rejoin the readings before the others are
-    # judged.
+    # A real group called "N" has many rows, and must rejoin the readings before other labels are judged.
     for label in sorted(labels, key=lambda label: (label.is_foreign, -label.rows.size)):
-        found = {}
-        for k in label.rows[~table.kept[label.rows]].tolist():
-            found[k] = table.equalled(k, k, is_labelled=True)
-            if not (found[k] or label.is_foreign):
-                table.readings[label.rows] = True
-                break
+        found = _equalled_under(label, table)
+        if found is None:
+            table.readings[label.rows] = True
         else:
             equal |= {k: statistics for k, statistics in found.items() if statistics}
             proved |= {k for k in found if _bears_out(label, found[k], apart[k], table, k)}
@@ -76,6 +82,16 @@ def _by_their_labels(table: Comparison, labels: Sequence[OddLabel], verdict: Ver
         if label.is_foreign:
             verdict.foreign |= dict.fromkeys(rows, label.text)
     table.readings[[*verdict.summaries, *verdict.foreign]] = False
+
+
+def _equalled_under(label: OddLabel, table: Comparison) -> Run | None:
+    """Return the statistics that each of a label's rows equals, or None if they are readings after all."""
+    found = {}
+    for k in label.rows[~table.kept[label.rows]].tolist():
+        found[k] = table.equalled(k, k, is_labelled=True)
+        if not (found[k] or label.is_foreign):
+            return None
+    return found
 
 
 def _bears_out(label: OddLabel, found: set[str], is_apart: bool, table: Comparison, k: int) -> bool:
@@ -120,7 +136,8 @@ def _by_their_numbers(table: Comparison, verdict: Verdict) -> None:
             is_summary = evidence > 1 or _is_a_finer_mean(run, extent, table)
         if is_summary:
             verdict.summaries |= run
-            verdict.amid_readings += [] if is_set_off else run
+            if not is_set_off:
+                verdict.amid_readings.extend(run)
         else:
             table.readings[list(run)] = True
             verdict.equal_to_a_statistic += [k for k in run if apart[k] and is_set_off]

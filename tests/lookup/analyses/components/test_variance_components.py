@@ -75,6 +75,12 @@ def test_refusals(factors, nested, cause):
         variance_components([1, 4, 2, 8, 5, 7], *map(list, factors), nested=nested)
 
 
+def test_a_masked_label_is_missing():
+    days = np.ma.array([1, 1, 2, 2, 3, 3], mask=[0, 0, 1, 0, 0, 0])
+    with pytest.raises(ValueError, match="missing label"):
+        variance_components([1, 4, 2, 8, 5, 7], days)
+
+
 def test_a_simulated_five_by_five_study_holds_both_tails():
     """The mean squares of 200,000 studies go through the same two calls that one study's do."""
     rng = np.random.default_rng(12)

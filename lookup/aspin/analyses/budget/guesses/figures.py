@@ -2,6 +2,9 @@
 
 Each rule takes the columns by their meaning, and returns them with at most a few moved or dropped. `settle`
 applies the rules once each, in order. The user's own options always stand.
+
+A meaning is the name of an option, such as "half_width", or one of two that no option has. "stated" is a
+column called just "Uncertainty", which may be standard or expanded. "other" is any column that is on trial.
 """
 
 from collections.abc import Collection, Sequence
@@ -28,14 +31,16 @@ def settle(
 ) -> BudgetCells:
     """Return the columns as the options should name them.
 
-    `unknown` has the numbers under names we do not know.
+    `unknown` has the columns of numbers under names we do not know. `given` has the meanings that the user's
+    own options fix.
     """
     if "stated" in cells.columns:
         cells = moved(cells, "stated", _meaning_of_stated(proposal, cells))
     # A spreadsheet may have put a capital on u(x). The values beside it, once divided, then show that.
     if "uncertainty" not in cells.columns and shows(cells, "half_width", cells.divided("estimate")):
-        is_in_doubt = headings.plain(cells.columns["half_width"].name).startswith("u(")
-        cells = moved(cells, "half_width", "uncertainty") if is_in_doubt else cells
+        is_called_u = headings.plain(cells.columns["half_width"].name).startswith("u(")
+        if is_called_u:
+            cells = moved(cells, "half_width", "uncertainty")
     if "estimate" in cells.columns and "estimate" not in given:
         cells = moved(cells, "estimate", _meaning_of_values(cells, unknown))
     if "weight" in cells.columns and "contribution" not in cells.columns:
@@ -130,8 +135,7 @@ def _meaning_of_values(cells: BudgetCells, unknown: Sequence[Column]) -> str | N
             return "half_width"
         agreements = (_agreement(cells, meaning, divided) for meaning in figures)
         return None if any(2 * agrees.sum() > agrees.size for agrees in agreements) else "estimate"
-    # Two limits, an SD or any other numbers may be where the uncertainties are, unless they follow from
-    # these.
+    # Two limits, an SD or any other numbers may be where the uncertainties are, unless these imply them.
     squares = (divided * cells.weights()) ** 2
     others = [_with(cells, column) for column in unknown]
     follow = (
@@ -154,9 +158,11 @@ def _apply_the_sensitivity_once(
         return cells
 
     def holds_them(source: Column) -> bool:
+        """Whether the figure is the source's standard uncertainty with the sensitivity, and not without."""
         other = _with(cells, source)
         forms = [other.divided("other") * divisors]
-        forms += [np.abs(other.numbers("other"))] if source in unknown else []
+        if source in unknown:
+            forms.append(np.abs(other.numbers("other")))
         return any(
             shows(cells, meaning, form * weights) and not shows(cells, meaning, form) for form in forms
         )
@@ -192,14 +198,12 @@ def _are_shares(proposal: Proposal, cells: BudgetCells) -> bool:
         return False
     # Squares are written to two digits of their own, but may have come from figures that were rounded.
     both = ~np.isnan(stated + ours)
-    forms = [
-        ours**2,
-        ours**2 / np.nansum(ours**2),
-        ours / np.nansum(ours),
-        ours / np.sqrt(np.nansum(ours**2)),
-    ]
-    for form in forms + [100 * form for form in forms[1:]] if both.any() else ():
-        if np.allclose(stated[both], form[both], rtol=2 * ROUNDING, atol=form[both].sum() / 100):
+    variance = np.nansum(ours**2)
+    shares = [ours**2 / variance, ours / np.nansum(ours), ours / np.sqrt(variance)]
+    percentages = [100 * share for share in shares]
+    for form in (ours**2, *shares, *percentages):
+        slack = form[both].sum() / 100
+        if both.any() and np.allclose(stated[both], form[both], rtol=2 * ROUNDING, atol=slack):
             return True
 
     figures = [cells.columns[option] for option in FIGURES[:2] if option in cells.columns]
@@ -209,7 +213,7 @@ def _are_shares(proposal: Proposal, cells: BudgetCells) -> bool:
     is_named_so = names.is_named_as_a_share(column) and not is_relative
     if not (adds_up or is_named_so):
         return False
-    if ("weight" in cells.columns) if figures else is_named_so:
+    if (figures and "weight" in cells.columns) or (not figures and is_named_so):
         return True
     # The shares differ from ours, and no column of sensitivities says why.
     advice = f"if they are contributions after all, give {proposal.suggestion('--contribution', [column])}"

@@ -28,7 +28,7 @@ class Title(Enum):
     DERIVED = auto()
     SUBTOTAL = auto()
     # "Sum", "Result" or "Total error", which a term may be called too.
-    PERHAPS = auto()
+    MAYBE_RESULT = auto()
     # "k" or "Effective area": a term, unless it stands under the result.
     FOLLOWER = auto()
 
@@ -45,7 +45,7 @@ _TITLES = {
         rf"(?:{_WORD} )*expanded(?: {_WORD})+{_OF}|u ?95|coverage factor(?: k)?|sum of (?:squares|variances)"
         r"|[νv] ?eff|effective d(?:eg|\.? ?o?\.? ?f\b).*"
     ),
-    Title.PERHAPS: (
+    Title.MAYBE_RESULT: (
         r"|(?:final )?result|(?:quadrature )?sum|rss|root[ -]sum.*|overall|u\(y\)"
         r"|(?:combined|total) .*|expanded"
     ),
@@ -65,7 +65,7 @@ def titles_of(proposal: Proposal) -> list[Title]:
     for k, is_kept in enumerate(proposal.kept):
         first, *others = proposal.sheet.cells_in_row(k) or [""]
         words = [cell for cell in (first, *others) if cell and not cell[0].isdecimal()][:2]
-        found = [_title(word) for word in words] or [Title.TERM if first else Title.PERHAPS]
+        found = [_title(word) for word in words] or [Title.TERM if first else Title.MAYBE_RESULT]
         strong = (title for title in found if title in (Title.COMBINED, Title.DERIVED))
         titles.append(Title.TERM if is_kept else next(strong, found[0]))
     return titles
@@ -99,7 +99,7 @@ def skip_totals(proposal: Proposal, cells: BudgetCells, titles: list[Title]) -> 
         has_later_total = Title.COMBINED in (titles[row] for row in below)
         goes_on = any(titles[row] == Title.TERM and not numbers.lacks_a_cell(row, terms) for row in below)
         may_be_subtotal = titles[k] == Title.SUBTOTAL or (
-            titles[k] in (Title.COMBINED, Title.PERHAPS) and has_later_total and goes_on
+            titles[k] in (Title.COMBINED, Title.MAYBE_RESULT) and has_later_total and goes_on
         )
         if may_be_subtotal and since_subtotal and numbers.combines(k, since_subtotal):
             proposal.skip_rows([k], "a subtotal")
@@ -142,7 +142,7 @@ class _Numbers:
         return bool(np.isclose(self.contributions[k], self.combined(terms), rtol=tolerance, atol=0))
 
     def follows_from(self, k: int, terms: list[int]) -> bool:
-        """Whether row k is the combination, its square, or twice it; or the plain sum of its column."""
+        """Whether row k is the combination, its square, its expansion by k = 2, or a plain sum."""
         combined = self.combined(terms)
         forms = [combined, combined**2, 2 * combined]
         return bool(
@@ -197,20 +197,17 @@ def _is_the_result(
 
     # Any other row must equal the combination, and show a second sign besides.
     is_bare = numbers.is_bare(k, terms)
-    if (is_bare or numbers.is_a_formula(k) or title == Title.PERHAPS) and numbers.combines(
-        k, terms, _CLOSELY
-    ):
+    combines_closely = numbers.combines(k, terms, _CLOSELY)
+    if combines_closely and (is_bare or numbers.is_a_formula(k) or title == Title.MAYBE_RESULT):
         return True
     if title != Title.TERM and numbers.lacks_a_cell(k, terms) and numbers.follows_from(k, terms):
         return True
-    if title == Title.PERHAPS and numbers.follows_from(k, terms):
+    if title == Title.MAYBE_RESULT and numbers.follows_from(k, terms):
         raise question(rows, "seem to follow from the rows above")
     has_their_estimate = abs(numbers.estimates[k]) > 0 and np.isclose(
         numbers.estimates[k], numbers.estimate(terms), rtol=_CLOSELY / 2
     )
-    if (is_bare and numbers.combines(k, terms)) or (
-        has_their_estimate and numbers.combines(k, terms, _CLOSELY)
-    ):
+    if (is_bare and numbers.combines(k, terms)) or (has_their_estimate and combines_closely):
         raise question(rows, "equal the combination of the rows above")
     return False
 
@@ -226,8 +223,10 @@ def _skip_the_foot(
             proposal.sheet.rows[doubtful],
             f"stand under the budget's own result, in row {proposal.sheet.rows[k]}",
         )
-    proposal.skip_rows([k, *below], "the budget's own result")
-    if numbers.combines(k, terms) or not numbers.is_the_sum(k, terms):
+    if numbers.is_the_sum(k, terms) and not numbers.combines(k, terms):
+        proposal.skip_rows([k, *below], "the budget's own result, which adds the terms without squaring them")
+    else:
+        proposal.skip_rows([k, *below], "the budget's own result")
         _compare_with_stated(numbers, k, terms, is_combined=titles[k] == Title.COMBINED)
 
 

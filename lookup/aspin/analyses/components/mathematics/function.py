@@ -87,9 +87,10 @@ def variance_components(
     >>> round(study.gauge.sd, 2), study.distinct_categories, round(study.tolerance_share(4).estimate, 2)
     (0.14, 9, 0.21)
     """
-    # The rows are paired with the factors' labels. The unit must be one throughout, across the rows too.
+    # The first check is that pandas labels pair each row with its factors.
     named = {f"factor {k + 1}": labels for k, labels in enumerate(factors)}
     check_pairing({"values": values, **named}, replicates={"values": [1]})
+    # The second is that every reading has the same unit, which the result then carries.
     pairing = check_pairing({"values": values}, values=["values"], replicates={"values": [0, 1]})
     table = FINITE.check("values", values).astype(float)
     if table.ndim not in (1, 2) or not (factors or table.ndim == 2):
@@ -104,7 +105,9 @@ def variance_components(
     if not factors:
         factors = (np.arange(len(table)),)
     coded = [_coded_factor(k, labels, len(table), rows) for k, labels in enumerate(factors)]
-    result = analyse(table[present], 0, coded, nested, confidence_level, nonnegative, method, part)
+    # Only a file's readings are measured from an origin, which keeps the digits that a float would lose.
+    origin = 0
+    result = analyse(table[present], origin, coded, nested, confidence_level, nonnegative, method, part)
     return replace(result, _pairing=Pairing(measured=pairing.measured))
 
 
@@ -120,6 +123,8 @@ def _coded_factor(position: int, labels: ArrayLike, count: int, rows: Array) -> 
         raise ValueError(
             f"{name} must have a label for each of the {count} rows of values, got shape {cells.shape}"
         )
+    if np.ma.is_masked(labels):
+        cells = np.where(np.ma.getmaskarray(labels), None, cells)
     used = cells[rows].tolist()
     index = {label: code for code, label in enumerate(dict.fromkeys(used))}
     if any(map(_is_missing, index)):

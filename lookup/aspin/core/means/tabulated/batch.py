@@ -1,5 +1,9 @@
 """Find the p-values of many elements in one search, where each element is on one of a few prepared designs.
 
+An *element* is one of the queries in an array. A *prepared design* is a pair (ν₁, ν₂) for which `prepared`
+has summed the stored series over both ν. That leaves a series in the normal deviate z and in the *balance*,
+which `series` defines from the two terms' weights w₁ and w₂.
+
 The search itself is `Formula.tail`. At each step it needs two things for every element: Student's quantiles
 t₁ and t₂, and the stored correction R. On a prepared design each of these is a short Chebyshev series, which
 is a small matrix of coefficients times a column of Chebyshev polynomials.
@@ -28,7 +32,8 @@ _SEARCHED_AT_ONCE = 32_768
 # The correction's polynomials are computed for this many elements at a time. They then take a megabyte or
 # two, and are still in the processor's cache when they are multiplied.
 _EVALUATED_AT_ONCE = 4096
-# With more columns than this, BLAS shares a product among its threads, which costs more than it saves.
+# The correction's matrices are large. With more columns than this, BLAS shares a product among its
+# threads, which costs more than it saves. Student's matrices have two rows, and need no such limit.
 _MULTIPLIED_AT_ONCE = 512
 
 # The start of a search uses only this many terms in each variable. They give R to about 1e-3.
