@@ -21,7 +21,7 @@ from aspin.reading.sheet import Sheet
 from aspin.reading.source import Options
 
 _EACH_BY_ITSELF = (
-    "Each analysis holds its level by itself. Nothing is adjusted for their number, "
+    "Each analysis holds its level of confidence by itself. Nothing is adjusted for their number, "
     "so among many, some intervals will miss by chance."
 )
 

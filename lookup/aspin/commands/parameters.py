@@ -145,7 +145,7 @@ order_option = click.option(
     type=click.IntRange(min=0),
     default=ASPIN_ORDER,
     show_default=True,
-    help="Order of Welch's series.",
+    help="Order of Welch's series, up to 8 with the shipped table.",
 )
 confidence_option = click.option(
     "--confidence", type=NUMBER, default="0.95", show_default=True, callback=_check_confidence

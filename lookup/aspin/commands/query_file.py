@@ -13,7 +13,7 @@ from aspin.reading.cells.column import key, listing
 from aspin.reading.guesses import open_sheet, rows
 from aspin.reading.guesses.proposal import Proposal
 from aspin.reading.ledger import Ledger
-from aspin.reading.sheet import Sheet
+from aspin.reading.sheet import MissingColumnError, Sheet
 from aspin.reading.source import Options, Source, typed
 
 # The columns that make up a query, and the values that each may hold.
@@ -26,6 +26,7 @@ _DOMAINS = {
     "statistic": REAL,
 }
 _REQUIRED = ("nu1", "nu2")
+_NEEDED = "A query needs nu1 = n₁ − 1, nu2 = n₂ − 1, and c = (s₁²/n₁) / (s₁²/n₁ + s₂²/n₂) or theta"
 # A column with one of these names looks as if it would choose the test for its row, and would not.
 _ONLY_OPTIONS = ("alternative", "method", "order")
 
@@ -58,9 +59,12 @@ def read_queries(source: Source) -> tuple[dict[str, Array], dict[str, Array], Le
 
     The cases are the column "row" of row numbers, and whichever columns of a query the file has.
     """
-    sheet, _ = open_sheet(source, _QueryOptions(), _guess)
-    names = _names_in(sheet)
-    columns = [sheet.column(name).bare for name in names]
+    try:
+        sheet, _ = open_sheet(source, _QueryOptions(), _guess)
+        names = _names_in(sheet)
+        columns = [sheet.column(name).bare for name in names]
+    except MissingColumnError as error:
+        raise ValueError(f"{error}. {_NEEDED}") from None
     if len({"c", "theta"}.intersection(names)) != 1:
         raise ValueError("the file needs either a column 'c' or a column 'theta'")
     sheet.check(columns)

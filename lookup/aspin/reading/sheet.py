@@ -17,6 +17,10 @@ from aspin.reading.ledger import Ledger
 from aspin.reading.source import DECIMAL_MARKS, RUN, Source
 
 
+class MissingColumnError(ValueError):
+    """The file has no column of the name that was asked for."""
+
+
 class Sheet:
     """The rows of a file that are data. `ledger` gathers what the user should know of the others."""
 
@@ -61,6 +65,12 @@ class Sheet:
         """Return the cells of the k-th row of data."""
         return self.table.grid.row(self._places[k])
 
+    def titles_of_skipped(self) -> list[str]:
+        """Return the first words of each row that the user's own --skip-rows leaves out."""
+        skipped = [row for row, reason in self.source.skip.items() if reason == "--skip-rows"]
+        places = np.flatnonzero(np.isin(self.table.grid.numbers, skipped))
+        return [next(filter(None, self.table.grid.row(place)), "") for place in places]
+
     def texts(self, j: int, chosen: Array | slice) -> Array:
         """Return some of column j's cells as they stand, which is quicker than examining them."""
         return self.table.grid.column(j, self._places[chosen])
@@ -91,7 +101,9 @@ class Sheet:
             return self.at(groups.position(name, self.names, "column"))
         if name.isdecimal() and 0 < int(name) <= len(self.names):
             return self.at(int(name) - 1)
-        raise ValueError(f"there is no column {name!r}; the file has {listing([*filter(None, self.names)])}")
+        raise MissingColumnError(
+            f"there is no column {name!r}; the file has {listing([*filter(None, self.names)])}"
+        )
 
     def columns(self, names: Sequence[str]) -> list[Column]:
         """Return the columns of a repeated option, in which 3..5 is a run of three."""

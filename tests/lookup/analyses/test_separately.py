@@ -30,7 +30,7 @@ def test_by_is_groupby(cli):
 def test_the_report_opens_with_a_profile(cli):
     text = cli(PRECISION, LEVELS, "--by level").out
     opening = text[: text.index("Variance components of")]
-    assert "holds its level by itself" in opening and "repeatability SD" in opening
+    assert "holds its level of confidence by itself" in opening and "repeatability SD" in opening
     (low,) = (line for line in opening.splitlines() if line.startswith("low"))
     assert "0.112 (" in low and "0.118 (" in low and low.split()[2] == "20"
 
@@ -134,3 +134,11 @@ def test_parts_across_is_one_case_of_across(cli):
 def test_means_says_that_the_samples_are_independent(cli):
     for contrast in ("", "--contrast 1,-1"):
         assert "taken as independent" in cli("means --stats 5 1 6 --stats 7 2 9", contrast).out
+
+
+@pytest.mark.parametrize("name", ["text", "markdown", "html", "latex"])
+@pytest.mark.parametrize("command", ["components --factor day", "means --group day --groups 1 2"])
+def test_every_format_has_each_analysis_in_full(cli, command, name):
+    controls = Path(__file__).parents[3] / "examples" / "controls.csv"
+    report = cli(f"{command} --value result --by level --format {name}", controls).out
+    assert "level = low: " in report and "level = high: " in report and "Read as" in report

@@ -22,6 +22,7 @@ def test_a_file_of_queries(cli, save):
     ("content", "cause"),
     [
         ("nu1,nu2,c\n6,8,0.5\n6,8,1.5\n", "row 3, column 'c': c must be between 0 and 1"),
+        ("sd1,n1,sd2,n2\n1,6,2,8\n", "A query needs nu1 = n₁ − 1"),
         ("nu1,nu2\n6,8\n", "column 'c' or a column 'theta'"),
         ("nu1,nu2,c,alternative\n6,8,0.5,less\n", "give --alternative"),
     ],

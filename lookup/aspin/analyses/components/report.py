@@ -67,7 +67,7 @@ def of_data(result: VarianceComponents, name: str, nonnegative: bool, tolerance:
 
     title = f"Variance components of {name}: {result.layout} layout, {result.observations} observations"
     level = percent(result.confidence_level)
-    subtitle = f"{level} intervals, two-sided ({method}; the total by {result.total.method})"
+    subtitle = f"{level} intervals, two-sided (method {method}, and {result.total.method} for the total)"
     return Report(title, [subtitle], sections, records, notes, summary)
 
 
@@ -113,7 +113,9 @@ def profile(result: VarianceComponents) -> Section:
         cells.append("n/a" if math.isnan(variance.cv) else "{} ({} to {})".format(*percentages))
     first = "repeatability" if result.replicates > 1 else "residual"
     header = ["mean", "n", f"{first} SD", "its CV (%)", "total SD", "its CV (%)"]
-    return Section(header, [[cells]], f"With {percent(result.confidence_level)} limits in brackets", labels=0)
+    return Section(
+        header, [[cells]], f"Precision profile, with {percent(result.confidence_level)} limits", labels=0
+    )
 
 
 def _is_precision_study(result: VarianceComponents) -> bool:

@@ -43,23 +43,20 @@ _RULES = r"""\providecommand{\toprule}{\noalign{\hrule height .08em \vskip .65ex
 
 def document(report: Report) -> Iterator[str]:
     """Yield a whole document. One run of pdflatex sets it, and a second fills in a book's page numbers."""
-    sections = [_SetSection(section) for section in report.sections]
+    sections = [_SetSection(section) for part in (report, *report.chapters) for section in part.sections]
     # Only a section that is too wide even in small type widens the page.
     width = max([_WIDTH, *(round(section.width) + 2 * _MARGIN for section in sections)])
     yield _PREAMBLE
     yield f"\\usepackage[papersize={{{width}bp,{_HEIGHT}bp}},margin={_MARGIN}bp,headsep=14bp]{{geometry}}"
     yield "\\begin{document}"
-    if report.panels:
-        yield from _on_its_own_pages(report)
-    else:
-        yield from _opening(report)
-        for section in sections:
-            yield from section.lines()
-        yield from (f"{latex(note)}\n" for note in report.foot)
+    yield from _on_its_own_pages(report) if report.panels else _in_sections(report)
     if report.read_as:
         yield f"{{\\raggedright Read as: \\texttt{{{latex(report.read_as)}}}\\par}}\n"
-    if report.chapters:
+    if any(chapter.panels for chapter in report.chapters):
         yield from _chapters(report)
+    else:
+        for analysis in report.chapters:
+            yield from _in_sections(analysis)
     yield "\\end{document}"
 
 
@@ -80,6 +77,14 @@ def fragment(report: Report) -> Iterator[str]:
 def _opening(report: Report) -> Iterator[str]:
     yield f"\\section*{{\\raggedright {latex(report.title)}}}"
     yield from (f"{latex(line)}\n" for line in report.lines)
+
+
+def _in_sections(report: Report) -> Iterator[str]:
+    """Yield a report that is no published table."""
+    yield from _opening(report)
+    for section in report.sections:
+        yield from _SetSection(section).lines()
+    yield from (f"{latex(note)}\n" for note in report.foot)
 
 
 def _chapters(book: Report) -> Iterator[str]:

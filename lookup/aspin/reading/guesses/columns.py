@@ -109,7 +109,8 @@ def remark_on_ignored(
         is_label = recurs if column.is_numeric else role_of_words(column) != Role.OTHER
         if not is_label or any(np.array_equal(codes, other) for other in known):
             continue
-        splitting.append(column.title)
+        if key(column.name) not in ("rep", "replicate"):
+            splitting.append(column.title)
         if (
             can_split
             and not by

@@ -286,3 +286,20 @@ def test_a_refusal_names_the_faulty_cell_and_never_advises_using_shares(combine)
     assert "'negligible' is not" in combine(THREE + "Drift,negligible\nCombined,5.2\n").refusal
     shares = combine("Source,Value,Contribution\nNoise,0.02,15%\nGain,0.05,85%\n").refusal
     assert "found no column of uncertainties" in shares
+
+
+def test_skipped_rows_are_named(combine):
+    outcome = combine(PLAIN + "drift,0,0.1,1,∞\nCombined,,0.51,,\n", "--skip-rows 4..5")
+    assert "Left out by --skip-rows: 'drift', 'Combined'." in outcome.json["notes"]
+
+
+def test_a_slip_among_contributions_is_named_by_its_row(combine):
+    budget = (
+        "Source,Limit,Divisor,ci,ui,dof\nblock,0.6,2,1,0.6,4\nheat,0.4,2,2,0.4,inf\nair,0.2,2,1,0.1,inf\n"
+    )
+    assert "row 2, column 'ui' gives a contribution of 0.6" in combine(budget).refusal
+    assert "may already hold the sensitivities" in combine(budget.replace("Limit", "Value")).refusal
+
+
+def test_a_plain_sum_is_called_one(combine):
+    assert "adds the terms without squaring" in " ".join(combine(PLAIN + "Total,,0.7,,\n").json["notes"])

@@ -121,6 +121,9 @@ def read(sheet: Sheet, options: BudgetOptions) -> Budget:
     }
     if unused:
         sheet.ledger.remarks.append(f"Columns not used: {listing(unused)}.")
+    # A kept command skips rows by number, and a term that was added since may have taken the total's place.
+    if skipped := sheet.titles_of_skipped():
+        sheet.ledger.remarks.append(f"Left out by --skip-rows: {listing(skipped)}.")
     names = [name or f"row {row}" for name, row in zip(cells.words("name"), sheet.rows, strict=True)]
     shapes = ["" if math.isnan(divisor_of_shape(shape)) else shape for shape in cells.words("distribution")]
     return Budget(names, terms, route, has_estimates, unit, shapes)

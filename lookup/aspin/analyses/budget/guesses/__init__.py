@@ -125,7 +125,8 @@ def _ask_if_figures_disagree(proposal: Proposal, cells: BudgetCells) -> None:
             advice = proposal.suggestion(f"--{route.source[k].replace('_', '-')}", [used])
             raise ValueError(
                 f"{cells.columns[option].place(k)} gives a contribution of {other[k]:.3g}, and column "
-                f"{used.title} gives {route.contribution[k]:.3g}; check their units, or give {advice}"
+                f"{used.title} gives {route.contribution[k]:.3g}; "
+                f"look for a slip, check their units, or give {advice}"
             )
 
 

@@ -133,7 +133,8 @@ def _meaning_of_values(cells: BudgetCells, unknown: Sequence[Column]) -> str | N
             return None
         if any(_shows_the_quotient(cells, meaning, "estimate") for meaning in figures):
             return "half_width"
-        agreements = (_agreement(cells, meaning, divided) for meaning in figures)
+        quotients = divided, divided * np.abs(cells.weights())
+        agreements = (_agreement(cells, meaning, ours) for meaning in figures for ours in quotients)
         return None if any(2 * agrees.sum() > agrees.size for agrees in agreements) else "estimate"
     # Two limits, an SD or any other numbers may be where the uncertainties are, unless these imply them.
     squares = (divided * cells.weights()) ** 2
@@ -157,6 +158,10 @@ def _apply_the_sensitivity_once(
     if meaning == "uncertainty" and shows(cells, meaning, cells.divided()):
         return cells
 
+    is_ui = headings.plain(figure.name) in ("ui", "u i")
+    # The name uᵢ is a sign already, so a slip in a row whose sensitivity is 1 need not hide the meaning.
+    factors = np.where(weights == 1, np.nan, weights) if is_ui else weights
+
     def holds_them(source: Column) -> bool:
         """Whether the figure is the source's standard uncertainty with the sensitivity, and not without."""
         other = _with(cells, source)
@@ -164,13 +169,12 @@ def _apply_the_sensitivity_once(
         if source in unknown:
             forms.append(np.abs(other.numbers("other")))
         return any(
-            shows(cells, meaning, form * weights) and not shows(cells, meaning, form) for form in forms
+            shows(cells, meaning, form * factors) and not shows(cells, meaning, form) for form in forms
         )
 
     sources = [
         columns[other] for other in ("half_width", "estimate") if other in columns and other != meaning
     ]
-    is_ui = headings.plain(figure.name) in ("ui", "u i")
     if any(map(holds_them, [*sources, *unknown])):
         if meaning == "half_width":
             raise ValueError(
