@@ -69,7 +69,7 @@ class Sheet:
         """Return the first words of each row that the user's own --skip-rows leaves out."""
         skipped = [row for row, reason in self.source.skip.items() if reason == "--skip-rows"]
         places = np.flatnonzero(np.isin(self.table.grid.numbers, skipped))
-        return [next(filter(None, self.table.grid.row(place)), "") for place in places]
+        return [next(filter(None, self.table.grid.row(place)), "") for place in places.tolist()]
 
     def texts(self, j: int, chosen: Array | slice) -> Array:
         """Return some of column j's cells as they stand, which is quicker than examining them."""

@@ -123,8 +123,9 @@ def _coded_factor(position: int, labels: ArrayLike, count: int, rows: Array) -> 
         raise ValueError(
             f"{name} must have a label for each of the {count} rows of values, got shape {cells.shape}"
         )
-    if np.ma.is_masked(labels):
-        cells = np.where(np.ma.getmaskarray(labels), None, cells)
+    if isinstance(labels, np.ma.MaskedArray):
+        # A masked array's own list has None for each masked label.
+        cells = np.array(labels.tolist(), dtype=object)
     used = cells[rows].tolist()
     index = {label: code for code, label in enumerate(dict.fromkeys(used))}
     if any(map(_is_missing, index)):
