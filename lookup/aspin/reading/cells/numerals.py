@@ -15,6 +15,8 @@ _TO_PYTHON = {
     mark: str.maketrans({mark: ".", "−": "-", **dict.fromkeys(grouping + SPACES + "%")})
     for mark, grouping in (".,", ",.")
 }
+# Decimals are counted in this many cells at a time, so that a long column takes little more memory.
+_COUNTED_AT_ONCE = 20_000
 
 
 def decimal_mark(columns: Sequence[Column], delimiter: str | None, notes: list[str]) -> str:
@@ -101,18 +103,24 @@ def as_shown(column: Column, mark: str | None, delimiter: str | None) -> tuple[A
             mark = "," if delimiter == ";" else "."
     values = values_of(column, mark)
     present = np.isfinite(values)
-    texts, decimals = column.cells[present].tolist(), np.full(values.size, -np.inf)
-    lines = "\n".join([*texts, ""]).encode()
-    if column.typed or b"e" in lines.lower() or b"%" in lines:
-        decimals[present] = [_decimals(text, mark) for text in texts]
-    else:
-        # The usual case, and the quick one: count from each mark to the end of its line.
-        letters, counts = np.frombuffer(lines, np.uint8), np.zeros(len(texts))
-        ends, marks = np.flatnonzero(letters == ord("\n")), np.flatnonzero(letters == ord(mark))
-        marked = ends.searchsorted(marks)
-        counts[marked] = ends[marked] - marks - 1
-        decimals[present] = counts
+    decimals = np.full(values.size, -np.inf)
+    places = np.flatnonzero(present)
+    for start in range(0, places.size, _COUNTED_AT_ONCE):
+        block = places[start : start + _COUNTED_AT_ONCE]
+        decimals[block] = _decimals_of_many(column.cells[block].tolist(), mark, column.typed)
     return np.where(present, values, np.nan), decimals
+
+
+def _decimals_of_many(texts: list[str], mark: str, typed: bool) -> Array:
+    lines = "\n".join([*texts, ""]).encode()
+    if typed or b"e" in lines.lower() or b"%" in lines:
+        return np.array([_decimals(text, mark) for text in texts])
+    # The usual case, and the quick one: count from each mark to the end of its line.
+    letters, counts = np.frombuffer(lines, np.uint8), np.zeros(len(texts))
+    ends, marks = np.flatnonzero(letters == ord("\n")), np.flatnonzero(letters == ord(mark))
+    marked = ends.searchsorted(marks)
+    counts[marked] = ends[marked] - marks - 1
+    return counts
 
 
 def _decimals(cell: str, mark: str) -> int:
