@@ -76,7 +76,9 @@ def test_every_form_gives_the_clean_result(cli, save, command, form):
         records = cli(command, save(content), "--format json").records
         # A file of queries carries its other columns through as text, just as they were spelled.
         ignored = {"row", *map(key, HEADER[:2])}
-        return [{k: str(v).lower() for k, v in record.items() if key(k) not in ignored} for record in records]
+        return [
+            {key(k): str(v).lower() for k, v in record.items() if key(k) not in ignored} for record in records
+        ]
 
     assert result(FORMS[form]) == result(text())
 

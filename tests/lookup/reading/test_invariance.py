@@ -170,6 +170,11 @@ def test_skewed_counts_and_coarse_scores_lose_no_reading(tmp_path):
     assert outcomes["wrong"] == 0 and outcomes["right"] >= 680
 
 
+@pytest.mark.parametrize("seed", [15073, 26114, 52284, 68130, 73686, 74540, 76508])
+def test_a_note_that_says_max_and_a_sample_that_counts_lose_no_reading(tmp_path, seed):
+    assert outcome_of_samples(seed, tmp_path / "data.csv", is_coarse=True) != "wrong"
+
+
 @pytest.mark.parametrize("seed", range(30))
 def test_a_file_is_read_again_by_its_own_read_as(cli, tmp_path, seed):
     path = tmp_path / "data.csv"

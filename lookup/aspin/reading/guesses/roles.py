@@ -162,7 +162,7 @@ def _is_identifier(name: str, values: Array, others: Sequence[Array], is_first: 
     steps = np.diff(values)
     starts_low = levels[0] in (0, 1)
     is_named = is_named_as_an_id(name)
-    is_unlike_the_others = not any(map(_is_whole, others))
+    is_unlike_the_others = not any(map(_is_whole, others)) if others else is_first
     # Where every column is in order, the samples were sorted.
     alone_rises = np.all(steps > 0) and not all(np.all(np.diff(other) >= 0) for other in others)
 

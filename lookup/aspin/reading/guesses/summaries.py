@@ -62,7 +62,7 @@ def _by_their_labels(table: Comparison, labels: Sequence[OddLabel], verdict: Ver
         table.readings[label.rows] = table.kept[label.rows]
     apart = table.apart_from(table.extent(table.readings))
     equal: Run = {}
-    proved = set()
+    proofs: Run = {}
     # A real group called "N" has many rows, and must rejoin the readings before other labels are judged.
     for label in sorted(labels, key=lambda label: (label.is_foreign, -label.rows.size)):
         found = _equalled_under(label, table)
@@ -70,11 +70,13 @@ def _by_their_labels(table: Comparison, labels: Sequence[OddLabel], verdict: Ver
             table.readings[label.rows] = True
         else:
             equal |= {k: statistics for k, statistics in found.items() if statistics}
-            proved |= {k for k in found if _bears_out(label, found[k], apart[k], table, k)}
+            for k in (k for k in found if _bears_out(label, found[k], apart[k], table, k)):
+                proofs[k] = found[k] if label.is_foreign else found[k] & label.expected
 
     for run in _runs_among(equal, table):
-        # A reading is often the least or the greatest so far, and a note may well say so.
-        if not proved.isdisjoint(run) and (len(run) > 1 or run[min(run)] - {"least", "greatest"}):
+        # A reading is often the least or the greatest so far, and one note may well say so.
+        proved = [proofs[k] for k in run if k in proofs]
+        if len(proved) > 1 or any(proof - {"least", "greatest"} for proof in proved):
             verdict.summaries |= run
     for label in labels:
         rows = [k for k in label.rows.tolist() if k not in verdict.summaries and not table.kept[k]]
