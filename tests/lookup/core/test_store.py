@@ -116,7 +116,9 @@ def test_the_suggested_build_names_the_missing_table_and_a_folder_with_a_space(c
     program, command, *words = shlex.split(cli("query 6 8 0.75 --tables", folder).err.split("`")[1])
     assert (program, command) == ("aspin-generate", "build")
     # The generator reads the arguments, but the build itself would take many seconds.
-    arguments = aspin_generator.cli.program.commands[command].make_context(command, words).params
+    # Click remembers the help option of a command's first context, so this one must have the program's.
+    parser = aspin_generator.cli.program.commands[command]
+    arguments = parser.make_context(command, words, help_option_names=["-h", "--help"]).params
     assert (arguments["names"], arguments["out"]) == (("welch-aspin",), folder)
 
 
