@@ -24,7 +24,7 @@ REFUSALS = {
     "gauge_trials_across.csv": ("the parts seem to be in column 'Part'", "--parts-across"),
     "two_levels_across.csv": ("do not meet", ""),
     "budget_95_percent.csv": ("needs a divisor", ""),
-    "budget_unknown_shapes.csv": ("'normal (direct reading)' gives none", ""),
+    "budget_unknown_shapes.csv": ("'normal (direct reading)' gives none", None),
     "budget_correlation.csv": ("states a correlation", None),
     "budget_type_a.csv": ("SD/√n", ""),
     "budget_two_limits.csv": ("(upper − lower)/2", None),

@@ -43,6 +43,7 @@ def report(combination: Combination, confidence: float, show_unreliable: bool) -
     outcomes = ["coverage factor", "expanded", "low", "high"][: 4 if budget.has_estimates else 2]
     methods = [_row(record)[: 1 + len(outcomes)] for record, _ in shown]
     leading, beside = found[combination.leading][0], _record(gum, gum.df, confidence)[0]
+    cautions = [note for _, caution in shown for note in footnote(caution)]
     return Report(
         _statement(leading, budget),
         [
@@ -57,7 +58,7 @@ def report(combination: Combination, confidence: float, show_unreliable: bool) -
             Section(["method", *outcomes], [methods], f"Each method at {percent(confidence)}"),
         ],
         [record for record, _ in found.values()],
-        [*(note for _, caution in shown for note in footnote(caution)), *_shape_note(budget, shares)],
+        [*cautions, *_sum_note(budget), *_shape_note(budget, shares)],
         {"terms": listed},
     )
 
@@ -130,6 +131,17 @@ def _statement(record: Mapping[str, Any], budget: Budget) -> str:
     lead = f"Result: {estimate}" if budget.has_estimates else "Expanded uncertainty:"
     coverage = f"{percent(record['confidence'])} coverage, k = {number(record['coverage_factor'], 3)}"
     return f"{lead} ± {expanded}{budget.unit} ({coverage}, {record['method']})"
+
+
+def _sum_note(budget: Budget) -> list[str]:
+    """A sensitivity other than ±1 is often the derivative of a product, whose value is no weighted sum."""
+    estimates, weights = budget.terms["estimate"], budget.terms["weight"]
+    if not np.any((estimates != 0) & (np.abs(weights) != 1)):
+        return []
+    return [
+        "The result is the sum of the estimates, each times its sensitivity. "
+        "If your model is no such sum, take only the uncertainty."
+    ]
 
 
 def _shape_note(budget: Budget, shares: Array) -> list[str]:

@@ -18,7 +18,7 @@ def combine(cli, save):
 @pytest.mark.parametrize(
     ("name", "count", "u", "note"),
     [
-        ("sensitivity", 2, 0.006426, None),
+        ("sensitivity", 2, 0.006426, "each times its sensitivity"),
         ("laboratory", 3, 2.610e-5, "row 6 (the budget's own result)"),
         ("marked_names", 3, 0.007810, None),
         ("units", 3, 0.007569, "row 2 (units"),
@@ -123,6 +123,7 @@ def test_a_doubt_stops_it(combine, content, cause):
         ),
         ("name,u\nm,0.3\nt,0.4\n", "all were taken as infinite; --df"),
         ("name,u,unit,df\nm,0.3,mm,4\nt,200,nm,9\n", "were added as they are"),
+        ("name,u,unit,c,df\nm,0.3,K,1,4\nt,200,mK,-1,9\nr,1,ohm,2,9\n", "are in 'K', 'mK', and were added"),
         (PLAIN + "Combined,6,0.9,,\n", "the file's combined uncertainty is 0.9, but its terms give 0.5"),
         (PLAIN + "Combined,20,0.5,,\n", "if the model is not a sum"),
     ],
@@ -303,3 +304,27 @@ def test_a_slip_among_contributions_is_named_by_its_row(combine):
 
 def test_a_plain_sum_is_called_one(combine):
     assert "adds the terms without squaring" in " ".join(combine(PLAIN + "Total,,0.7,,\n").json["notes"])
+
+
+MIXED = "name,Uncertainty,distribution,df\nm,0.6,normal (k=2),4\nt,0.4,normal,9\n"
+
+
+def test_one_row_without_a_divisor_is_not_advised_a_divisor_for_all(combine):
+    refusal = combine(MIXED).refusal
+    assert "normal (k=1)" in refusal and "--divisor" not in refusal
+    mended = combine(MIXED.replace("normal,", "normal (k=1),"))
+    assert mended.records[0]["standard_error"] == pytest.approx(0.5)
+    refusal = combine("name,half-width,divisor,df\nm,0.6,2,4\nt,0.4,,9\n").refusal
+    assert "write it in column 'divisor'" in refusal and "--divisor" not in refusal
+
+
+@pytest.mark.parametrize("content", [MIXED, "name,half-width,divisor,df\nm,0.6,2,4\nt,0.4,,9\n"])
+def test_a_divisor_that_overrules_the_files_own_draws_a_warning(combine, content):
+    outcome = combine(content, "--divisor 1")
+    assert "another divisor in row 2\n" in outcome.err and "distributions imply" not in outcome.out
+    assert combine(content, "--divisor 2").err == ""
+
+
+def test_a_weighted_sum_says_that_it_is_one(combine):
+    assert "If your model is no such sum" in combine(PLAIN).out
+    assert "no such sum" not in combine(PLAIN.replace("-2", "-1")).out

@@ -140,13 +140,7 @@ def _check_route(cells: BudgetCells, route: Route, formula: str) -> None:
         if np.isnan(route.figure[k]):
             raise _empty(column, k, f"{formula}; fill it in" if formula else "fill it in")
         if np.isnan(route.divisor[k]):
-            shape = cells.words("divisor")[k] or cells.words("distribution")[k]
-            raise ValueError(
-                f"{column.place(k)} needs a divisor{f', and {shape!r} gives none' if shape else ''}; "
-                "give --divisor with a number or a column, or a distribution that is rectangular, "
-                "triangular, "
-                "U-shaped or normal (k=2); --divisor 1 takes the figures as standard uncertainties"
-            )
+            raise _no_divisor(cells, column, k)
         NON_NEGATIVE.check(f"{column.place(k)}: standard_error", route.figure[k])
         POSITIVE.check(f"row {column.rows[k]}: the divisor", route.divisor[k])
     for column in figures:
@@ -155,6 +149,26 @@ def _check_route(cells: BudgetCells, route: Route, formula: str) -> None:
             raise ValueError(
                 f"{column.place(is_percent.argmax())} is a percentage; give it in the estimate's unit"
             )
+
+
+def _no_divisor(cells: BudgetCells, column: Column, k: int) -> ValueError:
+    """Return the error for a half-width in row k that nothing divides.
+
+    A number in --divisor serves every row, so it is advised only if no row has a divisor of its own.
+    """
+    shape = cells.words("divisor")[k] or cells.words("distribution")[k]
+    problem = f"{column.place(k)} needs a divisor" + (f", and {shape!r} gives none" if shape else "")
+    shapes = "rectangular, triangular, U-shaped or normal (k=2)"
+    if "divisor" in cells.columns:
+        advice = f"write it in column {cells.columns['divisor'].title}, as 1 for a standard uncertainty"
+    elif np.isfinite(cells.divided()).any():
+        advice = f"write its distribution as {shapes}, or as normal (k=1) for a standard uncertainty"
+    else:
+        advice = (
+            f"give --divisor with a number or a column, or a distribution that is {shapes}; "
+            "--divisor 1 takes the figures as standard uncertainties"
+        )
+    return ValueError(f"{problem}; {advice}")
 
 
 def _weights(cells: BudgetCells, route: Route, estimates: Array) -> Array:
@@ -195,6 +209,7 @@ def _checked(cells: BudgetCells, option: str, domain: Domain, texts: Array | Non
 
 
 def _empty(column: Column, k: int, advice: str) -> ValueError:
+    problem = f"holds {column.cells[k]!r} and no number" if column.cells[k] else "is empty"
     return ValueError(
-        f"{column.place(k)} is empty: {advice}, or give --skip-rows {column.rows[k]} if it is no term"
+        f"{column.place(k)} {problem}: {advice}, or give --skip-rows {column.rows[k]} if it is no term"
     )

@@ -13,11 +13,12 @@ from aspin.analyses.budget.columns import NUMERIC, BudgetOptions, cells_of, deci
 from aspin.analyses.budget.columns.route import FIGURES, BudgetCells, as_figures
 from aspin.analyses.budget.guesses import figures, names, rows
 from aspin.core.numerics.arrays import Array
-from aspin.reading.cells.column import Column, Kind, key, listing
+from aspin.reading.cells.column import NO_LABEL, Column, Kind, key, listing
 from aspin.reading.guesses.proposal import Proposal
 from aspin.reading.guesses.roles import Role, roles_of
 from aspin.reading.guesses.rows import of_entries
 from aspin.reading.guesses.words import is_subheader
+from aspin.reading.ledger import spans
 
 _UNCORRELATED = frozenset({"no", "n", "false", "independent", "uncorrelated"})
 
@@ -29,8 +30,8 @@ def guess(proposal: Proposal, options: BudgetOptions) -> BudgetOptions:
     sheet = proposal.sheet
     given = cells_of(sheet, options)
     columns = names.find(proposal, given.columns)
-    if options.divisor and "divisor" not in given.columns:
-        columns.pop("divisor", None)
+    is_divisor_fixed = not np.isnan(given.fixed_divisor)
+    overruled = columns.pop("divisor", None) if is_divisor_fixed else None
     correlation = columns.pop("correlation", None)
     named = replace(given, columns=columns, mark=decimal_mark(sheet, columns))
     if numeric := [as_figures(columns[meaning]) for meaning in (*NUMERIC, "stated") if meaning in columns]:
@@ -61,6 +62,8 @@ def guess(proposal: Proposal, options: BudgetOptions) -> BudgetOptions:
         rows.skip_totals(proposal, cells, titles)
         _ask_of_correlation(proposal, correlation)
         _ask_of_units(proposal, cells)
+        if is_divisor_fixed:
+            _warn_of_overruled_divisors(proposal, cells, overruled)
         cells = _only(cells, proposal.data)
         _ask_if_figures_disagree(proposal, cells)
         _warn_of_unused_numbers(proposal, unknown, cells)
@@ -110,6 +113,20 @@ def _ask_of_correlation(proposal: Proposal, column: Column | None) -> None:
         )
 
 
+def _warn_of_overruled_divisors(proposal: Proposal, cells: BudgetCells, column: Column | None) -> None:
+    """A number in --divisor serves every half-width, even one for which the file states another."""
+    columns = {**cells.columns, "divisor": column} if column else cells.columns
+    own = replace(cells, columns=columns, fixed_divisor=np.nan).divisors()
+    differs = np.abs(own - cells.fixed_divisor) > figures.ROUNDING * cells.fixed_divisor
+    differs &= proposal.data & (cells.route().source == "half_width")
+    if differs.any():
+        warnings.warn(
+            f"every figure was divided by {cells.fixed_divisor:.4g}, as --divisor says, though the file has "
+            f"another divisor in row {spans(proposal.sheet.rows[differs])}",
+            stacklevel=1,
+        )
+
+
 def _ask_if_figures_disagree(proposal: Proposal, cells: BudgetCells) -> None:
     """Stop where a second figure in a row would change the result, since their units then probably differ."""
     route, weights = cells.route(), np.abs(cells.weights())
@@ -154,11 +171,16 @@ def _ask_of_units(proposal: Proposal, cells: BudgetCells) -> None:
                     f"in row {first.rows[k]} the estimate is in {first.cells[k]}, and its uncertainty in "
                     f"{second.cells[k]}; write them in one unit"
                 )
+    # A sensitivity converts a term's unit, and a stated contribution has been converted already.
+    is_unconverted = proposal.data & (np.abs(cells.weights()) == 1)
     for j in of_units:
-        units = sorted(set(sheet.at(j).cells[proposal.data]) - {""})
-        if len(units) > 1 and columns.keys().isdisjoint({"weight", "contribution"}):
-            message = f"the terms are in {listing(units)}, and were added as they are; --weight converts them"
-            warnings.warn(message, stacklevel=1)
+        units = sorted(set(sheet.at(j).cells[is_unconverted]) - NO_LABEL)
+        if len(units) > 1 and "contribution" not in columns:
+            warnings.warn(
+                f"terms with a sensitivity of 1 are in {listing(units)}, and were added as they are; "
+                "write them in one unit, or let their sensitivities convert them",
+                stacklevel=1,
+            )
 
 
 def _unit_of(column: Column, data: Array) -> str:

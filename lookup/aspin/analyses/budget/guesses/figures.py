@@ -110,7 +110,7 @@ def _meaning_of_stated(proposal: Proposal, cells: BudgetCells) -> str | None:
         return "uncertainty"
     has_shapes = not all(map(is_unbounded, cells.words("distribution")))
     is_beside_a_divisor = not columns.keys().isdisjoint({"divisor", "level"}) or not np.isnan(divisors).all()
-    if has_shapes and "divisor" not in columns:
+    if has_shapes and "divisor" not in columns and np.isnan(cells.fixed_divisor):
         standard = proposal.suggestion("--uncertainty", [columns["stated"]])
         proposal.remarks.append(
             f"Column {columns['stated'].title} was divided as the distributions imply. "
