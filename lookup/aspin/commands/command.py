@@ -18,6 +18,7 @@ import click
 
 from aspin.commands import parameters
 from aspin.commands.running import Command
+from aspin.core import store
 from aspin.printing.formats import FORMATS, render, saving, writer
 from aspin.printing.formats.report import Report
 
@@ -63,6 +64,10 @@ def report_command(build: Callable[..., Report]) -> click.Command:
         _check_outputs(out, arguments.get("plot"), arguments.get("file"))
         report = build(**arguments)
         _write(lines_of(report), output_format, out)
+        if quick := store.current_folder().quick_tables_used():
+            parameters.note(
+                f"this rests on quick tables, which are coarser than full ones: {', '.join(quick)}"
+            )
         # CSV has no place for notes, and a dropped row must not go unmentioned.
         if output_format == "csv":
             read_as = [f"Read as: {report.read_as}"] if report.read_as else []

@@ -63,6 +63,14 @@ def share_at(theta: Values) -> Values:
     return np.sin(np.radians(theta)) ** 2
 
 
+def share_of_samples(sd1: Values, n1: Values, sd2: Values, n2: Values) -> Values:
+    """Return that share, c = (s₁²/n₁) / (s₁²/n₁ + s₂²/n₂), from SDs that are not both zero, and sizes."""
+    # The SDs are scaled first, since their own squares could overflow or underflow.
+    larger = np.maximum(sd1, sd2)
+    first, second = (sd1 / larger) ** 2 / n1, (sd2 / larger) ** 2 / n2
+    return first / (first + second)
+
+
 def note(message: str) -> None:
     """Tell the user, on standard error, something that is not a result."""
     click.echo(f"note: {message}", err=True)

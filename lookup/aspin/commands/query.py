@@ -66,7 +66,9 @@ _METHOD = HintedChoice(
     help="Significant digits to show. CSV and JSON always have them all.",
 )
 @click.option(
-    "--file", metavar="FILE", help="Columns nu1, nu2, c or theta, and optionally alpha and statistic."
+    "--file",
+    metavar="FILE",
+    help="Columns nu1, nu2, and c or theta; or sd1, n1, sd2 and n2. Optionally alpha and statistic.",
 )
 @reads_file
 def query(
@@ -146,12 +148,9 @@ def _case_of_samples(samples: tuple[tuple[float, float], ...]) -> dict[str, floa
                 f"in --sample SD N, the size N must be a whole number of at least 2, got {label(size)}"
             )
     (sd1, n1), (sd2, n2) = samples
-    larger = max(sd1, sd2)
-    if larger == 0:
+    if sd1 == sd2 == 0:
         raise ValueError("both variances are zero, so there is no test")
-    # The SDs are scaled first, since their own squares could overflow or underflow.
-    first, second = (sd1 / larger) ** 2 / n1, (sd2 / larger) ** 2 / n2
-    return {"nu1": n1 - 1, "nu2": n2 - 1, "c": first / (first + second)}
+    return {"nu1": n1 - 1, "nu2": n2 - 1, "c": float(parameters.share_of_samples(sd1, n1, sd2, n2))}
 
 
 def _of_file(

@@ -5,7 +5,8 @@ This is the lookup's only use of the reader, and is imported only when a file is
 
 import numpy as np
 
-from aspin.core.arguments import ANGLE, DEGREES_OF_FREEDOM, PROBABILITY, REAL, SHARE
+from aspin.commands.parameters import share_of_samples
+from aspin.core.arguments import ANGLE, DEGREES_OF_FREEDOM, NON_NEGATIVE, PROBABILITY, REAL, SHARE
 from aspin.core.numerics.arrays import Array
 from aspin.printing.reports.query import RECORD_KEYS
 from aspin.reading.cells import numerals
@@ -26,7 +27,9 @@ _DOMAINS = {
     "statistic": REAL,
 }
 _REQUIRED = ("nu1", "nu2")
-_NEEDED = "A query needs nu1 = n₁ − 1, nu2 = n₂ − 1, and c = (s₁²/n₁) / (s₁²/n₁ + s₂²/n₂) or theta"
+# In a file that has no nu1, these stand for nu1, nu2 and c, as --sample does on the command line.
+_OF_SAMPLES = ("sd1", "n1", "sd2", "n2")
+_NEEDED = "A query needs the columns nu1, nu2, and c or theta; or sd1, n1, sd2 and n2"
 # A column with one of these names looks as if it would choose the test for its row, and would not.
 _ONLY_OPTIONS = ("alternative", "method", "order")
 
@@ -39,6 +42,8 @@ class _QueryOptions(Options):
 
 
 def _names_in(sheet: Sheet) -> list[str]:
+    if not sheet.places_of("nu1") and any(map(sheet.places_of, _OF_SAMPLES)):
+        return [*_OF_SAMPLES, *filter(sheet.places_of, ("alpha", "statistic"))]
     return [name for name in _DOMAINS if name in _REQUIRED or sheet.places_of(name)]
 
 
@@ -65,20 +70,42 @@ def read_queries(source: Source) -> tuple[dict[str, Array], dict[str, Array], Le
         columns = [sheet.column(name).bare for name in names]
     except MissingColumnError as error:
         raise ValueError(f"{error}. {_NEEDED}") from None
-    if len({"c", "theta"}.intersection(names)) != 1:
+    has_samples = "sd1" in names
+    # The search for a worksheet knows only the names nu1 and nu2, so its choice would be arbitrary.
+    if has_samples and sheet.source.worksheet != source.worksheet:
+        raise ValueError("the workbook has several worksheets; choose one with --sheet")
+    if not has_samples and len({"c", "theta"}.intersection(names)) != 1:
         raise ValueError("the file needs either a column 'c' or a column 'theta'")
     sheet.check(columns)
     columns = sheet.complete(columns)
     mark = sheet.decimal_mark(columns)
     cases = {"row": columns[0].rows}
     for name, column in zip(names, columns, strict=True):
-        cases[name] = numerals.checked(name, column, mark, _DOMAINS[name])
+        cases[name] = numerals.checked(name, column, mark, _DOMAINS.get(name, NON_NEGATIVE))
+    if has_samples:
+        cases = _from_samples(cases)
 
     labels = _labels(sheet, cases["row"], used={column.index for column in columns})
     if labels:
         # A misspelt `alpha` ends up here, so the user must be told.
         sheet.ledger.remarks.append(f"Columns not used, but carried as labels: {listing(list(labels))}.")
     return cases, labels, sheet.ledger
+
+
+def _from_samples(cases: dict[str, Array]) -> dict[str, Array]:
+    """Return the cases with nu1, nu2 and c in place of the samples' SDs and sizes."""
+    rows = cases["row"]
+    sd1, n1, sd2, n2 = (cases[name] for name in _OF_SAMPLES)
+    faults = {
+        "n1 must be a whole number of at least 2": (n1 < 2) | (n1 % 1 != 0),
+        "n2 must be a whole number of at least 2": (n2 < 2) | (n2 % 1 != 0),
+        "both variances are zero, so there is no test": (sd1 == 0) & (sd2 == 0),
+    }
+    for fault, is_faulty in faults.items():
+        if is_faulty.any():
+            raise ValueError(f"row {rows[is_faulty.argmax()]}: {fault}")
+    design = {"row": rows, "nu1": n1 - 1, "nu2": n2 - 1, "c": np.asarray(share_of_samples(sd1, n1, sd2, n2))}
+    return design | {name: column for name, column in cases.items() if name not in _OF_SAMPLES}
 
 
 def _labels(sheet: Sheet, numbers: Array, used: set[int]) -> dict[str, Array]:

@@ -17,6 +17,7 @@ _LONGEST_LIST = 5_000_000
 _ARITHMETIC = Context(prec=2100)
 
 _SEPARATOR = re.compile(r"\s*[,;\s]\s*")
+_FILE_NAME = re.compile(r"\.(?:csv|tsv|txt|xlsx?|ods)$", re.IGNORECASE)
 _RANGE = re.compile(r"(\d{1,15})(?:\.\.|[-–])(\d{1,15})")
 # Spanish, Portuguese and Italian keyboards offer the ordinal º, which looks like a degree sign.
 _DEGREE_SIGN = re.compile(r"\s*(?:°|º|deg)\s*$")
@@ -74,7 +75,20 @@ class Number(click.ParamType):  # type: ignore[type-arg,unused-ignore]
         try:
             return self.kind(parse_number(text))
         except ValueError as error:
-            self.fail(str(error), param, ctx)
+            self.fail(f"{error}{_hint_for(text, param, ctx)}", param, ctx)
+
+
+def _hint_for(text: str, param: click.Parameter | None, ctx: click.Context | None) -> str:
+    """Return advice to follow the error for a text that is no number, if it is a list or names a file."""
+    items = text.split(",")
+    is_list = len(items) > 1 and all(map(_is_number, items))
+    # 1,000 is no list, and has an error of its own.
+    if is_list and not _is_number("".join(items)):
+        return "; this takes one value, and no list"
+    takes_a_file = ctx is not None and any("--file" in other.opts for other in ctx.command.params)
+    if takes_a_file and isinstance(param, click.Argument) and _FILE_NAME.search(text):
+        return "; to read it as a file, put --file before it"
+    return ""
 
 
 def _is_theta(param: click.Parameter | None) -> bool:

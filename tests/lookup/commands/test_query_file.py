@@ -22,7 +22,11 @@ def test_a_file_of_queries(cli, save):
     ("content", "cause"),
     [
         ("nu1,nu2,c\n6,8,0.5\n6,8,1.5\n", "row 3, column 'c': c must be between 0 and 1"),
-        ("sd1,n1,sd2,n2\n1,6,2,8\n", "A query needs nu1 = n₁ − 1"),
+        ("df1,df2,c\n6,8,0.5\n", "A query needs the columns nu1, nu2"),
+        ("sd1,n1,sd2\n1,6,2\n", "there is no column 'n2'"),
+        ("sd1,n1,sd2,n2\n1,6,2,8\n1,6,8,2.5\n", "row 3: n2 must be a whole number"),
+        ("sd1,n1,sd2,n2\n0,6,0,8\n", "row 2: both variances are zero"),
+        ("sd1,n1,sd2,n2\n-1,6,2,8\n", "row 2, column 'sd1'"),
         ("nu1,nu2\n6,8\n", "column 'c' or a column 'theta'"),
         ("nu1,nu2,c,alternative\n6,8,0.5,less\n", "give --alternative"),
     ],
@@ -114,3 +118,20 @@ def test_each_row_is_answered_at_each_level(cli, save):
     ]
     out = cli(*words, "--digits 4").out
     assert (out.count("Critical values"), out.count("P-values")) == (2, 1) and "3.707\n" in out
+
+
+def test_a_file_may_hold_sds_and_sizes(cli, save):
+    path = save("Plan\n\nAnalyte,SD1,n1,SD2,n2,statistic\nlead,0.42,5,1.31,12,2\nzinc,3e-200,7,0,9,1\n")
+    lead, zinc = cli("query --method calibrated --format json --file", path).records
+    (single,) = cli(
+        "query --method calibrated --format json --sample 0.42 5 --sample 1.31 12 --statistic 2"
+    ).records
+    assert {key: lead[key] for key in single} == pytest.approx(single)
+    assert lead["c"] == pytest.approx((0.42**2 / 5) / (0.42**2 / 5 + 1.31**2 / 12))
+    assert (zinc["Analyte"], zinc["nu1"], zinc["nu2"], zinc["c"]) == ("zinc", 6, 8, 1)
+
+
+def test_a_file_in_place_of_a_number_gets_a_hint_that_runs(cli, save):
+    path = save("nu1,nu2,c\n6,8,0.75\n")
+    assert "put --file before it" in cli("query", path).refusal
+    assert "2.39783" in cli("query --file", path).out

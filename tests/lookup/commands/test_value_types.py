@@ -51,3 +51,8 @@ def test_lists_take_fractions_and_those_of_angles_take_degree_signs():
 
 def test_a_row_is_never_a_fraction(cli, save):
     assert "not a list of rows" in cli("query --skip-rows 4/2 --file", save("nu1,nu2,c\n6,8,1\n")).refusal
+
+
+def test_a_list_in_place_of_one_level_is_named(cli):
+    assert "takes one value" in cli("table aspin --alpha 5%,1%").refusal
+    assert "takes one value" not in cli("query 1,000 8 0.5").refusal
