@@ -53,7 +53,7 @@ def program() -> None:
 @program.command(cls=running.Command)
 @click.argument("names", metavar="[TABLE]...", nargs=-1, type=click.Choice(list(FAMILIES)))
 @click.option("--out", required=True, type=click.Path(path_type=Path), metavar="DIR", help="Output folder.")
-@click.option("--quick", is_flag=True, help="A coarse but usable set, in under a minute.")
+@click.option("--quick", is_flag=True, help="A coarse but usable set, in about a minute.")
 @click.option(
     "--nu",
     type=parameters.NUMBERS,
@@ -141,15 +141,16 @@ def verify(
             parameters.note(f"{store.file_path(name, folder)} is absent, so it is not checked")
     seed = secrets.randbits(32) if seed is None else seed
     click.echo(f"seed {seed}")
-    failed = False
+    passed = []
     with open_executor(jobs, scheduler) as executor:
         for table in tables:
             family, run = FAMILIES[table.name], Runner(executor, table.name)
             for check in (family.check, *family.audits):
                 for finding in check(table, run, np.random.default_rng(seed), round(effort * family.points)):
                     click.echo(f"{'ok' if finding.passed else 'FAILED':6} {table.name}: {finding}")
-                    failed |= not finding.passed
-    return running.FAILED if failed else 0
+                    passed.append(finding.passed)
+    click.echo(f"{sum(passed)} of {len(passed)} checks passed")
+    return 0 if all(passed) else running.FAILED
 
 
 @program.command(cls=running.Command)

@@ -54,11 +54,6 @@ class Finding:
         return f"{self.name} {self.value:.5g} (limit {self.limit:g}) at {self.where}"
 
 
-def is_quick(table: Table) -> bool:
-    """Return whether the table came from a quick build, and so is held to looser limits."""
-    return bool(table.attribute("quality") == "quick")
-
-
 def unit_points(rng: np.random.Generator, count: int) -> Array:
     """Draw points of [0, 1], a fifth of them on its ends, where interpolation is usually at its worst."""
     return np.clip(rng.uniform(-0.125, 1.125, count), 0, 1)

@@ -55,6 +55,8 @@ def test_verify_fails_one_changed_cell_at_the_least_effort(generate, tables):
     with h5py.File(tables / "behrens-fisher.h5", "r+") as file:
         file["classical/sukhatme/critical_value"][0, 1, 0, 4] = 2.3979
     outcome = generate("verify --effort 0.01 --seed 1 --jobs 1", tables)
+    *findings, tally = outcome.out.splitlines()[1:]
+    assert tally == f"{len(findings) - outcome.out.count('FAILED')} of {len(findings)} checks passed"
     assert outcome.status == 1
     assert re.search("FAILED behrens-fisher: .* at alpha=0.05, nu2=8, nu1=6, theta=60\n", outcome.out)
 

@@ -85,3 +85,9 @@ def test_a_table_that_is_open_on_windows_must_be_closed(generate, tables, monkey
     assert target.read_bytes() == old
     assert generate(command, tables).status == 0
     assert target.read_bytes() != old and len(kept(tables)) == (command == QUICK)
+
+
+def test_an_answer_from_a_quick_table_says_so(generate, cli, tables):
+    generate(QUICK, tables)
+    assert "rests on quick tables" not in cli("query 6 8 0.75 --tables", tables).err
+    assert "coarser than full ones: green" in cli("limits 3 1 5 24 --tables", tables).err

@@ -29,7 +29,7 @@ from aspin.core.numerics.arrays import Array
 from aspin.core.store import Table
 from aspin_generator.building.tasks import Runner
 from aspin_generator.families.calibrated_audit import SIZE_LIMIT
-from aspin_generator.findings import Finding, df_points, is_quick, unit_points
+from aspin_generator.findings import Finding, df_points, unit_points
 from aspin_generator.mathematics.rejections import simulated_size
 
 # For some degrees of freedom, this is the most that the mean width at 5% may be, as a fraction of Banerjee's.
@@ -240,4 +240,4 @@ def _width(dfs: tuple[float, ...], limit: float, table: Table, rng: np.random.Ge
     ours = _method(table).at_design(p, nu)(estimates / variance[:, None]) @ np.sqrt(variance)
     widest = np.sqrt(estimates @ student.quantile(nu, np.float64(p)) ** 2).sum()
     name = "_".join(["width", *map(str, dfs), str(design.alpha)])
-    return Finding(name, float(ours / widest), str(design), _QUICK_WIDTH_LIMIT if is_quick(table) else limit)
+    return Finding(name, float(ours / widest), str(design), _QUICK_WIDTH_LIMIT if table.is_quick else limit)

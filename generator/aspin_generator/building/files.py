@@ -13,7 +13,6 @@ from filelock import BaseFileLock, FileLock, SoftFileLock, Timeout
 from aspin.core import store
 from aspin.core.errors import TableError
 from aspin_generator.errors import BuildError
-from aspin_generator.findings import is_quick
 
 # Finished tasks are saved in this folder, inside the output folder, until the build ends.
 WORK_FOLDER = ".aspin-build"
@@ -111,7 +110,7 @@ def keep_unless_quick(name: str, folder: Path, work: Path) -> Path | None:
 
 def _is_quick(name: str, folder: Path) -> bool:
     try:
-        return is_quick(store.read(name, folder))
+        return store.read(name, folder).is_quick
     except TableError:
         return False
 

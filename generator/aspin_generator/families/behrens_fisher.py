@@ -27,7 +27,6 @@ from aspin_generator.findings import (
     classical_cells,
     classical_sample,
     df_points,
-    is_quick,
     unit_points,
 )
 from aspin_generator.mathematics import behrens, student_sum
@@ -106,7 +105,7 @@ def dense(grid: SeriesGrid, settings: Settings, run: Runner) -> Array:
 def check(table: Table, run: Runner, rng: np.random.Generator, points: int) -> list[Finding]:
     """Check the dense series, the classical grids, and the lookup's sums of more than two terms."""
     method = Fiducial({NAME: table})
-    findings = [_peak_error(method, run, rng, points, 5e-4 if is_quick(table) else 1e-6)]
+    findings = [_peak_error(method, run, rng, points, 5e-4 if table.is_quick else 1e-6)]
     for name in _CLASSICAL:
         findings += _classical_errors(table, name, run, rng, points // 10 + 1)
     return [*findings, _sum_error(method, run, rng, points // 10 + 1)]

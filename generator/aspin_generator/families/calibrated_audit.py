@@ -25,7 +25,7 @@ from aspin.core.numerics.arrays import Array
 from aspin.core.store import Table
 from aspin_generator.building.tasks import Runner
 from aspin_generator.families.welch_aspin import series_table
-from aspin_generator.findings import Finding, df_points, is_quick, unit_points
+from aspin_generator.findings import Finding, df_points, unit_points
 from aspin_generator.mathematics import shortest
 from aspin_generator.mathematics.calibration import share_logits
 from aspin_generator.mathematics.distributions import Student
@@ -84,7 +84,7 @@ def audit(table: Table, run: Runner, rng: np.random.Generator, points: int) -> l
             name = f"width_{nu1}_{nu2}_{alpha}"
             where = f"nu1={nu1}, nu2={nu2}, alpha={alpha}"
             width = relative_width(_method(table), nu1, nu2, alpha / 2)
-            findings.append(Finding(name, width, where, 0.97 if is_quick(table) else limit))
+            findings.append(Finding(name, width, where, 0.97 if table.is_quick else limit))
     return [
         *findings,
         *_certificates(table, run, points),
@@ -111,7 +111,7 @@ def _certificates(table: Table, run: Runner, points: int) -> list[Finding]:
     excess = width / bound - 1
     tiny = designs[:, :2].min(axis=1) < 2
     columns = inputs | {"least_width": bound, "width": width, "converged": converged}
-    limit, limit_below_2_df = (0.1, 0.15) if is_quick(table) else (0.01, 0.03)
+    limit, limit_below_2_df = (0.1, 0.15) if table.is_quick else (0.01, 0.03)
     # A bound that did not converge still holds, so up to a tenth of the bounds are allowed not to.
     unsettled = Finding.worst("unconverged_bounds", 1 - converged, inputs, len(designs) // 10)
     return [
@@ -203,7 +203,7 @@ def _against_series(
     )
     gap = np.abs(values(table, p, nu1, nu2, c) / series - 1)
     inputs = {"nu1": nu1, "nu2": nu2, "c": c, "alpha": 2 * p}
-    return Finding.worst(name, gap, inputs, 2e-2 if is_quick(table) else limit)
+    return Finding.worst(name, gap, inputs, 2e-2 if table.is_quick else limit)
 
 
 def _shape(table: Table, rng: np.random.Generator, count: int) -> list[Finding]:

@@ -26,7 +26,6 @@ from aspin_generator.findings import (
     classical_cells,
     classical_sample,
     df_points,
-    is_quick,
     unit_points,
 )
 from aspin_generator.mathematics import chebyshev
@@ -111,7 +110,7 @@ def check(table: Table, run: Runner, rng: np.random.Generator, points: int) -> l
     stored, labels = classical_sample(table, "classical/green/limit", rng, points // 10 + 1)
     true = run.map("Green check", _true_limit, np.column_stack(list(labels.values())).tolist())
     return [
-        Finding.worst("peak_error", error, inputs, 5e-4 if is_quick(table) else 1e-6),
+        Finding.worst("peak_error", error, inputs, 5e-4 if table.is_quick else 1e-6),
         Finding.worst("green_error", np.abs(stored - true) / (np.abs(true) + 1), labels, 1e-15),
         *_every_cell(table),
     ]
@@ -120,7 +119,7 @@ def check(table: Table, run: Runner, rng: np.random.Generator, points: int) -> l
 def _every_cell(table: Table) -> list[Finding]:
     """Compare every classical limit and slope with the dense data's value, and every F with SciPy's."""
     method = Green({NAME: table})
-    allowed = _QUICK_CELL_LIMIT if is_quick(table) else _CELL_LIMIT
+    allowed = _QUICK_CELL_LIMIT if table.is_quick else _CELL_LIMIT
 
     stored, labels = classical_cells(table, "classical/green/limit")
     z = _deviates(labels["probability"])

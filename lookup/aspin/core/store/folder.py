@@ -18,8 +18,17 @@ NAMES = ("calibrated", "behrens-fisher", "welch-aspin", "green", "difference", "
 # A folder of format 1 lacks these, and so does a quick build. They then come from the shipped set.
 _NEW_IN_FORMAT_2 = frozenset({"difference", "total"})
 
+# The folder and name of each quick table that has been read, so that a command can say what it rested on.
+_quick_tables_read: set[tuple[Path, str]] = set()
+
+
 # There is room for every table of two folders, such as the user's own and the shipped one.
-_read_once = lru_cache(maxsize=16)(read)
+@lru_cache(maxsize=16)
+def _read_once(name: str, folder: Path) -> Table:
+    table = read(name, folder)
+    if table.is_quick:
+        _quick_tables_read.add((folder, name))
+    return table
 
 
 class Tables(Protocol):
@@ -67,6 +76,10 @@ class Folder:
             remedy = "reinstall aspin" if self == SHIPPED else "name another folder"
             raise TableError(f"{folder} {problem}; {remedy}, or fill it with `{build_command([], folder)}`")
         return names
+
+    def quick_tables_used(self) -> list[str]:
+        """Return the names of the tables from a quick build that have so far been read from this folder."""
+        return [name for name in NAMES if (Path(self.path), name) in _quick_tables_read]
 
 
 SHIPPED = Folder(str(SHIPPED_PATH))

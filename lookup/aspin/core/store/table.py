@@ -41,6 +41,11 @@ class Table:
         """The format that the table was written in. A table that is being built has the present one."""
         return int(self.attributes.get("format_version", FORMAT_VERSION))
 
+    @property
+    def is_quick(self) -> bool:
+        """Whether the table came from a quick build, and so is coarser, and held to looser limits."""
+        return self.attributes.get("quality") == "quick"
+
     def attribute(self, key: str) -> Any:
         """Return the value of an attribute that every sound file has."""
         if key not in self.attributes:
