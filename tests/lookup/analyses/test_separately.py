@@ -142,3 +142,19 @@ def test_every_format_has_each_analysis_in_full(cli, command, name):
     controls = Path(__file__).parents[3] / "examples" / "controls.csv"
     report = cli(f"{command} --value result --by level --format {name}", controls).out
     assert "level = low: " in report and "level = high: " in report and "Read as" in report
+
+
+def test_an_ignored_level_draws_the_warning_with_days_across_too(cli, save):
+    rows = [
+        f"{name},{base + 0.1 * k},{base - 0.2 * k},{base + 0.3 * k**2}"
+        for name, base in {"low": 5, "high": 70}.items()
+        for k in range(3)
+    ]
+    outcome = cli("components --across day", save("\n".join(["level,Day 1,Day 2,Day 3", *rows])))
+    assert ["--by", "level"] in outcome.suggestions
+
+
+def test_no_label_enters_the_style_sheet_and_the_analyses_share_their_pages(cli, save):
+    page = cli(PRECISION, save(LEVELS.read_text().replace("low", "Zebra")), "--by level --format html").out
+    style, body = page.split("</style>")
+    assert "Zebra" not in style and "level = Zebra" in body and "<section" not in body

@@ -60,8 +60,9 @@ def page(report: Report) -> Iterator[str]:
     # A window's title can hold no markup, so it takes the plain text even of a typeset title.
     yield f"<title>{html(str(report.title))}</title>"
     yield f"<style>\n{_PAGE_STYLE}\n{_STYLE}"
-    # A browser that can do so prints each chapter's title at the head of its pages. The titles are our own.
-    for k, chapter in enumerate(report.chapters, start=1):
+    # A browser that can do so prints each table's title at the head of its pages. Only in a book are the
+    # titles our own, and a user's words must never enter the style sheet.
+    for k, chapter in enumerate(report.chapters if report.is_a_book else [], start=1):
         running_head = f'@top-left {{ content: "{k}. {html(chapter.title)}"; font-style: italic }}'
         yield f"#table-{k} {{ page: table-{k} }} @page table-{k} {{ {running_head} }}"
     yield '</style>\n</head>\n<body class="aspin">'
@@ -90,8 +91,11 @@ def _body(report: Report, number: str = "") -> Iterator[str]:
     yield from notes
     if report.read_as:
         yield f"<p>Read as: <code>{html(report.read_as)}</code></p>"
-    if report.chapters:
+    if report.is_a_book:
         yield from _chapters(report)
+    else:
+        for analysis in report.chapters:
+            yield from _body(analysis)
 
 
 def _chapters(book: Report) -> Iterator[str]:

@@ -52,7 +52,7 @@ def document(report: Report) -> Iterator[str]:
     yield from _on_its_own_pages(report) if report.panels else _in_sections(report)
     if report.read_as:
         yield f"{{\\raggedright Read as: \\texttt{{{latex(report.read_as)}}}\\par}}\n"
-    if any(chapter.panels for chapter in report.chapters):
+    if report.is_a_book:
         yield from _chapters(report)
     else:
         for analysis in report.chapters:

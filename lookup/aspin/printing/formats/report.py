@@ -90,6 +90,11 @@ class Report:
     read_as: str = ""
 
     @property
+    def is_a_book(self) -> bool:
+        """Whether the chapters are published tables, each on its own pages, and not a user's analyses."""
+        return any(chapter.panels for chapter in self.chapters)
+
+    @property
     def foot(self) -> list[str]:
         """Everything that a reader finds beneath the tables, in order."""
         return [text for text in (self.usage, *self.notes, self.source) if text]

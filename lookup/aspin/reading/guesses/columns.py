@@ -111,11 +111,11 @@ def remark_on_ignored(
             continue
         if key(column.name) not in ("rep", "replicate"):
             splitting.append(column.title)
-        if (
-            can_split
-            and not by
-            and _explains_the_spread(codes, known, proposal.as_shown(measured[0][rows].bare)[0])
-        ):
+        if not can_split or by:
+            continue
+        readings = [proposal.as_shown(own[rows].bare)[0] for own in measured[:JUDGED_COLUMNS]]
+        # The first column may be too short to show it alone, as in a study with a column for each day.
+        if any(_explains_the_spread(codes, known, some) for some in (readings[:1], readings)):
             warnings.warn(
                 f"column {column.title} is ignored, but explains nearly all the spread of "
                 f"{measured[0].title}; "
@@ -127,14 +127,18 @@ def remark_on_ignored(
         proposal.remarks.append(f"The rows also differ in column {', '.join(splitting)}, {ignored}.")
 
 
-def _explains_the_spread(codes: Array, factors: Sequence[Array], values: Array) -> bool:
-    """Whether a column's levels differ far more than the readings within them, and each can be analysed."""
-    present = ~np.isnan(values)
-    codes, factors, values = codes[present], [factor[present] for factor in factors], values[present]
+def _explains_the_spread(codes: Array, factors: Sequence[Array], columns: Sequence[Array]) -> bool:
+    """Whether a column's levels differ far more than the readings within them, and each can be analysed.
+
+    `columns` has the readings, which are compared only within their own column.
+    """
+    table = np.array(columns)
+    own_column, row = np.nonzero(~np.isnan(table))
+    codes, factors, values = codes[row], [factor[row] for factor in factors], table[own_column, row]
     for level in np.unique(codes):
         if any(np.unique(factor[codes == level]).size < 2 for factor in factors):
             return False
-    for cells in ([], factors):
+    for cells in ([own_column], [own_column, *factors]):
         before, _ = _variance_within(cells, values)
         after, df = _variance_within([*cells, codes], values)
         if df >= _FEWEST_DF and after < _UNEXPLAINED * before:
@@ -144,7 +148,7 @@ def _explains_the_spread(codes: Array, factors: Sequence[Array], values: Array) 
 
 def _variance_within(factors: Sequence[Array], values: Array) -> tuple[float, int]:
     """Return the pooled variance within the factors' cells, and its degrees of freedom."""
-    labels = np.column_stack([np.zeros(values.size), *factors])
+    labels = np.column_stack(factors)
     cell = np.unique(labels, axis=0, return_inverse=True)[1].ravel()
     sizes = np.bincount(cell)
     df = values.size - sizes.size

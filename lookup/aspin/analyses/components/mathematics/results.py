@@ -181,7 +181,10 @@ def caveats(result: VarianceComponents) -> Iterator[str]:
     if result.replicates == 1:
         mixed = "the interaction" if result.layout == "crossed" else "the innermost factor"
         yield f"There are no replicates, so the residual holds {mixed} as well as the repeatability."
-    as_zero = "counts as zero in every standard deviation, CV, share and ratio, and in their upper limits."
+    as_zero = (
+        "counts as zero in every standard deviation, CV, share and ratio. That raises their upper limits, "
+        "so an SD's may exceed the root of its variance's."
+    )
     if result._too_alike:
         names = " and of ".join(map(repr, result._too_alike))
         yield (
