@@ -62,9 +62,11 @@ def report_command(build: Callable[..., Report]) -> click.Command:
         if out is not None and _is_stream(out, sys.stdout):
             out = None
         _check_outputs(out, arguments.get("plot"), arguments.get("file"))
+        # A program may run several commands, and the tables that an earlier one read are not this one's.
+        earlier = store.current_folder().quick_tables_used()
         report = build(**arguments)
         _write(lines_of(report), output_format, out)
-        if quick := store.current_folder().quick_tables_used():
+        if quick := [name for name in store.current_folder().quick_tables_used() if name not in earlier]:
             parameters.note(
                 f"this rests on quick tables, which are coarser than full ones: {', '.join(quick)}"
             )
