@@ -30,7 +30,7 @@ def _pattern(mark: str, grouping: str) -> re.Pattern[str]:
 
 # A number, under each decimal mark.
 NUMERALS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
-INFINITE = re.compile(r"[-+−]?(?:inf|infinity|∞)", re.IGNORECASE)
+INFINITE = re.compile(r"[-+−]?(?:inf|infinit[ey]|∞)", re.IGNORECASE)
 # Looking at the first character spares a million names their three patterns.
 _FIRST_OF_A_NUMBER = frozenset("0123456789.,+-−iI∞")
 # A unit that every number carries shows in so many rows.

@@ -136,7 +136,7 @@ def parameters(column: Column, mark: str) -> Array:
     for k in np.flatnonzero(np.isnan(values)).tolist():
         if not INFINITE.fullmatch(column.cells[k]):
             raise not_a_number(column, k, mark)
-        values[k] = float(column.cells[k].replace("∞", "inf").replace("−", "-"))
+        values[k] = -np.inf if column.cells[k].startswith(("-", "−")) else np.inf
     for k in _percentages(column):
         values[k] = Decimal(str(python_text(column.cells[k], mark))).scaleb(-2)
     return values

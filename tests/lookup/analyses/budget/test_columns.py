@@ -328,3 +328,75 @@ def test_a_divisor_that_overrules_the_files_own_draws_a_warning(combine, content
 def test_a_weighted_sum_says_that_it_is_one(combine):
     assert "If your model is no such sum" in combine(PLAIN).out
     assert "no such sum" not in combine(PLAIN.replace("-2", "-1")).out
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        THREE + "Kombinierte Unsicherheit,5.1\nErweiterte Unsicherheit,10.2\n",
+        THREE + "Calibration uncertainty,5.1\nBest capability (k=2),10.2\n",
+        THREE + "Quadratic summation,5.1\n",
+        THREE + "Result,5.3\n",
+        "Quantity,u,Sensitivity\nReference,3,1\nHeat,2,2\nRepeat,1,1\nConcentration,4.9,\n",
+        "Source,Value,Divisor,n\nReference,6,2,1\nHeat,8,2,1\nRepeat,1,1,10\n",
+        "Source,Nominal,Value,Divisor\nReference,100,6,2\nHeat,0,8,2\nRepeat,100,1,1\n",
+        "Source,Value,Divisor,Index\nReference,6,2,0.35\nHeat,8,2,0.62\nRepeat,1,1,0.04\n",
+        "Source,Value,Distribution,Divide by\nReference,6,normal,2\nHeat,8,rect,2\nRepeat,1,normal,1\n",
+        "Source,Value,Distribution,Factor\nReference,6,normal,2\nHeat,13.8564,rect,√12\nRepeat,1,normal,1\n",
+        "Source,u,df\nReference,3,Infinite\nHeat,4,infinite\nRepeat,1,9\n",
+    ],
+    ids=lambda value: ascii(value)[-44:],
+)
+def test_three_terms_beside_rows_and_columns_of_other_names(combine, content):
+    report = combine(content).json
+    assert len(report["terms"]) == 3
+    assert report["records"][0]["standard_error"] == pytest.approx(26**0.5, rel=1e-4)
+
+
+def test_round_terms_that_happen_to_combine_and_double_are_terms(combine):
+    (record,) = combine("Source,u\na,3\nb,4\nc,5\nd,10\n").records
+    assert record["standard_error"] == pytest.approx(150**0.5)
+
+
+def test_an_expanded_uncertainty_under_a_plain_name_is_a_question(combine):
+    content = THREE + "Measurement uncertainty (k=2),10.2\n"
+    keep, skip = combine(content).suggestions
+    assert [len(combine(content, options).json["terms"]) for options in (keep, skip)] == [4, 3]
+
+
+@pytest.mark.parametrize(
+    "foot",
+    [
+        [("Repeat", 1, 1), ("Calibration", "=SQRT(B2^2+B3^2+B4^2)", 5.099), ("Best", "=2.13*B5", 10.861)],
+        [("The standard", "=SQRT(SUMSQ(B2:B3))", 5), ("Repeat", 1, 1)],
+        [("Repeat", 1, 1), ("Worst case", "=SUM(B2:B4)", 8)],
+    ],
+    ids=["result", "subtotal", "sum"],
+)
+def test_a_formula_that_combines_the_terms_is_none_under_any_name(cli, tmp_path, foot):
+    path = tmp_path / "budget.xlsx"
+    with pytest.importorskip("xlsxwriter").Workbook(path) as book:
+        sheet = book.add_worksheet()
+        sheet.write_row(0, 0, ["Source", "Standard uncertainty"])
+        for k, (name, cell, value) in enumerate([("Reference", 3, 3), ("Heat", 4, 4), *foot], start=1):
+            sheet.write(k, 0, name)
+            sheet.write(k, 1, cell, *([None, value] if isinstance(cell, str) else []))
+    assert cli("combine --format json", path).records[0]["standard_error"] == pytest.approx(26**0.5)
+
+
+@pytest.mark.parametrize(
+    ("content", "warning"),
+    [
+        ("Source,Value,Unit,u (mg)\nGross,10,g,0.1\nTare,2,g,0.2\n", "is in g, and its uncertainty in mg"),
+        ("Source,Value,u\n,,%\nMass,10,0.1\nVolume,2,0.2\n", "column 'u' is in %"),
+    ],
+)
+def test_a_unit_that_stands_apart_from_its_heading_is_still_compared(combine, content, warning):
+    assert warning in combine(content).err
+
+
+def test_relative_uncertainties_are_not_advised_as_sensitivities(combine):
+    content = "Quantity,Value,u,RSU,df\nm,100,0.3,0.003,4\nV,10,0.04,0.004,9\n"
+    (options,) = combine(content).suggestions
+    (record,) = combine(content, options).records
+    assert (record["estimate"], record["standard_error"]) == (0, pytest.approx(0.005))

@@ -67,7 +67,12 @@ def in_percent(column: Column) -> bool:
 
 def is_relative(column: Column) -> bool:
     """Whether the column holds uncertainties as parts of their estimates."""
-    return in_percent(column) or bool(re.search(r"\brel(?:ative)?\b|\) ?/ ?x", key(column.name)))
+    return in_percent(column) or is_named_relative(column.name)
+
+
+def is_named_relative(heading: str) -> bool:
+    """Whether a heading says "relative", or is written as RSU, u/x or u(x)/x."""
+    return bool(re.search(r"\b(?:rel|relative|rsu)\b|(?:\)|\bu) ?/ ?x", key(heading)))
 
 
 def formula_for(headings: Sequence[str]) -> str:

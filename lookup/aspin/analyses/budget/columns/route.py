@@ -35,7 +35,7 @@ _UNBOUNDED = frozenset(
     {"normal", "normale", "norm", "n", "gaussian", "gauss", "t", "student", "students", "poisson"}
 )
 _FILLERS = frozenset({"type", "a", "b", "distribution", "dist", "shaped", "shape"})
-_ROOT = re.compile(r"([\d.,]+)? ?[*·×]? ?(?:√|sqrt|root) ?\(?([\d.,]+)\)?", re.IGNORECASE)
+ROOT = re.compile(r"([\d.,]+)? ?[*·×]? ?(?:√|sqrt|root) ?\(?([\d.,]+)\)?", re.IGNORECASE)
 
 
 class Route(NamedTuple):
@@ -124,7 +124,7 @@ def as_figures(column: Column) -> Column:
 
 def divisor_in(text: str) -> float:
     """Return the divisor that a text such as "2", "√3", "2 sqrt(3)" or "k=2" states, or NaN."""
-    root = _ROOT.fullmatch(text)
+    root = ROOT.fullmatch(text)
     try:
         if root:
             factor, square = (float(part.replace(",", ".")) for part in root.groups("1"))
@@ -136,7 +136,7 @@ def divisor_in(text: str) -> float:
 
 def shape_words(distribution: str) -> set[str]:
     """Return the words of a distribution's cell, but for "Type A", "Type B", "distribution" and a divisor."""
-    text = _ROOT.sub("", FACTOR.sub("", key(distribution))).replace("'", "").replace("’", "")
+    text = ROOT.sub("", FACTOR.sub("", key(distribution))).replace("'", "").replace("’", "")
     return set(re.findall(r"\w+", text)) - _FILLERS - {"na"}
 
 
@@ -149,7 +149,7 @@ def divisor_of_shape(distribution: str) -> float:
     """Return the divisor of a distribution with hard limits, or NaN if the cell says anything else."""
     divisors = {_DIVISOR_OF.get(word, math.nan) for word in shape_words(distribution)}
     # "Rectangular (√3)" repeats itself, and "rectangular (2√3)" is of a full width.
-    if root := _ROOT.search(distribution):
+    if root := ROOT.search(distribution):
         divisors.add(divisor_in(root[0].strip()))
     return divisors.pop() if len(divisors) == 1 else math.nan
 

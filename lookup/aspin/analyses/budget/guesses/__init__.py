@@ -11,13 +11,12 @@ import numpy as np
 
 from aspin.analyses.budget.columns import NUMERIC, BudgetOptions, cells_of, decimal_mark, headings
 from aspin.analyses.budget.columns.route import FIGURES, BudgetCells, as_figures
-from aspin.analyses.budget.guesses import figures, names, rows
+from aspin.analyses.budget.guesses import figures, names, rows, units
 from aspin.core.numerics.arrays import Array
-from aspin.reading.cells.column import NO_LABEL, Column, Kind, key, listing
+from aspin.reading.cells.column import Column, Kind, key
 from aspin.reading.guesses.proposal import Proposal
 from aspin.reading.guesses.roles import Role, roles_of
 from aspin.reading.guesses.rows import of_entries
-from aspin.reading.guesses.words import is_subheader
 from aspin.reading.ledger import spans
 
 _UNCORRELATED = frozenset({"no", "n", "false", "independent", "uncorrelated"})
@@ -61,7 +60,7 @@ def guess(proposal: Proposal, options: BudgetOptions) -> BudgetOptions:
     if not cells.columns.keys().isdisjoint(FIGURES):
         rows.skip_totals(proposal, cells, titles)
         _ask_of_correlation(proposal, correlation)
-        _ask_of_units(proposal, cells)
+        units.check(proposal, cells)
         if is_divisor_fixed:
             _warn_of_overruled_divisors(proposal, cells, overruled)
         cells = _only(cells, proposal.data)
@@ -147,58 +146,15 @@ def _ask_if_figures_disagree(proposal: Proposal, cells: BudgetCells) -> None:
             )
 
 
-def _ask_of_units(proposal: Proposal, cells: BudgetCells) -> None:
-    """No unit is converted, so those that the file states must agree."""
-    sheet, columns = proposal.sheet, cells.columns
-    # With weights, a contribution is in the unit of the result, and not of each estimate.
-    compared = [columns[option] for option in FIGURES[: 2 if "weight" in columns else 3] if option in columns]
-    unit = _unit_of(columns["estimate"], proposal.data) if "estimate" in columns else ""
-    for column in compared:
-        own = _unit_of(column, proposal.data)
-        if unit and own not in ("", unit) and not headings.is_relative(column):
-            raise ValueError(
-                f"column {columns['estimate'].title} is in {unit}, and {column.title} in {own}; "
-                "write them in one unit"
-            )
-    of_units = [j for j, name in enumerate(sheet.names) if key(name) in ("unit", "units")]
-    for column in compared if "estimate" in columns else ():
-        if {columns["estimate"].index + 1, column.index + 1} <= set(of_units):
-            first, second = sheet.at(columns["estimate"].index + 1), sheet.at(column.index + 1)
-            differs = (first.cells != second.cells) & (first.kinds > 0) & (second.kinds > 0) & proposal.data
-            if differs.any():
-                k = differs.argmax()
-                raise ValueError(
-                    f"in row {first.rows[k]} the estimate is in {first.cells[k]}, and its uncertainty in "
-                    f"{second.cells[k]}; write them in one unit"
-                )
-    # A sensitivity converts a term's unit, and a stated contribution has been converted already.
-    is_unconverted = proposal.data & (np.abs(cells.weights()) == 1)
-    for j in of_units:
-        units = sorted(set(sheet.at(j).cells[is_unconverted]) - NO_LABEL)
-        if len(units) > 1 and "contribution" not in columns:
-            warnings.warn(
-                f"terms with a sensitivity of 1 are in {listing(units)}, and were added as they are; "
-                "write them in one unit, or let their sensitivities convert them",
-                stacklevel=1,
-            )
-
-
-def _unit_of(column: Column, data: Array) -> str:
-    """Return the unit after a column's name, under it, or in its cells."""
-    under = (
-        column.cells[0]
-        if is_subheader([column.cells[0]]) and not headings.FACTOR.search(column.cells[0])
-        else ""
-    )
-    return headings.unit_in(column.name) or under.strip("[]()") or as_figures(column[data]).unit
-
-
 def _warn_of_unused_numbers(proposal: Proposal, unknown: Sequence[Column], cells: BudgetCells) -> None:
-    """With no weights, an unknown column of numbers may be the sensitivities under another name."""
-    if unknown and cells.columns.keys().isdisjoint({"weight", "contribution"}):
-        titles = ", ".join(column.title for column in unknown[:12])
-        warnings.warn(
-            f"every weight was taken as 1, and the numbers in column {titles} were not used; "
-            f"if they are sensitivity coefficients, give {proposal.suggestion('--weight', unknown[:1])}",
-            stacklevel=1,
-        )
+    """With no weights, an unknown column of numbers may be the sensitivities, or the figures of a product."""
+    if not unknown or not cells.columns.keys().isdisjoint({"weight", "contribution"}):
+        return
+    titles = ", ".join(column.title for column in unknown[:12])
+    advice = f"if they are sensitivity coefficients, give {proposal.suggestion('--weight', unknown[:1])}"
+    if relative := [column for column in unknown if headings.is_named_relative(column.name)]:
+        advice = f"if the result is a product, give {proposal.suggestion('--uncertainty', relative[:1])}"
+    warnings.warn(
+        f"every weight was taken as 1, and the numbers in column {titles} were not used; {advice}",
+        stacklevel=1,
+    )

@@ -7,6 +7,7 @@ A meaning is the name of an option, such as "half_width", or one of two that no 
 column called just "Uncertainty", which may be standard or expanded. "other" is any column that is on trial.
 """
 
+import re
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 
@@ -24,6 +25,7 @@ from aspin.reading.guesses.proposal import Proposal
 ROUNDING = 0.05
 # Shares are rounded too, but their errors mostly cancel in the sum.
 _ROUNDING_OF_A_SUM = 0.025
+_COUNT = re.compile(r"n|count|(?:number|no) of .*|readings|repeats|replicates")
 
 
 def settle(
@@ -137,12 +139,30 @@ def _meaning_of_values(cells: BudgetCells, unknown: Sequence[Column]) -> str | N
         agreements = (_agreement(cells, meaning, ours) for meaning in figures for ours in quotients)
         return None if any(2 * agrees.sum() > agrees.size for agrees in agreements) else "estimate"
     # Two limits, an SD or any other numbers may be where the uncertainties are, unless these imply them.
-    squares = (divided * cells.weights()) ** 2
     others = [_with(cells, column) for column in unknown]
-    follow = (
-        _shows_the_quotient(other, "other", "estimate") or shows(other, "other", squares) for other in others
-    )
-    return "half_width" if not unknown or any(follow) else "estimate"
+    if any(map(_follows_from_the_values, others)) or not any(map(_may_hold_the_figures, others)):
+        return "half_width"
+    return "estimate"
+
+
+def _follows_from_the_values(cells: BudgetCells) -> bool:
+    """Whether the column on trial has the divided values, their squares, or their shares of the variance."""
+    squares = (cells.divided("estimate") * cells.weights()) ** 2
+    shares = squares / np.nansum(squares)
+    is_a_square = any(shows(cells, "other", form) for form in (squares, shares, 100 * shares))
+    return is_a_square or _shows_the_quotient(cells, "other", "estimate")
+
+
+def _may_hold_the_figures(cells: BudgetCells) -> bool:
+    """Whether the column on trial could be what the divisors divide, with the values as its estimates.
+
+    A count of readings could not. Nor, beside a column of divisors, could numbers that exceed every value.
+    """
+    if _COUNT.fullmatch(headings.plain(cells.columns["other"].name)):
+        return False
+    other, values = np.abs(cells.numbers("other")), np.abs(cells.numbers("estimate"))
+    is_smaller = (other > 0) & ((other < values) | (values == 0))
+    return "divisor" not in cells.columns or bool(is_smaller.any())
 
 
 def _apply_the_sensitivity_once(

@@ -7,7 +7,14 @@ from itertools import zip_longest
 import numpy as np
 
 from aspin.analyses.budget.columns import headings
-from aspin.analyses.budget.columns.route import FIGURES, as_figures, divisor_of_shape, is_unbounded
+from aspin.analyses.budget.columns.route import (
+    FIGURES,
+    ROOT,
+    as_figures,
+    divisor_in,
+    divisor_of_shape,
+    is_unbounded,
+)
 from aspin.reading.cells.column import Column, Kind, key, kind_of, listing
 from aspin.reading.guesses.proposal import Proposal
 
@@ -55,7 +62,7 @@ _NAMES = {
         "c ?[ij]?(?: ?[=≡].*)?",
         "(?:partial )?derivative.*",
     ],
-    "divisor": ["divisor", "div", "k", "k[ -](?:factor|value)", "coverage(?: factor)?(?: k)?"],
+    "divisor": ["divisor", "div", "divided? by", "k", "k[ -](?:factor|value)", "coverage(?: factor)?(?: k)?"],
     "level": ["confidence(?: level)?", "level of confidence", "coverage probability"],
     "distribution": ["(?:probability |prob )?dist(?:ribution|r)?(?: type)?", "pdf", "shape"],
     "name": [
@@ -142,6 +149,8 @@ def find(proposal: Proposal, given: Mapping[str, Column]) -> dict[str, Column]:
         found["name"] = others.pop(0)
     if "distribution" not in found and (shapes := next(filter(_holds_distributions, others), None)):
         found["distribution"] = shapes
+    if "divisor" not in found and (roots := next(filter(_holds_roots, others), None)):
+        found["divisor"] = roots
     return found
 
 
@@ -173,6 +182,12 @@ def _holds_distributions(column: Column) -> bool:
     return any(implies) and all(
         known or is_unbounded(text) for text, known in zip(texts, implies, strict=True)
     )
+
+
+def _holds_roots(column: Column) -> bool:
+    """Whether every cell is a divisor, and one is written as a square root, such as √3."""
+    texts = [text for text in column.distinct[0] if text]
+    return any(map(ROOT.fullmatch, texts)) and all(divisor_in(text) > 0 for text in texts)
 
 
 def either(proposal: Proposal, meaning: str, columns: Sequence[Column]) -> ValueError:

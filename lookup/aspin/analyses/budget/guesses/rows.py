@@ -46,13 +46,13 @@ _TITLES = {
         r"|[νv] ?eff|effective d(?:eg|\.? ?o?\.? ?f\b).*"
     ),
     Title.MAYBE_RESULT: (
-        r"|(?:final )?result|(?:quadrature )?sum|rss|root[ -]sum.*|overall|u\(y\)"
-        r"|(?:combined|total) .*|expanded"
+        r"|(?:final )?result(?: .*)?|(?:quadrat\w+ )?sum(?:mation)?|rss|root[ -]sum.*|overall|u\(y\)"
+        rf"|(?:combined|total) .*|expanded|(?:{_WORD} )*uncertainty(?: of (?:the )?(?:result|measurement))?"
     ),
     Title.FOLLOWER: r"(?:expanded|coverage|effective|relative|reported|degrees|confidence)\b.*|[uk]|do?f|cmc",
 }
 _NO_NAME = re.compile(r"|-|units?|x ?[ij]?")
-# Under a weak name, a row must equal the combination more closely than rounding alone would ask.
+# With no name to speak for it, a row must equal its figure more closely than rounding alone would ask.
 _CLOSELY = 0.02
 
 
@@ -97,9 +97,11 @@ def skip_totals(proposal: Proposal, cells: BudgetCells, titles: list[Title]) -> 
     for i, k in enumerate(rows):
         below = rows[i + 1 :]
         has_later_total = Title.COMBINED in (titles[row] for row in below)
-        goes_on = any(titles[row] == Title.TERM and not numbers.lacks_a_cell(row, terms) for row in below)
+        goes_on = any(_may_be_a_term(numbers, titles, row, terms) for row in below)
+        is_named_as_a_total = titles[k] in (Title.COMBINED, Title.MAYBE_RESULT)
+        is_a_formula = numbers.is_a_formula(k) and len(since_subtotal) > 1 and not proposal.kept[k]
         may_be_subtotal = titles[k] == Title.SUBTOTAL or (
-            titles[k] in (Title.COMBINED, Title.MAYBE_RESULT) and has_later_total and goes_on
+            goes_on and (is_a_formula or (is_named_as_a_total and has_later_total))
         )
         if may_be_subtotal and since_subtotal and numbers.combines(k, since_subtotal):
             proposal.skip_rows([k], "a subtotal")
@@ -123,7 +125,8 @@ class _Numbers:
 
     def __init__(self, cells: BudgetCells) -> None:
         route = cells.route()
-        self.cells, self.figures = cells, route.figure
+        self.figures = route.figure
+        self.columns_of_figures = [column for option, column in cells.columns.items() if option in FIGURES]
         # A result has no sensitivity or divisor, and is taken as it stands.
         factors = np.nan_to_num(route.sensitivity, nan=1) / np.nan_to_num(route.divisor, nan=1)
         self.contributions = np.abs(route.figure * factors)
@@ -141,12 +144,15 @@ class _Numbers:
     def combines(self, k: int, terms: list[int], tolerance: float = ROUNDING) -> bool:
         return bool(np.isclose(self.contributions[k], self.combined(terms), rtol=tolerance, atol=0))
 
+    def doubles(self, k: int, terms: list[int]) -> bool:
+        """Whether row k is the combination, expanded by a coverage factor of 2."""
+        return bool(np.isclose(self.contributions[k], 2 * self.combined(terms), rtol=_CLOSELY, atol=0))
+
     def follows_from(self, k: int, terms: list[int]) -> bool:
-        """Whether row k is the combination, its square, its expansion by k = 2, or a plain sum."""
-        combined = self.combined(terms)
-        forms = [combined, combined**2, 2 * combined]
+        """Whether row k is the combination, its square, its double, or a plain sum."""
+        is_the_square = np.isclose(self.contributions[k], self.combined(terms) ** 2, rtol=_CLOSELY, atol=0)
         return bool(
-            np.isclose(self.contributions[k], forms, rtol=_CLOSELY, atol=0).any() or self.is_the_sum(k, terms)
+            self.combines(k, terms) or is_the_square or self.doubles(k, terms) or self.is_the_sum(k, terms)
         )
 
     def is_the_sum(self, k: int, terms: list[int]) -> bool:
@@ -173,10 +179,15 @@ class _Numbers:
         return not any(own) and bool(set(lacking) - {"df", "estimate"})
 
     def is_a_formula(self, k: int) -> bool:
-        """Whether a workbook calculates row k's figure from the rows of its column."""
-        return any(
-            column.holds(Summarising)[k] for option, column in self.cells.columns.items() if option in FIGURES
-        )
+        """Whether a workbook calculates row k's figure from several rows of its column."""
+        return any(column.holds(Summarising)[k] for column in self.columns_of_figures)
+
+
+def _may_be_a_term(numbers: _Numbers, titles: list[Title], k: int, terms: list[int]) -> bool:
+    """Whether a row below a possible result has all that a term has, and is no expansion of that result."""
+    is_larger = numbers.contributions[k] > numbers.combined(terms)
+    is_expanded = numbers.doubles(k, terms) or (is_larger and numbers.is_a_formula(k))
+    return titles[k] == Title.TERM and not (numbers.lacks_a_cell(k, terms) or is_expanded)
 
 
 def _is_the_result(
@@ -185,7 +196,7 @@ def _is_the_result(
     """Whether the first row of the `foot` is the budget's own result. `goes_on` says that terms follow it."""
     k, rows = foot[0], proposal.sheet.rows[foot]
     if title in (Title.COMBINED, Title.DERIVED):
-        if numbers.combines(k, terms) or numbers.follows_from(k, terms) or numbers.lacks_a_cell(k, terms):
+        if numbers.follows_from(k, terms) or numbers.lacks_a_cell(k, terms):
             return True
         # A term that cannot be read is refused by name later, which says more than a question here could.
         if goes_on or np.isnan(numbers.combined(terms)):
@@ -195,19 +206,22 @@ def _is_the_result(
     if len(terms) < 2 or goes_on:
         return False
 
-    # Any other row must equal the combination, and show a second sign besides.
-    is_bare = numbers.is_bare(k, terms)
-    combines_closely = numbers.combines(k, terms, _CLOSELY)
-    if combines_closely and (is_bare or numbers.is_a_formula(k) or title == Title.MAYBE_RESULT):
+    # Any other row must follow from the terms, and show a second sign besides.
+    if numbers.combines(k, terms) and (numbers.is_bare(k, terms) or title == Title.MAYBE_RESULT):
         return True
-    if title != Title.TERM and numbers.lacks_a_cell(k, terms) and numbers.follows_from(k, terms):
+    is_no_term = numbers.is_a_formula(k) or (title != Title.TERM and numbers.lacks_a_cell(k, terms))
+    if is_no_term and numbers.follows_from(k, terms):
+        return True
+    # Under just two terms, as in 3, 4, 5, 10, that could be a teacher's round numbers.
+    combines_closely = numbers.combines(k, terms, _CLOSELY)
+    if combines_closely and len(terms) > 2 and any(numbers.doubles(row, terms) for row in foot[1:]):
         return True
     if title == Title.MAYBE_RESULT and numbers.follows_from(k, terms):
         raise question(rows, "seem to follow from the rows above")
     has_their_estimate = abs(numbers.estimates[k]) > 0 and np.isclose(
         numbers.estimates[k], numbers.estimate(terms), rtol=_CLOSELY / 2
     )
-    if (is_bare and numbers.combines(k, terms)) or (has_their_estimate and combines_closely):
+    if has_their_estimate and combines_closely:
         raise question(rows, "equal the combination of the rows above")
     return False
 
@@ -217,7 +231,7 @@ def _skip_the_foot(
 ) -> None:
     """Propose to skip the result in row k, and the rows below it unless they may be terms."""
     below = [row for row in below if not proposal.kept[row]]
-    doubtful = [row for row in below if titles[row] == Title.TERM and not numbers.lacks_a_cell(row, terms)]
+    doubtful = [row for row in below if _may_be_a_term(numbers, titles, row, terms)]
     if doubtful:
         raise question(
             proposal.sheet.rows[doubtful],
@@ -238,9 +252,7 @@ def _compare_with_stated(numbers: _Numbers, k: int, terms: list[int], is_combine
         warnings.warn(
             f"the file's combined uncertainty is {stated:g}, but its terms give {combined:.3g}", stacklevel=1
         )
-    is_relative = any(
-        headings.is_relative(c) for option, c in numbers.cells.columns.items() if option in FIGURES
-    )
+    is_relative = any(map(headings.is_relative, numbers.columns_of_figures))
     if abs(numbers.estimates[k] - estimate) > combined and not is_relative:
         warnings.warn(
             f"the file's result is {numbers.estimates[k]:.15g}, but the weighted sum of its estimates is "
