@@ -146,3 +146,40 @@ def test_batches_apart_and_marked_names_lose_nothing(cli):
     assert len(budget["terms"]) == 3 and budget["records"][0]["standard_error"] == pytest.approx(
         0.00781, abs=1e-6
     )
+
+
+MARKS = "Pupil,Test 1,Test 2\nAnn,12,15\nBen,15,14\nCara,9,13\nDev,18,19\nEve,11,14\n"
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        MARKS + "Class average,13,15\n",
+        MARKS.replace("Ann", "Mean,13,15\nSD,3.54,2.35\n,,\nAnn"),
+        "Test,n,M,SD\nTest 1,5,13,3.54\nTest 2,5,15,2.35\n",
+        ",Test 1,Test 2\nn,5,5\nx-bar,13,15\ns,3.54,2.35\n",
+    ],
+    ids=["a mean under a longer name", "summaries on top", "M", "x-bar and s"],
+)
+def test_summaries_as_teachers_write_them(groups_read, content):
+    assert groups_read(content) == {"Test 1": (5, 13), "Test 2": (5, 15)}
+
+
+def test_groups_may_be_called_by_the_letters_of_statistics(groups_read):
+    assert groups_read("N,M,S\n4,7,2\n9,3,8\n5,5,5\n") == {"N": (3, 6), "M": (3, 5), "S": (3, 5)}
+
+
+def test_a_last_row_under_a_summary_is_pointed_out(means):
+    notes = means(MARKS + "Mean,13.0,15.0\nOut of,20,20\n").json["notes"]
+    assert "Used as data, though alone under a summary: row 8." in notes
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        (",A,B\nNumber of pupils,28,31\nMean mark,61.2,66.3\nSD of marks,11.2,14.1\n", "give --stats"),
+        ("Mouse,WT,Mouse,KO\n104,21.3,205,25.1\n101,22.8,219,27.4\n107,20.9,212,24.8\n", "called 'Mouse'"),
+    ],
+)
+def test_summaries_and_tags_are_not_taken_for_samples(means, content, cause):
+    assert cause in means(content).refusal

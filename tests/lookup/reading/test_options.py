@@ -179,3 +179,16 @@ def test_no_message_advises_pooling_unlike_columns(means):
     )
     levels = "g,Level 1,Level 2\na,5.1,53\na,4.8,50\nb,6.3,61\nb,6.9,66\n"
     assert "do not meet" in means(levels, "--group g --value 2..3").err
+
+
+def test_levels_named_above_their_replicates_are_a_question(cli, save):
+    readings = "1,5.1,5.2,5.5,5.4\n2,5.0,5.1,5.3,5.5\n3,5.3,5.2,5.1,5.0\n4,5.4,5.6,5.2,5.3\n"
+    command = "components --across run --nested --format json"
+    plain = cli(command, "--factor Day", save("Day,Early 1st,Early 2nd,Late 1st,Late 2nd\n" + readings)).json
+    assert "The 2 levels of run are 'Early', 'Late'." in plain["notes"]
+    path = save(",Early,,Late,\nDay,Rep 1,Rep 2,Rep 1,Rep 2\n" + readings)
+    assert "may be named above them" in cli(command, "--factor Day", path).refusal
+    records = cli(command, "--factor 1 --header 1", path).records
+    assert [r["estimate"] for r in records] == [r["estimate"] for r in plain["records"]]
+    notes = cli(command, "--factor Day --skip-rows 1", path).json["notes"]
+    assert "The 2 levels of run are 'Rep 1', 'Rep 2'." in notes

@@ -16,9 +16,10 @@ from aspin.reading.cells.column import Column, Kind, key, listing
 from aspin.reading.measured import stacked
 from aspin.reading.sheet import Sheet
 
-# As in "Early 1" or "Day 2 rep 1": a level, and the number of the replicate.
+# As in "Early 1", "Ann 2nd" or "Day 2 rep 1": a level, and the number of the replicate.
 _REPLICATE = re.compile(
-    r"(.*?[^\W\d_].*?)[ _.#-]*(?:(?<![^\W\d_])(?:rep\w*?|trial)[ _.#-]*)?(\d{1,9})", re.IGNORECASE
+    r"(.*?[^\W\d_].*?)[ _.#-]*(?:(?<![^\W\d_])(?:rep\w*?|trial)[ _.#-]*)?(\d{1,9})(?:st|nd|rd|th)?",
+    re.IGNORECASE,
 )
 
 

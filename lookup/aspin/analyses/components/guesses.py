@@ -11,6 +11,7 @@ from aspin.reading.guesses import columns, rows
 from aspin.reading.guesses.proposal import Proposal, question
 from aspin.reading.guesses.roles import Role, is_planned, numbers_in, roles_of, table_columns
 from aspin.reading.guesses.words import are_numbered_alike
+from aspin.reading.sheet import Sheet
 
 _PART = re.compile(r"parts?(?:[ .]*(?:no\.?|number|id|#))?")
 _TRIAL = re.compile(r"(?:trial|rep(?:licate|eat)?)[ .#-]*\d+")
@@ -25,6 +26,8 @@ def guess(proposal: Proposal, options: StudyOptions) -> StudyOptions:
     if options.factor_across:
         measured = columns.named(proposal, options.value) or _every_level(proposal, options, [*factors, *by])
         _ask_if_replicates_are_numbered(proposal, measured)
+        if not options.are_parts_across:
+            _ask_if_levels_are_named_above(sheet, measured, options.factor_across)
     else:
         measured = columns.measurements(proposal, options.value)
     if not measured:
@@ -95,6 +98,19 @@ def _ask_if_replicates_are_numbered(proposal: Proposal, measured: Sequence[Colum
         and not proposal.kept[0]
     ):
         raise question(measured[0].rows[:1], "may only number the replicates")
+
+
+def _ask_if_levels_are_named_above(sheet: Sheet, measured: Sequence[Column], factor: str) -> None:
+    """Stop at names that repeat under a line of other names, as Rep 1 and Rep 2 do under Run 1 and Run 2."""
+    names, line = [column.name for column in measured if column.name], sheet.table.line_above
+    above = {line[column.index] for column in measured if column.index < len(line)} - {""}
+    row = sheet.header_row
+    if len(set(names)) < len(names) and len(above) > 1 and row - 1 not in sheet.source.skip:
+        raise ValueError(
+            f"the names in row {row} repeat, so the levels of {factor} may be named above them; if so, give "
+            "that row with --header, and any column that has no name there by its number; "
+            f"if not, give --skip-rows {row - 1}"
+        )
 
 
 def _ask_if_trials_are_taken_for_parts(

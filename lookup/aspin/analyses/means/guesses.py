@@ -20,6 +20,7 @@ from aspin.reading.guesses.statistics import rounds_to
 from aspin.reading.guesses.words import are_numbered_alike, are_replicate_names
 
 _NAME_THEM = "give --value and --group, or the samples with --columns A B or a --column for each"
+_GIVE_STATS = "give --stats MEAN SD N for each group"
 # A dilution series takes steps of this ratio or more. Five sorted readings seldom do.
 _DILUTION = 1.5
 _AXIS = re.compile(
@@ -186,6 +187,10 @@ def _skip_rows_of_summaries(proposal: Proposal) -> None:
 def _ask_of_incomplete_summaries(proposal: Proposal) -> None:
     """Stop at a mean and a spread under each group's name, or a mean and another statistic beside each."""
     sheet = proposal.sheet
+    # A mean, a spread and one row more leave no room for a sample.
+    titles = set(map(statistic_in, sheet.at(0).cells)) if sheet.rows.size <= 3 else set()
+    if "mean" in titles and titles & {"SD", "SEM"}:
+        raise ValueError(f"the rows hold each group's mean and spread; {_GIVE_STATS}")
     for names in (sheet.names, sheet.cells_in_row(0)):
         found = [statistic_in(name) for name in names[:MOST_STATISTICS]]
         means, spreads = found.count("mean"), found.count("SD") + found.count("SEM")
@@ -194,9 +199,7 @@ def _ask_of_incomplete_summaries(proposal: Proposal) -> None:
             are_all_statistics and means and (spreads or "count" in found) and not sheet.at(0).bare.is_numeric
         )
         if min(means, spreads) > 1 or is_beside:
-            raise ValueError(
-                "the columns hold each group's mean and spread; give --stats MEAN SD N for each group"
-            )
+            raise ValueError(f"the columns hold each group's mean and spread; {_GIVE_STATS}")
 
 
 def _samples(proposal: Proposal, roles: dict[Column, Role], measured: list[Column]) -> list[list[Column]]:
@@ -216,6 +219,11 @@ def _samples(proposal: Proposal, roles: dict[Column, Role], measured: list[Colum
             raise ValueError(
                 f"column {number} has numbers and no name of its own; {_NAME_THEM}, by name or number"
             )
+    names = [first.name for first, *_ in samples]
+    if len(set(names)) < len(names):
+        raise ValueError(
+            f"several columns are called {max(names, key=names.count)!r}; {_NAME_THEM}, by number"
+        )
 
     sheet = proposal.sheet
     between = (range(before[-1].index + 1, after[0].index) for before, after in pairwise(samples))

@@ -28,7 +28,7 @@ class OddLabel(NamedTuple):
     expected: set[str]
     # Whether it breaks a plain pattern. Its rows are then summaries, or a question.
     is_foreign: bool = False
-    # Whether it is too weak to count unless the row's numbers are set apart too.
+    # Whether it is too weak to count unless the row has several numbers, or one that is set apart.
     needs_more: bool = False
 
 

@@ -2,17 +2,19 @@
 
 import string
 from collections.abc import Sequence
+from itertools import takewhile
 
 import numpy as np
 
 from aspin.core.numerics.arrays import Array
 from aspin.reading.cells.column import Column, Kind, key
 from aspin.reading.cells.grid import Restated, Summarising
-from aspin.reading.cells.statistic_names import statistics_mentioned
+from aspin.reading.cells.statistic_names import statistics_mentioned, statistics_named
 from aspin.reading.guesses import labels, notes, summaries
 from aspin.reading.guesses.comparison import Comparison
 from aspin.reading.guesses.notes import Note, any_of_kind
 from aspin.reading.guesses.proposal import Proposal, question
+from aspin.reading.guesses.statistics import LONGEST_BLOCK, equalled
 from aspin.reading.ledger import spans
 from aspin.reading.source import row_list
 
@@ -33,7 +35,10 @@ def of_samples(
     _ask_if_readings_are_restated(proposal, wanted)
 
     headers = _skip_notes(proposal, wanted, groups)
-    places, verdict = _judge(proposal, wanted, groups, _titles(proposal, wanted, groups))
+    titles = _titles(proposal, wanted, groups)
+    for column in titles:
+        _skip_summaries_on_top(proposal, wanted, column)
+    places, verdict = _judge(proposal, wanted, groups, titles)
     for k, found in verdict.summaries.items():
         named = found & statistics_mentioned(" ".join(proposal.sheet.cells_in_row(places[k])[:2]))
         proposal.skip_rows([places[k]], f"a summary: {' or '.join(sorted(named or found))}")
@@ -102,6 +107,22 @@ def _skip_notes(proposal: Proposal, wanted: Sequence[Column], groups: Sequence[C
             if note in (Note.SECOND_HEADER, Note.REPEATED_HEADER):
                 headers[k] = note
     return headers
+
+
+def _skip_summaries_on_top(proposal: Proposal, wanted: Sequence[Column], titles: Column) -> None:
+    """Propose to skip the first rows, if they are named as statistics of the rest, and equal those."""
+    rows = np.flatnonzero(_has_number(proposal, wanted))
+    named = {k: statistics_named(titles.cells[k]) for k in rows[:LONGEST_BLOCK].tolist()}
+    top = list(takewhile(lambda k: named[k] and not proposal.kept[k], named))
+    if not any("mean" in named[k] for k in top):
+        return
+    for column in wanted:
+        values, decimals = proposal.as_shown(column)
+        below = values[rows[len(top) :]]
+        below = below[~np.isnan(below)]
+        if below.size < 2 or not all(named[k] & equalled(values[k], decimals[k], below) for k in top):
+            return
+    proposal.skip_rows(top, "a summary of the rows below")
 
 
 def _ask_of_second_tables(
@@ -203,6 +224,7 @@ def _raise_doubts(proposal: Proposal, places: Array, verdict: summaries.Verdict)
         "equal to the mean of the rows above": verdict.equal_to_the_mean,
         "set apart and unlike the readings above": verdict.unlike_the_others,
         "far from the readings above, and equal to a statistic of them": apart,
+        "alone under a summary": verdict.alone_under_a_summary,
     }
     for text, found in remarks.items():
         proposal.remark(f"Used as data, though {text}", places[found].tolist())

@@ -35,12 +35,14 @@ class Verdict:
     # Summaries that are not set off.
     amid_readings: list[int] = field(default_factory=list)
 
-    # These three are used as data, with a remark. First, rows set apart and set off, on too little evidence.
+    # These four are used as data, with a remark. First, rows set apart and set off, on too little evidence.
     equal_to_a_statistic: list[int] = field(default_factory=list)
     # A last row, or the first of the last block, that equals the mean of the readings above.
     equal_to_the_mean: list[int] = field(default_factory=list)
     # Rows of the last block that are set apart, and equal no statistic.
     unlike_the_others: list[int] = field(default_factory=list)
+    # A last row that follows a summary and looks like a reading, as the marks that a test is out of do.
+    alone_under_a_summary: list[int] = field(default_factory=list)
 
 
 def decide(table: Comparison, labels: Sequence[OddLabel]) -> Verdict:
@@ -101,7 +103,8 @@ def _bears_out(label: OddLabel, found: set[str], is_apart: bool, table: Comparis
     if label.is_foreign:
         return bool(found - COMMONPLACE or found & label.expected)
     has_digits = np.any(~has_one_digit(table.values[k], table.decimals[k]) & ~np.isnan(table.values[k]))
-    return bool(found & label.expected and (is_apart or (has_digits and not label.needs_more)))
+    is_too_weak = label.needs_more and table.numbers_in(k) == 1
+    return bool(found & label.expected and (is_apart or (has_digits and not is_too_weak)))
 
 
 def _runs_among(rows: Run, table: Comparison) -> Iterator[Run]:
@@ -256,3 +259,5 @@ def _following_a_summary(table: Comparison, labels: Sequence[OddLabel], verdict:
     for row in suspects:
         if is_odd[row] and (row - 1 in verdict.summaries or verdict.after_a_summary[-1:] == [row - 1]):
             verdict.after_a_summary.append(row)
+        elif row - 1 in verdict.summaries and row == table.count - 1:
+            verdict.alone_under_a_summary.append(row)

@@ -13,7 +13,7 @@ from aspin.core.numerics.arrays import Array
 from aspin.reading import groups
 from aspin.reading.cells import numerals
 from aspin.reading.cells.column import Column, Kind, key, listing
-from aspin.reading.cells.statistic_names import statistics_mentioned
+from aspin.reading.cells.statistic_names import less_unit, statistics_mentioned
 from aspin.reading.sheet import Sheet
 
 # More rows than any program lists in a table of descriptive statistics.
@@ -21,7 +21,8 @@ MOST_STATISTICS = 50
 _COUNT = re.compile(
     r"(?:sample |group )?size|(?:number|no\.?) of (?:values|obs\w*|cases|readings|replicates)"
 )
-# "Geometric mean" "Relative SD" and "2 SD" name no statistic that is wanted.
+_X_BAR = re.compile("x[ -]bar|x\N{COMBINING MACRON}")
+# "Geometric mean", "Relative SD" and "2 SD" name no statistic that is wanted.
 _QUALIFIED = re.compile(
     r".*(?:geom|harm|trim|quadr|\bci\b|lower|upper|skew|kurt).*|[%2-9].*"
     r"|.*(?:\brel|margin|9\d ?%|(?:mean|average) (?:abs\w* )?dev).*"
@@ -60,6 +61,11 @@ def places_of_statistics(names: Sequence[str]) -> dict[str, int]:
     for k, name in enumerate(names):
         if statistic := statistic_in(name):
             found.setdefault(statistic, []).append(k)
+    # Groups may be called M and S too, so only one of the two letters can stand for a statistic.
+    if "mean" not in found:
+        found["mean"] = [k for k, name in enumerate(names) if less_unit(name) == "m"]
+    elif found.keys().isdisjoint({"SD", "SEM"}):
+        found["SD"] = [k for k, name in enumerate(names) if less_unit(name) == "s"]
     needed = "mean", "SD" if "SD" in found else "SEM", "count"
     is_complete = all(len(found.get(statistic, ())) == 1 for statistic in needed)
     return {statistic: found[statistic][0] for statistic in needed} if is_complete else {}
@@ -72,6 +78,8 @@ def statistic_in(name: str) -> str | None:
     """
     if _COUNT.fullmatch(key(name)):
         return "count"
+    if _X_BAR.fullmatch(less_unit(name)):
+        return "mean"
     mentioned = set() if _QUALIFIED.fullmatch(key(name)) else statistics_mentioned(name)
     if {"SD", "mean"} <= mentioned and " of " in key(name):
         return "SEM"
