@@ -9,7 +9,9 @@ _UNIT = (
     r"(?:[pnuµμmcdkM]?(?:g|m|[lL]|s|mol|M|Pa|bar|V|A|W|J|N|Hz|K|Bq|Gy|Sv|S|Ω|cal|eq|Eq|U)[23²³]?"
     r"|pp[mbt]|min|sec|h|hr|d|days?|years?|counts?|cps|cpm|rpm|cfu|CFU|IU|AU|a\.u\.|OD|mmHg|psi|lbs?|oz|in|ft|dB)"
 )
-_UNITS = re.compile(rf"[(\[].*[)\]]|[%‰]|°.?|deg ?.|{_UNIT}|(?:{_UNIT}|1|%) ?[/·* ] ?\w.*|% .*|[Uu]nits?:?")
+_UNITS = re.compile(
+    rf"(?:± ?)?(?:[(\[].*[)\]]|[%‰]|°.?|deg ?.|{_UNIT}|(?:{_UNIT}|1|%) ?[/·* ] ?\w.*|% .*|[Uu]nits?:?)"
+)
 _REPLICATE = re.compile(
     r"(?:[A-Z]:)?(?:rep(?:licate|eat)?|trial|run|reading|value|obs|meas\w*|sample|mouse|[rxy#])?[ ._#-]*\d+",
     re.IGNORECASE,

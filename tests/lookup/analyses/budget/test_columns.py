@@ -400,3 +400,49 @@ def test_relative_uncertainties_are_not_advised_as_sensitivities(combine):
     (options,) = combine(content).suggestions
     (record,) = combine(content, options).records
     assert (record["estimate"], record["standard_error"]) == (0, pytest.approx(0.005))
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        ",Input quantity,Contribution,\nName,u,ci,ui(y)\nReference,3,1,3\nHeat,2,2,4\nRepeat,1,1,1\n",
+        "Source,Distribution,Standard uncertainty\n,,± °C\nReference,rect,3\nHeat,rect,4\nRepeat,rect,1\n",
+        "Source,Limit,Divisor,u\n,± °C,,± °C\nReference,6,2,3\nHeat,8,2,4\nRepeat,1,1,1\n",
+        "Source,Spec,Distribution,Uncertainty\nReference,5.2,rect,3\nHeat,9.8,tri,4\nRepeat,1.7,rect,1\n",
+        "Source,Distribution,Relative uncertainty\nReference,normal,3\nHeat,rectangular,4\nRepeat,normal,1\n",
+        "Source,Distribution,Uncertainty (k=1)\nReference,normal (k=2),3\nHeat,rect,4\nRepeat,normal,1\n",
+        "Source,Type,Uncertainty\nReference,B normal,3\nHeat,B rectangular,4\nRepeat,A normal,1\n",
+        "Source,Uncertainty,Confidence level\nReference,3,68%\nHeat,4,68%\nRepeat,1,68%\n",
+        "Source,U(xi)\nReference,3\nHeat,4\nRepeat,1\n",
+        "Source,Limit,Divisor,U(xi)\nReference,6,2,3\nHeat,8,2,4\nRepeat,1,1,1\n",
+        "Source,Limit,Shape\nReference,5.196,R (1.73)\nHeat,6.928,rect 100%\nRepeat,1.732,rect (assumed)\n",
+        "Source,Value,Unit,u,Unit\nReference,20,°C,3,K\nHeat,0,°C,4,K\nRepeat,0,°C,1,K\n",
+        "Source,u\nReference,3\nHeat,4\nTotal volume,5\nRepeat,1\n",
+        "Source,u\nReference,3\nHeat,4\nCombined effects,5\nRepeat,1\nCombined uncertainty,5.1\n",
+        THREE + "Expanded uncertainty at 95% confidence,10.2\n",
+        THREE + "U (95%),10.2\n",
+    ],
+    ids=lambda value: ascii(value)[:60],
+)
+def test_three_terms_under_headings_that_could_mislead(combine, content):
+    report = combine(content).json
+    assert len(report["terms"]) == 3
+    assert report["records"][0]["standard_error"] == pytest.approx(26**0.5, rel=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        ("Source,Limit,Shape\nReference,6,rectangular (2.45)\n", "gives none"),
+        ("Source,Value,Accuracy,Shape\nA,120,±0.5 mm,rect\nB,10,±20 µm,rect\n", "found no column"),
+    ],
+)
+def test_a_divisor_or_a_figure_that_contradicts_the_plain_reading_stops_it(combine, content, cause):
+    assert cause in combine(content).refusal
+
+
+def test_a_capital_u_with_nothing_to_divide_it_draws_a_warning(combine):
+    content = "Source,U(x),df\nm,0.6,4\nt,0.8,9\n"
+    assert "taken to hold standard uncertainties" in combine(content).err
+    halved = combine(content, "--divisor 2")
+    assert (halved.records[0]["standard_error"], halved.err) == (pytest.approx(0.5), "")

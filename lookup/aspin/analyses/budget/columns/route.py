@@ -34,7 +34,9 @@ _DIVISOR_OF = {name: divisor for divisor, names in _SHAPES.items() for name in n
 _UNBOUNDED = frozenset(
     {"normal", "normale", "norm", "n", "gaussian", "gauss", "t", "student", "students", "poisson"}
 )
-_FILLERS = frozenset({"type", "a", "b", "distribution", "dist", "shaped", "shape"})
+_FILLERS = frozenset({"type", "a", "b", "distribution", "dist", "shaped", "shape", "assumed"})
+# Hard limits hold 100% of a distribution, and its divisor may be written out, as in "rectangular (1.73)".
+_CERTAINTY, _DECIMAL = re.compile(r"100 ?%"), re.compile(r"\(([12][.,]\d+)\)")
 ROOT = re.compile(r"([\d.,]+)? ?[*·×]? ?(?:√|sqrt|root) ?\(?([\d.,]+)\)?", re.IGNORECASE)
 
 
@@ -136,7 +138,9 @@ def divisor_in(text: str) -> float:
 
 def shape_words(distribution: str) -> set[str]:
     """Return the words of a distribution's cell, but for "Type A", "Type B", "distribution" and a divisor."""
-    text = ROOT.sub("", FACTOR.sub("", key(distribution))).replace("'", "").replace("’", "")
+    text = key(distribution).replace("'", "").replace("’", "")
+    for pattern in (FACTOR, ROOT, _CERTAINTY):
+        text = pattern.sub("", text)
     return set(re.findall(r"\w+", text)) - _FILLERS - {"na"}
 
 
@@ -147,11 +151,13 @@ def is_unbounded(distribution: str) -> bool:
 
 def divisor_of_shape(distribution: str) -> float:
     """Return the divisor of a distribution with hard limits, or NaN if the cell says anything else."""
-    divisors = {_DIVISOR_OF.get(word, math.nan) for word in shape_words(distribution)}
+    divisors = {_DIVISOR_OF.get(word, math.nan) for word in shape_words(_DECIMAL.sub("", distribution))}
     # "Rectangular (√3)" repeats itself, and "rectangular (2√3)" is of a full width.
     if root := ROOT.search(distribution):
         divisors.add(divisor_in(root[0].strip()))
-    return divisors.pop() if len(divisors) == 1 else math.nan
+    divisor = divisors.pop() if len(divisors) == 1 else math.nan
+    written = map(divisor_in, _DECIMAL.findall(distribution))
+    return divisor if all(math.isclose(own, divisor, abs_tol=0.05) for own in written) else math.nan
 
 
 def _implied_divisor(own: str, figure: str, heading: str, distribution: str) -> float:

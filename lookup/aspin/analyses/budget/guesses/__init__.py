@@ -78,8 +78,13 @@ def _unknown_numbers(proposal: Proposal, known: Sequence[Column | None]) -> list
     """Return the columns of numbers, other than row numbers, whose names mean nothing to us."""
     sheet = proposal.sheet
     others = [sheet.at(j) for j in range(sheet.table.named_width) if sheet.at(j) not in known]
-    numeric = [c for c in others if c.is_numeric and names.meaning_of(c.name) in (None, "weight")]
-    return [column for column, role in roles_of(proposal, numeric).items() if role != Role.IDENTIFIER]
+    unnamed = [column for column in others if names.meaning_of(column.name) in (None, "weight")]
+    roles = roles_of(proposal, [column for column in unnamed if column.is_numeric])
+    # Figures such as "±0.5 mm" and "±20 µm" count too, though we cannot read them.
+    signed = [column for column in unnamed if any(cell.startswith("±") for cell in column.cells)]
+    return [column for column in roles if roles[column] != Role.IDENTIFIER] + [
+        c for c in signed if c not in roles
+    ]
 
 
 def _only(cells: BudgetCells, chosen: Array) -> BudgetCells:
@@ -148,6 +153,7 @@ def _ask_if_figures_disagree(proposal: Proposal, cells: BudgetCells) -> None:
 
 def _warn_of_unused_numbers(proposal: Proposal, unknown: Sequence[Column], cells: BudgetCells) -> None:
     """With no weights, an unknown column of numbers may be the sensitivities, or the figures of a product."""
+    unknown = [column for column in unknown if column.is_numeric]
     if not unknown or not cells.columns.keys().isdisjoint({"weight", "contribution"}):
         return
     titles = ", ".join(column.title for column in unknown[:12])

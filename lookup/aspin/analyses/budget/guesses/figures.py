@@ -8,6 +8,7 @@ column called just "Uncertainty", which may be standard or expanded. "other" is 
 """
 
 import re
+import warnings
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 
@@ -25,6 +26,8 @@ from aspin.reading.guesses.proposal import Proposal
 ROUNDING = 0.05
 # Shares are rounded too, but their errors mostly cancel in the sum.
 _ROUNDING_OF_A_SUM = 0.025
+# The level of confidence of a standard uncertainty.
+_ONE_SD = re.compile(r"(?:0[.,])?68")
 _COUNT = re.compile(r"n|count|(?:number|no) of .*|readings|repeats|replicates")
 
 
@@ -37,12 +40,7 @@ def settle(
     own options fix.
     """
     if "stated" in cells.columns:
-        cells = moved(cells, "stated", _meaning_of_stated(proposal, cells))
-    # A spreadsheet may have put a capital on u(x). The values beside it, once divided, then show that.
-    if "uncertainty" not in cells.columns and shows(cells, "half_width", cells.divided("estimate")):
-        is_called_u = headings.plain(cells.columns["half_width"].name).startswith("u(")
-        if is_called_u:
-            cells = moved(cells, "half_width", "uncertainty")
+        cells = moved(cells, "stated", _meaning_of_stated(proposal, cells, unknown))
     if "estimate" in cells.columns and "estimate" not in given:
         cells = moved(cells, "estimate", _meaning_of_values(cells, unknown))
     if "weight" in cells.columns and "contribution" not in cells.columns:
@@ -96,7 +94,7 @@ def _shows_the_quotient(cells: BudgetCells, meaning: str, source: str) -> bool:
     return shows(cells, meaning, divided) or shows(cells, meaning, divided * np.abs(cells.weights()))
 
 
-def _meaning_of_stated(proposal: Proposal, cells: BudgetCells) -> str | None:
+def _meaning_of_stated(proposal: Proposal, cells: BudgetCells, unknown: Sequence[Column]) -> str | None:
     """A column called just "Uncertainty" is standard, unless a divisor, a k or a shape stands beside it."""
     columns, divisors = cells.columns, cells.divisors("stated")
     if "uncertainty" in columns:
@@ -110,15 +108,46 @@ def _meaning_of_stated(proposal: Proposal, cells: BudgetCells) -> str | None:
         raise names.either(proposal, "half_width", [columns["half_width"], columns["stated"]])
     if is_divided and shows(cells, "contribution", np.abs(cells.numbers("stated") * cells.weights())):
         return "uncertainty"
-    has_shapes = not all(map(is_unbounded, cells.words("distribution")))
-    is_beside_a_divisor = not columns.keys().isdisjoint({"divisor", "level"}) or not np.isnan(divisors).all()
-    if has_shapes and "divisor" not in columns and np.isnan(cells.fixed_divisor):
-        standard = proposal.suggestion("--uncertainty", [columns["stated"]])
+    if is_divided and _was_divided_from_another(cells, unknown):
+        return "uncertainty"
+    if "divisor" in columns or not np.isnan(cells.fixed_divisor):
+        return "half_width"
+    return _meaning_with_no_divisor(proposal, cells)
+
+
+def _was_divided_from_another(cells: BudgetCells, unknown: Sequence[Column]) -> bool:
+    """Whether "Uncertainty" shows some unknown column over its divisors, or that as a part of a third."""
+    others = [_with(cells, column) for column in unknown]
+    quotients = [other.divided("other") for other in others]
+    scales = [np.ones(cells.count), cells.numbers("estimate"), *(other.numbers("other") for other in others)]
+    return any(shows(cells, "stated", quotient / np.abs(scale)) for quotient in quotients for scale in scales)
+
+
+def _meaning_with_no_divisor(proposal: Proposal, cells: BudgetCells) -> str:
+    """With no column of divisors, it takes a k, a level or a shape to make "Uncertainty" a half-width."""
+    column, divisors, shapes = cells.columns["stated"], cells.divisors("stated"), cells.words("distribution")
+    if headings.factor_in(column.name) == 1:
+        return "uncertainty"
+    has_a_factor = any(headings.factor_in(text) > 0 for text in (column.name, *column.cells, *shapes))
+    has_a_level = any(level and not _ONE_SD.match(level) for level in cells.words("level"))
+    has_shapes = not all(map(is_unbounded, shapes))
+    # These two names are nearly always meant as standard, so it takes a divisor in every row to deny that.
+    is_capital_u = names.is_capital_u_of_x(column.name)
+    leans_to_standard = is_capital_u or headings.is_named_relative(column.name)
+    if leans_to_standard and np.isnan(divisors).any() and not (has_a_factor or has_a_level):
+        if has_shapes or is_capital_u:
+            warnings.warn(
+                f"column {column.title} was taken to hold standard uncertainties; "
+                "if it does not, give a column or a number to --divisor",
+                stacklevel=1,
+            )
+        return "uncertainty"
+    if has_shapes:
         proposal.remarks.append(
-            f"Column {columns['stated'].title} was divided as the distributions imply. "
-            f"If it holds standard uncertainties, give {standard}."
+            f"Column {column.title} was divided as the distributions imply. "
+            f"If it holds standard uncertainties, give {proposal.suggestion('--uncertainty', [column])}."
         )
-    return "half_width" if is_beside_a_divisor or has_shapes else "uncertainty"
+    return "half_width" if has_a_factor or has_a_level or has_shapes else "uncertainty"
 
 
 def _meaning_of_values(cells: BudgetCells, unknown: Sequence[Column]) -> str | None:

@@ -17,6 +17,7 @@ from aspin.analyses.budget.columns.route import (
 )
 from aspin.reading.cells.column import Column, Kind, key, kind_of, listing
 from aspin.reading.guesses.proposal import Proposal
+from aspin.reading.guesses.words import is_subheader
 
 _U = r"(?:uncertainty|uncertainties|unc|uncert)"
 _X = r"x ?[ij]?"
@@ -88,10 +89,13 @@ def meaning_of(heading: str) -> str | None:
     if _DERIVATIVE.fullmatch(key(heading)):
         return "weight"
     # Only its case tells the expanded uncertainty from the standard one.
-    if re.fullmatch(rf"U ?(?:9\d|\((?i:{_X})\))?", headings.without_unit(heading)):
+    if re.fullmatch(r"U ?(?:9\d)?", headings.without_unit(heading)):
         return "half_width"
     name = headings.plain(heading)
     meaning = next((meaning for meaning in _NAMES if re.fullmatch("|".join(_NAMES[meaning]), name)), None)
+    # But a spreadsheet may have put the capital on u(x).
+    if meaning == "uncertainty" and is_capital_u_of_x(heading):
+        meaning = "stated"
     has_coverage = headings.factor_in(heading) > 1 or (headings.LEVEL.search(heading) and "68" not in heading)
     if meaning in ("stated", "uncertainty") and has_coverage:
         return "half_width"
@@ -100,9 +104,20 @@ def meaning_of(heading: str) -> str | None:
     return "half_width" if meaning == "stated" and _NOT_STANDARD.search(key(heading)) else meaning
 
 
+def is_capital_u_of_x(heading: str) -> bool:
+    """Whether the heading is U(x) or U(xi)."""
+    return bool(re.fullmatch(rf"U ?\((?i:{_X})\)", headings.without_unit(heading)))
+
+
 def marks_the_header(heading: str) -> bool:
     """Whether a row with this cell in it can be a budget's header."""
-    return meaning_of(heading) in (*FIGURES, "divisor")
+    is_a_name = meaning_of(heading) in (*FIGURES, "divisor") or is_capital_u_of_x(heading)
+    return is_a_name and not _is_a_signed_unit(heading)
+
+
+def _is_a_signed_unit(cell: str) -> bool:
+    """Whether the cell is like "± mg", which may stand under any kind of figure."""
+    return cell.startswith("±") and is_subheader([cell])
 
 
 def find(proposal: Proposal, given: Mapping[str, Column]) -> dict[str, Column]:
@@ -160,28 +175,26 @@ def whole_headings(proposal: Proposal) -> list[str]:
     above = sheet.table.line_above if sum(map(bool, sheet.table.line_above)) > 1 else []
     below = sheet.cells_in_row(0) if Kind.NUMBER not in map(kind_of, sheet.cells_in_row(0)) else []
     lines = zip_longest(sheet.names, above[: len(sheet.names)], below[: len(sheet.names)], fillvalue="")
-    return [
-        next(
-            (
-                whole
-                for whole in (f"{upper} {name}", f"{name} {lower}")
-                if whole.strip() != name and meaning_of(whole)
-            ),
-            name,
-        )
-        for name, upper, lower in lines
-    ]
+    return [_whole_heading(name, upper, lower) for name, upper, lower in lines]
+
+
+def _whole_heading(name: str, upper: str, lower: str) -> str:
+    """A name that has a plain meaning keeps it, since the cell above may cover several columns."""
+    if meaning_of(name) not in (None, "stated"):
+        return name
+    wholes = [f"{upper} {name}"] if upper else []
+    if lower and not (_is_a_signed_unit(lower) and meaning_of(name)):
+        wholes.append(f"{name} {lower}")
+    return next(filter(meaning_of, wholes), name)
 
 
 def _holds_distributions(column: Column) -> bool:
-    """Whether every cell names a distribution, and one implies a divisor, as in a column called "Type"."""
-    texts = column.distinct[0]
-    implies = [
-        headings.factor_in(text) > 0 or (len(text) > 2 and divisor_of_shape(text) > 0) for text in texts
-    ]
-    return any(implies) and all(
-        known or is_unbounded(text) for text, known in zip(texts, implies, strict=True)
-    )
+    """Whether a column such as "Type" names distributions, of which one has a k or all imply a divisor."""
+    texts = [text for text in column.distinct[0] if text]
+    has_factor = [headings.factor_in(text) > 0 for text in texts]
+    others = [text for text, has_one in zip(texts, has_factor, strict=True) if not has_one]
+    unshaped = [text for text in others if not (len(text) > 2 and divisor_of_shape(text) > 0)]
+    return all(map(is_unbounded, unshaped)) if any(has_factor) else bool(texts) and not unshaped
 
 
 def _holds_roots(column: Column) -> bool:

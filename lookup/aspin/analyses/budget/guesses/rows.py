@@ -33,16 +33,19 @@ class Title(Enum):
     FOLLOWER = auto()
 
 
-_WORD = r"(?:standard|std|relative|rel|measurement|combined|total|overall|uncertainty|unc|u ?c?)\.?"
+_WORD = r"(?:standard|std|relative|rel|measurement|combined|total|overall|uncertainty|unc|mu|u ?c?)\.?"
 _OF = r"(?:(?<=uncertainty) (?:of|for|in|on) .*)?"
 # The first pattern that matches a row's whole title, less its unit, decides.
 _TITLES = {
     Title.SUBTOTAL: (
         rf"sub-? ?total.*|(?:{_WORD} )+(?:of |for )?type [ab](?: {_WORD})*|type [ab] (?:total|combined).*"
     ),
-    Title.COMBINED: rf"(?:{_WORD} )*(?:combined|total|overall (?=unc){_WORD})(?: {_WORD})*{_OF}|u ?c",
+    Title.COMBINED: (
+        rf"(?:{_WORD} )*(?:combined|total|overall (?=unc){_WORD})(?: {_WORD})*{_OF}|u ?c"
+        rf"|combined (?:{_WORD} )*uncertainty .*"
+    ),
     Title.DERIVED: (
-        rf"(?:{_WORD} )*expanded(?: {_WORD})+{_OF}|u ?95|coverage factor(?: k)?|sum of (?:squares|variances)"
+        rf"(?:{_WORD} )*expanded {_WORD}(?: .*)?|u ?95|coverage factor(?: k)?|sum of (?:squares|variances)"
         r"|[νv] ?eff|effective d(?:eg|\.? ?o?\.? ?f\b).*"
     ),
     Title.MAYBE_RESULT: (
@@ -72,8 +75,8 @@ def titles_of(proposal: Proposal) -> list[Title]:
 
 
 def _title(cell: str) -> Title:
-    # With its k, the letter U is an expanded uncertainty's, and no voltage.
-    if re.match(r"U ?\(?k ?=|k ?= ?\d|(?i:expanded) ?\(k", cell):
+    # With its k or its level, the letter U is an expanded uncertainty's, and no voltage.
+    if re.match(r"U ?\(?(?:k ?=|9\d ?%)|k ?= ?\d|(?i:expanded) ?\(k", cell):
         return Title.DERIVED
     name = "u(y)" if key(cell) == "u(y)" else less_unit(re.split(r"=|\(", cell)[0] or cell)
     return next((title for title, pattern in _TITLES.items() if re.fullmatch(pattern, name)), Title.TERM)
@@ -98,10 +101,13 @@ def skip_totals(proposal: Proposal, cells: BudgetCells, titles: list[Title]) -> 
         below = rows[i + 1 :]
         has_later_total = Title.COMBINED in (titles[row] for row in below)
         goes_on = any(_may_be_a_term(numbers, titles, row, terms) for row in below)
-        is_named_as_a_total = titles[k] in (Title.COMBINED, Title.MAYBE_RESULT)
-        is_a_formula = numbers.is_a_formula(k) and len(since_subtotal) > 1 and not proposal.kept[k]
-        may_be_subtotal = titles[k] == Title.SUBTOTAL or (
-            goes_on and (is_a_formula or (is_named_as_a_total and has_later_total))
+        has_a_weak_sign = titles[k] == Title.MAYBE_RESULT or (
+            numbers.is_a_formula(k) and not proposal.kept[k]
+        )
+        may_be_subtotal = (
+            titles[k] == Title.SUBTOTAL
+            or (titles[k] == Title.COMBINED and goes_on and has_later_total)
+            or (has_a_weak_sign and len(since_subtotal) > 1 and (goes_on or has_later_total))
         )
         if may_be_subtotal and since_subtotal and numbers.combines(k, since_subtotal):
             proposal.skip_rows([k], "a subtotal")

@@ -39,7 +39,7 @@ def check(proposal: Proposal, cells: BudgetCells) -> None:
 def _compare_headings(estimates: Column, figures: Column, data: Array) -> None:
     """Compare the units that two whole columns are said to be in."""
     unit, own = _unit_of(estimates, data), _unit_of(figures, data)
-    if own in ("", unit) or headings.is_relative(figures):
+    if not own or _are_alike(unit, own) or headings.is_relative(figures):
         return
     if unit:
         raise ValueError(
@@ -59,7 +59,8 @@ def _compare_rows(estimates: Column, figures: Column, of_units: dict[int, Column
     if first is None or headings.is_relative(figures):
         return
     own = second.cells if second else np.full(data.size, _unit_of(figures, data), dtype=object)
-    differs = (first.cells != own) & ~np.isin(first.cells, list(NO_LABEL)) & (own != "") & data
+    are_unlike = [not _are_alike(*units) for units in zip(first.cells, own, strict=True)]
+    differs = np.array(are_unlike) & ~np.isin(first.cells, list(NO_LABEL)) & (own != "") & data
     if not differs.any():
         return
     k = differs.argmax()
@@ -70,8 +71,13 @@ def _compare_rows(estimates: Column, figures: Column, of_units: dict[int, Column
     warnings.warn(f"{problem}; no unit was converted", stacklevel=1)
 
 
+def _are_alike(first: str, second: str) -> bool:
+    """Whether two units are the same. The uncertainty of a temperature in °C is as well given in K."""
+    return first == second or {key(first), key(second)} == {"°c", "k"}
+
+
 def _unit_of(column: Column, data: Array) -> str:
     """Return the unit after a column's name, under it, or in its cells."""
     first = column.cells[0]
     under = first if is_subheader([first]) and not headings.FACTOR.search(first) else ""
-    return headings.unit_in(column.name) or under.strip("[]()") or as_figures(column[data]).unit
+    return headings.unit_in(column.name) or under.strip("±[]() ") or as_figures(column[data]).unit
