@@ -183,3 +183,52 @@ def test_a_last_row_under_a_summary_is_pointed_out(means):
 )
 def test_summaries_and_tags_are_not_taken_for_samples(means, content, cause):
     assert cause in means(content).refusal
+
+
+A, B = [212, 198, 225, 206, 219], [254, 241, 266, 249, 255]
+
+
+def table_of(header, *columns):
+    return "\n".join([header, *(",".join(map(str, row)) for row in zip(*columns, strict=True))])
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        table_of("Test,A,B", range(1, 6), A, B),
+        table_of("Season,A,B", range(2019, 2024), A, B),
+        table_of("A,B,Order", A, B, range(1, 6)),
+        table_of("Patient,Arm,y", [1, 2, 3, 5, 6, 8, 9, 12, 13, 15], "AAAAABBBBB", A + B),
+        table_of("Site,Count", "AAAAAABBBBBB", [*A, sum(A), *B, sum(B)]),
+        "Batch,n,Mean,SD\nA,5,212,10.6\nB,5,253,9.1\nA+B,10,232.5,23.5\n",
+    ],
+    ids=["row numbers", "years", "numbers last", "IDs with gaps", "sums", "pooled"],
+)
+def test_whole_numbers_that_are_no_readings(groups_read, content):
+    assert groups_read(content) == {"A": (5, 212), "B": (5, 253)}
+
+
+@pytest.mark.parametrize(
+    ("header", "numbers"),
+    [("Plant", [*range(1, 8), *range(1, 6)]), ("Plot", [101, 102, 201, 202, *range(301, 317, 2)])],
+)
+def test_numbered_plants_and_plots_are_no_variables(cli, save, header, numbers):
+    lengths, seeds = [x + 0.5 for x in [*A, *B, 230, 240]], [46, 49, 42, 52, 31, 39, 25, 51, 47, 56, 44, 34]
+    content = table_of(f"Length,{header},Seeds,Site", lengths, numbers, seeds, "AAAAAAABBBBB")
+    assert header not in cli("vectors --group Site --format json", save(content)).json["read_as"]
+
+
+def test_settings_in_runs_and_wordy_summaries_are_questions(means):
+    assert "a group code" in means(table_of("Temperature,Colonies", [25] * 5 + [37] * 5, A + B)).refusal
+    summaries = table_of(
+        "Group,Number of pots,Mean height,SD of height", "ABCDE", [5] * 5, A, [9, 7, 8, 6, 7]
+    )
+    assert "give --stats" in means(summaries).refusal
+
+
+@pytest.mark.parametrize("label", ["Certified value", "Mean"])
+def test_one_number_under_rows_of_replicates_is_no_laboratory(cli, save, label):
+    content = (
+        table_of("Lab,R1,R2", [f"Lab {k}" for k in range(1, 6)], A, [x + 3 for x in A]) + f"\n{label},215,\n"
+    )
+    assert "--skip-rows 7" in cli("components --factor Lab --value R1 --value R2", save(content)).refusal

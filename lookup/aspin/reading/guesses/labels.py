@@ -12,6 +12,7 @@ import numpy as np
 from aspin.core.numerics.arrays import Array
 from aspin.reading.cells.column import Column, Kind
 from aspin.reading.cells.statistic_names import STATISTIC_OF, statistics_mentioned, statistics_named, words_in
+from aspin.reading.guesses.comparison import Comparison
 from aspin.reading.guesses.words import NOTE_MARK
 
 # A pattern that is plain shows itself in the first rows.
@@ -32,14 +33,16 @@ class OddLabel(NamedTuple):
     needs_more: bool = False
 
 
-def odd_labels(groups: Sequence[Column], titles: Sequence[Column], starts_block: Array) -> list[OddLabel]:
+def odd_labels(groups: Sequence[Column], titles: Sequence[Column], table: Comparison) -> list[OddLabel]:
     """Return the odd labels in the columns of groups, and in the columns that give the rows their titles."""
-    found = [label for column in groups for label in _among_groups(column)]
+    counts = np.count_nonzero(~np.isnan(table.values), axis=1)
+    is_lone = (counts == 1) & (np.count_nonzero(counts == 1) <= 2 < np.count_nonzero(counts > 1))
+    found = [label for column in groups for label in _among_groups(column, is_lone)]
     found += [label for column in titles for label in _among_titles(column)]
     for column in titles[:1]:
         missing = column.kinds == Kind.EMPTY
         # A summary ends its block, so no title follows a missing one there.
-        if missing.any() and not np.any(missing[:-1] & ~missing[1:] & ~starts_block[1:-1]):
+        if missing.any() and not np.any(missing[:-1] & ~missing[1:] & ~table.starts_block[1:-1]):
             present = column.cells[~missing][:_JUDGED_ROWS].tolist()
             is_list_of_names = not column.is_numeric and 2 < len(set(present)) == len(present)
             if is_numbered(present) or is_list_of_names:
@@ -80,8 +83,11 @@ def _among_titles(column: Column) -> Iterator[OddLabel]:
             yield OddLabel(text, rows, statistics_mentioned(text), needs_more=not statistics_named(text))
 
 
-def _among_groups(column: Column) -> Iterator[OddLabel]:
-    """Yield the labels that are no group's. One that stands on two rows in succession always is a group's."""
+def _among_groups(column: Column, is_lone: Array) -> Iterator[OddLabel]:
+    """Yield the labels that are no group's. One that stands on two rows in succession always is a group's.
+
+    `is_lone` marks a row or two with one number, among rows that have several.
+    """
     codes = column.distinct[1]
     sizes = np.bincount(codes)
     runs = np.bincount(codes[np.diff(codes, prepend=-1) != 0])
@@ -93,15 +99,15 @@ def _among_groups(column: Column) -> Iterator[OddLabel]:
     first_labels = column.cells[:_JUDGED_ROWS].tolist()
     # A group may well be called "WT" beside K1 and K2, each in a row of its own.
     counts = sum(map(str.isdecimal, first_labels)) > 2
-    among_numbers = (has_groups or counts) and is_numbered(first_labels)
+    are_numbered = is_numbered(first_labels)
     mentions = _mentions(column)
-    for text, rows in _rows_by_word(
-        column, mentions, everything=bool(has_groups or among_numbers or in_runs)
-    ):
+    for text, rows in _rows_by_word(column, mentions, everything=bool(has_groups or are_numbered or in_runs)):
         if not is_scattered[codes[rows[0]]]:
             continue
         is_alone = rows.size == 1
-        is_a_total = has_groups and bool(statistics_named(text) & {"mean", "sum", "median"})
+        is_unlike_a_group = has_groups or is_lone[rows[0]]
+        among_numbers = are_numbered and (is_unlike_a_group or counts)
+        is_a_total = is_unlike_a_group and bool(statistics_named(text) & {"mean", "sum", "median"})
         if is_alone and (is_a_total or NOTE_MARK.match(text) or (among_numbers and not _DIGITS.search(text))):
             yield OddLabel(text, rows, statistics_mentioned(text), is_foreign=True)
         elif text in mentions:

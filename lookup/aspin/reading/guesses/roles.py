@@ -26,7 +26,7 @@ JUDGED_ROWS, JUDGED_COLUMNS = 1000, 100
 _ID = re.compile(r"(?:.*[ .-])?(?:id|no|nr|n°|nº|#|index|idx)\.?|id[ .-].*|unnamed.*|")
 _COUNTED = re.compile(
     r"row|obs|observation|case|record|serial|subject|patient|participant|animal|specimen|sample|rep|replicate"
-    r"|run|trial|plot|pair|block|part|item|unit|number|day|week"
+    r"|run|trial|plot|pair|block|part|item|unit|number|day|week|year|student|pupil|plate|tag"
 )
 _GROUPING = re.compile(
     r"(?:.*[ .-])?(?:group|grp|gruppe|groupe|grupo|code)|g|treatment|trt|condition|arm|sex|gender|"
@@ -165,15 +165,18 @@ def _is_identifier(name: str, values: Array, others: Sequence[Array], is_first: 
     is_unlike_the_others = not any(map(_is_whole, others)) if others else is_first
     # Where every column is in order, the samples were sorted.
     alone_rises = np.all(steps > 0) and not all(np.all(np.diff(other) >= 0) for other in others)
+    lies_apart = bool(others) and all(_lie_apart(levels, other) for other in others)
 
     if counts.max() > 1:
-        # Replicates are numbered 1, 2, 3, 1, 2, 3.
+        # Replicates are numbered 1, 2, 3, 1, 2, 3, and one group may have more than another.
         restarts = starts_low and np.all(steps) and np.all((steps == 1) | (values[1:] == levels[0]))
-        return bool(
-            restarts and counts.min() > 1 and (is_named or (levels.size > 2 and is_unlike_the_others))
-        )
+        is_long = values.size > _LONGEST_CHANCE_RUN
+        is_plain = levels.size > 2 and (is_unlike_the_others or is_long or lies_apart)
+        return bool(restarts and counts[:3].min() > 1 and (is_named or is_plain))
     if _is_consecutive(values):
         if values.size > _LONGEST_CHANCE_RUN or (is_named and is_first):
+            return True
+        if alone_rises and lies_apart and (starts_low or values.size > 4):
             return True
         if is_named or is_unlike_the_others:
             return bool(starts_low or values.size > 4 or (is_first and alone_rises))
@@ -184,7 +187,13 @@ def _is_identifier(name: str, values: Array, others: Sequence[Array], is_first: 
     if _ID.fullmatch(name):
         return bool(re.search(r"\bidx?\b", name) or is_first or is_unlike_the_others)
     # Beside just one other column, "Animal" or "Day" may as well be one of two samples.
-    return bool(is_named and is_first and (alone_rises or is_unlike_the_others) and len(others) != 1)
+    return bool(is_named and (alone_rises or (is_first and is_unlike_the_others)) and len(others) != 1)
+
+
+def _lie_apart(first: Array, second: Array) -> bool:
+    """Whether the gap between two columns' ranges is wider than the two ranges together."""
+    gap = max(second.min() - first.max(), first.min() - second.max())
+    return bool(gap > np.ptp(first) + np.ptp(second))
 
 
 def _is_code(name: str, values: Array, others: Sequence[Array]) -> bool:
@@ -196,6 +205,10 @@ def _is_code(name: str, values: Array, others: Sequence[Array]) -> bool:
     most_levels = max(np.unique(other[:JUDGED_ROWS]).size for other in others)
     is_far_poorer = most_levels > 2 * levels.size
 
+    # Settings such as 25 and 37, or years, come in runs and are nothing like the readings.
+    is_a_setting = counts.min() > 2 and _is_in_runs_or_in_turn(values)
+    if is_a_setting and is_far_poorer and all(_lie_apart(levels, other) for other in others):
+        return True
     if not _is_whole(values):
         # Doses of 0.5, 1 and 2 come in equal numbers, and one after another or in turn.
         is_regular = is_balanced and _is_in_runs_or_in_turn(values) and values.size > 5

@@ -204,7 +204,7 @@ def _judge(
     after_gap = np.diff(gaps, prepend=gaps[0]) > 0
     after_gap &= ~after_gap[1:].all()
     table = Comparison(values, decimals, group, after_gap, proposal.kept[judged])
-    return places, summaries.decide(table, labels.odd_labels(groups, titles, table.starts_block))
+    return places, summaries.decide(table, labels.odd_labels(groups, titles, table))
 
 
 def _group_codes(groups: Sequence[Column], count: int) -> Array:

@@ -184,7 +184,8 @@ def _is_telling(k: int, run: Run, extent: Extent, table: Comparison) -> bool:
     is_after_a_gap = table.after_gap[min(run)]
     if np.any(odd & (values < extent.least)):
         return bool(is_after_a_gap or any("mean" in found for found in run.values()))
-    return "sum" in run[k] and bool(is_after_a_gap or table.numbers_in(k) > 1)
+    has_three_digits = np.any(values >= 100)
+    return "sum" in run[k] and bool(is_after_a_gap or table.numbers_in(k) > 1 or has_three_digits)
 
 
 def _is_a_finer_mean(run: Run, extent: Extent, table: Comparison) -> bool:

@@ -8,36 +8,41 @@ from itertools import pairwise
 import numpy as np
 
 from aspin.analyses.means.columns import MeansOptions, columns_of_samples, covered_by
-from aspin.analyses.means.columns.summaries import MOST_STATISTICS, places_of_statistics, statistic_in
-from aspin.reading.cells.column import Column, Kind, key, kind_of
-from aspin.reading.cells.statistic_names import less_unit, statistics_mentioned, statistics_named
+from aspin.analyses.means.guesses import summaries
+from aspin.reading.cells.column import Column, Kind
+from aspin.reading.cells.statistic_names import less_unit, statistics_named
 from aspin.reading.guesses import columns as named_columns
 from aspin.reading.guesses import rows
 from aspin.reading.guesses.notes import any_of_kind
 from aspin.reading.guesses.proposal import Proposal, question
-from aspin.reading.guesses.roles import Role, are_stamps, calculated, numbers_in, roles_of, table_columns
-from aspin.reading.guesses.statistics import rounds_to
+from aspin.reading.guesses.roles import (
+    Role,
+    are_stamps,
+    calculated,
+    is_named_as_an_id,
+    numbers_in,
+    roles_of,
+    table_columns,
+)
 from aspin.reading.guesses.words import are_numbered_alike, are_replicate_names
 
 _NAME_THEM = "give --value and --group, or the samples with --columns A B or a --column for each"
-_GIVE_STATS = "give --stats MEAN SD N for each group"
 # A dilution series takes steps of this ratio or more. Five sorted readings seldom do.
 _DILUTION = 1.5
 _AXIS = re.compile(
     r"time.*|days?|weeks?|months?|hours?|minutes?|age|conc(?:\.|entration)?|distance|wavelength|temp(?:erature)?"
 )
-_ALL_GROUPS = re.compile(r"|(?:all|overall|pooled|combined|both|entire|whole)\b.*")
 
 
 def guess(proposal: Proposal, options: MeansOptions) -> MeansOptions:
     """Return the options with the columns filled in, and propose the rows that are no readings."""
     by = named_columns.named(proposal, options.by)
     options = replace(options, by=proposal.names_for(by))
-    if options.summaries or (not options.value and _holds_summaries(proposal, options)):
-        _skip_rows_of_summaries(proposal)
+    if options.summaries or (not options.value and summaries.are_held(proposal, options)):
+        summaries.skip_rows(proposal)
         return replace(options, summaries=True)
     if not options.value:
-        _ask_of_incomplete_summaries(proposal)
+        summaries.ask_if_incomplete(proposal)
     if options.column:
         return _side_by_side(proposal, options, _named_samples(proposal, options.column), by)
 
@@ -87,7 +92,11 @@ def _only_measurements(
     """Return the columns that can be the readings beside these factors, or none if there is a doubt."""
     found = _with_role(roles, Role.MEASUREMENT)
     if len(factors) == 1 and len(found) > 1:
-        found = [column for column in found if not _numbers_the_replicates(column, factors[0])]
+        found = [
+            column
+            for column in found
+            if not (_numbers_the_replicates(column, factors[0]) or _are_serial_numbers(column))
+        ]
     is_plain = (len(found) == 1 or may_be_several) and Role.CALCULATED not in roles.values()
     return found if is_plain else []
 
@@ -149,57 +158,10 @@ def _numbers_the_replicates(column: Column, labels: Column) -> bool:
     return bool(np.all(values[order] == 1 + np.arange(codes.size) - group_starts))
 
 
-def _holds_summaries(proposal: Proposal, options: MeansOptions) -> bool:
-    """Whether a mean, a spread and a count are named.
-
-    They may stand down the first column, or in the header if the counts are whole numbers.
-    """
-    sheet = proposal.sheet
-    if (places := places_of_statistics(sheet.names)) and not options.column:
-        counts = numbers_in(sheet.at(places["count"]))
-        return bool(np.all(counts == np.round(counts)))
-    titles = sheet.at(0).cells.tolist() if sheet.rows.size <= MOST_STATISTICS else []
-    return bool(places_of_statistics(titles) and statistic_in(titles[0]))
-
-
-def _skip_rows_of_summaries(proposal: Proposal) -> None:
-    """Propose to skip notes in a table of summaries, and a last row for all the groups together."""
-    sheet = proposal.sheet
-    places = places_of_statistics(sheet.names)
-    numeric = [j for j, name in enumerate(sheet.names) if j and name and sheet.at(j).is_numeric]
-    if wanted := [sheet.at(j) for j in places.values() or numeric]:
-        rows.of_entries(proposal, wanted)
-    data = np.flatnonzero(proposal.data)
-    if places and data.size > 2 and not proposal.kept[data[-1]]:
-        (mean, decimals), (count, _) = (
-            proposal.as_shown(sheet.at(places[s])[data]) for s in ("mean", "count")
-        )
-        # The groups' means are rounded too, which can double the error that the last digit allows.
-        is_pooled = count[-1] == count[:-1].sum() > 0 and rounds_to(
-            mean[-1], decimals.max() - np.log10(2), mean[:-1] @ count[:-1] / count[-1]
-        )
-        # A control as large as the other groups together may well have their mean, so its title must agree.
-        title = next((cell for cell in sheet.cells_in_row(data[-1]) if kind_of(cell) == Kind.TEXT), "")
-        if is_pooled and (_ALL_GROUPS.fullmatch(key(title)) or statistics_mentioned(title)):
-            proposal.skip_rows([data[-1]], "a summary: all the groups together")
-
-
-def _ask_of_incomplete_summaries(proposal: Proposal) -> None:
-    """Stop at a mean and a spread under each group's name, or a mean and another statistic beside each."""
-    sheet = proposal.sheet
-    # A mean, a spread and one row more leave no room for a sample.
-    titles = set(map(statistic_in, sheet.at(0).cells)) if sheet.rows.size <= 3 else set()
-    if "mean" in titles and titles & {"SD", "SEM"}:
-        raise ValueError(f"the rows hold each group's mean and spread; {_GIVE_STATS}")
-    for names in (sheet.names, sheet.cells_in_row(0)):
-        found = [statistic_in(name) for name in names[:MOST_STATISTICS]]
-        means, spreads = found.count("mean"), found.count("SD") + found.count("SEM")
-        are_all_statistics = names is sheet.names and all(map(statistics_mentioned, filter(None, names[1:])))
-        is_beside = (
-            are_all_statistics and means and (spreads or "count" in found) and not sheet.at(0).bare.is_numeric
-        )
-        if min(means, spreads) > 1 or is_beside:
-            raise ValueError(f"the columns hold each group's mean and spread; {_GIVE_STATS}")
+def _are_serial_numbers(column: Column) -> bool:
+    """Whether a column with a name such as Patient has whole numbers that only rise."""
+    values = numbers_in(column)
+    return is_named_as_an_id(column.name) and bool(np.all(values % 1 == 0) and np.all(np.diff(values) > 0))
 
 
 def _samples(proposal: Proposal, roles: dict[Column, Role], measured: list[Column]) -> list[list[Column]]:
