@@ -21,8 +21,8 @@ from aspin.reading.ledger import spans
 from aspin.reading.sheet import Sheet
 from aspin.reading.source import Source
 
-# Whether a cell is a name that only a header would have.
-Marker: TypeAlias = Callable[[str], bool]
+# How surely a cell is a name that only a header would have, from 0 for not at all.
+Marker: TypeAlias = Callable[[str], int]
 
 
 def guess(document: Document, source: Source, wanted: Sequence[str], marker: Marker | None) -> Source:
@@ -31,8 +31,9 @@ def guess(document: Document, source: Source, wanted: Sequence[str], marker: Mar
     is_given = source.header is not None or source.area is not None
     first = source.header_row if is_given else 0
     found: list[tuple[Header, list[HeadRow]]] = []
-    for candidate in candidates:
-        rows = first_rows(candidate, source.skip, first, source.area)
+    heads = [first_rows(candidate, source.skip, first, source.area) for candidate in candidates]
+    marker = _only_the_surest(marker, heads) if marker else None
+    for candidate, rows in zip(candidates, heads, strict=True):
         if not any(row.is_wide for row in rows) or (first and rows[0].number != first):
             continue
         number = first if is_given else _by_name(rows, wanted, marker) or _by_layout(rows)
@@ -67,6 +68,13 @@ def remarks(given: Source, sheet: Sheet) -> Iterator[str]:
     """Point out a guessed header that is all numbers."""
     if given.header is None and sheet.header_row and all(name.isdecimal() for name in sheet.names if name):
         yield f"Row {sheet.header_row} was taken as the header. If it is data, give --header 0."
+
+
+def _only_the_surest(marker: Marker, heads: Sequence[Sequence[HeadRow]]) -> Marker:
+    """Return a marker that knows only the surest names that the file has, in any of its worksheets."""
+    cells = {cell for rows in heads for row in rows if row.is_words for cell in row.cells}
+    surest = max([1, *map(marker, cells)])
+    return lambda cell: marker(cell) >= surest
 
 
 def _is_a_table(header: Header, is_named: bool) -> bool:

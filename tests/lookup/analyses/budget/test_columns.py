@@ -446,3 +446,38 @@ def test_a_capital_u_with_nothing_to_divide_it_draws_a_warning(combine):
     assert "taken to hold standard uncertainties" in combine(content).err
     halved = combine(content, "--divisor 2")
     assert (halved.records[0]["standard_error"], halved.err) == (pytest.approx(0.5), "")
+
+
+PLAINEST = "name,estimate,standard_error,df\nReference,0,3,9\nHeat,0,4,9\nRepeat,0,1,9\n"
+WITH_DF = "Source,u,df\nReference,3,9\nHeat,4,9\nRepeat,1,9\n"
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "Source,U,Coverage (%),Coverage factor\nReference,6,95,2\nHeat,12,99,3\nRepeat,2,95,2\n",
+        "Item,Range,Tolerance,\nBalance,220,0.1,\n\n" + PLAINEST,
+        "Standard,Serial,Uncertainty (k=2)\nBlocks,88213,0.05\n\n" + WITH_DF,
+        "Level,Mean\nLow,5.1\nHigh,48.2\n\n" + THREE.replace("Standard", "Relative"),
+        "Source,Contribution (µV),Contribution (ppm)\nReference,3,0.3\nHeat,4,0.4\nRepeat,1,0.1\n",
+        "Source,u,Contribution (%)\nReference,3,42\nHeat,4,52\nRepeat,1,6\n",
+        "Source,u\nHeat,4\nRepeat,1\nTotal uncertainty of the reference,3\n",
+        PLAINEST.replace("df\n", "df,sensitivity,correlation\n").replace("9\n", "9,high,negligible\n"),
+        WITH_DF + "k,2.2,\nU,11.2,\n",
+        WITH_DF + "Combined std. dev.,5,\nExpanded interval,10,\n",
+    ],
+    ids=lambda value: ascii(value)[:30] + ascii(value)[-20:],
+)
+def test_three_terms_among_other_tables_and_columns(combine, content):
+    report = combine(content).json
+    assert len(report["terms"]) == 3
+    assert report["records"][0]["standard_error"] == pytest.approx(26**0.5, rel=1e-4)
+
+
+def test_a_total_from_which_the_terms_are_subtracted_is_a_term(combine):
+    (record,) = combine("name,estimate,u,weight\nTare,25,0.2,-1\nTotal,31,0.2,1\n").records
+    assert (record["estimate"], record["standard_error"]) == pytest.approx((6, 0.08**0.5))
+
+
+def test_a_last_u_that_doubles_the_combination_is_a_question(combine):
+    assert "--skip-rows 5..6" in combine(THREE + "k,2\nU,10.2\n").refusal

@@ -23,6 +23,8 @@ from aspin.reading.cells.column import INFINITE, Column, Kind, key
 from aspin.reading.cells.grid import Percentage
 
 FIGURES = ("uncertainty", "half_width", "contribution")
+# Uncertainties are written to two digits, so two routes to one figure can differ by this part.
+ROUNDING = 0.05
 # The half-width of each distribution with hard limits, in standard deviations, and the names that it goes by.
 _SHAPES = {
     math.sqrt(3): "rectangular rectangle rect r uniform uniforme rectangulaire",
@@ -34,7 +36,7 @@ _DIVISOR_OF = {name: divisor for divisor, names in _SHAPES.items() for name in n
 _UNBOUNDED = frozenset(
     {"normal", "normale", "norm", "n", "gaussian", "gauss", "t", "student", "students", "poisson"}
 )
-_FILLERS = frozenset({"type", "a", "b", "distribution", "dist", "shaped", "shape", "assumed"})
+_FILLERS = frozenset({"type", "a", "b", "distribution", "distr", "dist", "shaped", "shape", "assumed"})
 # Hard limits hold 100% of a distribution, and its divisor may be written out, as in "rectangular (1.73)".
 _CERTAINTY, _DECIMAL = re.compile(r"100 ?%"), re.compile(r"\(([12][.,]\d+)\)")
 ROOT = re.compile(r"([\d.,]+)? ?[*·×]? ?(?:√|sqrt|root) ?\(?([\d.,]+)\)?", re.IGNORECASE)

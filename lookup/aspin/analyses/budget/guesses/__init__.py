@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from aspin.analyses.budget.columns import NUMERIC, BudgetOptions, cells_of, decimal_mark, headings
-from aspin.analyses.budget.columns.route import FIGURES, BudgetCells, as_figures
+from aspin.analyses.budget.columns.route import FIGURES, ROUNDING, BudgetCells, as_figures
 from aspin.analyses.budget.guesses import figures, names, rows, units
 from aspin.core.numerics.arrays import Array
 from aspin.reading.cells.column import Column, Kind, key
@@ -19,7 +19,7 @@ from aspin.reading.guesses.roles import Role, roles_of
 from aspin.reading.guesses.rows import of_entries
 from aspin.reading.ledger import spans
 
-_UNCORRELATED = frozenset({"no", "n", "false", "independent", "uncorrelated"})
+_UNCORRELATED = frozenset({"no", "n", "false", "negligible", "independent", "uncorrelated"})
 
 
 # A cell that is out of range is refused by name when the budget is read.
@@ -121,7 +121,7 @@ def _warn_of_overruled_divisors(proposal: Proposal, cells: BudgetCells, column: 
     """A number in --divisor serves every half-width, even one for which the file states another."""
     columns = {**cells.columns, "divisor": column} if column else cells.columns
     own = replace(cells, columns=columns, fixed_divisor=np.nan).divisors()
-    differs = np.abs(own - cells.fixed_divisor) > figures.ROUNDING * cells.fixed_divisor
+    differs = np.abs(own - cells.fixed_divisor) > ROUNDING * cells.fixed_divisor
     differs &= proposal.data & (cells.route().source == "half_width")
     if differs.any():
         warnings.warn(
@@ -139,7 +139,7 @@ def _ask_if_figures_disagree(proposal: Proposal, cells: BudgetCells) -> None:
     if "half_width" in cells.columns and headings.factor_in(cells.columns["half_width"].name) > 0:
         del others["half_width"]
     for option, other in others.items():
-        differs = np.abs(other - route.contribution) > figures.ROUNDING * np.hypot.reduce(route.contribution)
+        differs = np.abs(other - route.contribution) > ROUNDING * np.hypot.reduce(route.contribution)
         if differs.any():
             k = differs.argmax()
             used = cells.columns[route.source[k]]

@@ -15,15 +15,13 @@ from dataclasses import replace
 import numpy as np
 
 from aspin.analyses.budget.columns import headings
-from aspin.analyses.budget.columns.route import FIGURES, BudgetCells, as_figures, is_unbounded
+from aspin.analyses.budget.columns.route import FIGURES, ROUNDING, BudgetCells, as_figures, is_unbounded
 from aspin.analyses.budget.guesses import names
 from aspin.core.numerics.arrays import Array
 from aspin.reading.cells import numerals
 from aspin.reading.cells.column import Column, Kind
 from aspin.reading.guesses.proposal import Proposal
 
-# Uncertainties are written to two digits, so two routes to one figure can differ by this part.
-ROUNDING = 0.05
 # Shares are rounded too, but their errors mostly cancel in the sum.
 _ROUNDING_OF_A_SUM = 0.025
 # The level of confidence of a standard uncertainty.
@@ -273,9 +271,14 @@ def _are_shares(proposal: Proposal, cells: BudgetCells) -> bool:
     if figures:
         option = "--uncertainty" if "uncertainty" in cells.columns else "--half-width"
         advice += f"; if every sensitivity is 1, give {proposal.suggestion(option, figures[:1])}"
-    raise ValueError(
-        f"column {column.title} seems to hold shares or variances that nothing accounts for; {advice}"
+    message = f"column {column.title} seems to hold shares or variances that nothing accounts for; {advice}"
+    if not (is_named_so and adds_up):
+        raise ValueError(message)
+    # They are surely shares, and may only have been worked out from figures with more digits.
+    warnings.warn(
+        f"the shares in column {column.title} differ from ours; is a sensitivity missing?", stacklevel=1
     )
+    return True
 
 
 def _drop_what_contributions_replace(cells: BudgetCells, given: Collection[str]) -> BudgetCells:

@@ -10,6 +10,7 @@ from aspin.analyses.budget.columns import headings
 from aspin.analyses.budget.columns.route import (
     FIGURES,
     ROOT,
+    ROUNDING,
     as_figures,
     divisor_in,
     divisor_of_shape,
@@ -63,8 +64,15 @@ _NAMES = {
         "c ?[ij]?(?: ?[=≡].*)?",
         "(?:partial )?derivative.*",
     ],
-    "divisor": ["divisor", "div", "divided? by", "k", "k[ -](?:factor|value)", "coverage(?: factor)?(?: k)?"],
-    "level": ["confidence(?: level)?", "level of confidence", "coverage probability"],
+    "divisor": [
+        "divisor",
+        "div",
+        "divided? by",
+        "k",
+        "k[ -](?:factor|value)",
+        "coverage (?:factor|factor k|k)",
+    ],
+    "level": ["confidence(?: level)?", "level of confidence", "coverage(?: probability)?"],
     "distribution": ["(?:probability |prob )?dist(?:ribution|r)?(?: type)?", "pdf", "shape"],
     "name": [
         "name",
@@ -109,10 +117,19 @@ def is_capital_u_of_x(heading: str) -> bool:
     return bool(re.fullmatch(rf"U ?\((?i:{_X})\)", headings.without_unit(heading)))
 
 
-def marks_the_header(heading: str) -> bool:
-    """Whether a row with this cell in it can be a budget's header."""
-    is_a_name = meaning_of(heading) in (*FIGURES, "divisor") or is_capital_u_of_x(heading)
-    return is_a_name and not _is_a_signed_unit(heading)
+def marks_the_header(heading: str) -> int:
+    """Return how surely a row with this cell in it is a budget's header, from 0 for not at all.
+
+    "Uncertainty (k=2)" and "+/-" count for least, since a certificate in the same file has them too.
+    """
+    meaning, bare = meaning_of(heading), headings.without_unit(heading)
+    if heading == "standard_error":
+        return 3
+    if meaning == "stated":
+        return 2 if is_capital_u_of_x(heading) or headings.is_named_relative(bare) else 0
+    if meaning not in (*FIGURES, "divisor") or _is_a_signed_unit(heading):
+        return 0
+    return 1 if meaning_of(bare) != meaning or "+/-" in bare else 2
 
 
 def _is_a_signed_unit(cell: str) -> bool:
@@ -135,8 +152,10 @@ def find(proposal: Proposal, given: Mapping[str, Column]) -> dict[str, Column]:
     candidates: dict[str, list[Column]] = {}
     for j, heading in enumerate(whole_headings(proposal)):
         meaning = meaning_of(heading)
-        # Beside the plainest names, a capital C is likelier a temperature than a coefficient.
-        if meaning is None or sheet.at(j) in found.values() or (is_plain and heading == "C"):
+        if meaning is None or sheet.at(j) in found.values():
+            continue
+        # Beside the plainest names, a capital C is likelier a temperature, and "high" or "low" a remark.
+        if is_plain and (heading == "C" or (key(heading) == "sensitivity" and not _has_numbers(sheet.at(j)))):
             continue
         if meaning == "contribution" and not _has_numbers(sheet.at(j)):
             meaning = "name"
@@ -151,7 +170,7 @@ def find(proposal: Proposal, given: Mapping[str, Column]) -> dict[str, Column]:
         last = candidates["uncertainty"][-1]
         if headings.plain(last.name) in ("ui", "u i"):
             candidates["contribution"] = [candidates["uncertainty"].pop()]
-    if "uncertainty" in candidates and "divisor" not in candidates:
+    if "uncertainty" in candidates and ("divisor" not in candidates or "half_width" in candidates):
         # Absolute uncertainties belong to a sum and relative ones to a product, so those two are rivals.
         candidates["uncertainty"] += filter(headings.is_relative, candidates.get("stated", []))
     has_standard = "uncertainty" in candidates
@@ -180,7 +199,7 @@ def whole_headings(proposal: Proposal) -> list[str]:
 
 def _whole_heading(name: str, upper: str, lower: str) -> str:
     """A name that has a plain meaning keeps it, since the cell above may cover several columns."""
-    if meaning_of(name) not in (None, "stated"):
+    if meaning_of(name) not in (None, "stated", "level"):
         return name
     wholes = [f"{upper} {name}"] if upper else []
     if lower and not (_is_a_signed_unit(lower) and meaning_of(name)):
@@ -228,14 +247,19 @@ def _best(proposal: Proposal, meaning: str, columns: list[Column], may_ask: bool
     if meaning == "contribution":
         # Of two with different names, the second is usually the share.
         numeric = [column for column in numeric if not is_named_as_a_share(column)] or numeric[:1]
-        numeric = [
-            column for column in numeric if headings.plain(column.name) == headings.plain(numeric[0].name)
-        ]
+        numeric = numeric[:1] + [other for other in numeric[1:] if _is_a_rival(proposal, numeric[0], other)]
     if len(numeric) > 1 and may_ask and meaning in (*_OWN, *FIGURES, "stated"):
         raise either(proposal, meaning, numeric)
     # A capital X heads the quantities' symbols, and not their estimates.
     others = (column for column in columns if not re.fullmatch(_X, headings.plain(column.name)))
     return numeric[0] if numeric else next(others, None)
+
+
+def _is_a_rival(proposal: Proposal, first: Column, other: Column) -> bool:
+    """Whether a column has the first one's name, and is not just its figures in another unit."""
+    ratios = proposal.as_shown(other)[0] / proposal.as_shown(first)[0]
+    is_proportional = np.allclose(ratios[proposal.data], ratios[proposal.data][0], rtol=ROUNDING, atol=0)
+    return headings.plain(other.name) == headings.plain(first.name) and not is_proportional
 
 
 def is_named_as_a_share(column: Column) -> bool:

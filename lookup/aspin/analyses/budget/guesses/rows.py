@@ -11,10 +11,9 @@ from enum import Enum, auto
 import numpy as np
 
 from aspin.analyses.budget.columns import headings
-from aspin.analyses.budget.columns.route import FIGURES, BudgetCells, as_figures
-from aspin.analyses.budget.guesses.figures import ROUNDING
+from aspin.analyses.budget.columns.route import ROUNDING, BudgetCells, as_figures
+from aspin.analyses.budget.guesses.comparison import CLOSELY, TermComparison
 from aspin.reading.cells.column import Kind, key
-from aspin.reading.cells.grid import Summarising
 from aspin.reading.cells.statistic_names import less_unit
 from aspin.reading.guesses.proposal import Proposal, question
 
@@ -33,8 +32,8 @@ class Title(Enum):
     FOLLOWER = auto()
 
 
-_WORD = r"(?:standard|std|relative|rel|measurement|combined|total|overall|uncertainty|unc|mu|u ?c?)\.?"
-_OF = r"(?:(?<=uncertainty) (?:of|for|in|on) .*)?"
+_WORD = r"(?:standard|std|relative|rel|measurement|combined|total|overall|uncertainty|unc|dev|sd|mu|u ?c?)\.?"
+_OF = r"(?: (?:of|for|in|on) (?:the )?(?:result|measurement).*)?"
 # The first pattern that matches a row's whole title, less its unit, decides.
 _TITLES = {
     Title.SUBTOTAL: (
@@ -50,13 +49,11 @@ _TITLES = {
     ),
     Title.MAYBE_RESULT: (
         r"|(?:final )?result(?: .*)?|(?:quadrat\w+ )?sum(?:mation)?|rss|root[ -]sum.*|overall|u\(y\)"
-        rf"|(?:combined|total) .*|expanded|(?:{_WORD} )*uncertainty(?: of (?:the )?(?:result|measurement))?"
+        rf"|(?:combined|total) .*|expanded|(?:{_WORD} )*uncertainty{_OF}"
     ),
     Title.FOLLOWER: r"(?:expanded|coverage|effective|relative|reported|degrees|confidence)\b.*|[uk]|do?f|cmc",
 }
 _NO_NAME = re.compile(r"|-|units?|x ?[ij]?")
-# With no name to speak for it, a row must equal its figure more closely than rounding alone would ask.
-_CLOSELY = 0.02
 
 
 def titles_of(proposal: Proposal) -> list[Title]:
@@ -94,7 +91,7 @@ def skip_units(proposal: Proposal, cells: BudgetCells) -> None:
 
 def skip_totals(proposal: Proposal, cells: BudgetCells, titles: list[Title]) -> None:
     """Go down the budget, and propose to skip each subtotal, and then the result with the rows below it."""
-    rows, numbers = np.flatnonzero(proposal.data).tolist(), _Numbers(cells)
+    rows, numbers = np.flatnonzero(proposal.data).tolist(), TermComparison(cells)
     terms: list[int] = []
     since_subtotal: list[int] = []
     for i, k in enumerate(rows):
@@ -122,74 +119,11 @@ def skip_totals(proposal: Proposal, cells: BudgetCells, titles: list[Title]) -> 
         else:
             terms.append(k)
             since_subtotal.append(k)
-    if len(terms) > 2 and not proposal.kept[terms[-1]] and numbers.combines(terms[-1], terms[:-1], _CLOSELY):
+    if len(terms) > 2 and not proposal.kept[terms[-1]] and numbers.combines(terms[-1], terms[:-1], CLOSELY):
         proposal.remark("Used as a term, though equal to the combination of those above", terms[-1:])
 
 
-class _Numbers:
-    """Compares a row's numbers with those of the terms above it. Rows are given by their index."""
-
-    def __init__(self, cells: BudgetCells) -> None:
-        route = cells.route()
-        self.figures = route.figure
-        self.columns_of_figures = [column for option, column in cells.columns.items() if option in FIGURES]
-        # A result has no sensitivity or divisor, and is taken as it stands.
-        factors = np.nan_to_num(route.sensitivity, nan=1) / np.nan_to_num(route.divisor, nan=1)
-        self.contributions = np.abs(route.figure * factors)
-        self.estimates, self.weights = cells.numbers("estimate"), cells.weights()
-        self.is_filled = {
-            option: c.kinds >= Kind.NUMBER for option, c in cells.columns.items() if option != "name"
-        }
-
-    def combined(self, terms: list[int]) -> float:
-        return float(np.hypot.reduce(self.contributions[terms]))
-
-    def estimate(self, terms: list[int]) -> float:
-        return float(self.estimates[terms] @ self.weights[terms])
-
-    def combines(self, k: int, terms: list[int], tolerance: float = ROUNDING) -> bool:
-        return bool(np.isclose(self.contributions[k], self.combined(terms), rtol=tolerance, atol=0))
-
-    def doubles(self, k: int, terms: list[int]) -> bool:
-        """Whether row k is the combination, expanded by a coverage factor of 2."""
-        return bool(np.isclose(self.contributions[k], 2 * self.combined(terms), rtol=_CLOSELY, atol=0))
-
-    def follows_from(self, k: int, terms: list[int]) -> bool:
-        """Whether row k is the combination, its square, its double, or a plain sum."""
-        is_the_square = np.isclose(self.contributions[k], self.combined(terms) ** 2, rtol=_CLOSELY, atol=0)
-        return bool(
-            self.combines(k, terms) or is_the_square or self.doubles(k, terms) or self.is_the_sum(k, terms)
-        )
-
-    def is_the_sum(self, k: int, terms: list[int]) -> bool:
-        sums = (
-            np.isclose(x[k], x[terms].sum(), rtol=_CLOSELY, atol=0)
-            for x in (self.figures, self.contributions)
-        )
-        return len(terms) > 1 and any(sums)
-
-    def lacks_a_cell(self, k: int, terms: list[int]) -> bool:
-        """Whether row k has nothing in a column that every term fills."""
-        return any(filled[terms].all() and not filled[k] for filled in self.is_filled.values())
-
-    def is_bare(self, k: int, terms: list[int]) -> bool:
-        """Whether row k lacks a figure or a factor that every term has, and has no factor of its own."""
-        own = [
-            self.is_filled[option][k]
-            for option in ("weight", "divisor", "distribution")
-            if option in self.is_filled
-        ]
-        lacking = [
-            option for option, filled in self.is_filled.items() if filled[terms].all() and not filled[k]
-        ]
-        return not any(own) and bool(set(lacking) - {"df", "estimate"})
-
-    def is_a_formula(self, k: int) -> bool:
-        """Whether a workbook calculates row k's figure from several rows of its column."""
-        return any(column.holds(Summarising)[k] for column in self.columns_of_figures)
-
-
-def _may_be_a_term(numbers: _Numbers, titles: list[Title], k: int, terms: list[int]) -> bool:
+def _may_be_a_term(numbers: TermComparison, titles: list[Title], k: int, terms: list[int]) -> bool:
     """Whether a row below a possible result has all that a term has, and is no expansion of that result."""
     is_larger = numbers.contributions[k] > numbers.combined(terms)
     is_expanded = numbers.doubles(k, terms) or (is_larger and numbers.is_a_formula(k))
@@ -197,10 +131,17 @@ def _may_be_a_term(numbers: _Numbers, titles: list[Title], k: int, terms: list[i
 
 
 def _is_the_result(
-    proposal: Proposal, numbers: _Numbers, title: Title, terms: list[int], foot: list[int], goes_on: bool
+    proposal: Proposal,
+    numbers: TermComparison,
+    title: Title,
+    terms: list[int],
+    foot: list[int],
+    goes_on: bool,
 ) -> bool:
     """Whether the first row of the `foot` is the budget's own result. `goes_on` says that terms follow it."""
     k, rows = foot[0], proposal.sheet.rows[foot]
+    if numbers.is_a_whole(k, terms):
+        return False
     if title in (Title.COMBINED, Title.DERIVED):
         if numbers.follows_from(k, terms) or numbers.lacks_a_cell(k, terms):
             return True
@@ -218,14 +159,17 @@ def _is_the_result(
     is_no_term = numbers.is_a_formula(k) or (title != Title.TERM and numbers.lacks_a_cell(k, terms))
     if is_no_term and numbers.follows_from(k, terms):
         return True
+    if title != Title.TERM and numbers.lacks_a_cell(k, terms) and numbers.expands(foot[-1], terms):
+        return True
     # Under just two terms, as in 3, 4, 5, 10, that could be a teacher's round numbers.
-    combines_closely = numbers.combines(k, terms, _CLOSELY)
+    combines_closely = numbers.combines(k, terms, CLOSELY)
     if combines_closely and len(terms) > 2 and any(numbers.doubles(row, terms) for row in foot[1:]):
         return True
-    if title == Title.MAYBE_RESULT and numbers.follows_from(k, terms):
+    ends_doubled = title == Title.FOLLOWER and len(terms) > 2 and numbers.doubles(foot[-1], terms)
+    if ends_doubled or (title == Title.MAYBE_RESULT and numbers.follows_from(k, terms)):
         raise question(rows, "seem to follow from the rows above")
     has_their_estimate = abs(numbers.estimates[k]) > 0 and np.isclose(
-        numbers.estimates[k], numbers.estimate(terms), rtol=_CLOSELY / 2
+        numbers.estimates[k], numbers.estimate(terms), rtol=CLOSELY / 2
     )
     if has_their_estimate and combines_closely:
         raise question(rows, "equal the combination of the rows above")
@@ -233,7 +177,12 @@ def _is_the_result(
 
 
 def _skip_the_foot(
-    proposal: Proposal, numbers: _Numbers, titles: list[Title], k: int, terms: list[int], below: list[int]
+    proposal: Proposal,
+    numbers: TermComparison,
+    titles: list[Title],
+    k: int,
+    terms: list[int],
+    below: list[int],
 ) -> None:
     """Propose to skip the result in row k, and the rows below it unless they may be terms."""
     below = [row for row in below if not proposal.kept[row]]
@@ -250,7 +199,7 @@ def _skip_the_foot(
         _compare_with_stated(numbers, k, terms, is_combined=titles[k] == Title.COMBINED)
 
 
-def _compare_with_stated(numbers: _Numbers, k: int, terms: list[int], is_combined: bool) -> None:
+def _compare_with_stated(numbers: TermComparison, k: int, terms: list[int], is_combined: bool) -> None:
     """Warn if the file's own result, in row k, differs from ours."""
     combined, estimate = numbers.combined(terms), numbers.estimate(terms)
     if is_combined and abs(numbers.contributions[k] - combined) > ROUNDING * combined:

@@ -73,7 +73,7 @@ def _compare_rows(estimates: Column, figures: Column, of_units: dict[int, Column
 
 def _are_alike(first: str, second: str) -> bool:
     """Whether two units are the same. The uncertainty of a temperature in °C is as well given in K."""
-    return first == second or {key(first), key(second)} == {"°c", "k"}
+    return first == second or {key(first), key(second)} <= {"k", "°c", "degc", "deg c"}
 
 
 def _unit_of(column: Column, data: Array) -> str:
