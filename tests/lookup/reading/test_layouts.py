@@ -232,3 +232,29 @@ def test_one_number_under_rows_of_replicates_is_no_laboratory(cli, save, label):
         table_of("Lab,R1,R2", [f"Lab {k}" for k in range(1, 6)], A, [x + 3 for x in A]) + f"\n{label},215,\n"
     )
     assert "--skip-rows 7" in cli("components --factor Lab --value R1 --value R2", save(content)).refusal
+
+
+QUIZ = [6, 8, 5, 9, 7], [8, 9, 7, 10, 6]
+PUPILS = ["Ann", "Ben", "Cy", "Di", "Ed"]
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        table_of("Pupil,A,B", PUPILS, *QUIZ) + "\nAverage,7,8\n",
+        table_of("Class,Score", [*"AAAAA", "Average", *"BBBBB", "Average"], [*QUIZ[0], 7, *QUIZ[1], 8]),
+        table_of("Marker,A,B", ["JS", "JS", "KL", "KL", "KL"], *QUIZ) + "\n,7.0,8.0\n",
+        table_of("Run,A,B", range(1, 6), *QUIZ).replace("\n4,", "\n9,,\nRun,A,B\n4,"),
+    ],
+    ids=["wide", "long", "no label", "the header after a lost run"],
+)
+def test_means_of_one_digit_are_summaries_too(groups_read, content):
+    assert groups_read(content, "" if "Class" in content else "--columns A B") == {"A": (5, 7), "B": (5, 8)}
+
+
+def test_a_word_that_ends_a_list_of_numbered_days_is_no_day(cli, save):
+    content = table_of("Day,R1,R2", [f"Day {k}" for k in range(1, 6)], A, B)
+    command = "components --factor Day --value R1 --value R2 --format json"
+    plain = cli(command, save(content)).records
+    assert cli(command, save(content + "\nOverall,212,253\n")).records == plain
+    assert "--skip-rows 7" in cli(command, save(content + "\nCertified,230,230\n")).refusal

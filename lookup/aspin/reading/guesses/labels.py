@@ -45,8 +45,9 @@ def odd_labels(groups: Sequence[Column], titles: Sequence[Column], table: Compar
         if missing.any() and not np.any(missing[:-1] & ~missing[1:] & ~table.starts_block[1:-1]):
             present = column.cells[~missing][:_JUDGED_ROWS].tolist()
             is_list_of_names = not column.is_numeric and 2 < len(set(present)) == len(present)
-            if is_numbered(present) or is_list_of_names:
-                found.append(OddLabel("", np.flatnonzero(missing), {"mean"}))
+            is_plain = is_numbered(present) or is_list_of_names
+            if is_plain or (present and not column.is_numeric):
+                found.append(OddLabel("", np.flatnonzero(missing), {"mean"}, needs_more=not is_plain))
     return found
 
 
@@ -104,14 +105,20 @@ def _among_groups(column: Column, is_lone: Array) -> Iterator[OddLabel]:
     for text, rows in _rows_by_word(column, mentions, everything=bool(has_groups or are_numbered or in_runs)):
         if not is_scattered[codes[rows[0]]]:
             continue
-        is_alone = rows.size == 1
+        is_alone, named = rows.size == 1, statistics_named(text)
         is_unlike_a_group = has_groups or is_lone[rows[0]]
-        among_numbers = are_numbered and (is_unlike_a_group or counts)
-        is_a_total = is_unlike_a_group and bool(statistics_named(text) & {"mean", "sum", "median"})
-        if is_alone and (is_a_total or NOTE_MARK.match(text) or (among_numbers and not _DIGITS.search(text))):
+        ends_a_list = rows[0] == codes.size - 1 > 2
+        breaks_a_count = (
+            are_numbered and not _DIGITS.search(text) and (is_unlike_a_group or counts or ends_a_list)
+        )
+        is_a_total = is_unlike_a_group and named & {"mean", "sum", "median"}
+        follows_each_group = in_runs and rows.size == sizes.size - 1 == np.count_nonzero(~is_scattered)
+        if (is_alone and (is_a_total or breaks_a_count or NOTE_MARK.match(text))) or (
+            named and follows_each_group
+        ):
             yield OddLabel(text, rows, statistics_mentioned(text), is_foreign=True)
         elif text in mentions:
-            needs_more = not (statistics_named(text) or has_groups or in_runs)
+            needs_more = not (named or has_groups or in_runs)
             yield OddLabel(text, rows, statistics_mentioned(text), needs_more=needs_more)
         elif in_runs and not is_alone:
             # It comes back after each group, as a subtotal's label does in any language.

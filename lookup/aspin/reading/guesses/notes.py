@@ -44,7 +44,8 @@ def find(sheet: Sheet, wanted: Sequence[Column], groups: Sequence[Column]) -> It
         if numbers[k]:
             note = _note_cut_in_two(cells)
         elif list(map(key, cells)) == names and words[k]:
-            follows_data = numbers[k - 1] or in_a_group[k - 1]
+            # A run that was lost has its number and no readings. A table's title has words.
+            follows_data = numbers[k - 1] or in_a_group[k - 1] or sheet.at(0).kinds[k - 1] == Kind.NUMBER
             note = (
                 Note.SECOND_HEADER if k > first and (is_apart or not follows_data) else Note.REPEATED_HEADER
             )

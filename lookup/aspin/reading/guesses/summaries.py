@@ -17,6 +17,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from aspin.reading.cells.statistic_names import statistics_named
 from aspin.reading.guesses.comparison import Comparison, Extent, Run
 from aspin.reading.guesses.labels import OddLabel
 from aspin.reading.guesses.statistics import COMMONPLACE, LONGEST_BLOCK, has_one_digit
@@ -103,8 +104,12 @@ def _bears_out(label: OddLabel, found: set[str], is_apart: bool, table: Comparis
     if label.is_foreign:
         return bool(found - COMMONPLACE or found & label.expected)
     has_digits = np.any(~has_one_digit(table.values[k], table.decimals[k]) & ~np.isnan(table.values[k]))
-    is_too_weak = label.needs_more and table.numbers_in(k) == 1
-    return bool(found & label.expected and (is_apart or (has_digits and not is_too_weak)))
+    # A row of several numbers needs only one of these two: more than one digit, or a statistic's whole name.
+    if table.numbers_in(k) > 1:
+        is_sure = has_digits or bool(statistics_named(label.text) - {"least", "greatest"})
+    else:
+        is_sure = has_digits and not label.needs_more
+    return bool(found & label.expected and (is_apart or is_sure))
 
 
 def _runs_among(rows: Run, table: Comparison) -> Iterator[Run]:
