@@ -175,6 +175,11 @@ def test_a_note_that_says_max_and_a_sample_that_counts_lose_no_reading(tmp_path,
     assert outcome_of_samples(seed, tmp_path / "data.csv", is_coarse=True) != "wrong"
 
 
+@pytest.mark.parametrize("seed", [3824, 4495, 6140, 6525, 10788])
+def test_a_term_called_combined_drift_may_equal_the_combination(tmp_path, seed):
+    assert outcome_of_budget(seed, tmp_path / "data.csv") == "right"
+
+
 @pytest.mark.parametrize("seed", range(30))
 def test_a_file_is_read_again_by_its_own_read_as(cli, tmp_path, seed):
     path = tmp_path / "data.csv"

@@ -106,16 +106,17 @@ def _among_groups(column: Column, is_lone: Array) -> Iterator[OddLabel]:
         if not is_scattered[codes[rows[0]]]:
             continue
         is_alone, named = rows.size == 1, statistics_named(text)
-        is_unlike_a_group = has_groups or is_lone[rows[0]]
-        ends_a_list = rows[0] == codes.size - 1 > 2
-        breaks_a_count = (
-            are_numbered and not _DIGITS.search(text) and (is_unlike_a_group or counts or ends_a_list)
-        )
-        is_a_total = is_unlike_a_group and named & {"mean", "sum", "median"}
-        follows_each_group = in_runs and rows.size == sizes.size - 1 == np.count_nonzero(~is_scattered)
-        if (is_alone and (is_a_total or breaks_a_count or NOTE_MARK.match(text))) or (
-            named and follows_each_group
-        ):
+        if is_alone:
+            is_unlike_a_group = has_groups or is_lone[rows[0]]
+            ends_a_list = rows[0] == codes.size - 1 > 2
+            is_a_word = are_numbered and not _DIGITS.search(text)
+            breaks_a_count = is_a_word and (is_unlike_a_group or counts or ends_a_list)
+            is_a_total = is_unlike_a_group and named & {"mean", "sum", "median"}
+            is_foreign = bool(breaks_a_count or is_a_total or NOTE_MARK.match(text))
+        else:
+            follows_each_group = in_runs and rows.size == sizes.size - 1 == np.count_nonzero(~is_scattered)
+            is_foreign = bool(named and follows_each_group)
+        if is_foreign:
             yield OddLabel(text, rows, statistics_mentioned(text), is_foreign=True)
         elif text in mentions:
             needs_more = not (named or has_groups or in_runs)

@@ -65,6 +65,11 @@ class TermComparison:
         """Whether row k has nothing in a column that every term fills."""
         return any(filled[terms].all() and not filled[k] for filled in self.is_filled.values())
 
+    def stands_alone(self, k: int, terms: list[int]) -> bool:
+        """Whether row k has every cell, a sensitivity too, and an estimate that is not the terms' sum."""
+        is_own = abs(self.estimates[k] - self.estimate(terms)) > CLOSELY * abs(self.estimates[k]) > 0
+        return bool(is_own) and "weight" in self.is_filled and not self.lacks_a_cell(k, terms)
+
     def is_bare(self, k: int, terms: list[int]) -> bool:
         """Whether row k lacks a figure or a factor that every term has, and has no factor of its own."""
         own = [

@@ -26,8 +26,10 @@ class Title(Enum):
     COMBINED = auto()
     DERIVED = auto()
     SUBTOTAL = auto()
-    # "Sum", "Result" or "Total error", which a term may be called too.
+    # "Sum" or "Result", which a term may be called too.
     MAYBE_RESULT = auto()
+    # "Total error" or "Combined drift": the same, unless the row has an estimate of its own.
+    PARTLY_RESULT = auto()
     # "k" or "Effective area": a term, unless it stands under the result.
     FOLLOWER = auto()
 
@@ -49,8 +51,9 @@ _TITLES = {
     ),
     Title.MAYBE_RESULT: (
         r"|(?:final )?result(?: .*)?|(?:quadrat\w+ )?sum(?:mation)?|rss|root[ -]sum.*|overall|u\(y\)"
-        rf"|(?:combined|total) .*|expanded|(?:{_WORD} )*uncertainty{_OF}"
+        rf"|(?:{_WORD} )*uncertainty{_OF}"
     ),
+    Title.PARTLY_RESULT: r"(?:combined|total) .*|expanded",
     Title.FOLLOWER: r"(?:expanded|coverage|effective|relative|reported|degrees|confidence)\b.*|[uk]|do?f|cmc",
 }
 _NO_NAME = re.compile(r"|-|units?|x ?[ij]?")
@@ -94,8 +97,11 @@ def skip_totals(proposal: Proposal, cells: BudgetCells, titles: list[Title]) -> 
     rows, numbers = np.flatnonzero(proposal.data).tolist(), TermComparison(cells)
     terms: list[int] = []
     since_subtotal: list[int] = []
+    titles = list(titles)
     for i, k in enumerate(rows):
         below = rows[i + 1 :]
+        if titles[k] == Title.PARTLY_RESULT:
+            titles[k] = Title.TERM if numbers.stands_alone(k, since_subtotal) else Title.MAYBE_RESULT
         has_later_total = Title.COMBINED in (titles[row] for row in below)
         goes_on = any(_may_be_a_term(numbers, titles, row, terms) for row in below)
         has_a_weak_sign = titles[k] == Title.MAYBE_RESULT or (

@@ -7,7 +7,7 @@ import numpy as np
 from aspin.analyses.means.columns import MeansOptions
 from aspin.analyses.means.columns.summaries import MOST_STATISTICS, places_of_statistics, statistic_in
 from aspin.reading.cells.column import Kind, key, kind_of
-from aspin.reading.cells.statistic_names import statistics_mentioned
+from aspin.reading.cells.statistic_names import statistics_mentioned, statistics_named
 from aspin.reading.guesses import rows
 from aspin.reading.guesses.proposal import Proposal
 from aspin.reading.guesses.roles import numbers_in
@@ -69,7 +69,8 @@ def ask_if_incomplete(proposal: Proposal) -> None:
     """Stop at a mean and a spread under each group's name, or a mean and another statistic beside each."""
     sheet = proposal.sheet
     # A mean, a spread and one row more leave no room for a sample.
-    titles = set(map(statistic_in, sheet.at(0).cells)) if sheet.rows.size <= 3 else set()
+    cells = sheet.at(0).cells if sheet.rows.size <= 3 else []
+    titles = {statistic_in(cell if statistics_named(cell) else cell.partition(" ")[0]) for cell in cells}
     if "mean" in titles and titles & {"SD", "SEM"}:
         raise ValueError(f"the rows hold each group's mean and spread; {_GIVE_STATS}")
     for names in (sheet.names, sheet.cells_in_row(0)):
