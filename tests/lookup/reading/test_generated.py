@@ -235,7 +235,7 @@ def batches_outcome(seed, path):
 
 @pytest.mark.parametrize("study", [coarse_outcome, batches_outcome])
 def test_coarse_readings_lose_no_row_and_draw_no_question(tmp_path, study):
-    assert {study(seed, tmp_path / "data") for seed in range(400)} == {"clean"}
+    assert {study(seed, tmp_path / "data") for seed in [*range(400), 1740, 1848]} == {"clean"}
 
 
 if __name__ == "__main__":

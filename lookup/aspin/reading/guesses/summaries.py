@@ -92,9 +92,11 @@ def _by_their_labels(table: Comparison, labels: Sequence[OddLabel], verdict: Ver
 def _equalled_under(label: OddLabel, table: Comparison) -> Run | None:
     """Return the statistics that each of a label's rows equals, or None if they are readings after all."""
     found = {}
+    # That a row called "n" is the greatest so far says nothing, but an unknown word might mean just that.
+    irrelevant = COMMONPLACE - label.expected if statistics_named(label.text) else set()
     for k in label.rows[~table.kept[label.rows]].tolist():
         found[k] = table.equalled(k, k, is_labelled=True)
-        if not (found[k] or label.is_foreign):
+        if not (found[k] - irrelevant or label.is_foreign):
             return None
     return found
 

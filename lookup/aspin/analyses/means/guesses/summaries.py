@@ -69,7 +69,7 @@ def ask_if_incomplete(proposal: Proposal) -> None:
     """Stop at a mean and a spread under each group's name, or a mean and another statistic beside each."""
     sheet = proposal.sheet
     # A mean, a spread and one row more leave no room for a sample.
-    cells = sheet.at(0).cells if sheet.rows.size <= 3 else []
+    cells = sheet.at(0).cells.tolist() if sheet.rows.size <= 3 else []
     titles = {statistic_in(cell if statistics_named(cell) else cell.partition(" ")[0]) for cell in cells}
     if "mean" in titles and titles & {"SD", "SEM"}:
         raise ValueError(f"the rows hold each group's mean and spread; {_GIVE_STATS}")
