@@ -8,7 +8,14 @@ import numpy as np
 from aspin.core.numerics.arrays import Array
 from aspin.reading.cells.column import Column, Kind, key, listing
 from aspin.reading.guesses.proposal import Proposal
-from aspin.reading.guesses.roles import JUDGED_COLUMNS, JUDGED_ROWS, Role, numbers_in, role_of_words
+from aspin.reading.guesses.roles import (
+    JUDGED_COLUMNS,
+    JUDGED_ROWS,
+    Role,
+    lie_apart,
+    numbers_in,
+    role_of_words,
+)
 from aspin.reading.guesses.words import are_numbered_alike
 
 # An ignored column "explains nearly all the spread" if it leaves less than this part of the variance.
@@ -66,11 +73,7 @@ def ask_before_pooling(proposal: Proposal, columns: Sequence[Column]) -> None:
         doubt = f"the ranges of columns {lowest.title} and {highest.title} do not meet"
         if not are_alike:
             raise ValueError(f"{doubt}, so they are no replicates; give --each to analyse one at a time")
-        if (
-            filled[highest].min() - filled[lowest].max()
-            > np.ptp(filled[lowest]) + np.ptp(filled[highest])
-            > 0
-        ):
+        if lie_apart(filled[lowest], filled[highest]) and (np.ptp(filled[lowest]) or np.ptp(filled[highest])):
             message = f"{doubt}, yet they were pooled as replicates; --each analyses one at a time"
             warnings.warn(message, stacklevel=1)
     elif not are_alike:
@@ -115,7 +118,8 @@ def remark_on_ignored(
             continue
         readings = [proposal.as_shown(own[rows].bare)[0] for own in measured[:JUDGED_COLUMNS]]
         # The first column may be too short to show it alone, as in a study with a column for each day.
-        if any(_explains_the_spread(codes, known, some) for some in (readings[:1], readings)):
+        tried = [readings[:1], readings] if len(readings) > 1 else [readings]
+        if any(_explains_the_spread(codes, known, some) for some in tried):
             warnings.warn(
                 f"column {column.title} is ignored, but explains nearly all the spread of "
                 f"{measured[0].title}; "

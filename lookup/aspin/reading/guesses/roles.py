@@ -133,6 +133,14 @@ def is_named_as_an_id(name: str) -> bool:
     return bool(_ID.fullmatch(key(name)) or _COUNTED.fullmatch(key(name)))
 
 
+def has_serial_numbers(column: Column) -> bool:
+    """Whether a column with a name such as Patient has whole numbers that only rise."""
+    if not is_named_as_an_id(column.name):
+        return False
+    values = numbers_in(column)
+    return _is_whole(values) and bool(np.all(np.diff(values) > 0))
+
+
 def _is_whole(values: Array) -> bool:
     return bool(np.all(values == np.round(values)))
 
@@ -165,7 +173,7 @@ def _is_identifier(name: str, values: Array, others: Sequence[Array], is_first: 
     is_unlike_the_others = not any(map(_is_whole, others)) if others else is_first
     # Where every column is in order, the samples were sorted.
     alone_rises = np.all(steps > 0) and not all(np.all(np.diff(other) >= 0) for other in others)
-    lies_apart = bool(others) and all(_lie_apart(levels, other) for other in others)
+    lies_apart = bool(others) and all(lie_apart(levels, other) for other in others)
 
     if counts.max() > 1:
         # Replicates are numbered 1, 2, 3, 1, 2, 3, and one group may have more than another.
@@ -190,7 +198,7 @@ def _is_identifier(name: str, values: Array, others: Sequence[Array], is_first: 
     return bool(is_named and (alone_rises or (is_first and is_unlike_the_others)) and len(others) != 1)
 
 
-def _lie_apart(first: Array, second: Array) -> bool:
+def lie_apart(first: Array, second: Array) -> bool:
     """Whether the gap between two columns' ranges is wider than the two ranges together."""
     gap = max(second.min() - first.max(), first.min() - second.max())
     return bool(gap > np.ptp(first) + np.ptp(second))
@@ -206,8 +214,8 @@ def _is_code(name: str, values: Array, others: Sequence[Array]) -> bool:
     is_far_poorer = most_levels > 2 * levels.size
 
     # Settings such as 25 and 37, or years, come in runs and are nothing like the readings.
-    is_a_setting = counts.min() > 2 and _is_in_runs_or_in_turn(values)
-    if is_a_setting and is_far_poorer and all(_lie_apart(levels, other) for other in others):
+    is_a_setting = is_far_poorer and counts.min() > 2 and _is_in_runs_or_in_turn(values)
+    if is_a_setting and all(lie_apart(levels, other) for other in others):
         return True
     if not _is_whole(values):
         # Doses of 0.5, 1 and 2 come in equal numbers, and one after another or in turn.

@@ -78,13 +78,12 @@ def _unknown_numbers(proposal: Proposal, known: Sequence[Column | None]) -> list
     """Return the columns of numbers, other than row numbers, whose names mean nothing to us."""
     sheet = proposal.sheet
     others = [sheet.at(j) for j in range(sheet.table.named_width) if sheet.at(j) not in known]
-    unnamed = [column for column in others if names.meaning_of(column.name) in (None, "weight")]
-    roles = roles_of(proposal, [column for column in unnamed if column.is_numeric])
+    unknown = [column for column in others if names.meaning_of(column.name) in (None, "weight")]
+    roles = roles_of(proposal, [column for column in unknown if column.is_numeric])
+    numeric = [column for column, role in roles.items() if role != Role.IDENTIFIER]
     # Figures such as "±0.5 mm" and "±20 µm" count too, though we cannot read them.
-    signed = [column for column in unnamed if any(cell.startswith("±") for cell in column.cells)]
-    return [column for column in roles if roles[column] != Role.IDENTIFIER] + [
-        c for c in signed if c not in roles
-    ]
+    signed = [c for c in unknown if not c.is_numeric and any(cell.startswith("±") for cell in c.cells)]
+    return numeric + signed
 
 
 def _only(cells: BudgetCells, chosen: Array) -> BudgetCells:

@@ -267,18 +267,18 @@ def _are_shares(proposal: Proposal, cells: BudgetCells) -> bool:
     if (figures and "weight" in cells.columns) or (not figures and is_named_so):
         return True
     # The shares differ from ours, and no column of sensitivities says why.
+    if is_named_so and adds_up:
+        # They are surely shares, and may only have been worked out from figures with more digits.
+        message = f"the shares in column {column.title} differ from ours; is a sensitivity missing?"
+        warnings.warn(message, stacklevel=1)
+        return True
     advice = f"if they are contributions after all, give {proposal.suggestion('--contribution', [column])}"
     if figures:
         option = "--uncertainty" if "uncertainty" in cells.columns else "--half-width"
         advice += f"; if every sensitivity is 1, give {proposal.suggestion(option, figures[:1])}"
-    message = f"column {column.title} seems to hold shares or variances that nothing accounts for; {advice}"
-    if not (is_named_so and adds_up):
-        raise ValueError(message)
-    # They are surely shares, and may only have been worked out from figures with more digits.
-    warnings.warn(
-        f"the shares in column {column.title} differ from ours; is a sensitivity missing?", stacklevel=1
+    raise ValueError(
+        f"column {column.title} seems to hold shares or variances that nothing accounts for; {advice}"
     )
-    return True
 
 
 def _drop_what_contributions_replace(cells: BudgetCells, given: Collection[str]) -> BudgetCells:

@@ -210,10 +210,14 @@ def _whole_heading(name: str, upper: str, lower: str) -> str:
 def _holds_distributions(column: Column) -> bool:
     """Whether a column such as "Type" names distributions, of which one has a k or all imply a divisor."""
     texts = [text for text in column.distinct[0] if text]
-    has_factor = [headings.factor_in(text) > 0 for text in texts]
-    others = [text for text, has_one in zip(texts, has_factor, strict=True) if not has_one]
-    unshaped = [text for text in others if not (len(text) > 2 and divisor_of_shape(text) > 0)]
-    return all(map(is_unbounded, unshaped)) if any(has_factor) else bool(texts) and not unshaped
+    if any(headings.factor_in(text) > 0 for text in texts):
+        return all(headings.factor_in(text) > 0 or _is_a_shape(text) or is_unbounded(text) for text in texts)
+    return bool(texts) and all(map(_is_a_shape, texts))
+
+
+def _is_a_shape(text: str) -> bool:
+    """Whether the text names a shape. Under an unknown heading, a letter such as R or U is not enough."""
+    return len(text) > 2 and divisor_of_shape(text) > 0
 
 
 def _holds_roots(column: Column) -> bool:

@@ -97,19 +97,16 @@ def skip_totals(proposal: Proposal, cells: BudgetCells, titles: list[Title]) -> 
     rows, numbers = np.flatnonzero(proposal.data).tolist(), TermComparison(cells)
     terms: list[int] = []
     since_subtotal: list[int] = []
-    titles = list(titles)
     for i, k in enumerate(rows):
-        below = rows[i + 1 :]
-        if titles[k] == Title.PARTLY_RESULT:
-            titles[k] = Title.TERM if numbers.stands_alone(k, since_subtotal) else Title.MAYBE_RESULT
+        title, below = titles[k], rows[i + 1 :]
+        if title == Title.PARTLY_RESULT:
+            title = Title.TERM if numbers.stands_alone(k, since_subtotal) else Title.MAYBE_RESULT
         has_later_total = Title.COMBINED in (titles[row] for row in below)
         goes_on = any(_may_be_a_term(numbers, titles, row, terms) for row in below)
-        has_a_weak_sign = titles[k] == Title.MAYBE_RESULT or (
-            numbers.is_a_formula(k) and not proposal.kept[k]
-        )
+        has_a_weak_sign = title == Title.MAYBE_RESULT or (numbers.is_a_formula(k) and not proposal.kept[k])
         may_be_subtotal = (
-            titles[k] == Title.SUBTOTAL
-            or (titles[k] == Title.COMBINED and goes_on and has_later_total)
+            title == Title.SUBTOTAL
+            or (title == Title.COMBINED and goes_on and has_later_total)
             or (has_a_weak_sign and len(since_subtotal) > 1 and (goes_on or has_later_total))
         )
         if may_be_subtotal and since_subtotal and numbers.combines(k, since_subtotal):
@@ -118,7 +115,7 @@ def skip_totals(proposal: Proposal, cells: BudgetCells, titles: list[Title]) -> 
         elif (
             terms
             and not proposal.kept[k]
-            and _is_the_result(proposal, numbers, titles[k], terms, rows[i:], goes_on)
+            and _is_the_result(proposal, numbers, title, terms, rows[i:], goes_on)
         ):
             _skip_the_foot(proposal, numbers, titles, k, terms, below)
             return
@@ -131,9 +128,9 @@ def skip_totals(proposal: Proposal, cells: BudgetCells, titles: list[Title]) -> 
 
 def _may_be_a_term(numbers: TermComparison, titles: list[Title], k: int, terms: list[int]) -> bool:
     """Whether a row below a possible result has all that a term has, and is no expansion of that result."""
-    is_larger = numbers.contributions[k] > numbers.combined(terms)
-    is_expanded = numbers.doubles(k, terms) or (is_larger and numbers.is_a_formula(k))
-    return titles[k] == Title.TERM and not (numbers.lacks_a_cell(k, terms) or is_expanded)
+    if titles[k] != Title.TERM or numbers.lacks_a_cell(k, terms) or numbers.doubles(k, terms):
+        return False
+    return not (numbers.is_a_formula(k) and numbers.contributions[k] > numbers.combined(terms))
 
 
 def _is_the_result(
@@ -162,10 +159,10 @@ def _is_the_result(
     # Any other row must follow from the terms, and show a second sign besides.
     if numbers.combines(k, terms) and (numbers.is_bare(k, terms) or title == Title.MAYBE_RESULT):
         return True
-    is_no_term = numbers.is_a_formula(k) or (title != Title.TERM and numbers.lacks_a_cell(k, terms))
-    if is_no_term and numbers.follows_from(k, terms):
+    is_unlike_a_term = title != Title.TERM and numbers.lacks_a_cell(k, terms)
+    if (is_unlike_a_term or numbers.is_a_formula(k)) and numbers.follows_from(k, terms):
         return True
-    if title != Title.TERM and numbers.lacks_a_cell(k, terms) and numbers.expands(foot[-1], terms):
+    if is_unlike_a_term and numbers.expands(foot[-1], terms):
         return True
     # Under just two terms, as in 3, 4, 5, 10, that could be a teacher's round numbers.
     combines_closely = numbers.combines(k, terms, CLOSELY)

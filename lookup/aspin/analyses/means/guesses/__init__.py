@@ -19,7 +19,7 @@ from aspin.reading.guesses.roles import (
     Role,
     are_stamps,
     calculated,
-    is_named_as_an_id,
+    has_serial_numbers,
     numbers_in,
     roles_of,
     table_columns,
@@ -95,7 +95,7 @@ def _only_measurements(
         found = [
             column
             for column in found
-            if not (_numbers_the_replicates(column, factors[0]) or _are_serial_numbers(column))
+            if not (_numbers_the_replicates(column, factors[0]) or has_serial_numbers(column))
         ]
     is_plain = (len(found) == 1 or may_be_several) and Role.CALCULATED not in roles.values()
     return found if is_plain else []
@@ -156,12 +156,6 @@ def _numbers_the_replicates(column: Column, labels: Column) -> bool:
     order = np.lexsort([values, codes])
     group_starts = np.searchsorted(codes[order], codes[order])
     return bool(np.all(values[order] == 1 + np.arange(codes.size) - group_starts))
-
-
-def _are_serial_numbers(column: Column) -> bool:
-    """Whether a column with a name such as Patient has whole numbers that only rise."""
-    values = numbers_in(column)
-    return is_named_as_an_id(column.name) and bool(np.all(values % 1 == 0) and np.all(np.diff(values) > 0))
 
 
 def _samples(proposal: Proposal, roles: dict[Column, Role], measured: list[Column]) -> list[list[Column]]:
