@@ -214,6 +214,8 @@ def test_a_form_that_the_route_does_not_cover_is_refused(combine, content, cause
 
 
 THREE = "Source,Standard uncertainty\nReference,3.0\nHeat,4.0\nRepeat,1.0\n"
+PLAINEST = "name,estimate,standard_error,df\nReference,0,3,9\nHeat,0,4,9\nRepeat,0,1,9\n"
+WITH_DF = "Source,u,df\nReference,3,9\nHeat,4,9\nRepeat,1,9\n"
 WEIGHTED = "Source,u,Sensitivity,Contribution\nReference,3.0,1,3.0\nHeat,2.0,2,4.0\nRepeat,1.0,1,1.0\n"
 
 
@@ -237,6 +239,46 @@ WEIGHTED = "Source,u,Sensitivity,Contribution\nReference,3.0,1,3.0\nHeat,2.0,2,4
         'Source,Uncertainty,Type\nReference,6,"B, normal k=2"\nHeat,8,k=2\nRepeat,1.732,"B, rectangular"\n',
         "Source,Magnitude,Divisor,Sensitivity,Standard "
         "uncertainty\nReference,6,2,1,3\nHeat,2,1,2,4\nRepeat,1,1,1,1\n",
+        # Rows and columns under other names.
+        THREE + "Kombinierte Unsicherheit,5.1\nErweiterte Unsicherheit,10.2\n",
+        THREE + "Calibration uncertainty,5.1\nBest capability (k=2),10.2\n",
+        THREE + "Quadratic summation,5.1\n",
+        THREE + "Result,5.3\n",
+        "Quantity,u,Sensitivity\nReference,3,1\nHeat,2,2\nRepeat,1,1\nConcentration,4.9,\n",
+        "Source,Value,Divisor,n\nReference,6,2,1\nHeat,8,2,1\nRepeat,1,1,10\n",
+        "Source,Nominal,Value,Divisor\nReference,100,6,2\nHeat,0,8,2\nRepeat,100,1,1\n",
+        "Source,Value,Divisor,Index\nReference,6,2,0.35\nHeat,8,2,0.62\nRepeat,1,1,0.04\n",
+        "Source,Value,Distribution,Divide by\nReference,6,normal,2\nHeat,8,rect,2\nRepeat,1,normal,1\n",
+        "Source,Value,Distribution,Factor\nReference,6,normal,2\nHeat,13.8564,rect,√12\nRepeat,1,normal,1\n",
+        "Source,u,df\nReference,3,Infinite\nHeat,4,infinite\nRepeat,1,9\n",
+        # Headings that could mislead.
+        ",Input quantity,Contribution,\nName,u,ci,ui(y)\nReference,3,1,3\nHeat,2,2,4\nRepeat,1,1,1\n",
+        "Source,Distribution,Standard uncertainty\n,,± °C\nReference,rect,3\nHeat,rect,4\nRepeat,rect,1\n",
+        "Source,Limit,Divisor,u\n,± °C,,± °C\nReference,6,2,3\nHeat,8,2,4\nRepeat,1,1,1\n",
+        "Source,Spec,Distribution,Uncertainty\nReference,5.2,rect,3\nHeat,9.8,tri,4\nRepeat,1.7,rect,1\n",
+        "Source,Distribution,Relative uncertainty\nReference,normal,3\nHeat,rectangular,4\nRepeat,normal,1\n",
+        "Source,Distribution,Uncertainty (k=1)\nReference,normal (k=2),3\nHeat,rect,4\nRepeat,normal,1\n",
+        "Source,Type,Uncertainty\nReference,B normal,3\nHeat,B rectangular,4\nRepeat,A normal,1\n",
+        "Source,Uncertainty,Confidence level\nReference,3,68%\nHeat,4,68%\nRepeat,1,68%\n",
+        "Source,U(xi)\nReference,3\nHeat,4\nRepeat,1\n",
+        "Source,Limit,Divisor,U(xi)\nReference,6,2,3\nHeat,8,2,4\nRepeat,1,1,1\n",
+        "Source,Limit,Shape\nReference,5.196,R (1.73)\nHeat,6.928,rect 100%\nRepeat,1.732,rect (assumed)\n",
+        "Source,Value,Unit,u,Unit\nReference,20,°C,3,K\nHeat,0,°C,4,K\nRepeat,0,°C,1,K\n",
+        "Source,u\nReference,3\nHeat,4\nTotal volume,5\nRepeat,1\n",
+        "Source,u\nReference,3\nHeat,4\nCombined effects,5\nRepeat,1\nCombined uncertainty,5.1\n",
+        THREE + "Expanded uncertainty at 95% confidence,10.2\n",
+        THREE + "U (95%),10.2\n",
+        # Other tables and columns in the same file.
+        "Source,U,Coverage (%),Coverage factor\nReference,6,95,2\nHeat,12,99,3\nRepeat,2,95,2\n",
+        "Item,Range,Tolerance,\nBalance,220,0.1,\n\n" + PLAINEST,
+        "Standard,Serial,Uncertainty (k=2)\nBlocks,88213,0.05\n\n" + WITH_DF,
+        "Level,Mean\nLow,5.1\nHigh,48.2\n\n" + THREE.replace("Standard", "Relative"),
+        "Source,Contribution (µV),Contribution (ppm)\nReference,3,0.3\nHeat,4,0.4\nRepeat,1,0.1\n",
+        "Source,u,Contribution (%)\nReference,3,42\nHeat,4,52\nRepeat,1,6\n",
+        "Source,u\nHeat,4\nRepeat,1\nTotal uncertainty of the reference,3\n",
+        PLAINEST.replace("df\n", "df,sensitivity,correlation\n").replace("9\n", "9,high,negligible\n"),
+        WITH_DF + "k,2.2,\nU,11.2,\n",
+        WITH_DF + "Combined std. dev.,5,\nExpanded interval,10,\n",
     ],
     ids=lambda value: ascii(value)[-44:],
 )
@@ -330,29 +372,6 @@ def test_a_weighted_sum_says_that_it_is_one(combine):
     assert "no such sum" not in combine(PLAIN.replace("-2", "-1")).out
 
 
-@pytest.mark.parametrize(
-    "content",
-    [
-        THREE + "Kombinierte Unsicherheit,5.1\nErweiterte Unsicherheit,10.2\n",
-        THREE + "Calibration uncertainty,5.1\nBest capability (k=2),10.2\n",
-        THREE + "Quadratic summation,5.1\n",
-        THREE + "Result,5.3\n",
-        "Quantity,u,Sensitivity\nReference,3,1\nHeat,2,2\nRepeat,1,1\nConcentration,4.9,\n",
-        "Source,Value,Divisor,n\nReference,6,2,1\nHeat,8,2,1\nRepeat,1,1,10\n",
-        "Source,Nominal,Value,Divisor\nReference,100,6,2\nHeat,0,8,2\nRepeat,100,1,1\n",
-        "Source,Value,Divisor,Index\nReference,6,2,0.35\nHeat,8,2,0.62\nRepeat,1,1,0.04\n",
-        "Source,Value,Distribution,Divide by\nReference,6,normal,2\nHeat,8,rect,2\nRepeat,1,normal,1\n",
-        "Source,Value,Distribution,Factor\nReference,6,normal,2\nHeat,13.8564,rect,√12\nRepeat,1,normal,1\n",
-        "Source,u,df\nReference,3,Infinite\nHeat,4,infinite\nRepeat,1,9\n",
-    ],
-    ids=lambda value: ascii(value)[-44:],
-)
-def test_three_terms_beside_rows_and_columns_of_other_names(combine, content):
-    report = combine(content).json
-    assert len(report["terms"]) == 3
-    assert report["records"][0]["standard_error"] == pytest.approx(26**0.5, rel=1e-4)
-
-
 def test_round_terms_that_happen_to_combine_and_double_are_terms(combine):
     (record,) = combine("Source,u\na,3\nb,4\nc,5\nd,10\n").records
     assert record["standard_error"] == pytest.approx(150**0.5)
@@ -403,34 +422,6 @@ def test_relative_uncertainties_are_not_advised_as_sensitivities(combine):
 
 
 @pytest.mark.parametrize(
-    "content",
-    [
-        ",Input quantity,Contribution,\nName,u,ci,ui(y)\nReference,3,1,3\nHeat,2,2,4\nRepeat,1,1,1\n",
-        "Source,Distribution,Standard uncertainty\n,,± °C\nReference,rect,3\nHeat,rect,4\nRepeat,rect,1\n",
-        "Source,Limit,Divisor,u\n,± °C,,± °C\nReference,6,2,3\nHeat,8,2,4\nRepeat,1,1,1\n",
-        "Source,Spec,Distribution,Uncertainty\nReference,5.2,rect,3\nHeat,9.8,tri,4\nRepeat,1.7,rect,1\n",
-        "Source,Distribution,Relative uncertainty\nReference,normal,3\nHeat,rectangular,4\nRepeat,normal,1\n",
-        "Source,Distribution,Uncertainty (k=1)\nReference,normal (k=2),3\nHeat,rect,4\nRepeat,normal,1\n",
-        "Source,Type,Uncertainty\nReference,B normal,3\nHeat,B rectangular,4\nRepeat,A normal,1\n",
-        "Source,Uncertainty,Confidence level\nReference,3,68%\nHeat,4,68%\nRepeat,1,68%\n",
-        "Source,U(xi)\nReference,3\nHeat,4\nRepeat,1\n",
-        "Source,Limit,Divisor,U(xi)\nReference,6,2,3\nHeat,8,2,4\nRepeat,1,1,1\n",
-        "Source,Limit,Shape\nReference,5.196,R (1.73)\nHeat,6.928,rect 100%\nRepeat,1.732,rect (assumed)\n",
-        "Source,Value,Unit,u,Unit\nReference,20,°C,3,K\nHeat,0,°C,4,K\nRepeat,0,°C,1,K\n",
-        "Source,u\nReference,3\nHeat,4\nTotal volume,5\nRepeat,1\n",
-        "Source,u\nReference,3\nHeat,4\nCombined effects,5\nRepeat,1\nCombined uncertainty,5.1\n",
-        THREE + "Expanded uncertainty at 95% confidence,10.2\n",
-        THREE + "U (95%),10.2\n",
-    ],
-    ids=lambda value: ascii(value)[:60],
-)
-def test_three_terms_under_headings_that_could_mislead(combine, content):
-    report = combine(content).json
-    assert len(report["terms"]) == 3
-    assert report["records"][0]["standard_error"] == pytest.approx(26**0.5, rel=1e-4)
-
-
-@pytest.mark.parametrize(
     ("content", "cause"),
     [
         ("Source,Limit,Shape\nReference,6,rectangular (2.45)\n", "gives none"),
@@ -446,32 +437,6 @@ def test_a_capital_u_with_nothing_to_divide_it_draws_a_warning(combine):
     assert "taken to hold standard uncertainties" in combine(content).err
     halved = combine(content, "--divisor 2")
     assert (halved.records[0]["standard_error"], halved.err) == (pytest.approx(0.5), "")
-
-
-PLAINEST = "name,estimate,standard_error,df\nReference,0,3,9\nHeat,0,4,9\nRepeat,0,1,9\n"
-WITH_DF = "Source,u,df\nReference,3,9\nHeat,4,9\nRepeat,1,9\n"
-
-
-@pytest.mark.parametrize(
-    "content",
-    [
-        "Source,U,Coverage (%),Coverage factor\nReference,6,95,2\nHeat,12,99,3\nRepeat,2,95,2\n",
-        "Item,Range,Tolerance,\nBalance,220,0.1,\n\n" + PLAINEST,
-        "Standard,Serial,Uncertainty (k=2)\nBlocks,88213,0.05\n\n" + WITH_DF,
-        "Level,Mean\nLow,5.1\nHigh,48.2\n\n" + THREE.replace("Standard", "Relative"),
-        "Source,Contribution (µV),Contribution (ppm)\nReference,3,0.3\nHeat,4,0.4\nRepeat,1,0.1\n",
-        "Source,u,Contribution (%)\nReference,3,42\nHeat,4,52\nRepeat,1,6\n",
-        "Source,u\nHeat,4\nRepeat,1\nTotal uncertainty of the reference,3\n",
-        PLAINEST.replace("df\n", "df,sensitivity,correlation\n").replace("9\n", "9,high,negligible\n"),
-        WITH_DF + "k,2.2,\nU,11.2,\n",
-        WITH_DF + "Combined std. dev.,5,\nExpanded interval,10,\n",
-    ],
-    ids=lambda value: ascii(value)[:30] + ascii(value)[-20:],
-)
-def test_three_terms_among_other_tables_and_columns(combine, content):
-    report = combine(content).json
-    assert len(report["terms"]) == 3
-    assert report["records"][0]["standard_error"] == pytest.approx(26**0.5, rel=1e-4)
 
 
 def test_a_total_from_which_the_terms_are_subtracted_is_a_term(combine):
