@@ -22,7 +22,7 @@ from typing import Any, NamedTuple
 import click
 
 ROOT = Path(__file__).resolve().parents[1]
-RELEASES = {"0.1": "62d25a0", "0.2": "2cb2572", "0.3": "b2b31ef"}
+RELEASES = {"0.1": "62d25a0", "0.2": "2cb2572", "0.3": "b2b31ef", "0.4": "6c3683b"}
 PACKAGE_FOLDERS = ("lookup", "generator", "tables")
 
 

@@ -11,7 +11,7 @@ from aspin.core.means.power import actual_size, power
 from aspin.core.means.query import critical_value, p_value
 from aspin.printing.tables.catalogue import table
 
-__version__ = "0.4.0"
+__version__ = "0.5.0"
 
 __all__ = [
     "AccuracyWarning",

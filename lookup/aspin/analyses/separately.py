@@ -4,7 +4,6 @@ A command hands `run` the function that analyses one set of readings. This modul
 columns, calls it for each part, and joins the reports under a profile that has a line for each.
 """
 
-import warnings
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -13,6 +12,7 @@ from typing import Any, NamedTuple, TypeAlias
 import click
 import numpy as np
 
+from aspin.core.errors import held, warn
 from aspin.printing.formats.report import Report, Row, Section
 from aspin.printing.plotting import Panel, draw
 from aspin.reading import groups
@@ -119,14 +119,13 @@ def _levels(sheet: Sheet, options: SeparableOptions) -> dict[str | None, Sheet]:
 
 def _naming(name: str, analyse: Analyse, rows: Sheet, measured: list[Column]) -> Outcome:
     """Run one analysis, and put its name before any error or warning."""
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always")
+    with held() as caught:
         try:
             outcome = analyse(rows, measured)
         except ValueError as error:
             raise ValueError(f"{name}: {error}") from None
     for warning in caught:
-        warnings.warn(f"{name}: {warning.message}", warning.category, stacklevel=1)
+        warn(f"{name}: {warning}", type(warning))
     return outcome
 
 

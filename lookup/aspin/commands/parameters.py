@@ -4,7 +4,6 @@ The commands of `aspin-generate` use these too. How the text of a single value i
 """
 
 import os
-import warnings
 from collections.abc import Callable, Collection, Sequence
 from pathlib import Path
 from typing import Any, TypeVar
@@ -16,6 +15,7 @@ from aspin.commands.value_types import HintedChoice, Levels, RowList, Weights
 from aspin.commands.value_types import Number as Number
 from aspin.commands.value_types import NumberList as NumberList
 from aspin.core.arguments import ANGLE, PROBABILITY
+from aspin.core.errors import warn
 from aspin.core.means import methods
 from aspin.core.means.method import ASPIN_ORDER
 from aspin.core.means.sides import ALTERNATIVES
@@ -85,7 +85,7 @@ def served(names: Collection[str] = methods.METHODS) -> list[str]:
     present, left_out = methods.servable(names)
     if left_out:
         # A warning is printed only if the command succeeds, so an error stays the only line.
-        warnings.warn(left_out, stacklevel=1)
+        warn(left_out)
     return present
 
 

@@ -7,7 +7,6 @@ import inspect
 import io
 import re
 import sys
-import warnings
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from itertools import islice
@@ -17,7 +16,7 @@ import click
 
 from aspin.commands import windows
 from aspin.commands.value_types import Levels
-from aspin.core.errors import ConvergenceError, TableError
+from aspin.core.errors import ConvergenceError, TableError, held, warn
 
 # The exit statuses. Click also uses 2 for a wrong command line, and shells report Ctrl+C as 130.
 FAILED = 1
@@ -73,7 +72,7 @@ def _warn_of_repetition(option: click.Option, last: str) -> None:
     message = f"{option.opts[0]} was given more than once, and only its last value, {last}, was used"
     if isinstance(option.type, Levels):
         message += f"; for several levels give a list, as in `{option.opts[0]} 5%,1%`"
-    warnings.warn(message, stacklevel=1)
+    warn(message)
 
 
 def run(
@@ -93,8 +92,7 @@ def run(
     if arguments is None:
         # Click expands wildcards on Windows only when it fetches the arguments itself.
         arguments = [windows.expanded(argument) for argument in sys.argv[1:]]
-    with warnings.catch_warnings(record=True) as caught, windows.closed_pipes_as_elsewhere():
-        warnings.simplefilter("always", UserWarning)
+    with held() as caught, windows.closed_pipes_as_elsewhere():
         try:
             status = program.main(arguments, name, standalone_mode=False, help_option_names=["-h", "--help"])
         except click.exceptions.NoArgsIsHelpError as error:
@@ -109,7 +107,7 @@ def run(
         except tuple(statuses) as error:
             kind = next(kind for kind in statuses if isinstance(error, kind))
             return _fail(name, str(error), statuses[kind])
-    for message in dict.fromkeys(str(warning.message) for warning in caught):
+    for message in dict.fromkeys(map(str, caught)):
         click.echo(f"warning: {message}", err=True)
     return status or 0
 

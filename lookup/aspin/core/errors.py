@@ -5,7 +5,9 @@ and give their module as ``aspin`` so that a traceback shows the name by which t
 """
 
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from inspect import currentframe
 from typing import TypeVar
 
@@ -13,6 +15,8 @@ from typing import TypeVar
 # our functions.
 _OURS = ("aspin.", "numpy._core._ufunc_config")
 Result = TypeVar("Result")
+# The blocks of `held` that this thread is in, from the outermost: the kind that each takes, and its list.
+_holders: ContextVar[tuple[tuple[type[Warning], list[Warning]], ...]] = ContextVar("holders", default=())
 
 
 class TableError(Exception):
@@ -31,8 +35,12 @@ class ConvergenceError(ArithmeticError):
     """An iteration or a quadrature did not reach its tolerance."""
 
 
-def warn(message: str, category: type[Warning]) -> None:
-    """Issue a warning that points at the first caller outside this package, however deep the call is."""
+def warn(message: str, category: type[Warning] = UserWarning) -> None:
+    """Issue a warning that points at the first caller outside this package, unless it is being `held`."""
+    for kind, warnings_held in reversed(_holders.get()):
+        if issubclass(category, kind):
+            warnings_held.append(category(message))
+            return
     frame = currentframe()
     level = 1
     while frame is not None and frame.f_globals.get("__name__", "").startswith(_OURS):
@@ -41,16 +49,29 @@ def warn(message: str, category: type[Warning]) -> None:
     warnings.warn(message, category, stacklevel=level)
 
 
+@contextmanager
+def held(kind: type[Warning] = Warning) -> Iterator[list[Warning]]:
+    """Gather our own warnings of one kind in a list, in place of issuing them.
+
+    It acts on this thread alone. `warnings.catch_warnings` would not do: it changes filters that all threads
+    share, and two threads that overlap in it can leave a warning switched off for good.
+    """
+    caught: list[Warning] = []
+    token = _holders.set((*_holders.get(), (kind, caught)))
+    try:
+        yield caught
+    finally:
+        _holders.reset(token)
+
+
 def with_caution(compute: Callable[[], Result]) -> tuple[Result, str]:
     """Call `compute`, and return its result and its caution.
 
     The caution is the text of the first `AccuracyWarning` that it gave, or is empty. A report uses it to mark
-    the result. Every warning is then issued again, so that it still reaches the user.
+    the result. The warnings are then issued again, so that they still reach the user.
     """
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always")
+    with held(AccuracyWarning) as cautions:
         result = compute()
-    for warning in caught:
-        warnings.warn(warning.message, stacklevel=1)
-    cautions = [str(warning.message) for warning in caught if warning.category is AccuracyWarning]
-    return result, cautions[0] if cautions else ""
+    for caution in cautions:
+        warn(str(caution), AccuracyWarning)
+    return result, str(cautions[0]) if cautions else ""

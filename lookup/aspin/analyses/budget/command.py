@@ -1,6 +1,6 @@
 """`aspin combine`: an uncertainty budget, or any linear combination."""
 
-import warnings
+from contextlib import nullcontext
 
 import click
 import numpy as np
@@ -13,7 +13,7 @@ from aspin.analyses.budget.mathematics import linear_combination
 from aspin.commands import parameters
 from aspin.commands.command import report_command
 from aspin.commands.files import accounted, reads_file
-from aspin.core.errors import AccuracyWarning
+from aspin.core.errors import AccuracyWarning, held
 from aspin.core.means.methods import METHODS
 from aspin.core.means.terms import able_methods
 from aspin.core.numerics.arrays import Array
@@ -75,13 +75,13 @@ def combine(
         )
     chosen = names or _every_method(terms["df"][terms["weight"] != 0])
     # The p-value against zero is not reported, so neither is any doubt about it.
-    with warnings.catch_warnings(action="ignore", category=AccuracyWarning):
+    with held(AccuracyWarning):
         results = {name: linear_combination(*terms.values(), method=name) for name in chosen}
     leading = next((name for name in _PREFERRED if name in results), chosen[0])
     gum = linear_combination(*terms.values(), method="satterthwaite")
     combination = budget_report.Combination(budget, results, leading, gum)
     # Nor is there a warning of a method that was not asked for.
-    with warnings.catch_warnings(action=None if names else "ignore", category=AccuracyWarning):
+    with nullcontext() if names else held(AccuracyWarning):
         return accounted(budget_report.report(combination, confidence, bool(names)), sheet.ledger)
 
 

@@ -3,13 +3,12 @@
 `aspin audit` prints and draws what this module computes.
 """
 
-import warnings
 from typing import NamedTuple
 
 import numpy as np
 from scipy import special
 
-from aspin.core.errors import AccuracyWarning
+from aspin.core.errors import AccuracyWarning, held
 from aspin.core.means import methods
 from aspin.core.means.power import actual_size, relative_width
 from aspin.core.means.query import critical_value
@@ -50,5 +49,5 @@ def critical_curve(
     name: str, nu1: float, nu2: float, alpha: float, alternative: Alternative, order: int
 ) -> Array:
     """Return a method's critical values at `SHARES`. The audit shows its faults, so there is no warning."""
-    with warnings.catch_warnings(action="ignore", category=AccuracyWarning):
+    with held(AccuracyWarning):
         return critical_value(nu1, nu2, SHARES, alpha, method=name, alternative=alternative, order=order)

@@ -4,13 +4,12 @@
 single query would, and this module finds those rows.
 """
 
-import warnings
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from aspin.core.errors import AccuracyWarning, warn
+from aspin.core.errors import AccuracyWarning, held, warn
 from aspin.core.means import methods
 from aspin.core.means.method import ASPIN_ORDER, Method
 from aspin.core.means.query import critical_value, p_value
@@ -32,7 +31,7 @@ def critical_values(
 ) -> Answers:
     """Return the critical values of the method called `name`, for columns of equal length without NaN."""
     method = methods.find(name, order)
-    with warnings.catch_warnings(action="ignore", category=AccuracyWarning):
+    with held(AccuracyWarning):
         values = critical_value(nu1, nu2, c, alpha, method=name, alternative=alternative, order=order)
     if not method.caution:
         return _all_reliable(values)
@@ -52,7 +51,7 @@ def p_values(
     columns = [column[cases] for column in (statistic, nu1, nu2, c)]
     # A verdict rests on the smaller tail, which a one-sided p-value near 1 would have lost to rounding.
     tails = np.empty(statistic.size)
-    with warnings.catch_warnings(action="ignore", category=AccuracyWarning):
+    with held(AccuracyWarning):
         tails[cases] = p_value(*columns, method=name, alternative="two-sided", order=order) / 2
     values = sides_of(alternative).p_value(tails, statistic)
     if not method.caution:

@@ -11,7 +11,6 @@ strategy for correct rounding. Records keep their full precision, and are comput
 """
 
 import posixpath
-import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -19,7 +18,7 @@ from typing import Any, Generic, TypeVar
 
 import numpy as np
 
-from aspin.core.errors import AccuracyWarning
+from aspin.core.errors import AccuracyWarning, held
 from aspin.core.means import cautions, methods
 from aspin.core.means.sides import Alternative, sides_of
 from aspin.core.means.tabulated.method import Tabulated
@@ -79,7 +78,7 @@ class CriticalValues:
             nu2, nu1 = (axis[..., 0].ravel() for axis in self._points[:2])
             even_shares, levels = np.full(nu1.size, 0.5), np.full(nu1.size, alpha)
             # A table has marks in place of the warning.
-            with warnings.catch_warnings(action="ignore", category=AccuracyWarning):
+            with held(AccuracyWarning):
                 answers = cautions.critical_values(
                     nu1, nu2, even_shares, levels, name, alternative, method.order
                 )

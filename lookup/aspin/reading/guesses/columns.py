@@ -1,10 +1,10 @@
 """Questions and remarks on the columns that the user named, and on those that are left over."""
 
-import warnings
 from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from aspin.core.errors import warn
 from aspin.core.numerics.arrays import Array
 from aspin.reading.cells.column import Column, Kind, key, listing
 from aspin.reading.guesses.proposal import Proposal
@@ -75,7 +75,7 @@ def ask_before_pooling(proposal: Proposal, columns: Sequence[Column]) -> None:
             raise ValueError(f"{doubt}, so they are no replicates; give --each to analyse one at a time")
         if lie_apart(filled[lowest], filled[highest]) and (np.ptp(filled[lowest]) or np.ptp(filled[highest])):
             message = f"{doubt}, yet they were pooled as replicates; --each analyses one at a time"
-            warnings.warn(message, stacklevel=1)
+            warn(message)
     elif not are_alike:
         names = listing([column.name for column in columns])
         proposal.remarks.append(f"Columns {names} were taken as replicates; --each keeps them apart.")
@@ -120,11 +120,10 @@ def remark_on_ignored(
         # The first column may be too short to show it alone, as in a study with a column for each day.
         tried = [readings[:1], readings] if len(readings) > 1 else [readings]
         if any(_explains_the_spread(codes, known, some) for some in tried):
-            warnings.warn(
+            warn(
                 f"column {column.title} is ignored, but explains nearly all the spread of "
                 f"{measured[0].title}; "
-                f"{proposal.suggestion('--by', [column])} analyses each of its levels by itself",
-                stacklevel=1,
+                f"{proposal.suggestion('--by', [column])} analyses each of its levels by itself"
             )
     if splitting:
         ignored = "which is ignored" if len(splitting) == 1 else "which are ignored"

@@ -4,7 +4,6 @@
 """
 
 import math
-import warnings
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -20,6 +19,7 @@ from aspin.analyses.budget.columns.route import (
     divisor_of_shape,
 )
 from aspin.core.arguments import DEGREES_OF_FREEDOM, FINITE, NON_NEGATIVE, POSITIVE, Domain
+from aspin.core.errors import warn
 from aspin.core.numerics.arrays import Array
 from aspin.reading.cells import numerals
 from aspin.reading.cells.column import Column, Kind, listing
@@ -188,7 +188,7 @@ def _degrees_of_freedom(cells: BudgetCells, route: Route) -> Array:
     """Return the terms' degrees of freedom. One that contributes nothing needs none, and ">500" is 500."""
     if "df" not in cells.columns:
         message = "found no degrees of freedom, so all were taken as infinite; --df names their column"
-        warnings.warn(message, stacklevel=1)
+        warn(message)
         return np.full(cells.count, np.inf)
     column = cells.columns["df"]
     texts = [cell.lstrip(">≥ ") if cell.startswith((">", "≥")) else cell for cell in column.cells]

@@ -3,7 +3,6 @@
 The questions here are for budgets whose columns contradict each other, or whose terms are correlated.
 """
 
-import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -12,6 +11,7 @@ import numpy as np
 from aspin.analyses.budget.columns import NUMERIC, BudgetOptions, cells_of, decimal_mark, headings
 from aspin.analyses.budget.columns.route import FIGURES, ROUNDING, BudgetCells, as_figures
 from aspin.analyses.budget.guesses import figures, names, rows, units
+from aspin.core.errors import warn
 from aspin.core.numerics.arrays import Array
 from aspin.reading.cells.column import Column, Kind, key
 from aspin.reading.guesses.proposal import Proposal
@@ -123,10 +123,9 @@ def _warn_of_overruled_divisors(proposal: Proposal, cells: BudgetCells, column: 
     differs = np.abs(own - cells.fixed_divisor) > ROUNDING * cells.fixed_divisor
     differs &= proposal.data & (cells.route().source == "half_width")
     if differs.any():
-        warnings.warn(
+        warn(
             f"every figure was divided by {cells.fixed_divisor:.4g}, as --divisor says, though the file has "
-            f"another divisor in row {spans(proposal.sheet.rows[differs])}",
-            stacklevel=1,
+            f"another divisor in row {spans(proposal.sheet.rows[differs])}"
         )
 
 
@@ -159,7 +158,4 @@ def _warn_of_unused_numbers(proposal: Proposal, unknown: Sequence[Column], cells
     advice = f"if they are sensitivity coefficients, give {proposal.suggestion('--weight', unknown[:1])}"
     if relative := [column for column in unknown if headings.is_named_relative(column.name)]:
         advice = f"if the result is a product, give {proposal.suggestion('--uncertainty', relative[:1])}"
-    warnings.warn(
-        f"every weight was taken as 1, and the numbers in column {titles} were not used; {advice}",
-        stacklevel=1,
-    )
+    warn(f"every weight was taken as 1, and the numbers in column {titles} were not used; {advice}")

@@ -8,7 +8,6 @@ column called just "Uncertainty", which may be standard or expanded. "other" is 
 """
 
 import re
-import warnings
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 
@@ -17,6 +16,7 @@ import numpy as np
 from aspin.analyses.budget.columns import headings
 from aspin.analyses.budget.columns.route import FIGURES, ROUNDING, BudgetCells, as_figures, is_unbounded
 from aspin.analyses.budget.guesses import names
+from aspin.core.errors import warn
 from aspin.core.numerics.arrays import Array
 from aspin.reading.cells import numerals
 from aspin.reading.cells.column import Column, Kind
@@ -134,10 +134,9 @@ def _meaning_with_no_divisor(proposal: Proposal, cells: BudgetCells) -> str:
     leans_to_standard = is_capital_u or headings.is_named_relative(column.name)
     if leans_to_standard and np.isnan(divisors).any() and not (has_a_factor or has_a_level):
         if has_shapes or is_capital_u:
-            warnings.warn(
+            warn(
                 f"column {column.title} was taken to hold standard uncertainties; "
-                "if it does not, give a column or a number to --divisor",
-                stacklevel=1,
+                "if it does not, give a column or a number to --divisor"
             )
         return "uncertainty"
     if has_shapes:
@@ -270,7 +269,7 @@ def _are_shares(proposal: Proposal, cells: BudgetCells) -> bool:
     if is_named_so and adds_up:
         # They are surely shares, and may only have been worked out from figures with more digits.
         message = f"the shares in column {column.title} differ from ours; is a sensitivity missing?"
-        warnings.warn(message, stacklevel=1)
+        warn(message)
         return True
     advice = f"if they are contributions after all, give {proposal.suggestion('--contribution', [column])}"
     if figures:

@@ -5,7 +5,6 @@ A name alone leaves no row out. Nor does equalling the combination of the rows a
 """
 
 import re
-import warnings
 from enum import Enum, auto
 
 import numpy as np
@@ -13,6 +12,7 @@ import numpy as np
 from aspin.analyses.budget.columns import headings
 from aspin.analyses.budget.columns.route import ROUNDING, BudgetCells, as_figures
 from aspin.analyses.budget.guesses.comparison import CLOSELY, TermComparison
+from aspin.core.errors import warn
 from aspin.reading.cells.column import Kind, key
 from aspin.reading.cells.statistic_names import less_unit
 from aspin.reading.guesses.proposal import Proposal, question
@@ -207,13 +207,10 @@ def _compare_with_stated(numbers: TermComparison, k: int, terms: list[int], is_c
     combined, estimate = numbers.combined(terms), numbers.estimate(terms)
     if is_combined and abs(numbers.contributions[k] - combined) > ROUNDING * combined:
         stated = numbers.contributions[k]
-        warnings.warn(
-            f"the file's combined uncertainty is {stated:g}, but its terms give {combined:.3g}", stacklevel=1
-        )
+        warn(f"the file's combined uncertainty is {stated:g}, but its terms give {combined:.3g}")
     is_relative = any(map(headings.is_relative, numbers.columns_of_figures))
     if abs(numbers.estimates[k] - estimate) > combined and not is_relative:
-        warnings.warn(
+        warn(
             f"the file's result is {numbers.estimates[k]:.15g}, but the weighted sum of its estimates is "
-            f"{estimate:.10g}; if the model is not a sum, take only the uncertainty from this report",
-            stacklevel=1,
+            f"{estimate:.10g}; if the model is not a sum, take only the uncertainty from this report"
         )

@@ -3,12 +3,11 @@
 A unit may follow a column's name, stand under it or in its cells, or have a column called "Unit" to itself.
 """
 
-import warnings
-
 import numpy as np
 
 from aspin.analyses.budget.columns import headings
 from aspin.analyses.budget.columns.route import FIGURES, BudgetCells, as_figures
+from aspin.core.errors import warn
 from aspin.core.numerics.arrays import Array
 from aspin.reading.cells.column import NO_LABEL, Column, key, listing
 from aspin.reading.guesses.proposal import Proposal
@@ -29,10 +28,9 @@ def check(proposal: Proposal, cells: BudgetCells) -> None:
     for column in of_units.values():
         units = sorted(set(column.cells[is_unconverted]) - NO_LABEL)
         if len(units) > 1 and "contribution" not in columns:
-            warnings.warn(
+            warn(
                 f"terms with a sensitivity of 1 are in {listing(units)}, and were added as they are; "
-                "write them in one unit, or let their sensitivities convert them",
-                stacklevel=1,
+                "write them in one unit, or let their sensitivities convert them"
             )
 
 
@@ -46,10 +44,9 @@ def _compare_headings(estimates: Column, figures: Column, data: Array) -> None:
             f"column {estimates.title} is in {unit}, and {figures.title} in {own}; write them in one unit"
         )
     if own == "%":
-        warnings.warn(
+        warn(
             f"column {figures.title} is in %, but was taken to be in the unit of {estimates.title}; "
-            "for relative uncertainties, put (%) in the heading itself",
-            stacklevel=1,
+            "for relative uncertainties, put (%) in the heading itself"
         )
 
 
@@ -68,7 +65,7 @@ def _compare_rows(estimates: Column, figures: Column, of_units: dict[int, Column
     if second:
         raise ValueError(f"{problem}; write them in one unit")
     # A heading may give the unit of the result, in which every uncertainty was already written.
-    warnings.warn(f"{problem}; no unit was converted", stacklevel=1)
+    warn(f"{problem}; no unit was converted")
 
 
 def _are_alike(first: str, second: str) -> bool:
