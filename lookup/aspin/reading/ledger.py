@@ -28,6 +28,8 @@ class Ledger:
 
     def __init__(self) -> None:
         self.remarks: list[str] = []
+        # The guesses that could well be wrong, which a report states before its result.
+        self.assumptions: list[str] = []
         # The count of rows, or of cells in columns side by side, that had no value.
         self.dropped = 0
         # The arguments that repeat this reading, with every guess turned off.

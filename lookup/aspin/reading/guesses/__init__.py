@@ -26,13 +26,15 @@ def open_sheet(
     marks_the_header: header.Marker | None = None,
 ) -> tuple[Sheet, Own]:
     """Return a file's data, and the command's options with those that `guess` proposes filled in."""
-    document, remarks = Document(source), []
+    document, remarks, assumptions = Document(source), [], []
     if not source.no_guess:
         located = header.guess(document, source, options.named_columns(), marks_the_header)
         proposal = Proposal(Sheet(document, located, options.named_columns()))
         options = guess(proposal, options)
         source, remarks = proposal.source(), [*header.remarks(source, proposal.sheet), *proposal.remarks]
+        assumptions = list(dict.fromkeys(proposal.assumptions))
     sheet = Sheet(document, source, options.named_columns())
     sheet.ledger.remarks += remarks
+    sheet.ledger.assumptions = assumptions
     sheet.ledger.read_as = [*source.arguments(), *options.arguments(), "--no-guess"]
     return sheet, options

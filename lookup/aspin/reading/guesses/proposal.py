@@ -27,6 +27,7 @@ class Proposal:
         self.data = np.ones(sheet.rows.size, dtype=bool)
         self.kept = np.isin(sheet.rows, list(sheet.source.keep))
         self.remarks: list[str] = []
+        self.assumptions: list[str] = []
         self._rows: dict[int, str] = {}
         self._cells: dict[Place, str] = {}
 
@@ -46,6 +47,25 @@ class Proposal:
         """Propose to skip some cells of one column."""
         j = self.sheet.table.left + column.index
         self._cells |= {(row, j): reason for row in column.rows[chosen].tolist()}
+
+    def assume(self, claim: str, confirm: str, overrule: str) -> None:
+        """State a guess that could well be wrong, with the arguments that confirm and that overrule it.
+
+        Whoever calls this must not do so once the user has given either.
+        """
+        self.assumptions.append(f"Assumed that {claim}; give {confirm} if so, or {overrule} if not.")
+
+    def assume_rows(self, chosen: Array | list[int], claim: str) -> None:
+        """State that some rows, given by mask or by index, are data; or are not, if they have been skipped.
+
+        The `claim` follows the words "the numbers in row 7". A row that the user has kept needs no word.
+        """
+        places = np.arange(self.data.size)[chosen]
+        if (places := places[~self.kept[places]]).size:
+            rows = self.sheet.rows[places]
+            keep, skip = f"--keep-rows {row_list(rows)}", f"--skip-rows {row_list(rows)}"
+            options = (keep, skip) if self.data[places[0]] else (skip, keep)
+            self.assume(f"the numbers in row {spans(rows)} {claim}", *options)
 
     def remark(self, text: str, chosen: Sequence[int]) -> None:
         """Say something of rows that are used, given by index, if there are any."""
