@@ -9,6 +9,7 @@ import os
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from dataclasses import replace
 from functools import wraps
 from itertools import islice
 from pathlib import Path
@@ -16,10 +17,11 @@ from typing import IO, Any
 
 import click
 
+import aspin
 from aspin.commands import parameters
 from aspin.commands.running import Command
 from aspin.core import store
-from aspin.printing.formats import FORMATS, render, saving, writer
+from aspin.printing.formats import FORMATS, escaping, saving, writer
 from aspin.printing.formats.report import Report
 
 _FORMAT_OF_SUFFIX = {
@@ -41,11 +43,14 @@ _ROUTE_TO_SUFFIX = {
 # Each write has a fixed cost, so lines are written in batches. This many hold about a megabyte.
 _LINES_AT_ONCE = 10_000
 
+# The command of an analysis declares this, and its report can then be filed: see `_standing_alone`.
+title_option = click.option("--title", "own_title", help="Your own title, to stand above the report's.")
+
 
 def report_command(build: Callable[..., Report]) -> click.Command:
     """Make a command of a function that returns a report, adding --format, --out and --tables.
 
-    If the function declares the flags --fragment and --grid, they are acted on here, and not passed to it.
+    If the function declares `title_option`, --fragment or --grid, they are acted on here, and not passed on.
     """
 
     @wraps(build)
@@ -64,17 +69,22 @@ def report_command(build: Callable[..., Report]) -> click.Command:
         _check_outputs(out, arguments.get("plot"), arguments.get("file"))
         # A program may run several commands, and the tables that an earlier one read are not this one's.
         earlier = store.current_folder().quick_tables_used()
+        is_analysis, title = "own_title" in arguments, arguments.pop("own_title", None)
         report = build(**arguments)
+        if is_analysis:
+            report = _standing_alone(report, title, arguments.get("file"))
+        # CSV has no place for sentences, and neither a guess nor a dropped row may go unmentioned.
+        for assumption in report.assumptions if output_format == "csv" else ():
+            parameters.note(escaping.plain(assumption))
         _write(lines_of(report), output_format, out)
         if quick := [name for name in store.current_folder().quick_tables_used() if name not in earlier]:
             parameters.note(
                 f"this rests on quick tables, which are coarser than full ones: {', '.join(quick)}"
             )
-        # CSV has no place for notes, and a dropped row must not go unmentioned.
         if output_format == "csv":
             read_as = [f"Read as: {report.read_as}"] if report.read_as else []
             for note in [*report.notes, *read_as]:
-                parameters.note(render(Report(note, [], [], []), "text"))
+                parameters.note(escaping.plain(note))
 
     command = click.command(cls=Command)(print_report)
     click.option(
@@ -89,6 +99,13 @@ def report_command(build: Callable[..., Report]) -> click.Command:
         help="Write to this .txt, .md, .csv, .json, .html or .tex file.",
     )(command)
     return parameters.tables_option(command)
+
+
+def _standing_alone(report: Report, title: str | None, file: str | None) -> Report:
+    """Return the report of an analysis under the user's title, if any, and with what it was made from."""
+    read = "" if file is None else f" from {'standard input' if file == '-' else file}"
+    report = replace(report, origin=f"Made by aspin {aspin.__version__}{read}.")
+    return replace(report, title=title, subtitle=report.title) if title else report
 
 
 def _format_named_by(out: Path | None) -> str | None:

@@ -8,6 +8,7 @@ string, which holds our own words and formulas, already written for each medium.
 import html as html_library
 import re
 import unicodedata
+from collections.abc import Callable
 
 
 class Typeset(str):
@@ -79,6 +80,23 @@ _LATEX = {
 }
 # pdfLaTeX reads the Latin alphabets as far as this letter, which ends Latin Extended-A, but for a few.
 _LAST_LATIN, _UNKNOWN_TO_LATEX = "ž", "ĦħĸĿŀŉŦŧ"
+# In a sentence, an option runs on through its quoted values, or through one word that is not the sentence's.
+_QUOTED = r"""(?:"[^"]*"|'[^']*')+"""
+_BARE = r"(?!(?:to|if|and|or|with|for|in|is|takes|reads|gives|names)\b|--)[\w.,:+/=%-]*[\w%]"
+_OPTION = re.compile(
+    rf"(?<![\w-])(--each\b|--no-guess\b|--[a-z][a-z0-9-]*(?:(?:[ =]{_QUOTED})+|[ =]{_BARE}(?: {_QUOTED})?)?)"
+)
+
+
+def with_options(sentence: str, words: Callable[[str], str], code: Callable[[str], str]) -> str:
+    """Write a sentence by `words`, but each option and its value by `code`, so that they can be pasted.
+
+    >>> with_options('Give --weight "C (µF)" or --no-guess, please.', str, "<{}>".format)
+    'Give <--weight "C (µF)"> or <--no-guess>, please.'
+    """
+    if isinstance(sentence, Typeset):
+        return words(sentence)
+    return "".join(code(part) if k % 2 else words(part) for k, part in enumerate(_OPTION.split(sentence)))
 
 
 def plain(text: str) -> str:
@@ -99,6 +117,17 @@ def markdown(text: str) -> str:
     return re.sub(r"[\\`*_\[\]<>|&~#$@]|:(?=//)|(?<=www)\.", r"\\\g<0>", plain(text))
 
 
+def markdown_code(text: str) -> str:
+    """Return a span of code, in which nothing is markup, and no dash or quotation mark is prettified."""
+    fence = "`" * (1 + max(map(len, re.findall("`+", text)), default=0))
+    return f"{fence}{plain(text)}{fence}"
+
+
+def html_code(text: str) -> str:
+    """Return HTML that shows the text as it is to be typed."""
+    return f"<code>{html(text)}</code>"
+
+
 def html(text: str) -> str:
     """Return HTML that shows the text, and makes no tag or entity of it."""
     if isinstance(text, Typeset):
@@ -114,6 +143,18 @@ def latex(text: str) -> str:
     text = re.sub(r"(?<![^ (])-(?=\.?\d|∞)", "−", plain(text))
     text = re.sub(r"(?<![^ (])'(?=\w)", "‘", text)
     return "".join(map(_latex_letter, text))
+
+
+def latex_code(text: str) -> str:
+    """Return LaTeX that shows the text on one line, as it is to be typed."""
+    # A typewriter font has these signs in their places of ASCII, whatever its encoding.
+    signs = {letter: f"\\symbol{{{ord(letter)}}}" for letter in '"\\^_{}~<>|'}
+    signs |= {" ": "\\ ", "'": "\\textquotesingle{}", "`": "\\textasciigrave{}"}
+    return (
+        "\\mbox{\\normalfont\\ttfamily "
+        + "".join(signs.get(x) or _latex_letter(x) for x in plain(text))
+        + "}"
+    )
 
 
 def _latex_letter(letter: str) -> str:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from aspin.printing.formats.escaping import html
+from aspin.printing.formats.escaping import html, html_code, with_options
 from aspin.printing.formats.mathematics import numerals_as_html
 from aspin.printing.formats.panel import Column, Panel, cut_to_fit, ems, printed_width
 from aspin.printing.formats.report import UNRELIABLE, Marked, Report, Section
@@ -14,6 +14,8 @@ _STYLE = """.aspin table { border: solid; border-collapse: collapse; border-widt
 .aspin thead { border-bottom: 1px solid; display: table-header-group }
 .aspin tbody { border-top: 1px solid; break-inside: avoid }
 .aspin table.short { break-inside: avoid }
+.aspin .assumption { border-left: 3px solid; padding-left: .7em }
+.aspin code { display: inline-block; font-variant-ligatures: none; white-space: pre-wrap }
 .aspin .label { text-align: left }
 .aspin .mark { display: inline-block; width: 0 }
 .aspin h2, .aspin caption { break-after: avoid }
@@ -81,16 +83,20 @@ def _body(report: Report, number: str = "") -> Iterator[str]:
     tag = "h1" if report.chapters else "h2"
     style = ' class="heading"' if report.panels else ""
     yield f"<{tag}{style}>{number}{html(report.title)}</{tag}>"
+    if report.subtitle:
+        yield f"<p{style}>{html(report.subtitle)}</p>"
+    for text in report.assumptions:
+        yield f'<p class="assumption">{with_options(text, html, html_code)}</p>'
     yield from (f"<p{style}>{html(text)}</p>" for text in report.lines)
     for section in report.sections:
         yield from _section(section)
-    notes = [f"<p>{html(note)}</p>" for note in report.foot]
+    notes = [f"<p>{with_options(note, html, html_code)}</p>" for note in report.foot]
     if report.panels:
         yield from _panels(report)
         notes = ['<div class="foot">', *notes, "</div>"]
     yield from notes
     if report.read_as:
-        yield f"<p>Read as: <code>{html(report.read_as)}</code></p>"
+        yield f"<p>Read as: {html_code(report.read_as)}</p>"
     if report.is_a_book:
         yield from _chapters(report)
     else:

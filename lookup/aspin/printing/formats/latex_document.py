@@ -8,7 +8,7 @@ import re
 from collections.abc import Iterator
 
 from aspin.printing.formats import latex_panels
-from aspin.printing.formats.escaping import latex
+from aspin.printing.formats.escaping import latex, latex_code, with_options
 from aspin.printing.formats.latex_panels import Page
 from aspin.printing.formats.report import Marked, Report, Section, widths
 
@@ -51,7 +51,7 @@ def document(report: Report) -> Iterator[str]:
     yield "\\begin{document}"
     yield from _on_its_own_pages(report) if report.panels else _in_sections(report)
     if report.read_as:
-        yield f"{{\\raggedright Read as: \\texttt{{{latex(report.read_as)}}}\\par}}\n"
+        yield f"Read as: {with_options(report.read_as, _typed_words, latex_code)}\n"
     if report.is_a_book:
         yield from _chapters(report)
     else:
@@ -76,7 +76,15 @@ def fragment(report: Report) -> Iterator[str]:
 
 def _opening(report: Report) -> Iterator[str]:
     yield f"\\section*{{\\raggedright {latex(report.title)}}}"
+    if report.subtitle:
+        yield f"{latex(report.subtitle)}\n"
+    for text in report.assumptions:
+        yield f"{{\\bfseries {with_options(text, latex, latex_code)}\\par}}\n"
     yield from (f"{latex(line)}\n" for line in report.lines)
+
+
+def _typed_words(text: str) -> str:
+    return " ".join(word and latex_code(word) for word in text.split(" "))
 
 
 def _in_sections(report: Report) -> Iterator[str]:
@@ -84,7 +92,7 @@ def _in_sections(report: Report) -> Iterator[str]:
     yield from _opening(report)
     for section in report.sections:
         yield from _SetSection(section).lines()
-    yield from (f"{latex(note)}\n" for note in report.foot)
+    yield from (f"{with_options(note, latex, latex_code)}\n" for note in report.foot)
 
 
 def _chapters(book: Report) -> Iterator[str]:

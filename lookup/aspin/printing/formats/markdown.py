@@ -15,12 +15,15 @@ _DIGIT_SPACE, _POINT_SPACE = "\N{FIGURE SPACE}", "\N{PUNCTUATION SPACE}"
 def lines(report: Report, prefix: str = "") -> Iterator[str]:
     """Yield the report, and then its chapters. A chapter's number is the `prefix` of its title."""
     yield f"{'#' if report.chapters else '##'} {prefix}{escaping.markdown(report.title)}"
+    if report.subtitle:
+        yield f"\n{escaping.markdown(report.subtitle)}"
+    yield from (f"\n> {_sentence(text)}" for text in report.assumptions)
     yield from (f"\n{escaping.markdown(line)}" for line in report.lines)
     for section in report.sections:
         yield from _section(section)
     for panel in report.panels:
         yield from _panel(panel)
-    yield from (f"\n{escaping.markdown(note)}" for note in report.foot)
+    yield from (f"\n{_sentence(note)}" for note in report.foot)
     if report.read_as:
         # An indented block is code, and nothing in it is markup.
         yield f"\n    Read as: {escaping.plain(report.read_as)}"
@@ -31,6 +34,10 @@ def lines(report: Report, prefix: str = "") -> Iterator[str]:
     for number, chapter in enumerate(report.chapters, start=1):
         yield ""
         yield from lines(chapter, f"{number}. ")
+
+
+def _sentence(text: str) -> str:
+    return escaping.with_options(text, escaping.markdown, escaping.markdown_code)
 
 
 def _row(cells: Iterable[str]) -> str:

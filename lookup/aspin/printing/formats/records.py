@@ -72,8 +72,11 @@ def _fields(values: Array) -> list[str]:
 
 
 def as_json(report: Report) -> Iterator[str]:
-    """Yield one object, with the title, the details, the notes, and then the records, one to a line."""
-    head = json.dumps(_strict({"title": report.title, **report.details, "notes": report.notes}), indent=2)
+    """Yield one object, with the title, any assumptions, the details, the notes, and a record to a line."""
+    opening: dict[str, Any] = {"title": report.title}
+    if report.assumptions or report.origin:
+        opening["assumptions"] = list(report.assumptions)
+    head = json.dumps(_strict({**opening, **report.details, "notes": report.notes}), indent=2)
     # The object is reopened, so that the records can follow without all being held at once.
     yield head.removesuffix("\n}") + ',\n  "records": ['
     # Each line waits for the next, because the last one takes no comma.

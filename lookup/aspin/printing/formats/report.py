@@ -88,6 +88,12 @@ class Report:
     grid: Iterable[Sequence[Any]] = ()
     # The arguments that repeat the reading of a file. They are to be pasted, so they stay on one line.
     read_as: str = ""
+    # Each guess that could well be wrong, as one sentence with the options that confirm or overrule it.
+    assumptions: Sequence[str] = ()
+    # The report's own title, when a user's has taken its place.
+    subtitle: str = ""
+    # An analysis ends with this sentence, which names the program's version and the file that was read.
+    origin: str = ""
 
     @property
     def is_a_book(self) -> bool:
@@ -97,7 +103,7 @@ class Report:
     @property
     def foot(self) -> list[str]:
         """Everything that a reader finds beneath the tables, in order."""
-        return [text for text in (self.usage, *self.notes, self.source) if text]
+        return [text for text in (self.usage, *self.notes, self.source, self.origin) if text]
 
 
 @dataclass(frozen=True)

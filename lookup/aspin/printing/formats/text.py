@@ -22,6 +22,11 @@ _GAP = 2
 def lines(report: Report) -> Iterator[str]:
     """Yield the report, and then its chapters."""
     yield escaping.plain(report.title)
+    if report.subtitle:
+        yield escaping.plain(report.subtitle)
+    yield from (f"\n{_filled(text)}" for text in report.assumptions)
+    if report.assumptions and report.lines:
+        yield ""
     yield from map(_filled, report.lines)
     for section in report.sections:
         yield from _section(section)
@@ -41,7 +46,10 @@ def lines(report: Report) -> Iterator[str]:
 
 
 def _filled(text: str) -> str:
-    return textwrap.fill(escaping.plain(text), _LINE, break_on_hyphens=False, break_long_words=False)
+    """Return a sentence in lines, none of which ends within an option or its value."""
+    # Plain text holds no null character, so one can stand for a space at which no line may end.
+    tied = escaping.with_options(escaping.plain(text), str, lambda option: option.replace(" ", "\0"))
+    return textwrap.fill(tied, _LINE, break_on_hyphens=False, break_long_words=False).replace("\0", " ")
 
 
 def _section(section: Section) -> Iterator[str]:
