@@ -1,17 +1,17 @@
 """Programs and tables from every release keep working.
 
-Each release-*.json was recorded by running that release, and each format*/ is its `build --quick`.
-`difference` and `total` have no quick form, so 0.2's generator wrote them on two nodes an axis: too coarse
-for anything but this.
+Each release-*.json was recorded by running that release (see record.py), and each format*/ is a release's
+`build --quick`. `difference` and `total` have no quick form, so 0.2's generator wrote them on two nodes an
+axis: too coarse for anything but this.
 """
 
-import inspect
 import json
 from pathlib import Path
 
 import h5py
 import numpy as np
 import pytest
+from record import signature
 
 import aspin
 import aspin.cli
@@ -19,11 +19,9 @@ import aspin_generator.cli
 from aspin.core import store
 
 HERE = Path(__file__).parent
-# By the format of its tables.
-RELEASES = {
-    version: json.loads((HERE / f"release-{name}.json").read_text(encoding="utf-8"))
-    for version, name in ((1, "0.1"), (2, "0.2"), (3, "0.3"))
-}
+# By the second figure of the release's number.
+FOLDERS = {1: "format1", 2: "format2", 3: "format3", 4: "format3-0.4"}
+RELEASES = {k: json.loads((HERE / f"release-0.{k}.json").read_text(encoding="utf-8")) for k in FOLDERS}
 # A command that shows every method may gain records at the end. These came with release 0.3.
 ADDED_METHODS = {"vectors": ["banerjee", "calibrated"], "combine": ["calibrated"]}
 
@@ -39,8 +37,7 @@ def recorded(part):
 
 @recorded("functions")
 def test_functions_keep_their_arguments_and_defaults(version, key, before):
-    parameters = inspect.signature(getattr(aspin, key)).parameters.values()
-    now = [[p.name, p.kind.name, None if p.default is p.empty else repr(p.default)] for p in parameters]
+    now = signature(getattr(aspin, key))
     assert key in aspin.__all__ and now[: len(before)] == before
     assert all(default is not None for _, _, default in now[len(before) :])
 
@@ -73,6 +70,7 @@ def test_output_gains_only_trailing_fields(cli, monkeypatch, version, key, befor
 
 @pytest.mark.filterwarnings("ignore::aspin.AccuracyWarning")
 def test_results_keep_their_documented_attributes():
+    """Those of 0.4 are held by test_pickles.py."""
     x, y = [5.1, 4.8, 6.0, 5.6], [6.9, 7.4, 6.1, 8.2]
     components = aspin.variance_components(x + y, list("aaaabbbb"))
     results = {
@@ -91,22 +89,22 @@ def test_results_keep_their_documented_attributes():
             assert set(attributes) <= set(dir(results[name])), name
 
 
-@pytest.mark.parametrize(("version", "tolerance"), [(1, 0.005), (2, 1e-9), (3, 1e-9)])
+@pytest.mark.parametrize(("version", "tolerance"), [(1, 0.005), (2, 1e-9), (3, 1e-9), (4, 1e-9)])
 def test_calibrated_values_have_hardly_moved(version, tolerance):
     for *case, value in RELEASES[version]["calibrated"]:
         assert aspin.critical_value(*case, method="calibrated") == pytest.approx(value, rel=tolerance)
 
 
 def test_far_behrens_fisher_values_have_not_moved():
-    """A quick build has no far series, so format 3's is held to the values that 0.3 shipped."""
-    for *case, value in RELEASES[3]["behrens-fisher"]:
+    """A quick build has no far series, so format 3's is held to the values that 0.3 and 0.4 shipped."""
+    for *case, value in RELEASES[3]["behrens-fisher"] + RELEASES[4]["behrens-fisher"]:
         assert aspin.critical_value(*case, method="behrens-fisher") == pytest.approx(value, rel=1e-9)
 
 
 @pytest.mark.parametrize("version", RELEASES)
 def test_old_tables_give_their_releases_values(monkeypatch, version):
-    release, name = RELEASES[version], f"format{version}"
-    monkeypatch.setenv("ASPIN_TABLES", str(HERE / name))
+    release, name = RELEASES[version], FOLDERS[version].partition("-")[0]
+    monkeypatch.setenv("ASPIN_TABLES", str(HERE / FOLDERS[version]))
     # Student's quantile is held to 1e-11, and versions of SciPy differ within that.
     for method, cases in release[name].items():
         for nu1, nu2, c, alpha, value, p in cases:
@@ -124,12 +122,12 @@ def test_old_tables_open_whole(path):
     with h5py.File(path) as file:
         file.visititems(lambda name, item: names.append(name) if isinstance(item, h5py.Dataset) else None)
         assert (set(table.arrays), set(table.attributes)) == (set(names), set(file.attrs))
-    assert path.parent.name == f"format{table.version}"
+    assert path.parent.name.startswith(f"format{table.version}")
 
 
 @pytest.mark.parametrize("version", RELEASES)
 def test_an_old_folder_serves_the_commands(cli, tmp_path, version):
-    folder = HERE / f"format{version}"
+    folder = HERE / FOLDERS[version]
     assert cli("info --tables", folder).status == 0
     assert cli("table all --nu1 6 --nu2 8 --tables", folder).status == 0
     assert cli("calculator --tables", folder, "--out", tmp_path / "page.html").status == 0

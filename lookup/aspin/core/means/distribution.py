@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from aspin.core.arguments import DEGREES_OF_FREEDOM, NON_NEGATIVE, PROBABILITY, REAL, Domain, Floats, Scalar
-from aspin.core.arguments.pairing import check_pairing
+from aspin.core.arguments.pairing import NOTHING_TO_PAIR, check_pairing
 from aspin.core.means import behrens, methods
 from aspin.core.means.methods.behrens_fisher import Fiducial, fewest_terms
 from aspin.core.means.query import Procedure
@@ -58,6 +58,9 @@ class BehrensFisher:
     >>> round(law.isf(0.025), 6), round(law.cdf(3.52900953), 6)
     (3.52901, 0.975)
     """
+
+    # One that release 0.3 pickled has none of its own.
+    _pairing = NOTHING_TO_PAIR
 
     def __init__(self, dfs: ArrayLike, scales: ArrayLike) -> None:
         terms = {"dfs": dfs, "scales": scales}
