@@ -7,7 +7,7 @@ import click
 from aspin.analyses.planning import report as plan_report
 from aspin.analyses.planning.mathematics import sample_size
 from aspin.commands import parameters
-from aspin.commands.command import report_command
+from aspin.commands.command import report_command, title_option
 from aspin.commands.parameters import NUMBER
 from aspin.core.means.methods import METHODS
 from aspin.printing.formats.report import Report
@@ -32,6 +32,7 @@ from aspin.printing.formats.report import Report
     help="The test that will be used.",
 )
 @parameters.alternative_option
+@title_option
 def plan(difference: float, sd1: float, sd2: float, power: float, **options: Any) -> Report:
     """Find the least sample sizes that detect a difference of means.
 
