@@ -169,7 +169,8 @@ def _peak_sizes(trials: Array, last: float, table: Table) -> list[list[float]]:
         p = special.ndtr(-max(last * scaled_z, 0.01))
         nu = student.df_at(u1), student.df_at(u2)
         logits = share_logits(*nu, p)[::2] + 0.8 * (shift - 0.5)
-        ratios = size.average(size.rejection, method, p, nu, logits) / p
+        # Only the greatest size is wanted, and that is near p, so smaller ones need no relative accuracy.
+        ratios = size.average(size.rejection, method, p, nu, logits, floor=p) / p
         peaks.append([p, *np.minimum(nu, student.NORMAL_DF), logits[ratios.argmax()], ratios.max()])
     return peaks
 

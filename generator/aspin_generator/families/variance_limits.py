@@ -16,7 +16,7 @@ from scipy import special
 from aspin.core.components import correction, total
 from aspin.core.components.methods import calibrated
 from aspin.core.numerics import student, tensor
-from aspin.core.numerics.arrays import Array, Values
+from aspin.core.numerics.arrays import Array, Values, split
 from aspin.core.numerics.variance_ratio import log_f
 from aspin.core.store import Table, classical
 from aspin_generator.building.tasks import Runner
@@ -189,7 +189,9 @@ def _true_tail(r1: float, r2: float, z: float, log_ratio: float, family: LimitFa
 
 
 def _difference(table: Table, m1: Values, m2: Values, r1: Values, r2: Values, z: Values) -> Values:
-    return calibrated.CalibratedDifference({table.name: table}).limit(m1, m2, r1, r2, z)
+    limit = calibrated.CalibratedDifference({table.name: table}).limit
+    # A negative limit swaps r₁ and r₂. Asking for each sign apart keeps them scalars, which is far quicker.
+    return split(m1 >= np.exp(log_f(r1, r2, z)) * m2, limit, limit, m1, m2, r1, r2, z)
 
 
 def _check_difference(table: Table, rng: np.random.Generator, points: int) -> list[Finding]:

@@ -1,8 +1,11 @@
-"""The convex programme that defines the calibrated critical values for two means, one (ν₁, ν₂, p) at a time.
+"""The programme that defines the calibrated critical values for two means, one (ν₁, ν₂, p) at a time.
 
 Write V = Banerjee's value × exp(R), where R is a polynomial in the angle ψ = arctan sqrt(c₁t₁²/c₂t₂²) that
 vanishes at both ends. The programme minimises the mean half-width plus a penalty on R's roughness, subject to
 R ≤ 0 and to size ≤ p at every true share γ. Asking for size = p instead has only wild solutions at small ν.
+
+The size is convex in V, but not in R, so the programme is not convex. What is found is the local optimum that
+SLSQP reaches from Banerjee's rule, R = 0. `shortest` measures how far that can be from the best of all rules.
 
 Size and width are both averages over the ratio of the two variance estimates, by the quadrature rules of
 `aspin.core.numerics.mixture`. Given that ratio, the test rejects when Student's t on ν₁ + ν₂ passes a
@@ -15,14 +18,14 @@ import math
 
 import numpy as np
 from numpy.polynomial import legendre
-from scipy import optimize, special
+from scipy import optimize, sparse, special
 
 from aspin.core.errors import ConvergenceError
 from aspin.core.means import size
 from aspin.core.means.methods import banerjee
 from aspin.core.numerics import mixture, student
 from aspin.core.numerics.arrays import Array
-from aspin_generator.mathematics import smooth_shapes
+from aspin_generator.mathematics import curves, smooth_shapes
 
 # No curve comes near this fraction of Banerjee's value; the least, at ν = (1, 1), is about a half. So a
 # sample that even this short a rule would hardly ever reject can be left out of the constraints.
@@ -67,7 +70,8 @@ def solve(nu1: float, nu2: float, p: float, count: int, roughness: float, far: b
     scale = 1 / np.sqrt(roughness + 1 / (1 + np.arange(count)) ** 4)
     # A rule is good to 1e-12 for an average above its floor. Overstating the floor a million times gives a
     # shorter rule, which is still good to about 1e-6 of p.
-    _, rule = next(mixture.rules(np.array([nu1]), np.array([nu2]), np.array([p * 1e6])))
+    rule = mixture.single_rule(nu1, nu2, p * 1e6)
+    log_tail = curves.log_student_tail(nu)
 
     def samples(logits: Array) -> tuple[Array, Array]:
         """Return Banerjee's threshold and tan²ψ, with a row for each γ and a column for each node."""
@@ -95,23 +99,25 @@ def solve(nu1: float, nu2: float, p: float, count: int, roughness: float, far: b
     # The constraints on size, one for each γ. Far in the tail, few samples could be rejected by any rule, and
     # few γ could be in danger, so only those are kept. The samples of one γ begin at each of `starts`.
     widest, ratio = samples(share_logits(nu1, nu2, p, margin=12 if far else 3))
-    risk = rule.weight * np.reshape(student.tail(nu, _SHORTEST * widest.ravel()), widest.shape) / p
+    risk = rule.weight * np.exp(log_tail(np.log(_SHORTEST * widest))) / p
     row, node = np.nonzero((risk > 1e-9) & (risk.sum(axis=1, keepdims=True) > 0.5))
     starts = np.flatnonzero(np.diff(row, prepend=-1))
-    widest = widest[row, node]
+    log_widest = np.log(widest[row, node])
     design = shapes(ratio[row, node], count) * scale
     # Near p = ½ it is 1 − 2p that fixes V, so the size is measured relative to that as well as to p.
     weight = rule.weight[node] / (p * (1 - 2 * p))
 
     def slack(a: Array) -> Array:
         """Return how far the size is below p at each γ, which must not be negative."""
-        rejected = weight * student.tail(nu, widest * np.exp(design @ a))
+        rejected = weight * np.exp(log_tail(log_widest + design @ a))
         return np.asarray(1 / (1 - 2 * p) - np.add.reduceat(rejected, starts))
 
     def slack_slope(a: Array) -> Array:
         """Return the derivatives of `slack`, with a row for each γ."""
-        t = widest * np.exp(design @ a)
-        return np.add.reduceat((weight * t * student.density(nu, t))[:, None] * design, starts)
+        t = np.exp(log_widest + design @ a)
+        # This matrix has a row for each γ, which holds the slopes of its own samples in log t.
+        slopes = weight * t * student.density(nu, t), np.arange(t.size), np.append(starts, t.size)
+        return np.asarray(sparse.csr_array(slopes) @ design)
 
     # The constraints that R ≤ 0, at 40 angles which crowd towards the ends.
     angles = np.pi / 4 * (1 - np.cos(np.linspace(0, np.pi, 42)[1:-1]))

@@ -20,6 +20,7 @@ from scipy import special
 from aspin.core.errors import ConvergenceError
 from aspin.core.numerics.arrays import Array, Values
 from aspin.core.numerics.variance_ratio import log_f
+from aspin_generator.mathematics import curves
 from aspin_generator.mathematics.distributions import chi_square_cdf
 from aspin_generator.mathematics.precision import Real, working
 
@@ -66,7 +67,7 @@ class Sampling:
         self, r1: float, r2: float, z: float, truths: tuple[Array, Array, Array], sign: int, lines: int
     ) -> None:
         self._log_ratios = [
-            np.broadcast_to(log_f(np.float64(r), np.float64(np.inf), _SCORES), _SCORES.shape)
+            curves.broken_line(_SCORES, np.asarray(log_f(np.float64(r), np.float64(np.inf), _SCORES)))
             for r in (r1, r2)
         ]
         self._case_count = truths[0].size
@@ -94,8 +95,9 @@ class Sampling:
             middle = (low + high) / 2 if step < bisections else low + (high - low) * below / (below - above)
             slope = (above - below) / np.maximum(high - low, 1e-300)
             found = self._miss(limit, lines, middle)
-            low, below = np.where(found > 0, (low, below), (middle, found))
-            high, above = np.where(found > 0, (middle, found), (high, above))
+            misses = found > 0
+            low, below = np.where(misses, low, middle), np.where(misses, below, found)
+            high, above = np.where(misses, middle, high), np.where(misses, found, above)
         distance = low + (high - low) * below / (below - above)
 
         # A line that does not cross the boundary misses everywhere, or nowhere.
@@ -109,14 +111,14 @@ class Sampling:
         """Return M₁ and M₂ at this distance along each line. The lines run towards the samples that miss."""
         score1 = (self._side * distance + lines.offset) / 2**0.5
         score2 = self._sign * (self._side * distance - lines.offset) / 2**0.5
-        m1 = lines.variance1 * np.exp(np.interp(score1, _SCORES, self._log_ratios[0]))
-        m2 = lines.variance2 * np.exp(np.interp(score2, _SCORES, self._log_ratios[1]))
+        m1 = lines.variance1 * np.exp(self._log_ratios[0](score1))
+        m2 = lines.variance2 * np.exp(self._log_ratios[1](score2))
         return m1, m2
 
     def _miss(self, limit: Limit, lines: _DiagonalLines, distance: Values) -> Array:
         """Return how far the limit is on the wrong side of the true value. A NaN limit counts as zero."""
-        limits = np.nan_to_num(limit(*self._mean_squares(lines, distance)))
-        return np.asarray(self._side * (limits - lines.true_value))
+        limits = limit(*self._mean_squares(lines, distance))
+        return np.asarray(self._side * (np.where(np.isnan(limits), 0, limits) - lines.true_value))
 
 
 def _normal_density(x: Array) -> Array:

@@ -13,12 +13,14 @@ model of the tails, and minimises over that, with damping in the manner of Leven
 """
 
 from dataclasses import dataclass, replace
+from functools import cache
 
 import numpy as np
 from numpy.polynomial import legendre
-from scipy import optimize, special
+from scipy import optimize, sparse, special
 
 from aspin.core.numerics.arrays import Array, Values
+from aspin_generator.mathematics import curves
 from aspin_generator.mathematics.variance_limits import CorrectionCurve, LimitProblem
 
 # A steep penalty on x is this multiple of log(1 + exp(x/width)). It is nearly zero for a negative x, and
@@ -132,19 +134,20 @@ class _Fit:
         _, self.sampling = problem.sampling(_RATIO_STEP, _LINES)
         self.shapes = problem.shapes() * problem.unit
         self.count = self.shapes.shape[1]
+        self._in_powers = _legendre_in_powers(len(self.shapes)) @ self.shapes
 
     def correction(self, weights: Array) -> CorrectionCurve:
         """Return the correction that has these weights."""
-        coefficients = self.shapes @ weights
-        return lambda w: np.asarray(legendre.legval(2 * w - 1, coefficients))
+        coefficients = self._in_powers @ weights
+        return lambda w: curves.horner(coefficients, np.asarray(2 * w - 1))
 
     def linearised(self, weights: Array, width: float) -> _LinearModel:
         """Return the linear model about these weights, with this width for the penalty on the tail."""
         tails, tail_slopes = self._tails(self.correction(weights))
         tails += _LEAST_TAIL
-        faults = self.problem.shape_faults(self.correction(weights))
-        steps = _NUDGE * np.eye(self.count)
-        nudged = np.array([self.problem.shape_faults(self.correction(weights + step)) for step in steps])
+        # One call tests the shape at these weights, and then with each of them nudged in turn.
+        trials = np.vstack([weights, weights + _NUDGE * np.eye(self.count)])
+        faults, *nudged = self.problem.shape_faults(lambda w: trials @ self._polynomials(w).T)
         return _LinearModel(
             weights=weights,
             roughness=self.problem.roughness,
@@ -152,7 +155,7 @@ class _Fit:
             log_tails=np.log(tails),
             tail_slopes=tail_slopes / tails[:, None],
             faults=faults,
-            fault_slopes=(nudged - faults).T / _NUDGE,
+            fault_slopes=(np.array(nudged) - faults).T / _NUDGE,
         )
 
     def _tails(self, correction: CorrectionCurve) -> tuple[Array, Array]:
@@ -174,6 +177,19 @@ class _Fit:
 
         m1, m2 = crossings.m1, crossings.m2
         change = (limit(m1, m2, raised) - limit(m1, m2, correction)) / _NUDGE * crossings.sensitivity
-        at_balances = legendre.legvander(2 * balances - 1, len(self.shapes) - 1) @ self.shapes
-        slopes = [np.bincount(crossings.case, change * values, tails.size) for values in at_balances.T]
-        return tails, np.column_stack(slopes)
+        by_case = sparse.coo_array((change, (crossings.case, np.arange(m1.size))), (tails.size, m1.size))
+        return tails, by_case @ self._polynomials(balances)
+
+    def _polynomials(self, w: Values) -> Array:
+        """Return the polynomials' values, with a row for each balance and a column for each weight."""
+        return np.asarray(legendre.legvander(2 * w - 1, len(self.shapes) - 1) @ self.shapes)
+
+
+@cache
+def _legendre_in_powers(count: int) -> Array:
+    """Return a column for each Legendre polynomial, which holds its coefficients from the highest power down.
+
+    Powers are three times as quick to evaluate. At these degrees they cost four digits, which can be spared.
+    """
+    columns = [np.pad(legendre.leg2poly(unit), (0, count))[:count] for unit in np.eye(count)]
+    return np.column_stack(columns)[::-1]

@@ -5,6 +5,8 @@ polynomials are orthonormal, the roughness of a weighted sum of them is just the
 Each polynomial here is a column of Legendre coefficients.
 """
 
+from functools import cache
+
 import numpy as np
 from numpy.polynomial import legendre
 
@@ -16,6 +18,7 @@ def orthonormal(count: int) -> Array:
     return np.diag(np.sqrt(np.arange(count) + 0.5))
 
 
+@cache
 def vanishing_at_ends(count: int) -> Array:
     """Return `count` polynomials that are zero at −1 and 1, and whose second derivatives are orthonormal."""
     series = legendre.legint(orthonormal(count), 2)

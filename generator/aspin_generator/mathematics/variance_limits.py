@@ -18,6 +18,7 @@ the audit of its tails, so a change to any of them needs a full build of that ta
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from functools import cache
 from typing import TypeAlias
 
 import numpy as np
@@ -99,7 +100,10 @@ class LimitProblem(ABC):
 
     @abstractmethod
     def shape_faults(self, correction: CorrectionCurve) -> Array:
-        """Test the limit's shape at many points, and return numbers that are positive where it is wrong."""
+        """Test the limit's shape at many points, and return numbers that are positive where it is wrong.
+
+        The correction gives a row of values for each of several curves, and so does the result.
+        """
 
     @abstractmethod
     def shapes(self) -> Array:
@@ -173,16 +177,21 @@ class DifferenceProblem(LimitProblem):
         return np.asarray(cancelled - _MOST_FALL_CANCELLED)
 
     def shapes(self) -> Array:
-        """Return bends whose roughness is that of w²·B(w), plus a part of the squared slope of B itself."""
-        # Integrating twice from w = 0 gives polynomials that w² divides exactly.
-        products = legendre.legint(smooth_shapes.orthonormal(_SHAPES), 2, lbnd=-1)
-        w_squared = legendre.legpow([0.5, 0.5], 2)
-        quotients = [legendre.legdiv(product, w_squared)[0] for product in products.T]
-        bends = np.column_stack([np.pad(quotient, (0, _SHAPES))[:_SHAPES] for quotient in quotients])
-        # The roughness is now a quadratic form in the weights. Its Cholesky factor makes it a sum of squares.
-        slopes = legendre.legder(bends) / np.sqrt(np.arange(_SHAPES - 1) + 0.5)[:, None]
-        form = np.eye(_SHAPES) + _SLOPE_ROUGHNESS * slopes.T @ slopes
-        return np.asarray(bends @ np.linalg.inv(np.linalg.cholesky(form)).T)
+        return _bends()
+
+
+@cache
+def _bends() -> Array:
+    """Return bends whose roughness is that of w²·B(w), plus a part of the squared slope of B itself."""
+    # Integrating twice from w = 0 gives polynomials that w² divides exactly.
+    products = legendre.legint(smooth_shapes.orthonormal(_SHAPES), 2, lbnd=-1)
+    w_squared = legendre.legpow([0.5, 0.5], 2)
+    quotients = [legendre.legdiv(product, w_squared)[0] for product in products.T]
+    bends = np.column_stack([np.pad(quotient, (0, _SHAPES))[:_SHAPES] for quotient in quotients])
+    # The roughness is now a quadratic form in the weights. Its Cholesky factor makes it a sum of squares.
+    slopes = legendre.legder(bends) / np.sqrt(np.arange(_SHAPES - 1) + 0.5)[:, None]
+    form = np.eye(_SHAPES) + _SLOPE_ROUGHNESS * slopes.T @ slopes
+    return np.asarray(bends @ np.linalg.inv(np.linalg.cholesky(form)).T)
 
 
 def _kept_of_lower_limit(r1: float, r2: float, z: float, scarcity: float) -> float:
@@ -241,8 +250,8 @@ class TotalProblem(LimitProblem):
         w = np.linspace(0, 1, 42)[1:-1]
         # Dividing by w(1 − w) keeps the test sharp near the ends, where every correction vanishes. A lower
         # limit has no such test, and gets numbers that always pass.
-        above_mls = correction(w) / (w * (1 - w) * self.unit) if self.z < 0 else -np.ones(w.size)
-        return np.concatenate([-rise_with_m1, -rise_with_m2, above_mls])
+        above_mls = np.where(self.z < 0, correction(w) / (w * (1 - w) * self.unit), -1)
+        return np.hstack([-rise_with_m1, -rise_with_m2, above_mls])
 
     def shapes(self) -> Array:
         """Return polynomials that vanish at both ends, where one term is alone and `mls` is exact."""
