@@ -101,8 +101,10 @@ def build(
         if name not in able:
             raise click.UsageError(f"{name} has no --quick form; a folder without it uses the shipped one")
     chosen = list(dict.fromkeys(names or able))
-    for path, findings, kept in building.build(chosen, out, settings, open_executor(jobs, scheduler)):
-        click.echo("\n  ".join([f"wrote {path}", *map(str, findings)]))
+    for path, findings, kept, seconds in building.build(
+        chosen, out, settings, open_executor(jobs, scheduler)
+    ):
+        click.echo("\n  ".join([f"wrote {path}", *map(str, findings), f"processor time {seconds:.0f} s"]))
         if kept:
             parameters.note(
                 f"{path} is now a quick table, less accurate than a full one; the file that it replaced "

@@ -1,6 +1,8 @@
 """What a build does to the file that it replaces. Filling and checking the table are stubbed out."""
 
 import errno
+import re
+from importlib import metadata
 from pathlib import Path
 
 import pytest
@@ -91,3 +93,10 @@ def test_an_answer_from_a_quick_table_says_so(generate, cli, tables):
     generate(QUICK, tables)
     assert "rests on quick tables" not in cli("query 6 8 0.75 --tables", tables).err
     assert "coarser than full ones: green" in cli("limits 3 1 5 24 --tables", tables).err
+
+
+def test_a_build_records_its_libraries_and_says_how_long_it_took(generate, tmp_path):
+    assert re.search(r"processor time \d+ s\n", generate(FULL, tmp_path).out)
+    attributes = store.read("green", tmp_path).attributes
+    for library in ("mpmath", "numpy", "scipy"):
+        assert attributes[f"{library}_version"] == metadata.version(library)

@@ -6,6 +6,7 @@ built again from nothing.
 
 import dataclasses
 import json
+import time
 from collections.abc import Iterator
 from concurrent.futures import Executor
 from contextlib import AbstractContextManager
@@ -17,7 +18,7 @@ import numpy as np
 import aspin
 from aspin.core import store
 from aspin_generator.building import files
-from aspin_generator.building.tasks import Runner
+from aspin_generator.building.tasks import LIBRARY_VERSIONS, Runner
 from aspin_generator.errors import BuildError
 from aspin_generator.families import FAMILIES
 from aspin_generator.findings import Finding
@@ -36,6 +37,8 @@ class BuiltTable(NamedTuple):
     findings: list[Finding]
     # Where the file that it replaced now is, if a quick table replaced one that was not quick.
     kept: Path | None
+    # The processor time of this process and the workers together. Resumed tasks add nothing to it.
+    seconds: float
 
 
 def build(
@@ -46,9 +49,11 @@ def build(
         for name in names:
             family = FAMILIES[name]
             run = Runner(executor, name, work / name)
+            start = time.process_time()
             table = family.build(settings, run)
             table.attributes |= {
                 "generator_version": aspin.__version__,
+                **LIBRARY_VERSIONS,
                 "quality": "quick" if settings.quick else "full",
                 "settings": json.dumps(dataclasses.asdict(settings)),
             }
@@ -61,5 +66,5 @@ def build(
             target = store.file_path(name, folder)
             kept = files.keep_unless_quick(name, folder, work) if settings.quick else None
             files.replace(target, store.encode(table), work)
-            yield BuiltTable(target, findings, kept)
+            yield BuiltTable(target, findings, kept, run.seconds + time.process_time() - start)
         files.discard(work, names)

@@ -7,14 +7,16 @@ alone. The result is saved under a digest of everything that could change it.
 import hashlib
 import io
 import itertools
+import sys
 import threading
+import time
 import zipfile
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, CancelledError, Executor, Future, wait
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, NoReturn
 
 import mpmath
 import numpy as np
@@ -34,6 +36,8 @@ from aspin_generator.errors import BuildError
 _IN_FLIGHT = 2048
 # mpmath's precision is global to a process, and a Dask worker may run several threads.
 _ONE_AT_A_TIME = threading.Lock()
+# The libraries whose versions can change a result. Each table records these as attributes.
+LIBRARY_VERSIONS = {f"{library.__name__}_version": library.__version__ for library in (mpmath, np, scipy)}
 
 
 @cache
@@ -53,6 +57,8 @@ class Runner:
     executor: Executor
     name: str
     work: Path | None = None
+    # The processor time that the workers have spent on this runner's tasks, in seconds.
+    seconds: float = 0
 
     def map(
         self, label: str, function: Callable[..., Any], arguments: Iterable[Sequence[Any]], *shared: Any
@@ -70,8 +76,8 @@ class Runner:
                 results[k] = saved
         title = f"{self.name}: {label}" + (f" ({len(results)} resumed)" if results else "")
         waiting = iter([k for k in range(len(tasks)) if k not in results])
-        running: dict[Future[Array], int] = {}
-        with tqdm(desc=title, total=len(tasks), initial=len(results), mininterval=1) as progress:
+        running: dict[Future[tuple[Array, float]], int] = {}
+        with _progress(title, len(results), len(tasks)) as progress:
             try:
                 while len(results) < len(tasks):
                     for k in itertools.islice(waiting, _IN_FLIGHT - len(running)):
@@ -79,7 +85,8 @@ class Runner:
                         running[future] = k
                     for future in wait(running, return_when=FIRST_COMPLETED).done:
                         k = running.pop(future)
-                        results[k] = future.result()
+                        results[k], seconds = future.result()
+                        self.seconds += seconds
                         self._save(keys[k], results[k])
                         progress.update()
             except (BuildError, ConvergenceError):
@@ -119,6 +126,14 @@ class Runner:
                 (self.work / key).write_bytes(buffer.getvalue())
 
 
+def _progress(title: str, done: int, total: int) -> "tqdm[NoReturn]":
+    """Return a progress bar. If stderr is no terminal there is no bar, and the stage gets one line."""
+    bar = tqdm(desc=title, total=total, initial=done, mininterval=1, disable=None)
+    if bar.disable:
+        tqdm.write(f"{title}: {total} task{'s' * (total != 1)}", file=sys.stderr)
+    return bar
+
+
 def _explanation(error: Exception, title: str) -> str:
     """Say why the stage with this title stopped, and whether running it again would help."""
     if isinstance(error, BrokenExecutor):
@@ -134,10 +149,9 @@ def _explanation(error: Exception, title: str) -> str:
 
 def _keys(function: Callable[..., Any], tasks: list[tuple[Any, ...]], shared: tuple[Any, ...]) -> list[str]:
     """Return the name under which each task's result is saved."""
-    libraries = np.__version__, scipy.__version__, mpmath.__version__
     # A table's repr leaves out its arrays, so its bytes stand for it.
     inputs = [store.encode(x) if isinstance(x, store.Table) else x for x in shared]
-    stage = _digest(algorithm_version(), libraries, function.__module__, function.__name__, inputs)
+    stage = _digest(algorithm_version(), LIBRARY_VERSIONS, function.__module__, function.__name__, inputs)
     return [_digest(stage, args) for args in tasks]
 
 
@@ -147,12 +161,17 @@ def _digest(*parts: object) -> str:
         return hashlib.sha256(repr(parts).encode()).hexdigest()[:32]
 
 
-def _run(version: str, function: Callable[..., Any], args: tuple[Any, ...]) -> Array:
-    """Run one task, in a worker. `version` is the `algorithm_version` of the process that sent it."""
+def _run(version: str, function: Callable[..., Any], args: tuple[Any, ...]) -> tuple[Array, float]:
+    """Run one task in a worker, and return its result and its processor time.
+
+    `version` is the `algorithm_version` of the process that sent it.
+    """
     if version != algorithm_version():
         raise BuildError("a worker runs a different version of aspin; install the same one everywhere")
     with _ONE_AT_A_TIME:
+        start = time.process_time()
         result = np.asarray(function(*args), dtype=float)
+        seconds = time.process_time() - start
     if not np.isfinite(result).all():
         raise ConvergenceError(f"{function.__name__} gave a value that is not finite at {args!r:.200}")
-    return result
+    return result, seconds
