@@ -79,5 +79,6 @@ def rejection(threshold: Values, nu: Values) -> Values:
 
 def peak_error(method: Method, p: Values, nu1: Values, nu2: Values) -> float:
     """Return a series' greatest |true tail / p − 1| over all variance ratios, to about three digits."""
-    true_tails = average(rejection, method, p, (nu1, nu2), _SERIES_LOGITS)
+    # A tail far below p is an error of 1 whatever its digits, so the quadrature need not reach for those.
+    true_tails = average(rejection, method, p, (nu1, nu2), _SERIES_LOGITS, floor=p)
     return float(np.max(np.abs(true_tails / p - 1)))

@@ -20,8 +20,8 @@ class Calibrated(Tabulated):
     """The `calibrated` method for means.
 
     As the level falls, the near series fades into the far one, and that fades into Banerjee's rule. The size
-    is convex in log V, so a blend of two valid rules is valid too. More than two terms are taken pair by
-    pair, in `tabulated/pairwise.py`.
+    is convex in V but not in log V, so a blend of two valid rules in logarithms need not be valid; the build
+    audits the blends with the rest. More than two terms are taken pair by pair, in `tabulated/pairwise.py`.
     """
 
     name = "calibrated"
