@@ -12,9 +12,13 @@ from aspin.core.means.audit import LOG_RATIOS, SHARES, audit_method, critical_cu
 from aspin.core.means.combination import worst_size
 from aspin.core.means.sides import Alternative
 from aspin.core.means.terms import able_methods
+from aspin.core.progress import progress
 from aspin.printing.formats.report import Report
 from aspin.printing.reports import audit as audit_report
 from aspin.printing.reports.audit_plot import draw_audit
+
+# The search takes a quarter of a second for each term, or more.
+_MOST_TERMS = 200
 
 
 @report_command
@@ -40,7 +44,7 @@ def audit(
 ) -> Report:
     """Show how often each method really rejects equal means, and how wide its intervals are.
 
-    Give the degrees of freedom of each term. With more than two, it searches for each method's worst case.
+    Give the degrees of freedom of each term. With 3 to 200, it searches for each method's worst case.
 
     Example: aspin audit 2 20 --alpha 0.01 --plot audit.png
     """
@@ -62,9 +66,11 @@ def _of_many_terms(
     dfs: list[float], alpha: float, names: tuple[str, ...], alternative: Alternative, order: int
 ) -> Report:
     """Search for each method's worst case, and report it."""
+    if len(dfs) > _MOST_TERMS:
+        raise ValueError(f"an audit takes up to {_MOST_TERMS} terms, not {len(dfs)}")
     worst = {}
     refusals = {}
-    for name in dict.fromkeys(names or parameters.served(able_methods(np.array(dfs)))):
+    for name in progress(dict.fromkeys(names or parameters.served(able_methods(np.array(dfs))))):
         try:
             worst[name] = worst_size(dfs, alpha, method=name, alternative=alternative, order=order)
         except ValueError as error:

@@ -58,17 +58,20 @@ def check_share_given(c: Any, theta: Any) -> None:
         )
 
 
-def share_at(theta: Values) -> Values:
-    """Return the first sample's share of the variance, c = sin²θ, for an angle θ in degrees."""
-    return np.sin(np.radians(theta)) ** 2
+def shares_at(theta: Values) -> dict[str, Values]:
+    """Return the samples' shares of the variance, c = sin²θ and the rest, for an angle θ in degrees.
+
+    The rest is not left to be found as 1 − c, since on few degrees of freedom even 1e-20 of it matters.
+    """
+    return {"c": np.sin(np.radians(theta)) ** 2, "rest": np.sin(np.radians(90 - theta)) ** 2}
 
 
-def share_of_samples(sd1: Values, n1: Values, sd2: Values, n2: Values) -> Values:
-    """Return that share, c = (s₁²/n₁) / (s₁²/n₁ + s₂²/n₂), from SDs that are not both zero, and sizes."""
+def shares_of_samples(sd1: Values, n1: Values, sd2: Values, n2: Values) -> dict[str, Values]:
+    """Return those shares, with c = (s₁²/n₁) / (s₁²/n₁ + s₂²/n₂), from SDs that are not both zero."""
     # The SDs are scaled first, since their own squares could overflow or underflow.
     larger = np.maximum(sd1, sd2)
     first, second = (sd1 / larger) ** 2 / n1, (sd2 / larger) ** 2 / n2
-    return first / (first + second)
+    return {"c": first / (first + second), "rest": second / (first + second)}
 
 
 def note(message: str) -> None:

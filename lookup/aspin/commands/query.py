@@ -4,6 +4,7 @@ This module turns the command line into cases. `query_file` reads a file of them
 `printing.reports.query` sets out the answers.
 """
 
+from decimal import Decimal
 from typing import TYPE_CHECKING
 
 import click
@@ -17,6 +18,7 @@ from aspin.commands.value_types import Degrees, HintedChoice, ShareOrAngle
 from aspin.core.arguments import NON_NEGATIVE
 from aspin.core.means.methods import METHOD_OF_TABLE, METHODS
 from aspin.core.means.sides import Alternative
+from aspin.core.numerics.arrays import Values
 from aspin.printing.formats.figures import label
 from aspin.printing.formats.report import Report
 from aspin.printing.reports import query as query_report
@@ -34,7 +36,7 @@ _METHOD = HintedChoice(
 @report_command
 @click.argument("nu1", type=NUMBER, required=False)
 @click.argument("nu2", type=NUMBER, required=False)
-@click.argument("c", type=ShareOrAngle(), required=False)
+@click.argument("c", type=ShareOrAngle(Decimal), required=False)
 @click.option("--theta", type=NUMBER, metavar="DEGREES", help="In place of C, which is sin²θ.")
 @click.option(
     "--sample",
@@ -74,7 +76,7 @@ _METHOD = HintedChoice(
 def query(
     nu1: float | None,
     nu2: float | None,
-    c: float | None,
+    c: Decimal | Degrees | None,
     theta: float | None,
     samples: tuple[tuple[float, float], ...],
     alpha: tuple[float, ...],
@@ -120,9 +122,9 @@ def _methods(names: tuple[str, ...]) -> list[str]:
 
 
 def _case_as_typed(
-    nu1: float | None, nu2: float | None, c: float | None, theta: float | None
+    nu1: float | None, nu2: float | None, c: Decimal | Degrees | None, theta: float | None
 ) -> dict[str, float]:
-    """Return the degrees of freedom and the share c, and also θ if the share was given as an angle."""
+    """Return the degrees of freedom and the shares, and also θ if they were given as an angle."""
     if nu1 is None or nu2 is None:
         raise click.UsageError("give both degrees of freedom, NU1 and NU2, and then C or --theta DEGREES")
     if isinstance(c, Degrees) and theta is None:
@@ -131,9 +133,9 @@ def _case_as_typed(
     parameters.check_share_given(c, theta)
     case = {"nu1": nu1, "nu2": nu2}
     if c is not None:
-        case["c"] = c
+        case |= {"c": float(c), "rest": float(1 - c)}
     if theta is not None:
-        case |= {"c": float(parameters.share_at(theta)), "theta": theta}
+        case |= {**_floats(parameters.shares_at(theta)), "theta": theta}
     return case
 
 
@@ -150,7 +152,11 @@ def _case_of_samples(samples: tuple[tuple[float, float], ...]) -> dict[str, floa
     (sd1, n1), (sd2, n2) = samples
     if sd1 == sd2 == 0:
         raise ValueError("both variances are zero, so there is no test")
-    return {"nu1": n1 - 1, "nu2": n2 - 1, "c": float(parameters.share_of_samples(sd1, n1, sd2, n2))}
+    return {"nu1": n1 - 1, "nu2": n2 - 1, **_floats(parameters.shares_of_samples(sd1, n1, sd2, n2))}
+
+
+def _floats(shares: dict[str, Values]) -> dict[str, float]:
+    return {key: float(share) for key, share in shares.items()}
 
 
 def _of_file(
@@ -163,7 +169,7 @@ def _of_file(
     cases, labels, ledger = read_queries(source)
     count = cases["row"].size
     if "theta" in cases:
-        cases["c"] = np.asarray(parameters.share_at(cases["theta"]))
+        cases |= {key: np.asarray(share) for key, share in parameters.shares_at(cases["theta"]).items()}
 
     if "alpha" in cases:
         levels = [cases.pop("alpha")]

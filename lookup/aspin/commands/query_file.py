@@ -3,9 +3,11 @@
 This is the lookup's only use of the reader, and is imported only when a file is given.
 """
 
+from itertools import chain, count
+
 import numpy as np
 
-from aspin.commands.parameters import share_of_samples
+from aspin.commands.parameters import shares_of_samples
 from aspin.core.arguments import ANGLE, DEGREES_OF_FREEDOM, NON_NEGATIVE, PROBABILITY, REAL, SHARE
 from aspin.core.numerics.arrays import Array
 from aspin.printing.reports.query import RECORD_KEYS
@@ -32,6 +34,8 @@ _OF_SAMPLES = ("sd1", "n1", "sd2", "n2")
 _NEEDED = "A query needs the columns nu1, nu2, and c or theta; or sd1, n1, sd2 and n2"
 # A column with one of these names looks as if it would choose the test for its row, and would not.
 _ONLY_OPTIONS = ("alternative", "method", "order")
+# Without a limit, thousands of columns of one name would get names of thousands of letters.
+_MOST_PREFIXES = 5
 
 
 class _QueryOptions(Options):
@@ -104,7 +108,8 @@ def _from_samples(cases: dict[str, Array]) -> dict[str, Array]:
     for fault, is_faulty in faults.items():
         if is_faulty.any():
             raise ValueError(f"row {rows[is_faulty.argmax()]}: {fault}")
-    design = {"row": rows, "nu1": n1 - 1, "nu2": n2 - 1, "c": np.asarray(share_of_samples(sd1, n1, sd2, n2))}
+    design = {"row": rows, "nu1": n1 - 1, "nu2": n2 - 1}
+    design |= {key: np.asarray(share) for key, share in shares_of_samples(sd1, n1, sd2, n2).items()}
     return design | {name: column for name, column in cases.items() if name not in _OF_SAMPLES}
 
 
@@ -112,7 +117,7 @@ def _labels(sheet: Sheet, numbers: Array, used: set[int]) -> dict[str, Array]:
     """Return the text of every column that is not `used`, in the numbered rows, by its name in the report.
 
     A column without a name, such as R writes for the names of rows, is called by its number. A name that the
-    report already has gets "file_" before it.
+    report already has gets "file_" before it, a few times if need be, and failing that a number after it.
     """
     places = sheet.rows.searchsorted(numbers)
     taken = set(map(key, RECORD_KEYS))
@@ -123,9 +128,10 @@ def _labels(sheet: Sheet, numbers: Array, used: set[int]) -> dict[str, Array]:
         cells = [cell.strip() for cell in sheet.texts(index, places).tolist()]
         if not header and not any(cells):
             continue
-        name = header or f"column_{index + 1}"
-        while key(name) in taken:
-            name = f"file_{name}"
+        own = header or f"column_{index + 1}"
+        prefixed = ("file_" * k + own for k in range(_MOST_PREFIXES + 1))
+        numbered = (f"{own}_{k}" for k in count(index + 1))
+        name = next(name for name in chain(prefixed, numbered) if key(name) not in taken)
         taken.add(key(name))
         # Python's own strings lie scattered among the file's other cells, and would hold all their memory.
         labels[name] = np.array(cells, dtype=np.dtypes.StringDType())

@@ -1,14 +1,18 @@
 """Quantities in one unit are answered as plain numbers are, and quantities in different units are refused."""
 
 import pickle
-from dataclasses import dataclass
 
+import astropy.units
 import numpy as np
 import pandas as pd
 import pint
+import pint_pandas  # noqa: F401
 import pytest
 import xarray as xr
+from astropy.table import QTable
+from astropy.utils.masked import Masked
 from numpy.testing import assert_allclose
+from scipy import stats
 
 import aspin
 from aspin import compare_mean_vectors, compare_mean_vectors_from_stats, compare_means, linear_combination
@@ -18,42 +22,12 @@ pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 Pint = pint.get_application_registry().Quantity
 GRAMS, MILLIGRAMS = [1.02, 0.98, 1.01], [1010.0, 985.0, 1000.0]
 X, Y = np.random.default_rng(0).normal(size=(2, 20, 2))
+FIRST, SECOND = [1.0, 2, 4, 7, 3], [2.0, 5, 9, 6, 8]
 METHOD = {"method": "satterthwaite"}
 
 
-@dataclass(frozen=True)
-class AstropyUnit:
-    """As much of astropy's unit as aspin uses. Pint does its arithmetic."""
-
-    inner: pint.Unit
-
-    def __str__(self):
-        return f"{self.inner:~}"
-
-    def __mul__(self, other):
-        return AstropyUnit(self.inner * other.inner)
-
-    def __rmul__(self, number):
-        return Astropy(number, self.inner)
-
-
-class Astropy(np.ndarray):
-    """A stand-in for astropy's Quantity: an array with a `unit`, which `np.asarray` drops in silence."""
-
-    def __new__(cls, value, unit):
-        quantity = np.asarray(value, dtype=float).view(cls)
-        quantity.unit = AstropyUnit(Pint(1, unit).units)
-        return quantity
-
-    def __array_finalize__(self, source):
-        self.unit = getattr(source, "unit", None)
-
-    def __float__(self):
-        return float(self.to("").item())
-
-    def to(self, unit):
-        converted = Pint(np.asarray(self), self.unit.inner).to(getattr(unit, "inner", unit))
-        return Astropy(converted.magnitude, converted.units)
+def Astropy(value, unit):
+    return astropy.units.Quantity(value, unit)
 
 
 @pytest.fixture(params=[Pint, Astropy], ids=["pint", "astropy"])
@@ -146,8 +120,51 @@ def test_a_pure_number_may_not_be_in_percent(q, call):
 def test_a_list_of_percentages_is_read_as_numpy_reads_it(q):
     listed = aspin.critical_value(6, 8, 0.5, [q(5, "percent"), q(1, "percent")], **METHOD)
     assert_allclose(listed, aspin.critical_value(6, 8, 0.5, [0.05, 0.01], **METHOD))
+
+
+@pytest.mark.parametrize("unit", ["mg/kg", "percent", "degree"])
+@pytest.mark.parametrize(
+    "holder",
+    [
+        lambda values, unit: [Pint(value, unit) for value in values],
+        lambda values, unit: [Astropy(value, unit) for value in values],
+        lambda values, unit: pd.Series(values, dtype=f"pint[{unit}]"),
+        lambda values, unit: pd.DataFrame({"a": pd.Series(values, dtype=f"pint[{unit}]")}),
+    ],
+)
+def test_measurements_that_are_ratios_keep_their_scale(holder, unit):
+    x, y = holder(FIRST, unit), holder(SECOND, unit)
+    expected = stats.ttest_ind(np.add(FIRST, 3), SECOND, equal_var=False).pvalue
+    assert_allclose(compare_means(x, y, null=-3, **METHOD).pvalue, expected)
     with pytest.raises(ValueError, match="different units"):
-        compare_means([q(value, "percent") for value in GRAMS], q(GRAMS, "percent"))
+        compare_means(x, holder(SECOND, "mg/g"))
+
+
+def test_a_weight_in_percent_beside_a_plain_one_is_a_fraction(q):
+    assert linear_combination([10, 20], 1, 5, [1, q(5, "percent")]).estimate == 11
+
+
+@pytest.mark.parametrize("holder", [Masked, lambda *a, **k: list(Masked(*a, **k))])
+@pytest.mark.parametrize("unit", [1, astropy.units.m])
+def test_astropys_mask_holds(holder, unit):
+    x = holder(np.array([*FIRST[:4], -999]) * unit, mask=[0, 0, 0, 0, 1])
+    expected = stats.ttest_ind(FIRST[:4], SECOND, equal_var=False).pvalue
+    assert_allclose(compare_means(x, SECOND, **METHOD).pvalue, expected)
+
+
+def test_astropys_mask_holds_on_arguments_and_labels():
+    assert np.isnan(aspin.critical_value(Masked([6, -9], mask=[0, 1]), 8, 0.5, **METHOD)).tolist() == [0, 1]
+    with pytest.raises(ValueError, match="missing label"):
+        aspin.variance_components(FIRST, Masked([1, 1, 2, 2, -9], mask=[0, 0, 0, 0, 1]))
+
+
+def test_a_unit_beneath_a_mask_or_in_a_table_is_named():
+    with different("m", "cm"):
+        compare_means(np.ma.array(Astropy(FIRST, "m")), Astropy(SECOND, "cm"))
+    table = QTable({"length": Astropy(FIRST, "m"), "count": SECOND})
+    for function in (compare_means, compare_mean_vectors, aspin.variance_components):
+        with pytest.raises(ValueError, match="length in 'm', count in 'dimensionless'"):
+            function(table, table)
 
 
 def test_two_names_for_one_unit(q):

@@ -27,3 +27,7 @@ def test_a_plot_without_matplotlib_says_what_to_install(cli, tmp_path, monkeypat
 )
 def test_bad_input_gets_one_line(cli, words, cause):
     assert cause in cli(words).refusal
+
+
+def test_too_many_terms_are_refused_with_the_limit(cli):
+    assert "up to 200 terms" in cli("audit", ["5"] * 201).refusal

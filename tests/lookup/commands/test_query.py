@@ -175,3 +175,40 @@ def test_a_damaged_table_or_a_folder_without_any_is_an_error(cli, tables, tmp_pa
     (tables / "calibrated.h5").write_bytes(b"")
     assert "calibrated.h5 is truncated" in cli("query 6 8 .5 --tables", tables).refusal
     assert "holds no table" in cli("query 6 8 .5 --tables", tmp_path).refusal
+
+
+@pytest.mark.parametrize(
+    ("case", "swapped"),
+    [
+        ("--sample 1 1000 --sample 1e-10 2", "--sample 1e-10 2 --sample 1 1000"),
+        ("999 1 0.999999999999999995", "1 999 5e-18"),
+        ("999 1 --theta 89.999999940395355224609375", "1 999 --theta 5.9604644775390625e-08"),
+    ],
+)
+def test_a_tiny_second_share_is_not_lost(cli, case, swapped):
+    one, other = (
+        cli("query", words, "--alpha 1e-12 --method sukhatme --format json").records[0]["critical_value"]
+        for words in (case, swapped)
+    )
+    assert one == pytest.approx(other, rel=1e-12) and one > 600
+
+
+def test_a_tiny_second_share_in_a_file_is_not_lost(cli, save):
+    file = save("sd1,n1,sd2,n2\n1,1000,1e-10,2\n1e-10,2,1,1000\n")
+    records = cli("query --file", file, "--alpha 1e-12 --method sukhatme --format json").records
+    # So far out, the sum is its Cauchy term: √(5e-18) / tan(π α / 2).
+    assert [record["critical_value"] for record in records] == pytest.approx([1423.5] * 2, abs=0.1)
+
+
+def test_students_degrees_of_freedom_are_shown(cli, save):
+    # 1 / (0.75²/6 + 0.25²/8), and 1 / (0.75²/8 + 0.25²/10) − 2.
+    assert "9.85 for satterthwaite and 11.06 for welch-1947" in cli("query 6 8 0.75").out
+    assert "freedom" not in cli("query 6 8 0.75 --method banerjee").out
+    assert "9.84615" in cli("query --method satterthwaite --file", save("nu1,nu2,c\n6,8,0.75\n")).out
+
+
+def test_columns_of_one_name_get_short_names_of_their_own(cli, save):
+    file = save("nu1,nu2,c" + ",note" * 2000 + "\n6,8,0.75" + ",x" * 2000 + "\n")
+    (record,) = cli("query --method banerjee --format json --file", file).records
+    names = [key for key, value in record.items() if value == "x"]
+    assert len(names) == 2000 and names[:2] == ["note", "file_note"] and max(map(len, names)) < 40

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from aspin.analyses import display
-from aspin.core.arguments import DEGREES_OF_FREEDOM, FINITE, NON_NEGATIVE, PROBABILITY
+from aspin.core.arguments import DEGREES_OF_FREEDOM, FINITE, NON_NEGATIVE, PROBABILITY, units
 from aspin.core.arguments.pairing import NOTHING_TO_PAIR, Pairing, check_pairing
 from aspin.core.errors import warn
 from aspin.core.intervals import ConfidenceInterval
@@ -172,6 +172,9 @@ def linear_combination(
     >>> [round(limit, 3) for limit in result.confidence_interval()]
     [0.081, 1.819]
     """
+    if units.mixes_plain_numbers(weights):
+        # Beside a weight of 1, one of 5% is 0.05.
+        weights = units.as_pure(weights)
     terms = {"estimates": estimates, "standard_errors": standard_errors, "dfs": dfs, "weights": weights}
     pairing = check_pairing(
         {**terms, "null": null},

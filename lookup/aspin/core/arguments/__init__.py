@@ -28,10 +28,12 @@ _LARGEST_PLAIN = 1e18
 
 
 def masked(value: ArrayLike) -> ArrayLike:
-    """Return a list of masked rows as one masked array, and any other value as it is.
+    """Return a list of masked rows, or astropy's `Masked`, as NumPy's masked array; anything else as it is.
 
-    `np.asarray` would drop the rows' masks, and the numbers beneath them would count as data.
+    `np.asarray` would drop those masks, and the numbers beneath them would count as data.
     """
+    if hasattr(type(value), "unmasked"):
+        return np.ma.array(np.asarray(value), mask=value.mask)  # type: ignore[union-attr]
     if not isinstance(value, list | tuple) or not value:
         return value
     if not isinstance(value[0], list | tuple | np.ndarray):
@@ -95,7 +97,7 @@ class Domain:
         """Return `value` as an array, or raise `ValueError` naming it and its bounds or its unit."""
         if type(value) in _PLAIN and self.low <= value <= self.high and abs(value) < _LARGEST_PLAIN:  # type: ignore[operator, arg-type]
             return np.array(value)
-        value, found = units.separate(value)
+        value, found = units.separate(units.as_pure(value) if self.unit == units.PURE else value)
         if found is not None and self.unit is not None:
             units.check_unit(name, found, self.unit)
         array = numbers(name, value)

@@ -10,7 +10,6 @@ column of a table or term of a budget may have its own. An entry of None stands 
 
 import math
 from collections.abc import Callable
-from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -53,7 +52,11 @@ def separate(value: Any) -> tuple[Any, Array | None]:
         return _separate_items(value, list(value))
     if hasattr(type(value), "dims") and _unit_of(inner := getattr(value, "data", None)) is not None:
         return separate(inner)  # An xarray array that wraps a quantity.
-    if hasattr(type(value), "iloc"):
+    if hasattr(type(value), "itercols"):
+        # NumPy would make one record of each of its rows.
+        columns = (f"{name} in {name_of(_unit_of(value[name]) or PURE)}" for name in value.colnames)
+        raise ValueError(f"an astropy table is not read whole; give its columns: {', '.join(columns)}")
+    if hasattr(type(value), "iat"):
         return _separate_pandas(value)
     if (unit := _unit_of(value)) is not None:
         numbers = _numbers_of(value)
@@ -71,7 +74,9 @@ def _unit_of(value: Any) -> Any:
     if hasattr(type(value), "magnitude"):
         return getattr(value, "units", None)
     if isinstance(value, np.ndarray) and value.dtype.kind in "fiu":
-        return getattr(value, "unit", getattr(value, "units", None))
+        unit = getattr(value, "unit", getattr(value, "units", None))
+        # NumPy's masked array keeps a quantity beneath its mask, and does not pass its unit on.
+        return _unit_of(value.data) if unit is None and isinstance(value, np.ma.MaskedArray) else unit
     return None
 
 
@@ -81,6 +86,27 @@ def _numbers_of(quantity: Any) -> Any:
         return quantity.magnitude
     mask = getattr(quantity, "mask", None)
     return np.asarray(quantity) if mask is None else np.ma.array(np.asarray(quantity), mask=mask)
+
+
+def as_pure(value: Any) -> Any:
+    """Return a list of ratios, such as 5% and 1%, as the pure numbers 0.05 and 0.01, as NumPy reads it.
+
+    Anything else comes back as it is: a single quantity, or a list in which some unit has a dimension.
+    """
+    numbers, found = separate(value)
+    if found is None or _unit_of(value) is not None:
+        return value
+    try:
+        factors = for_each(lambda unit: 1.0 if unit is None else float(1 * unit), found)
+    except TypeError:
+        return value
+    return np.asanyarray(numbers) * factors.astype(float)
+
+
+def mixes_plain_numbers(value: Any) -> bool:
+    """Return whether a list has both plain numbers and quantities."""
+    _, found = separate(value)
+    return found is not None and any(unit is None for unit in found.flat)
 
 
 def _separate_pandas(value: Any) -> tuple[Any, Array | None]:
@@ -99,13 +125,6 @@ def _separate_items(value: Any, items: list[Any]) -> tuple[Any, Array | None]:
     found = [units for _, units in parts if units is not None]
     if not found:
         return value, None
-    if all(units.ndim == 0 for units in found):
-        # NumPy reads a list of ratios, such as 5% and 1%, as the pure numbers 0.05 and 0.01, and so do we.
-        # `float` refuses any quantity that has a dimension.
-        with suppress(TypeError):
-            pairs = zip(items, parts, strict=True)
-            ratios = [item if units is None else float(item) for item, (_, units) in pairs]
-            return ratios, np.array([PURE], dtype=object)
     no_unit = np.full((1,) * found[0].ndim, None)
     each = [no_unit if units is None else units for _, units in parts]
     try:

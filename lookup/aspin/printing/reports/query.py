@@ -4,25 +4,30 @@ Both have the same records: one for each case, level and method, in that order. 
 its row number and its labels.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from aspin.core.arguments import DEGREES_OF_FREEDOM, SHARE
 from aspin.core.errors import with_caution
-from aspin.core.means import cautions
+from aspin.core.means import cautions, methods
 from aspin.core.means.cautions import Answers
 from aspin.core.means.methods import METHODS
+from aspin.core.means.methods.satterthwaite import Satterthwaite
 from aspin.core.means.query import critical_value, p_value
 from aspin.core.means.sides import Alternative
 from aspin.core.means.tabulated.method import Tabulated
+from aspin.core.means.variances import Variances
 from aspin.core.numerics.arrays import Array
 from aspin.printing.formats.figures import label, number, percent, sidedness
 from aspin.printing.formats.report import Marked, Records, Report, Row, Section, footnote, mark
 
 # The significant digits that are shown unless the user asks otherwise. Interpolation supports no more.
 DIGITS = 6
+# Found as 1 − c, a share below this would keep fewer than 12 of its digits.
+_SMALL_SHARE = 1e-4
 
 # Every key that a record can have, in order. Programs rely on the order, so a new key goes at the end.
 RECORD_KEYS = (
@@ -62,9 +67,9 @@ class Question(NamedTuple):
 def of_one(case: dict[str, float], levels: Sequence[float], question: Question) -> Report:
     """Return each method's answers to one case, with a column for each level.
 
-    The case has "nu1", "nu2" and "c", and may have "theta" and "statistic".
+    The case has "nu1", "nu2" and "c", and may have "theta", "statistic" and "rest", which is 1 − c.
     """
-    samples = case["nu1"], case["nu2"], case["c"]
+    samples = _lesser_share_first(case)
     rows: list[Row] = []
     records: dict[float, list[dict[str, Any]]] = {level: [] for level in levels}
     all_cautions = []
@@ -94,12 +99,14 @@ def of_one(case: dict[str, float], levels: Sequence[float], question: Question) 
     heads = ["critical value"] if len(levels) == 1 else [percent(level) for level in levels]
     if "statistic" in case:
         heads.append("p-value")
+    dfs = [f"{label(round(float(df), 2))} for {name}" for name, df in _dfs(samples, question).items()]
+    df_notes = [f"Degrees of freedom: {_in_words(dfs)}."] if dfs else []
     return Report(
         f"Critical values at {_in_words(map(percent, levels))}, {sidedness(question.alternative)}",
         [", ".join(form.format(label(case[key])) for key, form in _WRITTEN.items() if key in case)],
         [Section(["method", *heads], [rows])],
         [record for level in levels for record in records[level]],
-        _notes(all_cautions, question),
+        [*df_notes, *_notes(all_cautions, question)],
     )
 
 
@@ -111,7 +118,7 @@ def of_many(
     The cases have "row" and the keys that `of_one` takes. Each of `levels` is a column with a level for every
     case, and each of `labels` a column of text.
     """
-    samples = cases["nu1"], cases["nu2"], cases["c"]
+    samples = _lesser_share_first(cases)
     test = question.alternative, question.order
     criticals = [
         {name: cautions.critical_values(*samples, level, name, *test) for name in question.methods}
@@ -134,6 +141,10 @@ def of_many(
     if p_values:
         sections.append(_section("P-values", cases, p_values, labels, question.digits))
 
+    if dfs := _dfs(samples, question):
+        plain = {name: Answers(df, np.broadcast_to(True, df.shape), "") for name, df in dfs.items()}
+        sections.append(_section("Degrees of freedom", cases, plain, labels, question.digits))
+
     count = cases["row"].size
     all_cautions = [answer.caution for answers in [*criticals, p_values] for answer in answers.values()]
     return Report(
@@ -143,6 +154,23 @@ def of_many(
         Records(count, variants),
         _notes(all_cautions, question),
     )
+
+
+def _lesser_share_first(case: Mapping[str, Any]) -> tuple[Any, Any, Any]:
+    """Return ν₁, ν₂ and c, with the samples swapped where c is so near 1 that it has lost the rest."""
+    nu1, nu2 = (DEGREES_OF_FREEDOM.check(key, case[key]) for key in ("nu1", "nu2"))
+    c = SHARE.check("c", case["c"])
+    rest = case.get("rest", 1 - c)
+    swap = rest < _SMALL_SHARE
+    return np.where(swap, nu2, nu1), np.where(swap, nu1, nu2), np.where(swap, rest, c)
+
+
+def _dfs(samples: tuple[Any, Any, Any], question: Question) -> dict[str, Array]:
+    """Return the degrees of freedom of each method that is Student's t on them, since people report those."""
+    nu1, nu2, c = samples
+    variances = Variances((nu1, nu2), (c, 1 - c))
+    of_student = (name for name in question.methods if issubclass(METHODS[name], Satterthwaite))
+    return {name: np.asarray(methods.find(name).df(variances)) for name in of_student}
 
 
 def _answer_columns(critical: Answers, p: Answers | None) -> dict[str, Array]:

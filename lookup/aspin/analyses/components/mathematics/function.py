@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from aspin.analyses.components.mathematics import anova
 from aspin.analyses.components.mathematics.results import VarianceComponents
 from aspin.analyses.components.mathematics.study import analyse
-from aspin.core.arguments import FINITE
+from aspin.core.arguments import FINITE, masked
 from aspin.core.arguments.pairing import Pairing, check_pairing
 from aspin.core.numerics.arrays import Array, quiet_underflow
 
@@ -123,7 +123,7 @@ def _coded_factor(position: int, labels: ArrayLike, count: int, rows: Array) -> 
         raise ValueError(
             f"{name} must have a label for each of the {count} rows of values, got shape {cells.shape}"
         )
-    if isinstance(labels, np.ma.MaskedArray):
+    if isinstance(labels := masked(labels), np.ma.MaskedArray):
         # A masked array's own list has None for each masked label.
         cells = np.array(labels.tolist(), dtype=object)
     used = cells[rows].tolist()
