@@ -22,6 +22,8 @@ if TYPE_CHECKING:
 _CELL = r"\$?[A-Z]{1,3}\$?[1-9]\d{0,6}"
 # Single cells are skipped only under a shorter column, so a greater number is a slip.
 _MOST_SKIPPED_CELLS = 100_000
+# A shell completes a path. It is not checked here, since the reader says what is wrong with one.
+FILE = click.Path(readable=False, allow_dash=True)
 
 _OPTIONS = [
     click.option("--sheet", help="The worksheet of a workbook."),
@@ -82,16 +84,17 @@ def _source(
     file: str,
     sheet: str | None,
     area: str | None,
-    skip_rows: tuple[list[int], ...],
+    skip_rows: tuple[list[range | int], ...],
     skip_cells: tuple[str, ...],
-    keep_rows: tuple[list[int], ...],
+    keep_rows: tuple[list[range | int], ...],
     **others: Any,
 ) -> "Source":
     from aspin.reading.source import Source
 
-    skip, keep = frozenset().union(*skip_rows), frozenset().union(*keep_rows)
-    if skip & keep:
-        raise click.UsageError(f"row {min(skip & keep)} is in both --skip-rows and --keep-rows")
+    skip, keep = (
+        [run if isinstance(run, range) else range(run, run + 1) for runs in lists for run in runs]
+        for lists in (skip_rows, keep_rows)
+    )
     cells: dict[tuple[int, int], str] = {}
     for top, left, bottom, right in (
         _area("--skip-cells", text) for texts in skip_cells for text in texts.split(",")
@@ -105,9 +108,9 @@ def _source(
         file,
         worksheet=sheet,
         area=None if area is None else _area("--range", area),
-        skip=dict.fromkeys(skip, "--skip-rows"),
         skip_cells=cells,
-        keep=keep,
+        skip_runs=skip,
+        keep_runs=keep,
         **others,
     )
 
@@ -126,12 +129,13 @@ def _area(option: str, text: str) -> "Area":
 
 
 def accounted(report: Report, ledger: "Ledger") -> Report:
-    """Return the report with the account of its file's rows, and the arguments that repeat the reading."""
+    """Return the report with what was assumed of its file, the account of the rows, and "Read as"."""
     from aspin.reading.source import typed
 
     return replace(
         report,
         notes=[*report.notes, *ledger.notes()],
         details=report.details | ledger.details(),
+        assumptions=list(dict.fromkeys([*ledger.assumptions, *report.assumptions])),
         read_as=typed(ledger.read_as),
     )

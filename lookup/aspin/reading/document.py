@@ -18,10 +18,12 @@ class Document:
         # What the user should know of the file's format, such as a code page that was assumed.
         self.remarks: list[str] = []
         content = decoding.content_of(source.path)
+        self._line_count = 0
         if workbook.is_workbook(content):
             self._candidates = workbook.candidates(content)
         else:
             decoded = decoding.text_of(content, source.encoding, self.remarks)
+            self._line_count = decoded.count("\n") + 1
             self._candidates = text.candidates(decoded) if decoded and not decoded.isspace() else []
         self.hidden_worksheets = [found.worksheet for found in self._candidates if found.hidden]
         self._tables: dict[object, CellTable] = {}
@@ -34,6 +36,11 @@ class Document:
         if not names:
             return self._candidates
         return [found for found in self._candidates if any("".join(row).strip() for _, row in found.rows())]
+
+    def last_row(self, worksheet: str | None) -> int:
+        """Return a row's number past which there are no cells."""
+        numbers = (number for found in self.candidates(worksheet) for number, _ in found.rows())
+        return self._line_count or max(numbers, default=0)
 
     def table(self, source: Source, wanted: Sequence[str]) -> CellTable:
         """Return the table that the options describe. `wanted` has the columns that they name."""

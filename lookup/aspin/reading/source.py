@@ -2,8 +2,8 @@
 
 import re
 import shlex
-from collections.abc import Collection, Iterable, Iterator, Mapping
-from dataclasses import dataclass, field, fields
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, fields, replace
 from typing import ClassVar
 
 from aspin.reading.cells.markup import Area, Place, address
@@ -29,6 +29,22 @@ class Source:
     skip_cells: Mapping[Place, str] = field(default_factory=dict)
     keep: Collection[int] = ()
     no_guess: bool = False
+    # Rows as they were typed. A run may reach far past the file's end, so `within` counts them out.
+    skip_runs: Sequence[range] = ()
+    keep_runs: Sequence[range] = ()
+
+    def within(self, last: int) -> "Source":
+        """Return the options with the runs moved to `skip` and `keep`, as far as the file's `last` row."""
+
+        def split(runs: Sequence[range]) -> tuple[set[int], list[range]]:
+            cuts = [(run, len(range(run.start, last + 1, run.step))) for run in runs]
+            return {row for run, k in cuts for row in run[:k]}, [run[k:] for run, k in cuts if run[k:]]
+
+        (skip, skip_beyond), (keep, keep_beyond) = split(self.skip_runs), split(self.keep_runs)
+        if skip & keep:
+            raise ValueError(f"row {min(skip & keep)} is in both --skip-rows and --keep-rows")
+        reasons = dict.fromkeys(skip, "--skip-rows")
+        return replace(self, skip=reasons, keep=keep, skip_runs=skip_beyond, keep_runs=keep_beyond)
 
     @property
     def header_row(self) -> int:
@@ -45,9 +61,9 @@ class Source:
             "--sheet": self.worksheet,
             "--range": self.area and f"{address(self.area[:2])}:{address(self.area[2:])}",
             "--header": str(self.header_row),
-            "--skip-rows": row_list(self.skip),
+            "--skip-rows": row_list(self.skip, self.skip_runs),
             "--skip-cells": ",".join(map(address, sorted(self.skip_cells))),
-            "--keep-rows": row_list(self.keep),
+            "--keep-rows": row_list(self.keep, self.keep_runs),
         }
         for option, value in values.items():
             if value:
@@ -84,9 +100,10 @@ class Options:
                     yield from (option, item)
 
 
-def row_list(rows: Collection[int]) -> str:
-    """Write row numbers as an option takes them, as in "3,7..9"."""
-    return spans(rows, "..", ",", most=len(rows)) if len(rows) else ""
+def row_list(rows: Collection[int], runs: Sequence[range] = ()) -> str:
+    """Write row numbers, and any further runs of them, as an option takes them: "3,7..9"."""
+    listed = [spans(rows, "..", ",", most=len(rows))] if len(rows) else []
+    return ",".join([*listed, *(f"{run[0]}..{run[-1]}" if run[1:] else str(run[0]) for run in runs)])
 
 
 def typed(arguments: Iterable[str]) -> str:

@@ -12,8 +12,8 @@ from aspin.analyses.components.mathematics.study import analyse
 from aspin.analyses.components.plot import panel
 from aspin.analyses.separately import Outcome
 from aspin.commands import parameters
-from aspin.commands.command import report_command
-from aspin.commands.files import accounted, reads_file
+from aspin.commands.command import report_command, title_option
+from aspin.commands.files import FILE, accounted, reads_file
 from aspin.commands.limits import method_option, negative_option
 from aspin.printing.formats.report import Report
 from aspin.reading.cells.column import Column
@@ -23,7 +23,8 @@ from aspin.reading.source import Source
 
 
 @report_command
-@click.argument("file")
+@title_option
+@click.argument("file", type=FILE)
 @parameters.values_option
 @click.option(
     "--factor",

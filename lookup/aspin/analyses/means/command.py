@@ -24,8 +24,8 @@ from aspin.analyses.means.report import differences
 from aspin.analyses.moments import Summary
 from aspin.analyses.separately import Outcome
 from aspin.commands import parameters
-from aspin.commands.command import report_command
-from aspin.commands.files import accounted, reads_file
+from aspin.commands.command import report_command, title_option
+from aspin.commands.files import FILE, accounted, reads_file
 from aspin.core.errors import with_caution
 from aspin.core.means.methods import METHODS
 from aspin.core.means.sides import Alternative
@@ -39,7 +39,8 @@ from aspin.reading.source import Source
 
 
 @report_command
-@click.argument("file", required=False)
+@title_option
+@click.argument("file", type=FILE, required=False)
 @parameters.values_option
 @click.option(
     "--group",

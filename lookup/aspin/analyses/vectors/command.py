@@ -10,8 +10,8 @@ from aspin.analyses.vectors.guesses import guess
 from aspin.analyses.vectors.mathematics.methods import METHODS
 from aspin.analyses.vectors.mathematics.two_samples import tests_of
 from aspin.commands import parameters
-from aspin.commands.command import report_command
-from aspin.commands.files import accounted, reads_file
+from aspin.commands.command import report_command, title_option
+from aspin.commands.files import FILE, accounted, reads_file
 from aspin.core.errors import with_caution
 from aspin.printing.formats.report import Report
 from aspin.reading.guesses import open_sheet
@@ -19,7 +19,8 @@ from aspin.reading.source import Source
 
 
 @report_command
-@click.argument("file")
+@title_option
+@click.argument("file", type=FILE)
 @click.option("--group", required=True, metavar="COLUMN", help="The group of each row.")
 @parameters.groups_option
 @click.option(

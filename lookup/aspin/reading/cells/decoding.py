@@ -27,6 +27,8 @@ def content_of(path: str) -> bytes:
     """Return the bytes of a file, or of standard input for "-"."""
     try:
         if path == "-":
+            if sys.stdin is None or sys.stdin.closed:
+                raise ValueError("cannot read standard input: it is closed")
             content = sys.stdin.buffer.read(MAX_BYTES + 1)
         else:
             check_limit(Path(path).stat().st_size, MAX_BYTES, "bytes")

@@ -27,6 +27,8 @@ def open_sheet(
 ) -> tuple[Sheet, Own]:
     """Return a file's data, and the command's options with those that `guess` proposes filled in."""
     document, remarks, assumptions = Document(source), [], []
+    if source.skip_runs or source.keep_runs:
+        source = source.within(document.last_row(source.worksheet))
     if not source.no_guess:
         located = header.guess(document, source, options.named_columns(), marks_the_header)
         proposal = Proposal(Sheet(document, located, options.named_columns()))
