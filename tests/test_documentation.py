@@ -51,3 +51,7 @@ def test_the_index_lists_every_page():
 def test_every_public_name_is_in_the_reference():
     reference = (ROOT / "docs" / "reference.md").read_text(encoding="utf-8")
     assert [name for name in aspin.__all__ if name not in reference] == []
+
+
+def test_the_citation_names_this_version():
+    assert f"\nversion: {aspin.__version__}\n" in (ROOT / "CITATION.cff").read_text(encoding="utf-8")

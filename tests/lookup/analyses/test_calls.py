@@ -20,6 +20,7 @@ X, Y = [5.1, 4.8, 6.0, 5.6], [6.9, 7.4, 6.1, 8.2, 7.7]
 @pytest.mark.filterwarnings("ignore::aspin.AccuracyWarning")
 @pytest.mark.parametrize("method", METHODS)
 def test_numpy_may_be_told_to_raise(method):
+    """The p-value is ours, as it comes with NumPy's usual settings."""
     with np.errstate(all="raise"):
         assert compare_means(X, Y, method="banerjee").pvalue == pytest.approx(0.0175949, abs=1e-7)
         assert compare_means(X, Y, method=method).confidence_interval().high < 0
@@ -38,6 +39,7 @@ def test_the_other_functions_under_the_same_order():
 
 
 def test_the_result_is_like_scipys():
+    """The degrees of freedom are those of SciPy's `ttest_ind`."""
     result = compare_means(X, Y)
     assert (result.df, result[1], len(result)) == (pytest.approx(6.846606), result.pvalue, 2)
     assert compare_means(X, Y, method="welch-1947").df > result.df

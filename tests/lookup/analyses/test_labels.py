@@ -42,6 +42,7 @@ def from_summaries(a, b, **options):
     ],
 )
 def test_variables_in_another_order(call):
+    """The p-values are those of SciPy's `ttest_ind`, with the columns crossed and then aligned."""
     with pytest.warns(UserWarning, match=r"\['p', 'q'\] and \['q', 'p'\]") as caught:
         assert_allclose(call(A, B).pvalue, [0.0011, 0.0013], atol=5e-5)
     assert [warning.filename for warning in caught] == [__file__]

@@ -21,6 +21,7 @@ pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 
 Pint = pint.get_application_registry().Quantity
 GRAMS, MILLIGRAMS = [1.02, 0.98, 1.01], [1010.0, 985.0, 1000.0]
+SCIPYS_P = stats.ttest_ind(GRAMS, np.divide(MILLIGRAMS, 1000), equal_var=False).pvalue
 X, Y = np.random.default_rng(0).normal(size=(2, 20, 2))
 FIRST, SECOND = [1.0, 2, 4, 7, 3], [2.0, 5, 9, 6, 8]
 METHOD = {"method": "satterthwaite"}
@@ -55,7 +56,7 @@ def test_grams_against_milligrams(q, holder):
     with different("g", "mg"):
         compare_means(x, holder(q, MILLIGRAMS, "mg"))
     converted = holder(q, np.divide(MILLIGRAMS, 1000), "g")
-    assert compare_means(x, converted, **METHOD).pvalue == pytest.approx(0.743442, abs=5e-7)
+    assert compare_means(x, converted, **METHOD).pvalue == pytest.approx(SCIPYS_P)
 
 
 CALLS = [
@@ -235,4 +236,4 @@ def test_a_spread_of_celsius_may_be_in_kelvins_but_a_mean_may_not():
 def test_a_mask_inside_a_quantity_holds():
     x = Pint(np.ma.array([*GRAMS, 999], mask=[0, 0, 0, 1]), "g")
     result = pickle.loads(pickle.dumps(compare_means(x, [1.01, 0.985, 1], **METHOD)))
-    assert result.pvalue == pytest.approx(0.743442, abs=5e-7)
+    assert result.pvalue == pytest.approx(SCIPYS_P)

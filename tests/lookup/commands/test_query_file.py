@@ -8,6 +8,7 @@ from aspin import p_value
 
 
 def test_a_file_of_queries(cli, save):
+    """2.39783… is `aspin-generate value 6 8 0.75`."""
     path = save("Plan\n\nNU1;nu2; Theta ;alpha;statistic\n6;8;60;5%;-2,5\n;8;60;0,05;1\n∞;7,4;0;0,01;3\n")
     report = cli("query --method behrens-fisher --format json --file", path).json
     first, second = report["records"]
@@ -108,6 +109,7 @@ def test_a_misspelt_column_is_named(cli, save):
 
 
 def test_each_row_is_answered_at_each_level(cli, save):
+    """At c = 1 and 0 the values are Student's, on 6 and 8 degrees of freedom."""
     words = "query --alpha 5%,1% --method banerjee --statistic 2 --file", save("nu1,nu2,c\n6,8,1\n6,8,0\n")
     records = cli(*words, "--format json").records
     assert [(r["row"], r["alpha"], round(r["critical_value"], 3)) for r in records] == [

@@ -28,10 +28,12 @@ def promised(alpha):
     ],
 )
 def test_independently_computed_values(arguments, expected):
+    """These are ours, by two quadratures in mpmath. Kim and Cohen (1996) give the last as 1.83496."""
     assert critical_value(*arguments, **BF) == pytest.approx(expected, rel=5e-7)
 
 
 def test_the_second_peak_is_not_missed():
+    """The value is ours, in mpmath. Plain adaptive quadrature of the convolution gives 398.5."""
     assert critical_value(1, 5, 0.71886, 1.308e-4, alternative="greater", **BF) == pytest.approx(
         2063.3, abs=0.05
     )

@@ -91,6 +91,7 @@ def test_no_step_or_fall_at_the_seams_in_alpha(nu):
     ("design", "bound"), [((2, 2, 0.05), 0.8703), ((2, 20, 0.01), 0.9436), ((10, 10, 5e-8), 0.8724)]
 )
 def test_the_rule_is_within_a_percent_of_the_shortest_possible(design, bound):
+    """The bounds are ours, and have no outside source."""
     found = shortest.certify(methods.find("calibrated"), *design[:2], design[2] / 2)
     assert found.converged and found.bound == pytest.approx(bound, abs=3e-4)
     assert found.bound < found.width < 1.01 * found.bound

@@ -40,6 +40,7 @@ def peak_miss(method, nu1, nu2, probability):
 
 
 def test_independently_computed_intervals():
+    """The mean squares are the two dyestuff studies'. The limits are ours, by Green's formulas."""
     assert_allclose(
         component_interval(11271.5, 2451.25, 5, 24, divisor=5), [315.680709, 13070.81397], rtol=1e-8
     )

@@ -88,6 +88,7 @@ def test_beyond_the_certified_range_it_warns_and_errs_upward():
 
 
 def test_linear_combination_takes_any_number_of_terms():
+    """3.52900953 is ours, and is in no printed table."""
     errors = np.sqrt([[0.5, 0.3, 0.2], [2, 0, 0]])
     result = linear_combination(0, errors, [2, 4, 9], 1, method="behrens-fisher")
     assert_allclose(

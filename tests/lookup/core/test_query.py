@@ -54,6 +54,7 @@ def test_one_variance_alone_gives_student(method, alpha):
 @every_method
 @pytest.mark.parametrize("huge", [inf, "inf", "Inf", "∞", 1e300])
 def test_infinite_df_gives_the_normal_limit(method, huge):
+    """The figures are the normal law's."""
     assert critical_value(huge, huge, 0.3, method=method) == pytest.approx(1.959963984540054, rel=1e-6)
     assert p_value(3, huge, huge, 0.3, method=method) == pytest.approx(0.002699796063260207, rel=6e-6)
 

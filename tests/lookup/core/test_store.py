@@ -66,6 +66,7 @@ def test_a_flipped_bit_is_caught_or_changes_nothing(tables):
 
 
 def test_lookup_neither_writes_nor_locks_nor_keeps_the_file(tables, monkeypatch):
+    """2.39783… is `aspin-generate value 6 8 0.75`."""
     fcntl = pytest.importorskip("fcntl")
     before = sorted(tables.iterdir())
     tables.chmod(0o555)

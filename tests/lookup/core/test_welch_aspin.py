@@ -20,12 +20,13 @@ def warns(function, *args, **options):
     return len(caught)
 
 
-def test_aspins_figures():
+def test_the_fourth_order_at_aspins_arguments():
+    """These three decimals are ours. Banerjee's Tables 2 and 3 have them rounded to two."""
     assert_allclose(
         critical_value(8, 8, np.arange(6) / 10, **WA), [2.306, 2.253, 2.2, 2.145, 2.1, 2.082], atol=5e-4
     )
-    printed = [3.055, 2.981, 2.908, 2.836, 2.768, 2.706, 2.655, 2.617, 2.593, 2.58, 2.576]
-    assert_allclose(critical_value(inf, 12, np.arange(11) / 10, 0.01, **WA), printed, atol=5e-4)
+    ours = [3.055, 2.981, 2.908, 2.836, 2.768, 2.706, 2.655, 2.617, 2.593, 2.58, 2.576]
+    assert_allclose(critical_value(inf, 12, np.arange(11) / 10, 0.01, **WA), ours, atol=5e-4)
 
 
 @pytest.mark.filterwarnings("ignore::aspin.AccuracyWarning")

@@ -14,6 +14,7 @@ FORM = (FOLDER / "gauge_form.csv").read_text()
 
 
 def test_a_gauge_study(cli, tmp_path):
+    """The figures are those of the same file in test_gauge_studies.py."""
     report = cli(*GAUGE, "--part part --tolerance 20 --format json --plot", tmp_path / "a.svg").json
     assert (report["gauge"]["sd"], report["distinct_categories"]) == (pytest.approx(0.3992, abs=5e-5), 8)
     assert report["study_share"]["estimate"] == pytest.approx(0.171, abs=5e-4)

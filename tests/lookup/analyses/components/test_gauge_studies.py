@@ -17,6 +17,7 @@ from aspin import component_interval, total_interval, variance_components
 CAL = {"method": "calibrated"}
 AWKWARD = Path(__file__).parents[2] / "reading" / "awkward"
 LONG, NEGATIVE = (pd.read_csv(AWKWARD / f"{name}.csv") for name in ("gauge_long", "negative_component"))
+# The mean squares of Houf and Burman's (1988) study of thermal impedance, as later accounts give them.
 HOUF_AND_BURMAN = 437.328, 19.6333, 2.69506, 0.511111
 
 # Some of these studies have mean squares that no random one would.
@@ -38,6 +39,7 @@ def crossed_study(mean_squares, shape=(10, 3, 3)):
 
 
 def test_houf_and_burmans_gauge():
+    """The limits are ours, by Graybill and Wang's formula on those mean squares."""
     mls, ours = (
         variance_components(*crossed_study(HOUF_AND_BURMAN), part=0, method=m) for m in ("mls", "calibrated")
     )
@@ -57,6 +59,7 @@ def test_the_limits_of_reproducibility_by_their_formula():
 
 
 def test_a_gauge_study_from_a_file():
+    """The data are made up, and the figures are ours, by the textbook analysis of variance."""
     result = variance_components(LONG.y, LONG.part, LONG.operator, part=0, **CAL)
     assert (round(result.gauge.sd, 4), round(result.study_share.estimate, 3)) == (0.3992, 0.171)
     assert (result.part, result.distinct_categories) == ("part", 8)
@@ -142,6 +145,7 @@ def test_parts_measured_once_and_a_tolerance_of_nothing_are_refused():
 
 
 def test_a_negative_component_counts_as_zero():
+    """The file's mean squares are 0.004 and 0.357, with two readings a day, and the figures follow."""
     result = variance_components(NEGATIVE.y, NEGATIVE.day, **CAL)
     (day, residual), total = result.components, result.total
     assert round(total.sd, 4) == 0.5975 and (total.sd, total.cv) == (residual.sd, residual.cv)

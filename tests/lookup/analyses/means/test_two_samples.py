@@ -62,6 +62,7 @@ def test_lists_pandas_and_masked_arrays():
     ("scale", "shift"), [(1, 0), (1e-170, 0), (1e170, 0), (1e307, 0), (1, 1e9), (1, 2.0**52)]
 )
 def test_scale_and_shift_do_not_matter(scale, shift):
+    """t = −√6 on 4 degrees of freedom, and the other figures follow from Student's law."""
     assert tuple(compare_means(X * scale + shift, Y * scale + shift, **WELCH)) == pytest.approx(
         (-2.449490, 0.070484), abs=1e-6
     )

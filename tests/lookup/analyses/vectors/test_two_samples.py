@@ -15,6 +15,7 @@ X, Y = RNG.normal(size=(48, 3)) @ RNG.normal(size=(3, 3)), RNG.normal(0.5, 2, si
 
 
 def test_yaos_example():
+    """The inputs are Yao's. The results were recomputed: she prints 9.4471, and 8.21, 10.70 and 14.43."""
     s1, s2 = np.array([[7.5, -1.019], [-1.019, 1.112]]), np.array([[7.436, 2.918], [2.918, 4.891]])
     for method, expected in (("james", [7.2309, 9.1751, 11.9017]), ("yao", [8.1968, 10.6948, 14.4335])):
         result = compare_mean_vectors_from_stats(
