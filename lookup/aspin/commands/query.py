@@ -12,7 +12,7 @@ import numpy as np
 
 from aspin.commands import parameters
 from aspin.commands.command import report_command
-from aspin.commands.files import accounted, reads_file
+from aspin.commands.files import FILE, accounted, reads_file
 from aspin.commands.parameters import NUMBER
 from aspin.commands.value_types import Degrees, HintedChoice, ShareOrAngle
 from aspin.core.arguments import NON_NEGATIVE
@@ -69,6 +69,7 @@ _METHOD = HintedChoice(
 )
 @click.option(
     "--file",
+    type=FILE,
     metavar="FILE",
     help="Columns nu1, nu2, and c or theta; or sd1, n1, sd2 and n2. Optionally alpha and statistic.",
 )

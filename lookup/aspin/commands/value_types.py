@@ -11,8 +11,8 @@ from typing import Any
 
 import click
 
-# A file has at most this many rows, so no list of rows or degrees of freedom needs to be longer.
-_LONGEST_LIST = 5_000_000
+# No table has an axis as long as this, and a longer range would fill the memory before anything refused it.
+_LONGEST_LIST = 1_000_000
 # `aspin-generate value` works to 2,060 digits at most, and 1/3 must be right to all of them.
 _ARITHMETIC = Context(prec=2100)
 
@@ -129,8 +129,10 @@ class NumberList(Number):
         return numbers
 
 
-class RowList(NumberList):
-    """The numbers of some rows of a file, as in ``7,9..12``."""
+class RowList(Number):
+    """Some rows of a file, as in ``7,9..12``. Each item becomes a `range`, so a long one costs nothing."""
+
+    name = "numbers"
 
     def __init__(self) -> None:
         super().__init__(_row_number)
@@ -139,7 +141,16 @@ class RowList(NumberList):
         # 12/3 is far more likely to mean two rows than row 4.
         if "/" in value:
             self.fail(f"{value!r} is not a list of rows; write one as 7,9..12", param, ctx)
-        return super().convert(value, param, ctx)
+        runs = []
+        for item in _SEPARATOR.split(value.strip()):
+            ends = _RANGE.fullmatch(item)
+            first, last = (
+                Number.convert(self, end, param, ctx) for end in (ends.groups() if ends else [item] * 2)
+            )
+            if last < first:
+                self.fail(f"the range {item} must rise", param, ctx)
+            runs.append(range(first, last + 1))
+        return runs
 
 
 def _row_number(number: Decimal) -> int:
