@@ -22,7 +22,7 @@ from aspin.commands import parameters
 from aspin.commands.running import Command
 from aspin.core import store
 from aspin.printing.formats import FORMATS, escaping, saving, writer
-from aspin.printing.formats.report import Report
+from aspin.printing.formats.report import Report, quick_note
 
 _FORMAT_OF_SUFFIX = {
     ".txt": "text",
@@ -50,7 +50,8 @@ title_option = click.option("--title", "own_title", help="Your own title, to sta
 def report_command(build: Callable[..., Report]) -> click.Command:
     """Make a command of a function that returns a report, adding --format, --out and --tables.
 
-    If the function declares `title_option`, --fragment or --grid, they are acted on here, and not passed on.
+    If the function declares `title_option`, --fragment, --grid, --bare or --label, they are acted on here,
+    and not passed to it.
     """
 
     @wraps(build)
@@ -59,28 +60,29 @@ def report_command(build: Callable[..., Report]) -> click.Command:
         out: Path | None,
         fragment: bool = False,
         grid: bool = False,
+        bare: bool = False,
+        label: str | None = None,
         **arguments: Any,
     ) -> None:
-        usual_format = "latex" if fragment else "csv" if grid else "text"
+        usual_format = "latex" if fragment or bare or label is not None else "csv" if grid else "text"
         output_format = output_format or _format_named_by(out) or usual_format
-        lines_of = writer(output_format, fragment=fragment, grid=grid)
+        lines_of = writer(output_format, fragment=fragment, grid=grid, bare=bare, label=label)
         if out is not None and _is_stream(out, sys.stdout):
             out = None
+        if out is None and sys.stdout is None:
+            raise click.UsageError("standard output is closed; give --out FILE")
         _check_outputs(out, arguments.get("plot"), arguments.get("file"))
-        # A program may run several commands, and the tables that an earlier one read are not this one's.
-        earlier = store.current_folder().quick_tables_used()
         is_analysis, title = "own_title" in arguments, arguments.pop("own_title", None)
         report = build(**arguments)
+        report = replace(report, quick=report.quick or store.current_folder().quick_tables_used())
         if is_analysis:
             report = _standing_alone(report, title, arguments.get("file"))
         # CSV has no place for sentences, and neither a guess nor a dropped row may go unmentioned.
         for assumption in report.assumptions if output_format == "csv" else ():
             parameters.note(escaping.plain(assumption))
         _write(lines_of(report), output_format, out)
-        if quick := [name for name in store.current_folder().quick_tables_used() if name not in earlier]:
-            parameters.note(
-                f"this rests on quick tables, which are coarser than full ones: {', '.join(quick)}"
-            )
+        if report.quick:
+            parameters.note(quick_note(report.quick))
         if output_format == "csv":
             read_as = [f"Read as: {report.read_as}"] if report.read_as else []
             for note in [*report.notes, *read_as]:
@@ -138,11 +140,13 @@ def _holds_the_data(path: Path, data: str) -> bool:
     return Path(data).exists() and path.samefile(data)
 
 
-def _is_stream(path: Path, stream: IO[str]) -> bool:
+def _is_stream(path: Path, stream: IO[str] | None) -> bool:
     """Return whether the path is another name for a standard stream, as "-" and /dev/stdout are."""
-    # Either the path may not exist yet, or the stream may have no descriptor, as in a notebook.
+    if str(path) == "-":
+        return True
+    # The path may not exist yet, and the stream may be closed, or have no descriptor, as in a notebook.
     with suppress(OSError):
-        return str(path) == "-" or os.path.samestat(path.stat(), os.fstat(stream.fileno()))
+        return stream is not None and os.path.samestat(path.stat(), os.fstat(stream.fileno()))
     return False
 
 

@@ -52,8 +52,12 @@ LATEX_SYMBOLS = {
     "√": r"\surd",
     "°": r"{}^\circ",
     "µ": r"\mu",
+    "†": r"\dagger",
+    "‡": r"\ddagger",
     **_greek_letters(),
 }
+# LaTeX's default encoding lacks a few letters, Þ among them. Only then is a letter taken from another.
+_BORROWED = r"\ifcsname\encodingdefault\string\TH\endcsname{{{0}}}\else\UseTextSymbol{{T1}}{{{0}}}\fi{{}}"
 _LATEX = {
     **{letter: f"\\{letter}" for letter in "#$%&_{}"},
     # Braces stop these from joining the \\ before them, or forming a ligature.
@@ -65,8 +69,8 @@ _LATEX = {
     "\\": r"\textbackslash{}",
     "^": r"\textasciicircum{}",
     "~": r"\textasciitilde{}",
-    # That encoding lacks these altogether.
-    **{letter: f"{{\\fontencoding{{T1}}\\selectfont {letter}}}" for letter in '"«»ÐðÞþĄąĐđĘęĮįŊŋŲų'},
+    '"': _BORROWED.format(r"\textquotedbl{}"),
+    **{letter: _BORROWED.format(letter) for letter in "«»ÐðÞþĄąĐđĘęĮįŊŋŲų"},
     "–": "--",
     "—": "---",
     "‘": "{`}",

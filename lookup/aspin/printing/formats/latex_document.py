@@ -1,22 +1,17 @@
-"""A report as LaTeX: a whole document, whose pages print on both A4 and Letter, or a fragment of one.
+"""A report as a whole LaTeX document, whose pages print on both A4 and Letter.
 
-A document needs booktabs, longtable and geometry, which are among TeX Live's recommended packages. A fragment
-needs none. The published tables themselves are set by `latex_panels`.
+It needs booktabs, longtable and geometry, which are among TeX Live's recommended packages. The published
+tables themselves are set by `latex_pages`.
 """
 
 import re
 from collections.abc import Iterator
 
-from aspin.printing.formats import latex_panels
+from aspin.printing.formats import latex_pages
 from aspin.printing.formats.escaping import latex, latex_code, with_options
-from aspin.printing.formats.latex_panels import Page
+from aspin.printing.formats.latex_pages import HEIGHT, MARGIN, WIDTH
 from aspin.printing.formats.report import Marked, Report, Section, widths
 
-# The width of A4, the height of Letter, and a margin, in points.
-_WIDTH, _HEIGHT, _MARGIN = 595, 792, 46
-_OUR_PAGE = Page(_WIDTH - 2 * _MARGIN, _HEIGHT - 2 * _MARGIN)
-# The text of the standard `article` is at least this large, whether it is set in 10, 11 or 12 points.
-_ARTICLE_PAGE = Page(345, 540)
 # About how many points a character and a gap take in a section, and what a header's capitals and the minus
 # signs may add to the whole.
 _CHARACTER, _GAP, _CAPITALS = 5, 10, 15
@@ -28,26 +23,21 @@ _SHORT = 30
 _LONGEST_HEAD = 90
 
 # Latin Modern has outlines of every accented letter. Without it, the T1 encoding would bring bitmap fonts,
-# so the document then stays with LaTeX's default fonts, which are outlines too.
+# so the document then stays with LaTeX's default fonts, which are outlines too. LuaLaTeX and XeLaTeX
+# have Unicode fonts already, and T1 would put other letters in the places of theirs.
 _PREAMBLE = r"""\documentclass{article}
-\IfFileExists{lmodern.sty}{\usepackage[T1]{fontenc}\usepackage{lmodern}}{}
+\ifdefined\Umathchar\else\IfFileExists{lmodern.sty}{\usepackage[T1]{fontenc}\usepackage{lmodern}}{}\fi
 \usepackage{booktabs,longtable}
 \setlength{\parindent}{0pt}\setlength{\parskip}{4pt}\raggedright\raggedbottom"""
-# These give way to booktabs' own rules if the document has loaded it.
-_RULES = r"""\providecommand{\toprule}{\noalign{\hrule height .08em \vskip .65ex}}
-\providecommand{\midrule}{\noalign{\vskip .4ex \hrule height .05em \vskip .65ex}}
-\providecommand{\bottomrule}{\noalign{\vskip .4ex \hrule height .08em}}
-\providecommand{\addlinespace}{\noalign{\vskip .5em}}
-\ifdefined\cmidrule\else\def\cmidrule(#1)#2{\noalign{\vskip .3ex}\cline{#2}\noalign{\vskip .65ex}}\fi"""
 
 
 def document(report: Report) -> Iterator[str]:
     """Yield a whole document. One run of pdflatex sets it, and a second fills in a book's page numbers."""
     sections = [_SetSection(section) for part in (report, *report.chapters) for section in part.sections]
     # Only a section that is too wide even in small type widens the page.
-    width = max([_WIDTH, *(round(section.width) + 2 * _MARGIN for section in sections)])
+    width = max([WIDTH, *(round(section.width) + 2 * MARGIN for section in sections)])
     yield _PREAMBLE
-    yield f"\\usepackage[papersize={{{width}bp,{_HEIGHT}bp}},margin={_MARGIN}bp,headsep=14bp]{{geometry}}"
+    yield f"\\usepackage[papersize={{{width}bp,{HEIGHT}bp}},margin={MARGIN}bp,headsep=14bp]{{geometry}}"
     yield "\\begin{document}"
     yield from _on_its_own_pages(report) if report.panels else _in_sections(report)
     if report.read_as:
@@ -58,20 +48,6 @@ def document(report: Report) -> Iterator[str]:
         for analysis in report.chapters:
             yield from _in_sections(analysis)
     yield "\\end{document}"
-
-
-def fragment(report: Report) -> Iterator[str]:
-    """Yield a published table, or the book's tables in turn, for another document to `\\input`."""
-    yield "% For \\input. It needs no package, and uses booktabs' rules if that is loaded."
-    yield "\\par\\begingroup"
-    yield _RULES
-    if report.chapters:
-        yield from _opening(report)
-        yield from (f"{latex(note)}\n" for note in report.foot)
-    for table in report.chapters or [report]:
-        yield "\\addvspace{2\\bigskipamount}"
-        yield from latex_panels.table(table, _ARTICLE_PAGE)
-    yield "\\endgroup\\addvspace{2\\bigskipamount}"
 
 
 def _opening(report: Report) -> Iterator[str]:
@@ -92,7 +68,7 @@ def _in_sections(report: Report) -> Iterator[str]:
     yield from _opening(report)
     for section in report.sections:
         yield from _SetSection(section).lines()
-    yield from (f"{with_options(note, latex, latex_code)}\n" for note in report.foot)
+    yield from (f"{with_options(note, latex, latex_code)}\n" for note in report.around(False)[1])
 
 
 def _chapters(book: Report) -> Iterator[str]:
@@ -114,7 +90,7 @@ def _on_its_own_pages(table: Report, number: str = "") -> Iterator[str]:
         latex(table.title) if len(table.title) <= _LONGEST_HEAD else latex(f"{table.title:.{_LONGEST_HEAD}}…")
     )
     yield f"\\pagestyle{{myheadings}}\\markright{{{number}{head}}}\\thispagestyle{{plain}}"
-    yield from latex_panels.table(table, _OUR_PAGE, number)
+    yield from latex_pages.table(table, number)
 
 
 class _SetSection:
@@ -125,7 +101,7 @@ class _SetSection:
         cells = section.cells(lambda text: text, "\\rlap{{{}}}")
         (self.header,), *self.blocks = cells
         normal_width = sum(_CHARACTER * size + _GAP for size in widths(cells)) + _CAPITALS
-        self.small = normal_width > _WIDTH - 2 * _MARGIN
+        self.small = normal_width > WIDTH - 2 * MARGIN
         self.width = _SMALL * normal_width if self.small else normal_width
 
     def lines(self) -> Iterator[str]:

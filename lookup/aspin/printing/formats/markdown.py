@@ -6,7 +6,7 @@ from itertools import chain
 from aspin.printing.formats import escaping
 from aspin.printing.formats.mathematics import numerals_as_text
 from aspin.printing.formats.panel import Column, Panel, split_at_units
-from aspin.printing.formats.report import UNRELIABLE, Report, Section
+from aspin.printing.formats.report import Report, Section
 
 # Markdown can only align a cell's edge, so cells are padded with blanks as wide as a digit and as a point.
 _DIGIT_SPACE, _POINT_SPACE = "\N{FIGURE SPACE}", "\N{PUNCTUATION SPACE}"
@@ -18,12 +18,13 @@ def lines(report: Report, prefix: str = "") -> Iterator[str]:
     if report.subtitle:
         yield f"\n{escaping.markdown(report.subtitle)}"
     yield from (f"\n> {_sentence(text)}" for text in report.assumptions)
-    yield from (f"\n{escaping.markdown(line)}" for line in report.lines)
+    before, after = report.around(report.is_long)
+    yield from (f"\n{escaping.markdown(line)}" for line in (*report.lines, *before))
     for section in report.sections:
         yield from _section(section)
     for panel in report.panels:
         yield from _panel(panel)
-    yield from (f"\n{_sentence(note)}" for note in report.foot)
+    yield from (f"\n{_sentence(note)}" for note in after)
     if report.read_as:
         # An indented block is code, and nothing in it is markup.
         yield f"\n    Read as: {escaping.plain(report.read_as)}"
@@ -58,10 +59,10 @@ def _section(section: Section) -> Iterator[str]:
 def _panel(panel: Panel) -> Iterator[str]:
     if panel.caption:
         yield f"\n### {escaping.markdown(panel.caption)}"
-    heads = [column.head for column in panel.columns]
+    heads = [column.head + column.head_sign for column in panel.columns]
     if panel.spanner:
         # No Markdown cell can span others, so the spanner joins the first head that it names.
-        heads[len(panel.stub)] = f"{panel.spanner} = {panel.body[0].head}"
+        heads[len(panel.stub)] = f"{panel.spanner} = {heads[len(panel.stub)]}"
     yield "\n" + _row(map(escaping.markdown, heads))
     yield "|" + "--:|" * len(heads)
     rows = map(_row, zip(*map(_cells, panel.columns), strict=True))
@@ -72,7 +73,7 @@ def _panel(panel: Panel) -> Iterator[str]:
 
 def _cells(column: Column) -> list[str]:
     """Return a column's cells, padded so that aligning their right edges aligns their units."""
-    cells = column.signed(column.written(numerals_as_text, str), f"\\{UNRELIABLE}", _DIGIT_SPACE)
+    cells = column.signed(column.written(numerals_as_text, str), escaping.markdown, _DIGIT_SPACE)
     if not column.ragged:
         return cells
     fractions = [numerals_as_text(split_at_units(cell)[1]) for cell in column.cells]

@@ -15,10 +15,12 @@ import math
 import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache
+from functools import lru_cache
 
 from aspin.printing.formats.escaping import Typeset
 
+# The footnote's sign, which marks a result that its method does not vouch for.
+UNRELIABLE = "*"
 # Where a numeral's units end: at its decimal point, or at its exponent if it has no point.
 _END_OF_UNITS = re.compile(r"\.|e(?=[-+])|$")
 _EVERY_DIGIT_AS_NINE = str.maketrans("012345678", "999999999")
@@ -29,18 +31,19 @@ class Column:
     """A head, and the cells beneath it.
 
     A cell is a numeral as Python writes it, or one of our own words. `marked` says which cells bear the
-    footnote's sign, and may be left empty if none does.
+    footnote's `sign`, and may be left empty if none does. The head may bear a sign of its own.
     """
 
     head: str
     cells: Sequence[str]
     marked: Sequence[bool] = ()
+    sign: str = UNRELIABLE
+    head_sign: str = ""
 
-    @cached_property
-    def shapes(self) -> set[tuple[str, str]]:
+    @property
+    def shapes(self) -> frozenset[tuple[str, str]]:
         """The few different forms that the cells take, such as ("-99", ".999"), from which widths follow."""
-        forms = "\n".join(self.cells).translate(_EVERY_DIGIT_AS_NINE).split("\n")
-        return {split_at_units(form) for form in set(forms) if form}
+        return _shapes("\n".join(self.cells))
 
     @property
     def ragged(self) -> bool:
@@ -67,10 +70,11 @@ class Column:
                 written[row] = words(cell) + joint
         return written
 
-    def signed(self, cells: list[str], sign: str, blank: str = "") -> list[str]:
-        """Return the written cells with `sign` after each marked one, and `blank` after the others."""
+    def signed(self, cells: list[str], hang: Callable[[str], str], blank: str = "") -> list[str]:
+        """Return the written cells, with the sign as `hang` writes it if marked, and else with `blank`."""
         if not any(self.marked):
             return cells
+        sign = hang(self.sign)
         return [cell + (sign if marked else blank) for cell, marked in zip(cells, self.marked, strict=True)]
 
 
@@ -117,6 +121,13 @@ def cut_to_fit(panels: Sequence[Panel], room: float, width: Callable[[Column], f
         if all(stub + sum(body[part]) <= room for stub, body in measured for part in parts):
             break
     return [replace(panel, body=panel.body[part]) for panel in panels for part in parts]
+
+
+# A format asks several times for the shapes of each column of the panel that it is writing.
+@lru_cache(maxsize=64)
+def _shapes(lines: str) -> frozenset[tuple[str, str]]:
+    forms = set(lines.translate(_EVERY_DIGIT_AS_NINE).split("\n"))
+    return frozenset(split_at_units(form) for form in forms if form)
 
 
 def split_at_units(cell: str) -> tuple[str, str]:

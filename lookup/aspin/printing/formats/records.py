@@ -3,6 +3,7 @@
 import json
 import math
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from itertools import chain, repeat
 from typing import Any
 
@@ -15,18 +16,29 @@ from aspin.printing.formats.report import Records, Report
 
 def as_csv(report: Report) -> Iterator[str]:
     """Yield a header, and a row for each record."""
+    last = _last_column(report)
     if isinstance(report.records, Records):
-        yield from _csv_of_columns(report.records)
+        variants = [variant | last for variant in report.records.variants]
+        yield from _csv_of_columns(replace(report.records, variants=variants))
         return
     for number, record in enumerate(report.records):
         if number == 0:
-            yield _row(record.keys())
-        yield _row(record.values())
+            yield _row([*record, *last])
+        yield _row([*record.values(), *last.values()])
 
 
 def as_grid(report: Report) -> Iterator[str]:
     """Yield a published table as CSV whose rows and columns are those of the page."""
-    return map(_row, report.grid)
+    last = _last_column(report)
+    for row in report.grid:
+        # A title stands alone in its row, and only the heads are all words.
+        is_head = all(isinstance(cell, str) for cell in row)
+        yield _row(row if len(row) < 2 else [*row, *(last if is_head else last.values())])
+
+
+def _last_column(report: Report) -> dict[str, str]:
+    """Return the head and the value of a column that names any quick tables, since CSV has no notes."""
+    return {"quick_tables": " ".join(report.quick)} if report.quick else {}
 
 
 def _row(values: Iterable[object]) -> str:
@@ -37,9 +49,7 @@ def _field(value: object) -> str:
     """Return one CSV field. Truth values are in lower case, as in JSON, and text is quoted if it must be."""
     if value is None:
         return ""
-    if not isinstance(value, str):
-        return str(value).lower()
-    text = escaping.spreadsheet(value)
+    text = escaping.spreadsheet(value) if isinstance(value, str) else str(value).lower()
     if '"' in text or "," in text:
         return '"' + text.replace('"', '""') + '"'
     return text
@@ -76,6 +86,8 @@ def as_json(report: Report) -> Iterator[str]:
     opening: dict[str, Any] = {"title": report.title}
     if report.assumptions or report.origin:
         opening["assumptions"] = list(report.assumptions)
+    if report.quick:
+        opening["quick_tables"] = list(report.quick)
     head = json.dumps(_strict({**opening, **report.details, "notes": report.notes}), indent=2)
     # The object is reopened, so that the records can follow without all being held at once.
     yield head.removesuffix("\n}") + ',\n  "records": ['

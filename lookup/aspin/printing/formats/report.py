@@ -4,16 +4,18 @@ Every command builds a `Report`, and every format writes one. So a command knows
 a format knows nothing of statistics.
 """
 
+import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import chain, repeat
 from typing import Any, NamedTuple, TypeAlias
 
 from aspin.core.numerics.arrays import Array
+from aspin.printing.formats.panel import UNRELIABLE as UNRELIABLE
 from aspin.printing.formats.panel import Panel
 
-# The footnote's sign, which marks a result that its method does not vouch for.
-UNRELIABLE = "*"
+# A table of more rows than this does not share a page with its notes.
+ROWS_ON_A_PAGE = 40
 # Records are turned into text this many cases at a time, so that a million of them are never held as text.
 _CASES_AT_ONCE = 50_000
 
@@ -94,6 +96,10 @@ class Report:
     subtitle: str = ""
     # An analysis ends with this sentence, which names the program's version and the file that was read.
     origin: str = ""
+    # What follows a published table's `usage`: a worked example, how to interpolate, and what a mark means.
+    instructions: Sequence[str] = ()
+    # The names of the tables from a quick build on which the result rests. Every format says so.
+    quick: Sequence[str] = ()
 
     @property
     def is_a_book(self) -> bool:
@@ -101,9 +107,25 @@ class Report:
         return any(chapter.panels for chapter in self.chapters)
 
     @property
-    def foot(self) -> list[str]:
-        """Everything that a reader finds beneath the tables, in order."""
-        return [text for text in (self.usage, *self.notes, self.source, self.origin) if text]
+    def is_long(self) -> bool:
+        """Whether it is a published table of several pages, as far as a format without pages can tell."""
+        return sum(len(panel.body[0].cells) for panel in self.panels) > ROWS_ON_A_PAGE
+
+    def around(self, is_long: bool) -> tuple[list[str], list[str]]:
+        """Return the paragraphs that go before the tables, and those beneath them.
+
+        Nobody should have to turn pages to learn how a table is used, so a long one begins with that.
+        """
+        guide = [text for text in (self.usage, *self.instructions) if text]
+        notes = [text for text in (*self.notes, quick_note(self.quick), self.source, self.origin) if text]
+        return (guide, notes) if is_long else ([], guide + notes)
+
+
+def quick_note(names: Sequence[str]) -> str:
+    """Return the sentence for a result from these quick tables, which is empty if there are none."""
+    return (
+        f"This rests on quick tables, which are coarser than full ones: {', '.join(names)}." if names else ""
+    )
 
 
 @dataclass(frozen=True)
@@ -137,6 +159,7 @@ def _rows(variant: dict[str, Array | str], part: slice) -> Iterator[tuple[Any, .
     return zip(*columns, strict=False)
 
 
-def widths(blocks: list[list[list[Marked]]]) -> list[int]:
-    """Return the length of the longest text in each column."""
-    return [max(len(cell.text) for cell in column) for column in zip(*chain(*blocks), strict=True)]
+def widths(blocks: list[list[list[Marked]]], limit: float = math.inf) -> list[int]:
+    """Return the length of the longest text in each column, passing over any that is beyond the limit."""
+    lengths = ({len(cell.text) for cell in column} for column in zip(*chain(*blocks), strict=True))
+    return [max((length for length in column if length <= limit), default=1) for column in lengths]

@@ -4,6 +4,7 @@ The new content goes to a temporary file in the same folder, which takes the pla
 it is complete. A rename within one folder either happens or does not, on every platform.
 """
 
+import errno
 import os
 import secrets
 import shutil
@@ -17,6 +18,11 @@ def check_writable(path: Path) -> None:
     """Raise `ValueError` if the path plainly cannot be written, so that no long computation is wasted."""
     if not path.parent.is_dir():
         raise ValueError(f"cannot write {path}, because there is no folder {path.parent}")
+    try:
+        path.stat()
+    except OSError as error:
+        if error.errno == errno.ELOOP:
+            raise ValueError(f"cannot write {path}, because its links go round in a loop") from None
     # A rename would replace a read-only file without complaint.
     if path.exists() and not os.access(path, os.W_OK):
         raise ValueError(f"cannot write {path}, because it is read-only")

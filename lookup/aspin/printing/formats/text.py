@@ -7,7 +7,7 @@ from itertools import chain
 from aspin.printing.formats import escaping
 from aspin.printing.formats.mathematics import numerals_as_text
 from aspin.printing.formats.panel import Column, Panel, cut_to_fit, split_at_units
-from aspin.printing.formats.report import UNRELIABLE, Report, Section, widths
+from aspin.printing.formats.report import Report, Section, widths
 
 # Sentences are wrapped at this many characters.
 _LINE = 100
@@ -15,6 +15,8 @@ _LINE = 100
 _WIDEST_PANEL = 105
 # Windows' terminal opens this wide, and a rule that wraps is worse than one that stops short.
 _LONGEST_RULE = 120
+# A longer cell pushes the rest of its own row aside, so that one long label does not pad every row.
+_WIDEST_CELL = 100
 # Between two columns there is a place for the footnote's sign, and then a space.
 _GAP = 2
 
@@ -28,11 +30,13 @@ def lines(report: Report) -> Iterator[str]:
     if report.assumptions and report.lines:
         yield ""
     yield from map(_filled, report.lines)
+    before, after = report.around(report.is_long)
+    yield from (f"\n{_filled(text)}" for text in before)
     for section in report.sections:
         yield from _section(section)
     for panel in cut_to_fit(report.panels, _WIDEST_PANEL + _GAP, lambda column: _width(column) + _GAP):
         yield from _panel(panel)
-    yield from (f"\n{_filled(note)}" for note in report.foot)
+    yield from (f"\n{_filled(note)}" for note in after)
     if report.read_as:
         yield f"\nRead as: {escaping.plain(report.read_as)}"
     if report.chapters:
@@ -54,7 +58,7 @@ def _filled(text: str) -> str:
 
 def _section(section: Section) -> Iterator[str]:
     blocks = section.cells(escaping.plain)
-    sizes = widths(blocks)
+    sizes = widths(blocks, _WIDEST_CELL)
     # The template has two fields for each cell: its text, and its sign.
     template = " ".join(f"{{:{'<' if k < section.labels else '>'}{w}}}{{:1}}" for k, w in enumerate(sizes))
     rule = "-" * min(sum(sizes) + _GAP * (len(sizes) - 1), _LONGEST_RULE)
@@ -77,7 +81,7 @@ def _panel(panel: Panel) -> Iterator[str]:
     if panel.spanner:
         yield " " * stub + panel.spanner.center(body).rstrip()
         yield " " * stub + "-" * body
-    yield (" " * _GAP).join(map(_head, panel.columns)).rstrip()
+    yield "".join(map(_head, panel.columns)).rstrip()
     yield "-" * (stub + body)
     rows = (" ".join(row).rstrip() for row in zip(*map(_cells, panel.columns), strict=True))
     yield "\n\n".join("\n".join(block) for block in panel.blocks(rows, str))
@@ -94,7 +98,7 @@ def _width(column: Column) -> int:
 def _head(column: Column) -> str:
     """Return the head: over the units of a ragged column, as far as there is room, and else flush right."""
     after = int(column.parts(_length)[1]) if column.ragged else 0
-    return column.head.rjust(_width(column) - after).ljust(_width(column))
+    return (column.head.rjust(_width(column) - after) + column.head_sign).ljust(_width(column) + _GAP)
 
 
 def _cells(column: Column) -> list[str]:
@@ -107,4 +111,4 @@ def _cells(column: Column) -> list[str]:
         units = width - int(column.parts(_length)[1])
         indents = (units - len(split_at_units(cell)[0]) for cell in column.cells)
         aligned = [" " * indent + cell for indent, cell in zip(indents, cells, strict=True)]
-    return [cell.ljust(width + 1) for cell in column.signed(aligned, UNRELIABLE)]
+    return [cell.ljust(width + 1) for cell in column.signed(aligned, str)]
