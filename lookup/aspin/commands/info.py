@@ -1,4 +1,4 @@
-"""`aspin info`: which tables are in use, and how accurate they were measured to be."""
+"""`aspin info`: which tables are in use, how accurate they were measured to be, and what is proved."""
 
 import click
 
@@ -12,7 +12,7 @@ from aspin.printing.reports import info as info_report
 @report_command
 @click.option("--verbose", is_flag=True, help="List every attribute of every table.")
 def info(verbose: bool) -> Report:
-    """Describe the tables in use, and their accuracy.
+    """Describe the tables in use, their accuracy, and what is proved.
 
     Example: aspin info --verbose
     """

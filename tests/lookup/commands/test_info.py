@@ -1,3 +1,5 @@
+import csv
+
 import pytest
 
 
@@ -11,8 +13,12 @@ def test_info_reports_the_folder_in_use(cli, tables):
 
 
 def test_info_is_brief_unless_asked(cli):
-    assert len(cli("info").out.splitlines()) < 15 < 90 < len(cli("info --verbose").out.splitlines())
+    assert len(cli("info").out.splitlines()) < 25 < 90 < len(cli("info --verbose").out.splitlines())
     assert cli("info --format json").json == cli("info --verbose --format json").json
+
+
+def test_every_row_of_infos_csv_has_three_fields(cli):
+    assert {len(row) for row in csv.reader(cli("info --format csv").out.splitlines())} == {3}
 
 
 def test_info_says_which_missing_table_comes_from_the_shipped_set(cli, tables):

@@ -1,9 +1,11 @@
-"""The report of `aspin info`: the tables in a folder, and the accuracy that their build measured."""
+"""The report of `aspin info`: a folder's tables, the accuracy that was measured, and what is proved."""
 
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from aspin.core import store
-from aspin.printing.formats.figures import label
+from aspin.core.store.proof import Proof, read_proof
+from aspin.printing.formats.figures import label, percent
 from aspin.printing.formats.report import Report, Section
 
 
@@ -25,7 +27,7 @@ _HEADLINES = {
 
 
 def report(folder: store.Folder, version: str, verbose: bool) -> Report:
-    """Return each table's chief measure of accuracy, and a note on each table that the folder lacks.
+    """Return each table's chief measure of accuracy, what is proved, and a note on each missing table.
 
     The records always have every attribute of every table. People are shown them only if `verbose`.
     """
@@ -33,6 +35,8 @@ def report(folder: store.Folder, version: str, verbose: bool) -> Report:
     tables = [folder[name] for name in sorted(own)]
     headlines = [_headline_row(table) for table in tables]
     sections = [Section(["table", "for", "from a", "worst case found"], [headlines], labels=4)]
+    if claims := list(_claims(read_proof(folder))):
+        sections.append(Section(["table", "proved"], [claims], labels=2))
     records = []
     for table in tables:
         attributes = sorted(table.attributes.items())
@@ -40,9 +44,35 @@ def report(folder: store.Folder, version: str, verbose: bool) -> Report:
         if verbose:
             rows = [[key, _shown(value)] for key, value in attributes]
             sections.append(Section(["attribute", "value"], [rows], f"{table.name}.h5", labels=2))
+    records += [{"table": name, "attribute": "proved", "value": claim} for name, claim in claims]
     notes = [_absence(name, folder) for name in store.NAMES if name not in own]
     details = {"version": version, "folder": folder.path}
     return Report(f"aspin {version}", [f"Tables in {folder.path}"], sections, records, notes, details)
+
+
+def _claims(proof: Proof) -> Iterator[tuple[str, str]]:
+    """Yield the name of each table of which something is proved, and what that is."""
+    if proof.levels:
+        where = f"α = {', '.join(map(percent, proof.levels))} and any two ν of {_listed(proof.nu)}"
+        yield "calibrated", f"size at most {max(proof.levels.values())} α, for {where}"
+    if proof.pages:
+        pages = f"{len(proof.pages)} of the book's pages as they are read"
+        yield "calibrated", f"size at most {max(proof.pages.values())} α, on {pages}"
+    for name, grids in sorted(proof.cells.items()):
+        yield name, f"all {sum(grids.values()):,} classical cells are the floats nearest to their true values"
+
+
+def _listed(nus: Sequence[float]) -> str:
+    """Return rising degrees of freedom, with each run of whole numbers shortened as in 1..30."""
+    runs: list[list[float]] = []
+    for nu in nus:
+        if runs and nu.is_integer() and nu - runs[-1][-1] == 1:
+            runs[-1].append(nu)
+        else:
+            runs.append([nu])
+    return ", ".join(
+        f"{run[0]:.0f}..{run[-1]:.0f}" if len(run) > 4 else ", ".join(map(label, run)) for run in runs
+    )
 
 
 def _headline_row(table: store.Table) -> list[str]:
