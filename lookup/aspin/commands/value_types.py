@@ -24,11 +24,11 @@ _DEGREE_SIGN = re.compile(r"\s*(?:°|º|deg)\s*$")
 
 
 def parse_number(text: str) -> Decimal:
-    """Read 0.05, 0,05, 5%, 1/20, ∞ or a typographic minus. Raise `ValueError` for anything else.
+    """Read 0.05, 0,05, 5%, 1/20, ∞ or a minus that is a dash. Raise `ValueError` for anything else.
 
     A decimal is read exactly. A fraction may not hold a comma, since 1/20,5% is a list of two levels.
     """
-    plain = text.strip().replace("∞", "inf").replace("−", "-")
+    plain = text.strip().replace("∞", "inf").replace("−", "-").replace("–", "-")
     if re.fullmatch(r"[+-]?[1-9]\d{0,2},\d{3}", plain):
         raise ValueError(
             f"{text!r} is ambiguous: write {plain.replace(',', '')} or {plain.replace(',', '.')}"

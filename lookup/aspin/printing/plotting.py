@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
+from aspin.core import store
 from aspin.printing.formats import saving
 from aspin.printing.formats.escaping import plain
 
@@ -40,6 +41,8 @@ def new_figure(width: float, height: float) -> "Figure":
 
 def save(figure: "Figure", path: Path) -> None:
     """Write the figure in the format that the path's suffix names. A failure leaves an old file whole."""
+    if store.current_folder().quick_tables_used():
+        figure.text(1, 0, "from quick tables ", ha="right", va="bottom", fontsize="small")
     # A name without a suffix gets matplotlib's default one, as it would from `savefig`.
     kind = path.suffix.removeprefix(".") or figure.canvas.get_default_filetype()
     with saving.replacing(path if path.suffix else path.with_suffix(f".{kind}")) as file:

@@ -31,3 +31,9 @@ def test_bad_input_gets_one_line(cli, words, cause):
 
 def test_too_many_terms_are_refused_with_the_limit(cli):
     assert "up to 200 terms" in cli("audit", ["5"] * 201).refusal
+
+
+def test_a_plot_from_quick_tables_says_so(cli, request, tmp_path):
+    quick, plot = request.config.rootpath / "tests" / "promises" / "format3", tmp_path / "a.svg"
+    assert cli("audit 4 9 --method calibrated --tables", quick, "--plot", plot).status == 0
+    assert "from quick tables" in plot.read_text(encoding="utf-8")
