@@ -16,7 +16,6 @@ from itertools import product
 from pathlib import Path
 from types import SimpleNamespace
 
-import filelock
 import h5py
 import numpy as np
 import psutil
@@ -84,7 +83,9 @@ def without_shipped_files(tmp_path_factory):
 
 
 @pytest.mark.filterwarnings("ignore::aspin.AccuracyWarning")
-def test_a_quick_set_is_built_from_nothing_verified_and_queried(without_shipped_files, tmp_path, monkeypatch):
+def test_a_quick_set_is_built_from_nothing_verified_and_queried(
+    without_shipped_files, generate, tmp_path, monkeypatch
+):
     rng = np.random.default_rng(0)
     design = *rng.uniform(1, 40, (2, 300)), rng.random(300), 10 ** rng.uniform(-3, -0.3, 300)
 
@@ -102,6 +103,7 @@ def test_a_quick_set_is_built_from_nothing_verified_and_queried(without_shipped_
         shutil.copy(store.file_path(name, Path(store.SHIPPED.path)), tmp_path)
     status, said = without_shipped_files("aspin_generator verify --effort 0.01 --seed 5", tmp_path)
     assert status == 0 and all(f"ok     {name}: peak_error" in said for name in store.NAMES), said
+    assert generate("compare", tmp_path).status == 0
     monkeypatch.setenv("ASPIN_TABLES", str(tmp_path))
     for found, expected, promised in zip(answers(), shipped, (5e-4, 1e-12, 5e-4), strict=True):
         assert_allclose(found, expected, rtol=promised)
@@ -122,6 +124,7 @@ def test_a_table_of_limits_holds_its_tail_at_its_nodes(family, monkeypatch):
         assert 0.999 < family.tails(table, *design[0], design[1])[1].max() < 1.005
 
 
+# Two designs with a small r₂ and a far greater r₁, where the boundary of the misses ripples.
 @pytest.mark.parametrize(("r1", "r2", "z", "log"), [(16244, 4.4, 1.62, -2.7), (120, 3.2, 0.68, -3.9)])
 def test_both_routes_agree_on_a_rippled_boundary(r1, r2, z, log):
     family, table = variance_limits.DIFFERENCE, store.SHIPPED["difference"]
@@ -310,25 +313,65 @@ def test_a_cluster_that_gives_up_says_to_resume(tmp_path, loss):
     assert build.returncode == 2 and line.endswith("again to resume")
 
 
-@pytest.mark.parametrize("error", [NotImplementedError(), OSError(errno.ENOLCK, "No locks available")])
-def test_a_file_system_without_locks(tmp_path, monkeypatch, error):
-    class Unsupported(filelock.FileLock):
-        def _acquire(self):
-            raise error
+@pytest.mark.parametrize("code", ["ENOLCK", "EOPNOTSUPP", "ENOSYS"])
+def test_a_file_system_without_locks(tmp_path, monkeypatch, code):
+    def flock(*_):
+        raise OSError(getattr(errno, code), code)
 
-    monkeypatch.setattr(files, "FileLock", Unsupported)
-    with files.exclusive(tmp_path) as work:
-        assert work.is_dir()
+    monkeypatch.setattr("fcntl.flock", flock)
     claim = tmp_path / f"{files.WORK_FOLDER}.claim"
-    claim.touch()
     with (
+        files.exclusive(tmp_path),
         pytest.raises(BuildError, match=f"has died, delete {re.escape(str(claim))}"),
         files.exclusive(tmp_path),
     ):
         pass
-    claim.unlink()
-    with files.exclusive(tmp_path):
-        assert claim.exists()
+    assert not claim.exists()
+    with files.exclusive(tmp_path) as work:
+        assert claim.exists() and work.is_dir()
+
+
+def test_the_folder_is_flushed_after_the_rename(tmp_path, monkeypatch):
+    target, flushed = tmp_path / "green.h5", []
+    monkeypatch.setattr(os, "fsync", lambda file: flushed.append((os.fstat(file).st_ino, target.exists())))
+    files.replace(target, b"a table", tmp_path)
+    assert flushed == [(target.stat().st_ino, False), (tmp_path.stat().st_ino, True)]
+
+
+def test_a_file_gets_a_line_for_each_stage_and_a_terminal_gets_a_bar(capsys, monkeypatch):
+    with ThreadPoolExecutor(1) as executor:
+        tasks.Runner(executor, "green").map("stage", float, [[1], [2]])
+        assert capsys.readouterr().err == "green: stage: 2 tasks\n"
+        monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+        tasks.Runner(executor, "green").map("stage", float, [[1], [2]])
+        assert "100%|" in capsys.readouterr().err
+
+
+class Counted(str):
+    """A string that counts the times that it is pickled, and so sent."""
+
+    sent = 0
+
+    def __reduce__(self):
+        Counted.sent += 1
+        return str, (str(self),)
+
+
+def test_a_table_goes_to_a_cluster_once_however_many_tasks_read_it():
+    from distributed import LocalCluster
+
+    table = store.Table("green", {"mark": Counted("1.5")})
+    local = {"host": "127.0.0.1", "protocol": "tcp", "dashboard_address": "127.0.0.1:0", "processes": False}
+    with (
+        LocalCluster(n_workers=1, **local) as cluster,
+        open_executor(None, cluster.scheduler_address) as executor,
+    ):
+        run, counts = tasks.Runner(executor, "t"), []
+        for count in (1, 20):
+            found = run.map("t", lambda x, table: x * float(table.attribute("mark")), [[2]] * count, table)
+            assert found.tolist() == [3] * count
+            counts.append(Counted.sent)
+    assert counts[1] == counts[0] > 0
 
 
 def test_windows_gets_no_more_workers_than_it_can_wait_on(monkeypatch):

@@ -1,17 +1,19 @@
 """The workers that run a build's tasks: local processes, or a Dask cluster.
 
-Either is offered as a `concurrent.futures.Executor`, so `tasks` need not know which it has.
+Either is offered as a `concurrent.futures.Executor`.
 """
 
+import copy
 import logging
 import multiprocessing
 import os
 import signal
 import sys
 import threading
-from collections.abc import Iterator
-from concurrent.futures import Executor, ProcessPoolExecutor
+from collections.abc import Callable, Iterator
+from concurrent.futures import Executor, Future, ProcessPoolExecutor
 from contextlib import AbstractContextManager, contextmanager
+from typing import Any
 
 from aspin_generator.errors import BuildError
 
@@ -21,6 +23,26 @@ _BLAS_THREADS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "
 _CONNECT_SECONDS, _WORKER_SECONDS = 20, 60
 # Windows cannot wait on more processes than this.
 _WINDOWS_WORKERS = 61
+
+
+class Cluster(Executor):
+    """A Dask cluster, which can also keep a large argument so that no task need carry it."""
+
+    def __init__(self, client: Any) -> None:
+        self._client = client
+        # Dask would otherwise hash each task's arguments, and merge the tasks whose hashes are equal.
+        self._executor: Executor = client.get_executor(pure=False)
+        self._kept: dict[str, object] = {}
+
+    def submit(self, function: Callable[..., Any], /, *args: Any, **options: Any) -> Future[Any]:
+        return self._executor.submit(function, *args, **options)
+
+    def keep(self, digest: str, value: object) -> object:
+        """Send a value unless one with this digest was sent, and return what a task takes in its place."""
+        if digest not in self._kept:
+            # Scattered data would be lost with its worker. The result of a task is simply made again.
+            self._kept[digest] = self._client.submit(copy.copy, value, pure=False)
+        return self._kept[digest]
 
 
 def open_executor(jobs: int | None, scheduler: str | None) -> AbstractContextManager[Executor]:
@@ -73,5 +95,4 @@ def _cluster(address: str) -> Iterator[Executor]:
             client.wait_for_workers(1, timeout=_WORKER_SECONDS)
         except TimeoutError:
             raise BuildError(f"the Dask scheduler at {address} has no workers") from None
-        # Dask would otherwise hash each task's arguments, and merge the tasks whose hashes are equal.
-        yield client.get_executor(pure=False)
+        yield Cluster(client)

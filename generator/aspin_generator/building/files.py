@@ -4,8 +4,10 @@ import errno
 import itertools
 import os
 import shutil
+import sys
+import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from filelock import BaseFileLock, FileLock, SoftFileLock, Timeout
@@ -49,21 +51,36 @@ def exclusive(folder: Path) -> Iterator[Path]:
 
 def _claim(folder: Path) -> BaseFileLock:
     """Take a lock that dies with the process or, where there are no locks, a file that stands for one."""
-    lock: BaseFileLock = FileLock(folder / f"{WORK_FOLDER}.lock")
+    stem = folder / WORK_FOLDER
+    lock = FileLock(f"{stem}.lock") if _has_locks(folder) else SoftFileLock(f"{stem}.claim")
     try:
-        try:
-            lock.acquire(timeout=0)
-        except (NotImplementedError, OSError) as error:
-            if isinstance(error, OSError) and error.errno not in _NO_LOCKS:
-                raise
-            lock = SoftFileLock(folder / f"{WORK_FOLDER}.claim")
-            lock.acquire(timeout=0)
+        lock.acquire(timeout=0)
     except Timeout:
         raise BuildError(
             f"another build is writing to {folder}; wait, or choose another --out; "
             f"if that build has died, delete {lock.lock_file}"
         ) from None
     return lock
+
+
+def _has_locks(folder: Path) -> bool:
+    """Try to lock a scratch file.
+
+    filelock cannot be left to find out. Without locks, some of its versions report the lock as taken, and
+    others fall back on a file which a second build deletes.
+    """
+    if sys.platform == "win32":
+        return True
+    import fcntl
+
+    with tempfile.TemporaryFile(dir=folder) as scratch:
+        try:
+            fcntl.flock(scratch, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except OSError as error:
+            if error.errno in _NO_LOCKS:
+                return False
+            raise
+    return True
 
 
 def replace(target: Path, content: bytes, work: Path) -> None:
@@ -76,6 +93,7 @@ def replace(target: Path, content: bytes, work: Path) -> None:
                 file.flush()
                 os.fsync(file.fileno())
             partial.replace(target)
+            _flush_folder(target.parent)
         except PermissionError as error:
             if getattr(error, "winerror", None) in _WINDOWS_FILE_IN_USE and error.filename2:
                 raise BuildError(
@@ -85,6 +103,16 @@ def replace(target: Path, content: bytes, work: Path) -> None:
             raise
         finally:
             partial.unlink(missing_ok=True)
+
+
+def _flush_folder(folder: Path) -> None:
+    """Make a rename survive a power cut. Windows and some file systems cannot, and that is no failure."""
+    with suppress(OSError):
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)
 
 
 def keep_unless_quick(name: str, folder: Path, work: Path) -> Path | None:

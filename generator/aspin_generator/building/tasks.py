@@ -29,6 +29,7 @@ from aspin.core import store
 from aspin.core.errors import ConvergenceError
 from aspin.core.numerics.arrays import Array
 from aspin_generator.building import files
+from aspin_generator.building.executors import Cluster
 from aspin_generator.errors import BuildError
 
 # This many tasks are submitted at a time. That keeps a large cluster busy, without holding a future for every
@@ -68,7 +69,9 @@ class Runner:
         Every result must have the same shape. The `label` names this stage in its progress bar.
         """
         tasks = [tuple(args) for args in arguments]
-        keys = _keys(function, tasks, shared)
+        # A table's repr leaves out its arrays, so its bytes stand for it.
+        digests = [_digest(store.encode(x) if isinstance(x, store.Table) else x) for x in shared]
+        keys = _keys(function, tasks, digests)
         results = {}
         for k, key in enumerate(keys):
             saved = self._load(key)
@@ -79,9 +82,10 @@ class Runner:
         running: dict[Future[tuple[Array, float]], int] = {}
         with _progress(title, len(results), len(tasks)) as progress:
             try:
+                sent = tuple(map(self._to_send, shared, digests))
                 while len(results) < len(tasks):
                     for k in itertools.islice(waiting, _IN_FLIGHT - len(running)):
-                        future = self.executor.submit(_run, algorithm_version(), function, tasks[k] + shared)
+                        future = self.executor.submit(_run, algorithm_version(), function, tasks[k], *sent)
                         running[future] = k
                     for future in wait(running, return_when=FIRST_COMPLETED).done:
                         k = running.pop(future)
@@ -105,6 +109,14 @@ class Runner:
         lists = [list(axis) for axis in axes]
         values = self.map(label, function, itertools.product(*lists), *shared)
         return values.reshape(*map(len, lists), *values.shape[1:])
+
+    def _to_send(self, shared: Any, digest: str) -> Any:
+        """Return a shared argument as the tasks take it. A table is large, so a cluster is sent it once."""
+        if not isinstance(shared, store.Table):
+            return shared
+        # This leaves behind the series that have been expanded, which are larger still.
+        table = store.Table(shared.name, shared.attributes, shared.arrays, shared.dimensions, shared.folder)
+        return self.executor.keep(digest, table) if isinstance(self.executor, Cluster) else table
 
     def _load(self, key: str) -> Array | None:
         """Return the result that was saved under this key, or None if there is no sound one."""
@@ -147,11 +159,9 @@ def _explanation(error: Exception, title: str) -> str:
     return f"{title} failed: {type(error).__name__}: {error}"
 
 
-def _keys(function: Callable[..., Any], tasks: list[tuple[Any, ...]], shared: tuple[Any, ...]) -> list[str]:
-    """Return the name under which each task's result is saved."""
-    # A table's repr leaves out its arrays, so its bytes stand for it.
-    inputs = [store.encode(x) if isinstance(x, store.Table) else x for x in shared]
-    stage = _digest(algorithm_version(), LIBRARY_VERSIONS, function.__module__, function.__name__, inputs)
+def _keys(function: Callable[..., Any], tasks: list[tuple[Any, ...]], shared: list[str]) -> list[str]:
+    """Return the name under which each task's result is saved, given the shared arguments' digests."""
+    stage = _digest(algorithm_version(), LIBRARY_VERSIONS, function.__module__, function.__name__, shared)
     return [_digest(stage, args) for args in tasks]
 
 
@@ -161,7 +171,9 @@ def _digest(*parts: object) -> str:
         return hashlib.sha256(repr(parts).encode()).hexdigest()[:32]
 
 
-def _run(version: str, function: Callable[..., Any], args: tuple[Any, ...]) -> tuple[Array, float]:
+def _run(
+    version: str, function: Callable[..., Any], args: tuple[Any, ...], *shared: Any
+) -> tuple[Array, float]:
     """Run one task in a worker, and return its result and its processor time.
 
     `version` is the `algorithm_version` of the process that sent it.
@@ -170,7 +182,7 @@ def _run(version: str, function: Callable[..., Any], args: tuple[Any, ...]) -> t
         raise BuildError("a worker runs a different version of aspin; install the same one everywhere")
     with _ONE_AT_A_TIME:
         start = time.process_time()
-        result = np.asarray(function(*args), dtype=float)
+        result = np.asarray(function(*args, *shared), dtype=float)
         seconds = time.process_time() - start
     if not np.isfinite(result).all():
         raise ConvergenceError(f"{function.__name__} gave a value that is not finite at {args!r:.200}")
