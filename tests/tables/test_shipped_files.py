@@ -29,6 +29,7 @@ def test_the_shipped_files_pass_verification(generate):
 
 
 def test_xarray_reads_the_classical_grids():
+    # The value is ours, from `aspin-generate value 6 8 0.75`, where two formulas must agree.
     with xarray.open_dataset(
         FOLDER / "behrens-fisher.h5", group="classical/sukhatme", engine="h5netcdf"
     ) as data:
