@@ -53,6 +53,7 @@ def test_verify_fails_one_changed_cell_at_the_least_effort(generate, tables):
         if other.stem != "behrens-fisher":
             other.unlink()
     with h5py.File(tables / "behrens-fisher.h5", "r+") as file:
+        # The true value is 2.39783.
         file["classical/sukhatme/critical_value"][0, 1, 0, 4] = 2.3979
     outcome = generate("verify --effort 0.01 --seed 1 --jobs 1", tables)
     *findings, tally = outcome.out.splitlines()[1:]
@@ -80,6 +81,7 @@ def test_a_climb_reaches_a_peak_of_the_error():
         served = critical_value(nu1, nu2, c, 2 * p, method="behrens-fisher")
         return np.abs(served / behrens_fisher._float64_quantiles(*queries) - 1)
 
+    # These are near the highest peak known, 3.26e-7, which docs/accuracy.md reports.
     starts = rng.normal([0.29, 0.27, 0.78, 0.96], 0.01, (4, 4))
     peaks = behrens_fisher._climb(method, starts, errors(starts), rng)
     assert errors(starts).max() < 2.5e-7 and 3e-7 < errors(peaks).max() < 3.3e-7

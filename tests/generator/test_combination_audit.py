@@ -6,9 +6,9 @@ import pytest
 from aspin import actual_size, critical_value
 from aspin.core import store
 from aspin.core.means.tabulated import pairwise
-from aspin_generator import cli
 from aspin_generator.audits import combinations
 from aspin_generator.building.tasks import Runner
+from aspin_generator.commands.tables import verify
 from aspin_generator.families import FAMILIES
 from aspin_generator.mathematics.rejections import banerjee_size, simulated_size
 
@@ -35,7 +35,7 @@ def test_the_audit_catches_a_rule_that_is_too_short(monkeypatch):
 
 
 def test_verify_searches_five_hundred_designs_by_default():
-    effort = next(option.default for option in cli.verify.params if option.name == "effort")
+    effort = next(option.default for option in verify.params if option.name == "effort")
     usual = combinations._REGIONS[0]
     assert (usual.terms, usual.levels) == ((3, 20), (1e-4, 0.3))
     assert effort * FAMILIES["calibrated"].points / usual.points_per_design >= 500

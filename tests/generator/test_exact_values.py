@@ -24,6 +24,7 @@ def test_each_series_for_students_tail(nu, t):
 
 
 def test_every_digit_of_a_value_is_right(generate):
+    # Closed forms: a sum of Cauchy variables is Cauchy, and with both variances known the law is normal.
     with mp.workdps(60):
         cauchy = (mp.sqrt(mp.mpf("0.3")) + mp.sqrt(mp.mpf("0.7"))) * mp.cot(mp.pi / 40)
         normal = -mp.sqrt(2) * mp.erfinv(mp.mpf("0.98"))
@@ -45,6 +46,9 @@ def test_every_digit_of_a_value_is_right(generate):
         ("value 6 8 x", "not a number"),
         ("build", "--out"),
         ("build total --quick --out unused", "no --quick form"),
+        ("build green --quick --nu 1..301 --out unused", "the limit is 300"),
+        ("value 6 8 0.5 --terms --method behrens-fisher", "--terms is for"),
+        ("value 6 8 0.5 --terms --statistic 2", "--terms is for"),
         ("series --order 30", "the limit is 12"),
         ("value 6 8 0.5 --method welch-aspin --order 30", "the limit is 12"),
         ("value 6 8 0.5 --digits 100000", "1<=x<=1000"),
@@ -62,3 +66,24 @@ def test_a_root_that_does_not_converge_is_an_error():
 
 def test_a_sum_of_the_wrong_sign_is_pointed_out(generate):
     assert "wrong sign" in generate("value 2 2 0.5 --method welch-aspin --order 8").err
+
+
+def test_the_terms_add_up_to_the_value(generate):
+    asked = "value 6 8 0.75 --alternative less --order 3 --digits 25"
+    outcome = generate(asked, "--terms")
+    head, *rows = map(str.split, outcome.out.splitlines())
+    assert head == ["order", "term", "sum"] and [row[0] for row in rows] == list("0123") and not outcome.err
+    assert rows[-1][2] == generate(asked, "--method welch-aspin").out.strip()
+    with mp.workdps(40):
+        # The first correction in Welch's equation 21.
+        xi = -mp.sqrt(2) * mp.erfinv(mp.mpf("0.9"))
+        assert rows[1][1] == mp.nstr(
+            (xi + xi**3) / 4 * (mp.mpf(9) / 96 + mp.mpf(1) / 128), 25, strip_zeros=False
+        )
+        assert abs(mp.fsum(mp.mpf(row[1]) for row in rows) - mp.mpf(rows[-1][2])) < 1e-23
+
+
+def test_terms_that_have_begun_to_grow_are_pointed_out(generate):
+    outcome = generate("value 2 3 0.5 --terms --digits 5 --alternative greater")
+    sizes = [abs(float(line.split()[1])) for line in outcome.out.splitlines()[1:]]
+    assert f"the least term is of order {sizes.index(min(sizes))};" in outcome.err

@@ -11,6 +11,7 @@ def curve():
 
 
 def test_the_coefficients(curve):
+    # Ours, from a separate implementation of §5 and §6. The paper prints no coefficient's value.
     expected = [
         17.534546,
         17.534546,
@@ -25,7 +26,8 @@ def test_the_coefficients(curve):
     assert list(map(float, curve.solution_2() + curve.solution_3())) == pytest.approx(expected, abs=1e-6)
 
 
-def test_the_papers_example(curve):
+def test_the_true_coverage_in_the_papers_example(curve):
+    # Ours, on which two quadratures agree. The paper prints 0.97492; see docs/papers.md.
     assert float(curve.coverage(1)) == pytest.approx(0.9749957333, abs=5e-11)
 
 

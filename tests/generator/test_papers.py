@@ -50,5 +50,6 @@ def test_three_variables_against_plain_rejections():
 
 def test_the_simulate_command(generate):
     sizes = {r["method"]: r["estimate"] for r in generate("simulate 6 12 0.1 0.9 --format json").records}
+    # Ours, from a separate simulation of 400,000 draws. Yao's Table 1 prints 0.0435 and 0.0528.
     assert (sizes["yao"], sizes["james"]) == pytest.approx((0.0486, 0.0585), abs=8e-4)
     assert list(sizes)[-2:] == ["banerjee", "calibrated"] and sizes["banerjee"] < sizes["calibrated"] < 0.05

@@ -38,6 +38,7 @@ def test_the_search_finds_where_mls_misses(monkeypatch):
     assert totals.search(*design)[0] > 1.9
 
 
+# Two designs at which the tail of a pair is a little above the nominal one, in the shipped table.
 @pytest.mark.parametrize(("r", "probability", "lead"), [(1.3167, 0.99043, 3), (4.977, 0.99728, 3)])
 def test_nine_small_excesses_would_add_up_without_the_margin(monkeypatch, r, probability, lead):
     dfs, z = np.array([r] + [1e7] * 9), special.ndtri(probability)

@@ -8,6 +8,7 @@ from aspin_generator.mathematics.distributions import Student, student_quantile
 from aspin_generator.mathematics.mixture import expectation
 
 
+# The Cornish–Fisher expansion of Student's quantile: Abramowitz and Stegun (1964), 26.7.5.
 @pytest.mark.parametrize(
     ("n", "numerators", "denominator"), [(3, [-15, 17, 19, 3], 384), (4, [-945, -1920, 1482, 776, 79], 92160)]
 )
@@ -49,5 +50,6 @@ def test_equation_32_is_the_behrens_fisher_expansion():
 
 
 def test_the_series_command(generate):
+    # Both are terms of Welch's equation 21.
     assert "- S(2,1)^2 (15 xi + 32 xi^3 + 9 xi^5) / 32" in generate("series --order 2").out
     assert r"S_{3,2} \frac{3 \xi + 5 \xi^{3} + \xi^{5}}{3}" in generate("series --order 2 --format latex").out

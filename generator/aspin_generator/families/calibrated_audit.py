@@ -102,7 +102,7 @@ def _least_level(table: Table) -> float:
 
 
 def _certificates(table: Table, run: Runner, points: int) -> list[Finding]:
-    """Measure how much wider the rule is than the bound that `shortest` proves for every valid rule."""
+    """Measure how much wider the rule is than the bound that `shortest` computes for every valid rule."""
     levels = [alpha for alpha in _CERTIFIED_LEVELS if alpha >= _least_level(table)]
     pairs = _CERTIFIED_DF if points >= _BRIEF else _CERTIFIED_DF[:2]
     designs = np.array([(*pair, alpha) for pair, alpha in product(pairs, levels)], dtype=float)

@@ -45,17 +45,17 @@ class Curve:
     def solution_2(self) -> list[Real]:
         """Return b₀ … b₄ of §5, for which r₁f(x) = b₀ + b₁x + … for small x."""
         xi, b = self.xi, self.r2 / 2 - 1
-        # In this method r2, r3 and r4 are the paper's R₂, R₃ and R₄, and not degrees of freedom.
-        r2, r3, r4 = map(self._derivative_ratio, (2, 3, 4))
-        b2 = -r2 * xi**2 / (2 * (b + 2))
-        b3 = (b + 1) / ((b + 2) * (b + 3)) * ((r2**2 - r3 / 3) * xi**3 / (b + 1) + r2 * xi**2 / 2)
+        # These are the paper's R₂, R₃ and R₄.
+        ratio2, ratio3, ratio4 = map(self._derivative_ratio, (2, 3, 4))
+        b2 = -ratio2 * xi**2 / (2 * (b + 2))
+        b3 = (b + 1) / ((b + 2) * (b + 3)) * ((ratio2**2 - ratio3 / 3) * xi**3 / (b + 1) + ratio2 * xi**2 / 2)
         b4 = ((b + 1) ** 2 / ((b + 2) * (b + 3) * (b + 4))) * (
-            (b + 11) * r2 * r3 * xi**4 / (4 * (b + 1) ** 2)
-            - 5 * r2**2 * xi**3 / (2 * (b + 1))
-            + 2 * r3 * xi**3 / (3 * (b + 1))
-            - r2 * xi**2 / 2
-            - (b**2 + 31 * b + 60) * r2**3 * xi**4 / (8 * (b + 1) ** 2 * (b + 2))
-            - (b + 3) * r4 * xi**4 / (8 * (b + 1) ** 2)
+            (b + 11) * ratio2 * ratio3 * xi**4 / (4 * (b + 1) ** 2)
+            - 5 * ratio2**2 * xi**3 / (2 * (b + 1))
+            + 2 * ratio3 * xi**3 / (3 * (b + 1))
+            - ratio2 * xi**2 / 2
+            - (b**2 + 31 * b + 60) * ratio2**3 * xi**4 / (8 * (b + 1) ** 2 * (b + 2))
+            - (b + 3) * ratio4 * xi**4 / (8 * (b + 1) ** 2)
         )
         return [xi, xi, b2, b3, b4]
 
@@ -90,7 +90,10 @@ class Curve:
         return mp.quad(integrand, [0, 0.25, 0.5, 1, 2, 4, 4 + 4 * mp.dps / half])
 
     def _derivative_ratio(self, s: int) -> Real:
-        """Return Rₛ of §3, by its product form. The sum that is printed before it is damaged."""
+        """Return Rₛ of §3: the sth derivative of χ²'s distribution function at ξ, over its first.
+
+        This is the paper's product form. The sum that is printed before it is damaged.
+        """
         terms = (
             comb(s - 1, i) * (-self.xi) ** i * mp.fprod(self.r1 - 2 * j for j in range(1, s - i))
             for i in range(s)

@@ -7,6 +7,10 @@ Take multipliers λ ≥ 0 on a grid of true shares γ. For a valid rule, the Lag
 Müller and Watson 2015). That minimum is easy to find, because the Lagrangian separates into one convex
 problem for each observed c. Newton's method then raises the bound over λ, with a logarithmic barrier to keep
 each λ positive.
+
+Each of those problems is convex in V itself, because Student's density falls on t > 0. It is not convex in
+log V, and nothing here needs that: the logarithm is only the variable in which the one root of a monotone
+slope is sought. The argument is exact, but the integrals are sums in float64, so the bound is not proved.
 """
 
 from typing import NamedTuple

@@ -3,6 +3,14 @@
 ξ is the normal deviate, and Vₙ is of order ν⁻ⁿ. Welch's equation 21 gives V₁ and V₂, and Aspin (1948) went on
 to V₄. This derivation reaches any order, and `families.welch_aspin` stores its coefficients.
 
+| Welch writes | for | here |
+|:--|:--|:--|
+| fᵢ | the degrees of freedom of sample i | νᵢ |
+| λᵢσᵢ², with λᵢ = 1/nᵢ for a mean | its part of the true variance | γᵢ |
+| λᵢsᵢ² | the estimate of that | wᵢ |
+| Σλᵢʳsᵢ²ʳ/fᵢˢ over (Σλᵢsᵢ²)ʳ | a *power sum* of the shares cᵢ = wᵢ/W | S(r, s) = Σ cᵢʳ/νᵢˢ |
+| h | the critical difference | V √W |
+
 Let wᵢ = γᵢUᵢ be the variance estimates, with Σγᵢ = 1 and Uᵢ = χ²/νᵢ, and let W = Σwᵢ. That the test has the
 right size is Welch's equation 5, E[Φ(V √W)] = Φ(ξ). Expanding Φ about ξ√W gives
 
@@ -11,6 +19,14 @@ right size is Welch's equation 5, E[Φ(V √W)] = Φ(ξ). Expanding Φ about ξ�
 Each term of (V − ξ)ʲ is a product of sums Σ wᵢʳ/νᵢˢ over a power of W. Expanding in W − 1 leaves
 joint moments of W − 1 and those sums, which follow from their cumulants because the samples are
 independent. At order n, Vₙ is the one unknown.
+
+At order 1, only j = 0 and j = 1 count, and φ is the normal density.
+
+- j = 0. W − 1 has the mean 0 and the variance 2Σγᵢ²/νᵢ, which to this order is 2S(2, 1). The coefficient of
+  (W − 1)² in Φ(ξ√W) is −φ(ξ)(ξ + ξ³)/8. So this term is Φ(ξ) − φ(ξ) S(2, 1)(ξ + ξ³)/4.
+- j = 1. V₁ is of order 1 already, so W may be taken as 1, and this term is φ(ξ)V₁.
+
+The two must add up to Φ(ξ), so V₁ = S(2, 1)(ξ + ξ³)/4. That is the first correction in equation 21.
 """
 
 from collections import Counter, defaultdict
@@ -33,20 +49,21 @@ _EXCESS = (1, 0)
 def term(n: int) -> Polynomial:
     """Return Vₙ, which is minus all the other terms of order n in the expansion.
 
-    A term takes the part of (V − ξ)ʲ that is of order `spent`, and the rest of its order from a moment.
+    In each, the order n is the sum of `power_order`, which is that of a part of (V − ξ)ʲ, and `moment_order`.
     """
     if n == 0:
         return {(1, ()): 1}
     pairs = []
-    for j, spent in product(range(n + 1), repeat=2):
-        if (j, spent) == (1, n):
+    for j, power_order in product(range(n + 1), repeat=2):
+        if (j, power_order) == (1, n):
             # This term is Vₙ itself.
             continue
-        for sums, coefficient in by_sums(_power(j, spent)).items():
+        moment_order = n - power_order
+        for sums, coefficient in by_sums(_power(j, power_order)).items():
             # A moment with m factors W − 1 is of order m/2 at least.
-            for m in range(2 * (n - spent) + 1):
+            for m in range(2 * moment_order + 1):
                 weight = sum_of_products([(coefficient, _taylor(j, sum(r for r, _ in sums), m))])
-                pairs.append((weight, _moment((_EXCESS,) * m + sums, n - spent)))
+                pairs.append((weight, _moment((_EXCESS,) * m + sums, moment_order)))
     return scaled(sum_of_products(pairs), -1)
 
 
@@ -78,14 +95,14 @@ def _taylor(j: int, degree: int, m: int) -> Polynomial:
 
 
 @cache
-def _moment(factors: Sums, extra: int) -> Polynomial:
-    """Return the part of E[Π factors] that is `extra` orders smaller than the factors' own 1/νˢ.
+def _moment(factors: Sums, moment_order: int) -> Polynomial:
+    """Return the part of E[Π factors] in which the averaging adds this order to the factors' own 1/νˢ.
 
     A moment is a sum over the blocks that hold its first factor: the block's cumulant times the rest's
     moment.
     """
     if not factors:
-        return ONE if extra == 0 else {}
+        return ONE if moment_order == 0 else {}
     pairs: list[tuple[Polynomial, Polynomial]] = []
     for ways, block, rest in _blocks(factors):
         if block == (_EXCESS,):
@@ -93,9 +110,9 @@ def _moment(factors: Sums, extra: int) -> Polynomial:
             continue
         degree, order = sum(r for r, _ in block), sum(s for _, s in block)
         # A cumulant of k variables is of order k − 1 at least.
-        for k in range(len(block) - 1, extra + 1):
+        for k in range(len(block) - 1, moment_order + 1):
             cumulant = _cumulant(tuple((r, 0) for r, _ in block), k)
-            pairs.append(({(0, ((degree, order + k),)): ways * cumulant}, _moment(rest, extra - k)))
+            pairs.append(({(0, ((degree, order + k),)): ways * cumulant}, _moment(rest, moment_order - k)))
     return sum_of_products(pairs)
 
 
@@ -147,23 +164,30 @@ def two_sample_term(n: int) -> dict[tuple[int, int, int, int], Fraction]:
 
 def series(xi: Real, nu: tuple[Real, ...], c: tuple[Real, ...], order: int) -> Real:
     """Return the series through V_order, at the current precision."""
-
-    @cache
-    def power_sum(r: int, s: int) -> Real:
-        return mp.fsum(mp.mpf(share) ** r / mp.mpf(df) ** s for df, share in zip(nu, c, strict=True))
-
-    return mp.fsum(
-        mp.mpf(coefficient.numerator)
-        / coefficient.denominator
-        * xi**power
-        * mp.fprod(power_sum(*x) for x in sums)
-        for n in range(order + 1)
-        for (power, sums), coefficient in term(n).items()
-    )
+    return mp.fsum(_values_of_terms(xi, nu, c, order))
 
 
 def quantile(p: Real, nu1: Real, nu2: Real, c: Real, order: int, digits: int) -> Real:
     """Return the two-sample series at the one-tail probability p, to `digits` significant digits."""
-    # The terms cancel by up to two digits an order, and 1 − 2p costs those of p.
+    with working(digits + 3 * order):
+        return mp.fsum(quantile_terms(p, nu1, nu2, c, order, digits))
+
+
+def quantile_terms(p: Real, nu1: Real, nu2: Real, c: Real, order: int, digits: int) -> list[Real]:
+    """Return the terms of which `quantile` is the sum, from ξ to V_order."""
+    # Their parts cancel by up to two digits an order, and 1 − 2p costs those of p.
     with working(digits + 3 * order + int(-mp.log10(p))):
-        return series(mp.sqrt(2) * mp.erfinv(1 - 2 * mp.mpf(p)), (nu1, nu2), (c, 1 - mp.mpf(c)), order)
+        xi = mp.sqrt(2) * mp.erfinv(1 - 2 * mp.mpf(p))
+        return _values_of_terms(xi, (nu1, nu2), (c, 1 - mp.mpf(c)), order)
+
+
+def _values_of_terms(xi: Real, nu: tuple[Real, ...], c: tuple[Real, ...], order: int) -> list[Real]:
+    @cache
+    def power_sum(r: int, s: int) -> Real:
+        return mp.fsum(mp.mpf(share) ** r / mp.mpf(df) ** s for df, share in zip(nu, c, strict=True))
+
+    def part(power: int, sums: Sums, coefficient: Fraction | int) -> Real:
+        in_xi = mp.mpf(coefficient.numerator) / coefficient.denominator * xi**power
+        return in_xi * mp.fprod(power_sum(*x) for x in sums)
+
+    return [mp.fsum(part(*key, value) for key, value in term(n).items()) for n in range(order + 1)]
