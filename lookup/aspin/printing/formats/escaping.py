@@ -53,7 +53,6 @@ LATEX_SYMBOLS = {
     "°": r"{}^\circ",
     "µ": r"\mu",
     "†": r"\dagger",
-    "‡": r"\ddagger",
     **_greek_letters(),
 }
 # LaTeX's default encoding lacks a few letters, Þ among them. Only then is a letter taken from another.

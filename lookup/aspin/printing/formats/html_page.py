@@ -1,6 +1,7 @@
 """A report as HTML, for the screen and for printing. It has no script, and makes no request."""
 
 from collections.abc import Iterator
+from itertools import starmap
 
 from aspin.printing.formats.escaping import html, html_code, with_options
 from aspin.printing.formats.html_styles import PAGE_STYLE, STYLE
@@ -118,39 +119,39 @@ def _panels(report: Report) -> Iterator[str]:
 
 def _panel(panel: Panel, wide: bool) -> Iterator[str]:
     short = len(panel.body[0].cells) <= _SHORT
-    # On a narrow screen the stub stays in view, and its second column must know where the first one ends.
-    first = f"--first:{1.1 * printed_width(panel.stub[0]) + _GAP:.1f}em"
-    classes = ["panel", *["wide"] * wide, *["short"] * short, *["two-stubs"] * (len(panel.stub) > 1)]
-    yield f'<div class="scroll">\n<table class="{" ".join(classes)}" style="{first}">'
+    # On a narrow screen the stub stays in view. Its columns then have one width, by which each is placed.
+    width = 1.1 * max(map(printed_width, panel.stub)) + _GAP
+    widths = f"--width:{width:.1f}em; scroll-padding-left:{len(panel.stub) * width:.1f}em"
+    yield f'<div class="scroll" style="{widths}">'
+    yield f'<table class="panel{" wide" if wide else ""}{" short" if short else ""}">'
     if panel.caption:
         yield f"<caption><span>{html(panel.caption)}</span></caption>"
     yield "<thead>"
     if panel.spanner:
         spanner = f'<th colspan="{len(panel.body)}"><div>{html(panel.spanner)}</div></th>'
         yield f'<tr><td colspan="{len(panel.stub)}"></td>{spanner}</tr>'
-    heads = "".join(
-        f'<th scope="col">{html(column.head)}{column.head_sign and _SIGN.format(column.head_sign)}</th>'
-        for column in panel.columns
-    )
+    parts = [(column, "stub" * (k < len(panel.stub))) for k, column in enumerate(panel.columns)]
+    heads = "".join(f'<th scope="col"{_classes(part)}>{html(x.head)}</th>' for x, part in parts)
     yield f"<tr>{heads}</tr>\n</thead>"
-    rows = (f"<tr>{''.join(row)}</tr>" for row in zip(*map(_cells, panel.columns), strict=True))
+    rows = (f"<tr>{''.join(row)}</tr>" for row in zip(*starmap(_cells, parts), strict=True))
     head = f'<tr><td class="label" colspan="{len(panel.columns)}"><i>{{}}</i></td></tr>'
     for block in panel.blocks(rows, lambda text: head.format(html(text))):
         yield "\n".join(["<tbody>", *block, "</tbody>"])
     yield "</table>\n</div>"
 
 
-def _cells(column: Column) -> list[str]:
-    """Return a column's cells with their units in line."""
-    sign = _SIGN.format
-    if not column.ragged:
+def _classes(*names: str) -> str:
+    return f' class="{" ".join(names).strip()}"' if any(names) else ""
+
+
+def _cells(column: Column, part: str) -> list[str]:
+    """Return a column's cells with their units in line. They have the class `part`, if that is not empty."""
+    if column.ragged:
+        # What follows the units goes in a box of one width. A digit is 1 ch wide, and half an em.
+        box = f'<span class="fraction" style="width:{2 * column.parts(ems)[1]:.1f}ch">'
+        opening, closing = f"<td{_classes(part)}>", "</span></td>"
+    else:
         # Cells that all have one shape stay in line when they are centred under a wider head.
-        opening = '<td class="centred">' if len(column.shapes) == 1 else "<td>"
-        return [
-            f"{opening}{cell}</td>" for cell in column.signed(column.written(numerals_as_html, html), sign)
-        ]
-    # What follows the units goes in a box of one width. A digit is 1 ch wide, and half an em.
-    box = f'<span class="fraction" style="width:{2 * column.parts(ems)[1]:.1f}ch">'
-    return [
-        f"<td>{cell}</span></td>" for cell in column.signed(column.written(numerals_as_html, html, box), sign)
-    ]
+        box, opening, closing = "", f"<td{_classes(part, 'centred' * (len(column.shapes) == 1))}>", "</td>"
+    cells = column.signed(column.written(numerals_as_html, html, box), _SIGN.format)
+    return [opening + cell + closing for cell in cells]

@@ -52,7 +52,8 @@ a { color: inherit; text-decoration: none }
 .aspin .guide, .aspin .foot { font-size: .9em }
 }"""
 # Heads stick to the nearest box that scrolls. Where tables fit across, that is the window. Where they may
-# not, each scrolls both ways in a box no taller than the window, and its stub sticks too.
+# not, each scrolls both ways in a box no taller than the window, and its stub sticks too. It comes to rest
+# at a whole column, so that the stub hides no minus sign, and a shadow lies on an edge with more beyond it.
 _SCREEN = """@media screen {
 .aspin .scroll { overflow: visible }
 .aspin table { border-collapse: separate; border-spacing: 0; border-top: 0 }
@@ -62,19 +63,23 @@ _SCREEN = """@media screen {
 .aspin table:not(.panel) tbody + tbody tr:first-child td { border-top: 1px solid }
 .aspin section { border-top: 1px solid #bbb; margin-top: 2em }
 }
-@media screen and (max-width: 66em) {
+@media screen and (max-width: 72em) {
 body { margin: 1em auto; padding: 0 .6em; -webkit-text-size-adjust: 100%; text-size-adjust: 100% }
 .aspin li { margin: .5em 0 }
-.aspin .scroll { max-height: 85vh; overflow: auto }
+.aspin .scroll { max-height: 85vh; overflow: auto; scroll-snap-type: x mandatory }
+.aspin .scroll { background: linear-gradient(Canvas 0 0) right / 1em 100% no-repeat local,
+  linear-gradient(Canvas 0 0) bottom / 100% 1em no-repeat local,
+  linear-gradient(to left, #0003, #0000 1em), linear-gradient(to top, #0003, #0000 1em) }
 .aspin td { white-space: nowrap }
 .aspin td.label { white-space: normal }
 .aspin .panel caption { text-align: left }
 .aspin .panel caption span, .aspin .panel .label i { display: inline-block; left: 0; position: sticky }
 .aspin .panel caption span { max-width: 90vw; white-space: normal }
 .aspin .panel th div > * { left: 50vw; position: sticky; right: 30vw }
-.aspin .panel tr > :first-child:not(.label), .aspin .two-stubs tr > :nth-child(2):not([colspan]) {
-  background: Canvas; left: 0; position: sticky; z-index: 1 }
-.aspin .two-stubs tr > :first-child { box-sizing: border-box; min-width: var(--first) }
-.aspin .two-stubs tr > :nth-child(2):not([colspan]) { left: var(--first); padding-right: .8em }
+.aspin th[scope]:not(.stub) { scroll-snap-align: none start }
+.aspin .panel thead td, .aspin .stub { background: Canvas; left: 0; position: sticky; z-index: 1 }
+.aspin .stub { box-sizing: border-box; min-width: var(--width) }
+.aspin .stub:nth-child(2) { left: var(--width) }
+.aspin .stub:nth-child(3) { left: calc(2 * var(--width)) }
 }"""
 PAGE_STYLE = "\n".join([_TYPE, _PAPER, _SCREEN])

@@ -18,7 +18,7 @@ from aspin.printing.formats.report import ROWS_ON_A_PAGE, Report, quick_note
 # In ems of 8-point type, a line of 120 mm, as a small book has. A wider panel is cut into parts.
 _LINE = 39.7
 # A page may end after a block, or within one that has more rows than the most. A few rows stay together.
-_FEWEST_ROWS, _MOST_ROWS = 3, 12
+_FEWEST_ROWS, _MOST_ROWS = 3, 16
 # The rules give way to booktabs' own if the document has loaded it.
 _OPENING = r"""% For \input. It needs no package, and uses booktabs' rules if that is loaded.
 \begingroup
@@ -27,6 +27,8 @@ _OPENING = r"""% For \input. It needs no package, and uses booktabs' rules if th
 \providecommand{\bottomrule}{\noalign{\vskip .4ex \hrule height .08em}}%
 \providecommand{\addlinespace}{\noalign{\vskip .5em}}%
 \ifdefined\cmidrule\else\def\cmidrule(#1)#2{\noalign{\vskip .3ex}\cline{#2}\noalign{\vskip .65ex}}\fi"""
+# Tabulars go one beneath another; but side by side in a \resizebox, where \par ends no paragraph.
+_BETWEEN = "\\par\\ifhmode\\qquad\\else\\bigskip\\fi\n"
 # With this, \caption numbers and lists a table that is in no float, and that may therefore span pages.
 _CAPTION = r"\expandafter\def\csname @captype\endcsname{table}\caption"
 
@@ -49,7 +51,7 @@ def bare(report: Report) -> Iterator[str]:
         pieces += latex_panels.tabulars(panel, [blocks[k : k + size] for k in range(0, len(blocks), size)])
     if report.quick:
         yield f"% {quick_note(report.quick)}"
-    yield from (_OPENING, "\\par\\vspace{\\bigskipamount}\n".join(pieces) + "%", "\\endgroup")
+    yield from (_OPENING, _BETWEEN.join(pieces) + "%", "\\endgroup")
 
 
 def _enclosed(lines: Iterable[str]) -> Iterator[str]:

@@ -6,7 +6,7 @@ It uses no package but booktabs, for which a fragment brings its own stand-ins.
 import math
 from collections.abc import Iterable, Iterator
 
-from aspin.printing.formats.escaping import LATEX_SYMBOLS, Typeset, latex
+from aspin.printing.formats.escaping import Typeset, latex
 from aspin.printing.formats.mathematics import numerals_as_latex
 from aspin.printing.formats.panel import Column, Panel, cut_to_fit, printed_width
 from aspin.printing.formats.report import Report
@@ -31,15 +31,25 @@ def cut(report: Report, line: float) -> list[Panel]:
 
 
 def blocks(panel: Panel, longest: float) -> list[list[str]]:
-    """Return the rows in their blocks. A block of more rows than `longest` is cut into even parts."""
+    """Return the rows in their blocks. A block of more rows than `longest` is cut into even parts.
+
+    A part may begin a page, so each repeats what its block says only once: its line, and its first cell.
+    """
 
     def block_head(text: str) -> str:
         return f"\\multicolumn{{{_span(*panel.columns)}}}{{@{{}}l@{{}}}}{{\\emph{{{latex(text)}}}}} \\\\"
 
-    rows = (" & ".join(row) + " \\\\" for row in zip(*map(_cells, panel.columns), strict=True))
-    whole = panel.blocks(rows, block_head)
-    size = even_share(len(whole[0]), longest)
-    return [block[start : start + size] for block in whole for start in range(0, len(block), size)]
+    rows = list(zip(*map(_cells, panel.columns), strict=True))
+    size = even_share(panel.block, longest - bool(panel.block_heads))
+    parts = []
+    for k, first in enumerate(range(0, len(rows), panel.block)):
+        block = rows[first : first + panel.block]
+        for start in range(0, len(block), size):
+            if not panel.stub[0].cells[first + start]:
+                block[start] = (block[0][0], *block[start][1:])
+            written = [" & ".join(row) + " \\\\" for row in block[start : start + size]]
+            parts.append([*map(block_head, panel.block_heads[k : k + 1]), *written])
+    return parts
 
 
 def even_share(count: int, most: float) -> int:
@@ -76,7 +86,7 @@ def _head(panel: Panel, caption: str) -> Iterator[str]:
         yield f"\\cmidrule(l){{{stub + 1}-{stub + body}}}"
     alignments = ["@{}c", *["c"] * (len(panel.columns) - 2), "c@{}"]
     heads = (
-        f"\\multicolumn{{{_span(column)}}}{{{alignment}}}{{{latex(column.head)}{_hung(column.head_sign)}}}"
+        f"\\multicolumn{{{_span(column)}}}{{{alignment}}}{{{latex(column.head)}}}"
         for column, alignment in zip(panel.columns, alignments, strict=True)
     )
     yield " & ".join(heads) + " \\\\\n\\midrule"
@@ -96,7 +106,7 @@ def _alignment(column: Column) -> str:
 
 def _hung(sign: str) -> str:
     """Return a footnote's sign, which takes no room. A dagger is raised, as an asterisk is by its design."""
-    return sign and "\\rlap{" + "".join(f"$^{LATEX_SYMBOLS[x]}$" if x in "†‡" else x for x in sign) + "}"
+    return "\\rlap{" + sign.replace("†", "$^\\dagger$") + "}"
 
 
 def _cells(column: Column) -> list[str]:

@@ -59,10 +59,10 @@ def _section(section: Section) -> Iterator[str]:
 def _panel(panel: Panel) -> Iterator[str]:
     if panel.caption:
         yield f"\n### {escaping.markdown(panel.caption)}"
-    heads = [column.head + column.head_sign for column in panel.columns]
+    heads = [column.head for column in panel.columns]
     if panel.spanner:
         # No Markdown cell can span others, so the spanner joins the first head that it names.
-        heads[len(panel.stub)] = f"{panel.spanner} = {heads[len(panel.stub)]}"
+        heads[len(panel.stub)] = f"{panel.spanner} = {panel.body[0].head}"
     yield "\n" + _row(map(escaping.markdown, heads))
     yield "|" + "--:|" * len(heads)
     rows = map(_row, zip(*map(_cells, panel.columns), strict=True))

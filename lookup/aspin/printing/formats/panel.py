@@ -30,15 +30,13 @@ _EVERY_DIGIT_AS_NINE = str.maketrans("012345678", "999999999")
 class Column:
     """A head, and the cells beneath it.
 
-    A cell is a numeral as Python writes it, or one of our own words. `marked` says which cells bear the
-    footnote's `sign`, and may be left empty if none does. The head may bear a sign of its own.
+    A cell is a numeral as Python writes it, or one of our own words. `marked` says which cells bear a
+    footnote's sign: True for the usual one, or else the sign itself. It may be left empty if none does.
     """
 
     head: str
     cells: Sequence[str]
-    marked: Sequence[bool] = ()
-    sign: str = UNRELIABLE
-    head_sign: str = ""
+    marked: Sequence[bool | str] = ()
 
     @property
     def shapes(self) -> frozenset[tuple[str, str]]:
@@ -74,8 +72,8 @@ class Column:
         """Return the written cells, with the sign as `hang` writes it if marked, and else with `blank`."""
         if not any(self.marked):
             return cells
-        sign = hang(self.sign)
-        return [cell + (sign if marked else blank) for cell, marked in zip(cells, self.marked, strict=True)]
+        signs = {x: hang(x if isinstance(x, str) else UNRELIABLE) if x else blank for x in set(self.marked)}
+        return [cell + signs[marked] for cell, marked in zip(cells, self.marked, strict=True)]
 
 
 @dataclass(frozen=True)

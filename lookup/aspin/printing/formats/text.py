@@ -81,7 +81,7 @@ def _panel(panel: Panel) -> Iterator[str]:
     if panel.spanner:
         yield " " * stub + panel.spanner.center(body).rstrip()
         yield " " * stub + "-" * body
-    yield "".join(map(_head, panel.columns)).rstrip()
+    yield (" " * _GAP).join(map(_head, panel.columns)).rstrip()
     yield "-" * (stub + body)
     rows = (" ".join(row).rstrip() for row in zip(*map(_cells, panel.columns), strict=True))
     yield "\n\n".join("\n".join(block) for block in panel.blocks(rows, str))
@@ -98,7 +98,7 @@ def _width(column: Column) -> int:
 def _head(column: Column) -> str:
     """Return the head: over the units of a ragged column, as far as there is room, and else flush right."""
     after = int(column.parts(_length)[1]) if column.ragged else 0
-    return (column.head.rjust(_width(column) - after) + column.head_sign).ljust(_width(column) + _GAP)
+    return column.head.rjust(_width(column) - after).ljust(_width(column))
 
 
 def _cells(column: Column) -> list[str]:
