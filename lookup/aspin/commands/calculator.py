@@ -6,8 +6,10 @@ import click
 
 from aspin.commands import parameters
 from aspin.commands.running import Command
+from aspin.core import store
 from aspin.printing.calculator import COEFFICIENTS, page
 from aspin.printing.formats import saving
+from aspin.printing.formats.report import quick_note
 
 
 @click.command(cls=Command)
@@ -23,4 +25,6 @@ def calculator(out: Path) -> None:
     content = page(parameters.served(COEFFICIENTS)).encode()
     with saving.replacing(out) as file:
         file.write(content)
+    if caution := quick_note(store.current_folder().quick_tables_used()):
+        parameters.note(caution)
     parameters.note(f"wrote {out}; open it in a browser")

@@ -1,7 +1,8 @@
 """The calculator: one web page that holds its own scripts and the tables' coefficients.
 
 `page.html` is its template. `distributions.js` has the normal and Student laws, `methods.js` evaluates the
-coefficients as the lookup does, and `form.js` reads the form and shows the answers.
+coefficients as the lookup does, `numbers.js` reads and writes numbers, `answers.js` shows the results, and
+`form.js` reads the form and keeps the address.
 """
 
 import base64
@@ -20,6 +21,7 @@ from aspin.core.means.methods.welch_aspin import WelchAspin
 from aspin.core.means.tabulated.series import Series
 from aspin.core.numerics.arrays import Array
 from aspin.core.store import Folder, current_folder
+from aspin.printing.formats.report import quick_note
 
 # For each method that needs a table, what the page must hold of it. Banerjee's rule needs none.
 COEFFICIENTS: dict[str, Callable[[Folder], Any]] = {
@@ -35,10 +37,11 @@ def page(names: Collection[str] = COEFFICIENTS) -> str:
     tables = {name: COEFFICIENTS[name](current_folder()) for name in names}
     scripts = {
         name: (files(__name__) / f"{name}.js").read_text(encoding="utf-8")
-        for name in ("distributions", "methods", "form")
+        for name in ("distributions", "methods", "numbers", "answers", "form")
     }
     template = Template((files(__name__) / "page.html").read_text(encoding="utf-8"))
-    return template.substitute(scripts, tables=json.dumps(tables))
+    caution = quick_note([name for name in names if current_folder()[name].is_quick])
+    return template.substitute(scripts, tables=json.dumps(tables), quick=caution)
 
 
 def _series(series: Series) -> dict[str, Any]:

@@ -1,36 +1,41 @@
-// The form, the address, the table of results and the plot. Text is only ever set as text.
+// The form, and the address that keeps what was entered in it.
 
 const form = document.querySelector("form");
-const byId = (id) => document.getElementById(id);
-// What a field may hold: a test, and the words for a value that fails it.
-const DF = [(x) => x >= 1, "at least 1, or inf"];
-const FINITE = [Number.isFinite, "finite"];
-const SD = [(x) => x >= 0 && x < Infinity, "finite and at least 0"];
-const SIZE = [(x) => x >= 2 && x < Infinity, "finite and at least 2"];
-const ALPHA = [(x) => x >= 1e-50 && x < 1, "at least 1e-50 and below 1, as in 0.05 or 5%"];
-const FIELDS = {
-  design: {
-    nu1: DF,
-    nu2: DF,
-    c: [(x) => x >= 0 && x <= 1, "between 0 and 1"],
-    theta: [(x) => x >= 0 && x <= 90, "between 0 and 90"],
-    statistic: FINITE,
-    alpha: ALPHA,
-  },
-  samples: { mean1: FINITE, sd1: SD, n1: SIZE, mean2: FINITE, sd2: SD, n2: SIZE, alpha: ALPHA },
+
+/** A reader of a number that must pass a test, with the words for one that fails it. */
+const within = (allowed, wording) => (text) => {
+  const value = parsed(text);
+  if (!allowed(value)) throw new Fault(`Must be ${wording}.`);
+  return value;
 };
-const EXAMPLE = "nu1=6&nu2=8&c=0.75&alpha=0.05";
+const DF = within((x) => x >= 1, "at least 1, or inf");
+const FINITE = within(Number.isFinite, "finite");
+const SD = within((x) => x >= 0 && x < Infinity, "finite and at least 0");
+const SIZE = within((x) => x >= 2 && x < Infinity, "finite and at least 2");
+const ALPHA = within((x) => x >= 1e-50 && x < 1, "at least 1e-50 and below 1, as in 0.05 or 5%");
+const DEGREES = within((x) => x >= 0 && x <= 90, "between 0 and 90 degrees");
+const FRACTION = within((x) => x >= 0 && x <= 1, "between 0 and 1; write an angle as 60°, and a percentage as 60%");
+// Both θ and c are read as the share c.
+const ANGLE = (text) => Math.sin((DEGREES(text.replace(DEGREE_SIGN, "")) * Math.PI) / 180) ** 2;
+const SHARE = (text) => (DEGREE_SIGN.test(text) ? ANGLE : FRACTION)(text);
 
-const shown = (x, digits = 6) => (Number.isFinite(x) ? x.toPrecision(digits).replace("-", "−") : "∞");
-const brief = (x) => (Number.isFinite(x) ? String(+x.toPrecision(6)).replace(/^-/, "−") : "∞");
+// Each mode's fields, with the reader of each.
+const FIELDS = {
+  design: { nu1: DF, nu2: DF, c: SHARE, theta: ANGLE, statistic: FINITE },
+  samples: { mean1: FINITE, sd1: SD, n1: SIZE, mean2: FINITE, sd2: SD, n2: SIZE },
+  readings: { readings1: summary, readings2: summary },
+};
+const ENTRIES = [...Object.values(FIELDS).flatMap(Object.keys), "alpha", "alternative"];
+const DEFAULTS = { alpha: "0.05", alternative: "two-sided" };
+// A mode whose fields are all empty shows these. They never become a field's value, nor enter the address.
+const EXAMPLE = {
+  ...{ nu1: "6", nu2: "8", c: "0.75" },
+  ...{ mean1: "50.7", sd1: "1.27", n1: "6", mean2: "48.1", sd2: "0.38", n2: "12" },
+  ...{ readings1: "50.1\n52.3\n49.4\n51.6\n50.8", readings2: "48.2\n47.7\n48.5\n48.0\n47.9\n48.4" },
+};
+const SIDES = { "two-sided": { tails: 2, sign: 1 }, greater: { tails: 1, sign: 1 }, less: { tails: 1, sign: -1 } };
 
-/** Add a child, in HTML or SVG as its parent is, and return it. */
-function element(parent, tag, attributes = {}, text = "") {
-  const child = parent.appendChild(document.createElementNS(parent.namespaceURI, tag));
-  for (const [name, value] of Object.entries(attributes)) child.setAttribute(name, value);
-  child.textContent = text;
-  return child;
-}
+const typed = (name) => byId(name).value.trim();
 
 /** Show a message beside a field. An empty message clears it. */
 function complain(name, message) {
@@ -38,146 +43,99 @@ function complain(name, message) {
   byId(name).setAttribute("aria-invalid", Boolean(message));
 }
 
-/** A field's number. If it has none, the reason goes beside it, and the result is NaN. */
-function read(name, [allowed, wording]) {
-  const text = byId(name).value.trim().replace("−", "-");
-  const [, digits, percent] = text.match(/^([-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:e[-+]?\d+)?) ?(%?)$/i) ?? [];
-  const scale = percent && name === "alpha" ? 100 : 1;
-  const value = /^(inf|infinity|∞)$/i.test(text) ? Infinity : Number(digits?.replace(",", ".")) / scale;
-  if (/^[-+]?[1-9]\d{0,2},\d{3}$/.test(text)) complain(name, `Write ${text.replace(",", "")} or ${text.replace(",", ".")}.`);
-  else if (Number.isNaN(value)) complain(name, "Enter a number.");
-  else if (!allowed(value)) complain(name, `Must be ${wording}.`);
-  else return value;
-  return NaN;
+/** What each field that has a text holds; or null if any has a fault, whose reason then goes beside it. */
+function read(readers, text) {
+  const values = {};
+  for (const name of Object.keys(readers).filter(text)) {
+    try {
+      values[name] = readers[name](text(name));
+    } catch (fault) {
+      if (!(fault instanceof Fault)) throw fault;
+      complain(name, fault.message);
+    }
+  }
+  return form.querySelector("[aria-invalid=true]") ? null : values;
 }
 
-/** The question on the form, or null if it has a fault. */
-function question(mode) {
-  const filled = (name) => byId(name).value.trim() !== "";
-  const optional = { statistic: true, theta: true, c: filled("theta") };
-  const entries = Object.entries(FIELDS[mode]).filter(([name]) => filled(name) || !optional[name]);
-  const x = Object.fromEntries(entries.map(([name, domain]) => [name, read(name, domain)]));
-  if (Object.values(x).some(Number.isNaN)) return null;
+/** The part of a question that follows from two samples. A fault of them both goes beside the field `last`. */
+function compared(first, second, last) {
+  const errors = [first, second].map(({ sd, n }) => sd / Math.sqrt(n));
+  const [error, estimate] = [Math.hypot(...errors), first.mean - second.mean];
+  if (!error) return complain(last, "Both standard deviations are zero, so there is no test.");
+  const [c1, c2] = errors.map((own) => (own / error) ** 2);
+  return { nu1: first.n - 1, nu2: second.n - 1, c1, c2, error, estimate, statistic: estimate / error };
+}
+
+/** The question that a mode's values ask, or nothing if they are at odds. */
+function question(mode, x) {
+  const sides = SIDES[typed("alternative")];
+  if (!sides) return complain("alternative", "Choose one.");
+  if (sides.tails === 1 && x.alpha >= 0.5) return complain("alpha", "Must be below 0.5 for a one-sided test.");
   if (mode === "design") {
     if ("c" in x && "theta" in x) return complain("theta", "Give c or θ, not both.");
-    const c1 = x.c ?? Math.sin((x.theta * Math.PI) / 180) ** 2;
-    return { ...x, c1, c2: 1 - c1 };
+    const c1 = x.c ?? x.theta;
+    return { ...x, ...sides, c1, c2: 1 - c1 };
   }
-  const [first, second] = [x.sd1 / Math.sqrt(x.n1), x.sd2 / Math.sqrt(x.n2)];
-  const [error, estimate] = [Math.hypot(first, second), x.mean1 - x.mean2];
-  if (!error) return complain("sd2", "Both standard deviations are zero, so there is no test.");
-  const [c1, c2] = [(first / error) ** 2, (second / error) ** 2];
-  return { nu1: x.n1 - 1, nu2: x.n2 - 1, c1, c2, alpha: x.alpha, error, estimate, statistic: estimate / error };
+  const samples = mode === "readings" ? [x.readings1, x.readings2] : undefined;
+  const stated = [1, 2].map((k) => ({ mean: x[`mean${k}`], sd: x[`sd${k}`], n: x[`n${k}`] }));
+  const comparison = compared(...(samples ?? stated), samples ? "readings2" : "sd2");
+  return comparison && { ...comparison, ...sides, alpha: x.alpha, samples };
 }
 
-/** Fill one method's row. Return its curve against c, if it has one at this level. */
-function answer(name, q) {
-  const note = (text) => element(byId("notes"), "li", {}, `${name}: ${text}`);
-  if (!METHODS[name]) {
-    note("left out, because this page was made without its table.");
-    return null;
-  }
-  const method = METHODS[name](q.nu1, q.nu2);
-  const [z, least] = [deviate(q.alpha / 2), shown(2 * normalTail(method.last), 2)];
-  const row = element(byId("answers"), "tr", { "data-method": name });
-  const cell = (key, value, text, doubtful) => element(row, "td", { [`data-${key}`]: value }, text + (doubtful ? "*" : ""));
-  element(row, "th", { scope: "row" }, name);
-
-  const curve = z <= method.last ? method.at(z) : null;
-  const value = curve?.(q.c1, q.c2) > 0 ? curve(q.c1, q.c2) : NaN;
-  let doubtful = Boolean(method.unreliable?.(z));
-  const doubtfulValue = doubtful;
-  if (!curve) note(`α is outside the table, which ends at ${least}. The Python package computes beyond it.`);
-  cell("critical", value, value ? shown(value) : "n/a", doubtful);
-
-  if ("statistic" in q) {
-    const reached = q.statistic ? deviateOf(method, Math.abs(q.statistic), q.c1, q.c2) : 0;
-    const p = Number.isFinite(reached) ? 2 * normalTail(reached) : NaN;
-    const doubtfulP = Number.isNaN(reached) || Boolean(reached && method.unreliable?.(Math.min(reached, method.last)));
-    if (reached === Infinity) note("the p-value is beyond the range of this page, so only a bound is shown.");
-    cell("p", p, p ? shown(p, 4) : reached ? `< ${least}` : "n/a", doubtfulP);
-    doubtful ||= doubtfulP;
-  }
-  if ("error" in q) {
-    // Enough digits to show the interval, however small it is beside the difference.
-    const digits = Math.min(15, 5 + Math.floor(Math.log10(1 + Math.abs(q.estimate) / q.error / 10)));
-    const ends = [q.estimate - value * q.error, q.estimate + value * q.error];
-    cell("interval", ends, value ? ends.map((end) => shown(end, digits)).join(" to ") : "n/a", doubtfulValue);
-  }
-  if (doubtful) note("* the series is unreliable here: it misses its level by more than 10%. Use calibrated.");
-  return value ? { name, curve, value, doubtful: doubtfulValue } : null;
-}
-
-/** Draw each method's critical value against c, and mark the c of the question. */
-function plot(curves, q) {
-  const svg = byId("plot");
-  const shares = Array.from({ length: 121 }, (_, k) => Math.sin((k * Math.PI) / 240) ** 2);
-  const lines = curves.map((line) => ({ ...line, values: shares.map((c) => line.curve(c, 1 - c)) }));
-  // A divergent series may leave the frame, so as not to flatten the rest.
-  const framed = lines.filter((line) => !line.doubtful).flatMap((line) => line.values);
-  const [low, high] = [0.99 * Math.min(...framed), 1.01 * Math.max(...framed)];
-  const [x, y] = [(c) => 62 + 326 * c, (v) => 226 - (216 * (v - low)) / (high - low)];
-  const power = 10 ** Math.floor(Math.log10((high - low) / 3));
-  const step = power * [5, 2, 1].find((k) => (high - low) / (k * power) >= 3 || k === 1);
-  for (let v = Math.ceil(low / step) * step; v <= high; v += step) {
-    element(svg, "line", { x1: x(0), x2: x(1), y1: y(v), y2: y(v), class: "grid" });
-    element(svg, "text", { x: 56, y: y(v) + 4, "text-anchor": "end" }, v < 1e5 && v > 1e-3 ? brief(v) : v.toExponential(1));
-  }
-  for (const c of [0, 0.25, 0.5, 0.75, 1]) element(svg, "text", { x: x(c), y: 244, "text-anchor": "middle" }, c);
-  element(svg, "text", { x: x(0.5), y: 264, "text-anchor": "middle" }, "c, the first sample's share of the variance");
-  element(svg, "text", { x: -118, y: 12, transform: "rotate(-90)", "text-anchor": "middle" }, "critical value V");
-  const frame = element(svg, "svg", { x: 56, y: 4, width: 340, height: 228, viewBox: "56 4 340 228" });
-  element(frame, "line", { x1: x(q.c1), x2: x(q.c1), y1: y(low), y2: y(high), class: "here" });
-  lines.forEach(({ name, values, value }, k) => {
-    const within = (v) => Math.max(-1e4, Math.min(y(v), 1e4));
-    element(frame, "polyline", { points: values.map((v, j) => `${x(shares[j])},${within(v)}`).join(" "), class: name });
-    element(frame, "circle", { cx: x(q.c1), cy: within(value), r: 3.5, class: name });
-    const [left, top] = [70 + 170 * (k % 2), 286 + 18 * (k >> 1)];
-    element(svg, "polyline", { points: `${left},${top - 4} ${left + 30},${top - 4}`, class: name });
-    element(svg, "text", { x: left + 36, y: top }, name);
-  });
-}
-
-/** Answer the question on the form afresh. */
+/** Answer the form afresh. */
 function calculate() {
   const mode = form.elements.mode.value;
+  const readers = { ...FIELDS[mode], alpha: ALPHA };
+  const isExample = !Object.keys(FIELDS[mode]).some(typed);
   for (const name of Object.keys(FIELDS)) byId(name).hidden = name !== mode;
-  for (const input of form.querySelectorAll("input[type=text]")) complain(input.id, "");
-  for (const id of ["answers", "notes", "plot"]) byId(id).replaceChildren();
-  const q = question(mode);
-  byId("results").hidden = !q;
-  if (!q) return;
-  const facts = [`ν₁ = ${brief(q.nu1)}`, `ν₂ = ${brief(q.nu2)}`, `c = ${brief(q.c1)}`];
-  if ("error" in q) facts.push(`difference ${brief(q.estimate)}`, `standard error ${brief(q.error)}`);
-  if ("statistic" in q) facts.push(`statistic ${brief(q.statistic)}`);
-  byId("facts").textContent = `Two-sided, at ${brief(100 * q.alpha)}%: ${facts.join(", ")}`;
-  byId("p-heading").hidden = !("statistic" in q);
-  byId("interval-heading").hidden = !("error" in q);
-  byId("interval-heading").textContent = `${+(100 * (1 - q.alpha)).toPrecision(14)}% interval`;
-  plot(Object.keys(METHODS).map((name) => answer(name, q)).filter(Boolean), q);
-  if (q.alpha > 0.5) element(byId("notes"), "li", {}, "α is a significance level: for 95% confidence, enter 0.05.");
+  for (const name of ENTRIES) {
+    complain(name, "");
+    byId(name).placeholder = (isExample && EXAMPLE[name]) || "";
+  }
+  const text = (name) => typed(name) || byId(name).placeholder;
+  const optional = { statistic: true, theta: true, c: text("theta") };
+  const lacking = Object.keys(readers).filter((name) => !text(name) && !optional[name]);
+  const values = read(readers, text);
+  const labels = lacking.map((name) => byId(name).labels[0].textContent.split(",")[0]);
+  const example = isExample ? "This is an example. Enter your own numbers in its place." : "";
+  byId("status").textContent = lacking.length ? `Still to be entered: ${labels.join(", ")}.` : example;
+  show(values && !lacking.length && question(mode, values));
 }
+
+/** If two columns were pasted into one box, and the other is empty, give a column to each. */
+function shareColumns() {
+  const boxes = Object.keys(FIELDS.readings).map(byId);
+  const filled = boxes.filter((box) => box.value.trim());
+  if (filled.length !== 1) return;
+  const rows = filled[0].value.split("\n").filter((line) => line.trim()).map((line) => line.split(/[\t;]/));
+  if (rows.length < 2 || rows.some((row) => row.length > 2) || !rows.some((row) => row[1]?.trim())) return;
+  boxes.forEach((box, k) => (box.value = rows.map((row) => row[k] ?? "").join("\n").trim()));
+}
+
+/** The mode of an address that names none. Addresses have always meant samples if they have a first mean. */
+const impliedMode = (given) => (given.has("mean1") ? "samples" : given.has("readings1") ? "readings" : "design");
 
 /** Fill the form from the page's address, and answer it. */
 function fromAddress() {
-  const given = new URLSearchParams(location.hash.slice(1) || EXAMPLE);
-  form.elements.mode.value = given.has("mean1") ? "samples" : "design";
-  for (const name of Object.keys(FIELDS[form.elements.mode.value])) {
-    byId(name).value = given.get(name) ?? (name === "alpha" ? "0.05" : "");
-  }
+  const given = new URLSearchParams(location.hash.slice(1));
+  form.elements.mode.value = Object.hasOwn(FIELDS, given.get("mode")) ? given.get("mode") : impliedMode(given);
+  for (const name of ENTRIES) byId(name).value = given.get(name) ?? DEFAULTS[name] ?? "";
   calculate();
 }
 
-/** Answer the form after a change, and keep its inputs in the address, so that they can be shared. */
+/** Answer the form after a change, and keep every mode's entries in the address, to be reloaded or shared. */
 function toAddress(event) {
   const rival = { c: "theta", theta: "c" }[event.target.id];
   if (rival) byId(rival).value = "";
-  const names = Object.keys(FIELDS[form.elements.mode.value]).filter((name) => byId(name).value || name === "mean1");
+  if (event.target.id in FIELDS.readings) shareColumns();
   calculate();
+  const entered = ENTRIES.filter((name) => typed(name) && typed(name) !== DEFAULTS.alternative);
+  const given = new URLSearchParams(entered.map((name) => [name, typed(name)]));
+  if (impliedMode(given) !== form.elements.mode.value) given.set("mode", form.elements.mode.value);
   try {
-    history.replaceState(null, "", `#${new URLSearchParams(names.map((name) => [name, byId(name).value]))}`);
+    history.replaceState(null, "", `#${given}`);
   } catch {
-    // A frame with no address of its own, as in a notebook, has nowhere to keep the inputs.
+    // A frame with no address of its own, as in a notebook, has nowhere to keep the entries.
   }
 }
 
