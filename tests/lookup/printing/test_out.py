@@ -5,14 +5,19 @@ import errno
 import os
 import subprocess
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
 
+import aspin
 from aspin.printing import formats
 
 QUERY = "query 6 8 0.75 --method banerjee"
 DATA = "g,v\nMüller,1\nMüller,2\nMüller,4\nØrsted,3\nØrsted,7\nØrsted,8\n"
+LOOKUP = "query 6 8 0.75 --method behrens-fisher"
+# A quick build by an earlier release.
+QUICK = Path(__file__).parents[2] / "promises" / "format3"
 MEANS = "means --value v --group g"
 on_posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX files")
 
@@ -127,3 +132,42 @@ def test_standard_output_by_name(cli, save):
         command = [sys.executable, "-m", "aspin", *QUERY.split(), "--format", "csv", "--out", "/dev/stdout"]
         subprocess.run(command, stdout=appended, check=True)
     assert log.read_text("utf-8") == "earlier\n" + cli(QUERY, "--format csv").out
+
+
+@on_posix
+def test_a_loop_of_links(cli, tmp_path):
+    (link := tmp_path / "loop.txt").symlink_to(link)
+    assert "round in a loop" in cli(QUERY, "--out", link).refusal
+    assert "round in a loop" in cli("calculator --out", link).refusal
+
+
+def test_closed_standard_streams(cli, tmp_path, monkeypatch):
+    (out := tmp_path / "a.txt").touch()
+    with monkeypatch.context() as patch:
+        patch.setattr(sys, "stdout", None)
+        refused, saved = cli(QUERY), cli(QUERY, "--out", out)
+    assert "standard output is closed" in refused.refusal
+    assert saved.status == 0 and out.read_text("utf-8") == cli(QUERY).out
+
+
+@pytest.mark.parametrize("suffix", ["txt", "md", "html", "tex", "json"])
+def test_a_result_from_quick_tables_says_so(cli, tmp_path, suffix):
+    for tables, is_quick in [(["--tables", str(QUICK)], True), ([], False)]:
+        assert cli(LOOKUP, tables, "--out", out := tmp_path / f"a.{suffix}").status == 0
+        assert ("quick" in out.read_text("utf-8")) == is_quick
+
+
+def test_so_do_the_calculator_and_a_bare_table(cli, tmp_path):
+    assert "rests on quick tables" in cli("calculator --tables", QUICK, "--out", tmp_path / "a").err
+    assert "rests on quick tables" in (tmp_path / "a").read_text("utf-8")
+    report = replace(aspin.table("sukhatme").report, quick=["behrens-fisher"])
+    assert all("rests on quick tables" in formats.render(report, x, bare=True) for x in ("latex", "html"))
+
+
+@pytest.mark.parametrize("words", [LOOKUP, "table sukhatme --grid", "query --file"])
+def test_csv_says_so_in_a_last_column(cli, save, words):
+    words = [words, *[save("nu1,nu2,c\n6,8,0.5\n")] * ("--file" in words), "--format csv"]
+    usual = cli(*words).out.splitlines()[0]
+    head, *rows = cli(*words, "--tables", QUICK).out.splitlines()
+    assert head == f"{usual},quick_tables" and rows
+    assert all("behrens-fisher" in row.split(",")[head.count(",")] for row in rows)

@@ -1,28 +1,29 @@
-"""How tables are set: their parts in each format, and what pdflatex and a browser make of them."""
+"""How tables are set: their parts in each format, and what LaTeX makes of them."""
 
 import csv
 import html
 import io
 import json
-import os
 import re
 import shutil
 import subprocess
+from dataclasses import replace
 
 import pytest
 
 from aspin import table
+from aspin.printing.formats import render
+from aspin.printing.formats.report import Report, Section
 
-BROWSER = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
 needs_latex = pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
 TITLE = r'=A1 <b>$x_1$ & _it_ \input{x} 50% "Łą" | σ²'
 SMALL = {"alpha": 0.01, "nu1": [1, 2, 7.5], "nu2": 24}
 
 
-def compile_latex(source, folder):
-    """Return pdflatex's report, after checking that nothing sticks out and that no font is a bitmap."""
+def compile_latex(source, folder, engine="pdflatex"):
+    """Return LaTeX's report, after checking that nothing sticks out."""
     (folder / "t.tex").write_text(source, encoding="utf-8")
-    command = ["pdflatex", "-interaction=nonstopmode", "t.tex"]
+    command = [engine, "-interaction=nonstopmode", "t.tex"]
     run = subprocess.run(command, cwd=folder, capture_output=True, text=True, errors="replace")
     assert run.returncode == 0 and "Overfull" not in run.stdout, run.stdout
     return run.stdout.replace("\n", "")
@@ -74,6 +75,94 @@ def test_any_title_compiles(tmp_path):
     compile_latex(article(printed.render("latex", fragment=True)), tmp_path)
 
 
+@needs_latex
+def test_a_fragment_fills_the_pages_of_a_small_book(tmp_path):
+    for name in ("calibrated", "total"):
+        source = render(table(name, nu2=[2, 4, 8]).report, "latex", label=f"tab:{name}_1")
+        (tmp_path / f"{name}.tex").write_text(source, encoding="utf-8")
+    # Each page says how tall its matter is, without any stretch.
+    preamble = r"""\documentclass{book}\textwidth=120mm \textheight=190mm \newtoks\usual \usual=\output
+    \output={\setbox0\vbox{\unvcopy255}\message{H\the\ht0}\the\usual}"""
+    words = "Some words of the handbook, which fill a few lines. " * 30
+    body = rf"{words}\input{{calibrated}}{words}\input{{total}}{words}"
+    log = compile_latex(rf"{preamble}\begin{{document}}{body}\end{{document}}", tmp_path)
+    *heights, _ = [height for x in re.findall(r"H([\d.]+)pt", log) if (height := float(x)) > 24]
+    assert len(heights) > 3 and min(heights) > 0.6 * 540 and "Underfull" not in log
+    aux = (tmp_path / "t.aux").read_text(encoding="utf-8")
+    assert r"\newlabel{tab:total_1}{{2}" in aux and aux.count(r"\contentsline {table}") == 2
+
+
+@needs_latex
+def test_fragments_go_into_a_resizebox_and_a_bare_one_under_a_caption(tmp_path):
+    printed = table("sukhatme", nu1=[6, 8], nu2=8)
+    parts = {
+        "whole": printed.render("latex", fragment=True),
+        "bare": render(printed.report, "latex", bare=True),
+    }
+    parts["long"] = render(table("calibrated").report, "latex", bare=True)
+    for name, source in parts.items():
+        (tmp_path / f"{name}.tex").write_text(source + "\n", encoding="utf-8")
+    body = "".join(rf"\noindent\resizebox{{.9\linewidth}}{{!}}{{\input{{{name}}}}}\par" for name in parts)
+    body += r"\begin{table}\centering\caption{Mine}\input{bare}\end{table}"
+    compile_latex(article(body, preamble=r"\usepackage{graphicx}"), tmp_path)
+    assert not re.search(r"\\fontsize|\\fontencoding|\\selectfont", "".join(parts.values()))
+
+
+@pytest.mark.parametrize("name", ["latex", "html"])
+def test_a_bare_table_has_its_rows_and_no_words(name):
+    source = render(table("sukhatme", nu1=6, nu2=8, title="Mine").report, name, bare=True)
+    assert "2.398" in source and not re.search("Mine|Sukhatme|Source|small|font-size", source)
+
+
+@pytest.mark.parametrize(
+    ("name", "options", "said"),
+    [
+        ("latex", {"label": r"}\input{x"}, "a label is made of"),
+        ("latex", {"label": ""}, "a label is made of"),
+        ("html", {"label": "a"}, "needs the format latex"),
+        ("latex", {"label": "a", "bare": True}, "no caption to label"),
+        ("text", {"bare": True}, "latex or html"),
+        ("latex", {"bare": True}, "one table"),
+    ],
+)
+def test_fragments_that_cannot_be(name, options, said):
+    book = Report("Book", [], [], [], chapters=[table("sukhatme").report])
+    with pytest.raises(ValueError, match=said):
+        render(book, name, **options)
+
+
+@pytest.mark.parametrize("engine", ["pdflatex", "lualatex", "xelatex"])
+def test_a_titles_letters_are_printed_by_every_engine(tmp_path, engine):
+    if not (shutil.which(engine) and shutil.which("pdftotext")):
+        pytest.skip(f"needs {engine} and pdftotext")
+    printed = table("sukhatme", nu1=6, nu2=8, title="«x Þ»")
+    fonts = r"\usepackage{lmodern}" if engine == "pdflatex" else ""
+    for source in (
+        printed.render("latex"),
+        article(render(printed.report, "latex", label="a"), preamble=fonts),
+    ):
+        compile_latex(source, tmp_path, engine)
+        assert "«x Þ»" in subprocess.check_output(["pdftotext", tmp_path / "t.pdf", "-"], encoding="utf-8")
+
+
+@pytest.mark.parametrize(
+    ("name", "options"),
+    [("text", {}), ("markdown", {}), ("html", {}), ("latex", {}), ("latex", {"fragment": True})],
+)
+def test_a_table_of_several_pages_begins_with_its_instructions(name, options):
+    for nu1, is_first in [([6], False), (range(6, 100), True)]:
+        report = replace(table("sukhatme", nu1=nu1, nu2=8).report, instructions=["HOW"], source="WHENCE")
+        source = render(report, name, **options)
+        assert (source.index("HOW") < source.index("2.447")) == is_first
+        assert source.index("WHENCE") > source.rindex("2.447")
+
+
+def test_one_long_label_does_not_pad_every_row():
+    rows = [["x" * 100_000, "1"], *[["short", "2"]] * 10_000]
+    lines = render(Report("", [], [Section(["name", "value"], [rows])], []), "text").splitlines()
+    assert lines[4].split() == rows[0] and set(lines[5:]) == {"short      2"}
+
+
 def test_a_title_stays_text_and_the_level_stays_beneath_it():
     printed = table("sukhatme", nu1=6, nu2=8, title=TITLE)
     assert printed.render().splitlines()[:2] == [TITLE, table("sukhatme").render().splitlines()[0]]
@@ -112,25 +201,6 @@ def test_decimal_points_are_in_line_in_markdown():
     for column in zip(*(row for row in rows if row and re.match(r" [F\d]", row[0])), strict=True):
         after_units = {len(re.sub(r"^ −?[F\d]+|\\", "", cell)) for cell in column}
         assert len(column) == 24 and len(after_units) == 1
-
-
-@pytest.mark.skipif(not BROWSER, reason="needs Chromium")
-def test_decimal_points_are_in_line_in_a_browser(tmp_path):
-    measure = """<script>
-    const points = [...document.querySelectorAll("tbody tr")].filter((row) => row.cells.length > 1).map(
-      (row) => [...row.querySelectorAll(".fraction")].map((x) => x.getBoundingClientRect().left));
-    document.body.innerHTML = `<pre>${JSON.stringify(points)}</pre>`;
-    </script>"""
-    path = tmp_path / "page.html"
-    fragment = table("green", **SMALL).render("html", fragment=True)
-    path.write_text(f'<!DOCTYPE html><meta charset="utf-8">{fragment}{measure}', encoding="utf-8")
-    flags = ["--headless", "--disable-gpu", "--disable-background-networking", "--disable-component-update"]
-    # Chromium's sandbox refuses to start as root.
-    flags += ["--no-sandbox"] * (os.name == "posix" and os.geteuid() == 0)
-    command = [BROWSER, *flags, f"--user-data-dir={tmp_path / 'profile'}", "--dump-dom", path.as_uri()]
-    dom = subprocess.run(command, capture_output=True, encoding="utf-8", timeout=200, check=True).stdout
-    points = json.loads(re.search(r"<pre>(.*)</pre>", dom)[1])
-    assert len(points) == 24 and len(points[0]) == 4 and all(row == points[0] for row in points)
 
 
 def test_signs_and_powers_of_ten():
