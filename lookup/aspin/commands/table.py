@@ -26,37 +26,44 @@ def _axis_option(name: str, description: str) -> Callable[[parameters.Command], 
 
 @report_command
 @click.argument("name", metavar="NAME", type=click.Choice(catalogue.NAMES))
-@parameters.alpha_option()
+@click.argument("more", metavar="[NAME]...", type=click.Choice(catalogue.NAMES), nargs=-1)
+@parameters.alpha_option(parameters.LEVELS)
 @click.option("--alternative", type=_ALTERNATIVE, help="[default: as published]")
 @_axis_option("--nu1", "The first degrees of freedom, as in 6,7.5,inf or 6..10.")
 @_axis_option("--nu2", "The second degrees of freedom.")
 @_axis_option("--c", "The columns, as shares of the variance: 0,1/4,0.5.")
 @_axis_option("--theta", "The columns, as angles in degrees: 0,30,45.")
+@_axis_option("--ratio", "The rows of a table of limits, as values of M₁/M₂.")
+@parameters.order_option
 @click.option("--digits", type=click.IntRange(min=0), help="Decimals, as far as the data support them.")
 @click.option("--method", type=click.Choice(list(METHODS)), help="Print green's table by this method.")
 @click.option("--title", help="Your own title, to stand above the table's.")
 @click.option("--fragment", is_flag=True, help="The table alone: LaTeX to \\input, or HTML to paste.")
+@click.option("--bare", is_flag=True, help="A fragment with the head and the rows, and no title or notes.")
+@click.option("--label", metavar="KEY", help="A LaTeX fragment that is numbered, for \\ref{KEY}.")
 @click.option("--grid", is_flag=True, help="CSV laid out as the page is.")
-def table(name: str, method: str | None, **options: Any) -> Report:
-    """Print a table, or the book of them all.
+def table(name: str, more: tuple[str, ...], method: str | None, **options: Any) -> Report:
+    """Print a table, or a book of them.
 
     NAME is one of these, or the name of a method. As published, levels are two-sided, except in aspin.
+    Several names or levels make a book.
 
     \b
     {tables}
-    all           every table at its classical levels, with a contents list
+    all                   every table at its classical levels
 
     Example: aspin table sukhatme --alpha 0.01 --nu1 6..10
     """
-    if method is not None and name != "green":
+    names = [name, *more]
+    if method is not None and "green" not in names:
         raise click.UsageError(
             "--method goes with the table green; for a test, give the method's name as NAME"
         )
     if method not in (None, "green"):
-        name = f"green-{method}"
-    return catalogue.table(name, **options).report
+        names = [f"green-{method}" if each == "green" else each for each in names]
+    return catalogue.table(names, **options).report
 
 
 table.help = str(table.help).format(
-    tables="\n".join(f"{name:14}{entry.summary}" for name, entry in catalogue.TABLES.items())
+    tables="\n".join(f"{name:22}{entry.summary}" for name, entry in catalogue.TABLES.items())
 )

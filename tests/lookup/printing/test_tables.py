@@ -5,13 +5,17 @@ import pickle
 import re
 import shutil
 import subprocess
+import sys
 
+import numpy as np
 import pytest
 
+import aspin
 from aspin import component_limit, critical_value, table, total_interval
+from aspin.core import progress
 from aspin.core.store import build_command
+from aspin.core.store.proof import Proof
 from aspin.printing.formats import FORMATS
-from aspin.printing.tables import cells
 from aspin.printing.tables.catalogue import TABLES
 from aspin_generator.mathematics import behrens
 
@@ -169,7 +173,7 @@ def test_tables_for_any_method(cli):
 
 
 def test_the_book():
-    book = table("all")
+    book = table("all", nu1=[1, 6], nu2=[8, 12])
     text, frame = book.render(), book.to_pandas()
     assert max(map(len, text.splitlines())) <= 105 and set(frame.table) == set(TABLES)
     assert (
@@ -178,13 +182,15 @@ def test_the_book():
         == "".join(Page(book._repr_html_()).text).count("Sukhatme’s table")
     )
     assert len({line.count(",") for line in book.render("csv").splitlines()}) == 1
+    assert frame.columns[-1] == "interpolable"
+    assert list(frame.table.unique()[-2:]) == ["banerjee-small", "behrens-fisher-small"]
 
 
-def test_a_long_table_shows_progress(cli, monkeypatch):
-    command = "table sukhatme --nu1 30..42 --nu2 30..42 --format csv"
-    assert not cli(command).err
-    monkeypatch.setattr(cells, "PATIENCE", 0)
-    assert "computing" in cli(command).err
+def test_a_long_table_shows_progress(monkeypatch, capsys):
+    monkeypatch.setattr(progress, "PATIENCE", 0)
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+    table("sukhatme", nu1=range(30, 43), nu2=range(30, 43)).render("csv")
+    assert "computing" in capsys.readouterr().err
 
 
 @pytest.mark.parametrize("name", ["sukhatme", "aspin", "calibrated", "banerjee", "satterthwaite"])
@@ -219,12 +225,19 @@ def test_a_grid_has_the_pages_rows_and_the_records_values(cli):
         str(r["critical_value"])
         for r in cli("table aspin --alpha 1% --nu1 2,20 --nu2 20 --c 0,0.5 --format json").records
     ]
-    assert header == ["nu2", "nu1", "c=0", "c=0.5", "unreliable"]
-    assert grid == [["20.0", "2.0", *values[:2], "c=0; c=0.5"], ["20.0", "20.0", *values[2:], ""]]
+    assert header == ["nu2", "nu1", "c=0", "c=0.5", "unreliable", "alpha", "alternative"]
+    assert grid == [
+        ["20.0", "2.0", *values[:2], "c=0; c=0.5", "0.01", "greater"],
+        ["20.0", "20.0", *values[2:], "", "0.01", "greater"],
+    ]
     header, *grid = csv.reader(io.StringIO(cli("table difference --nu1 5,6 --nu2 24 --grid").out))
-    assert header == ["nu2", "limit", "ratio", "nu1=5", "nu1=6"] and grid[21][:3] == ["24.0", "upper", "10"]
+    assert header == ["nu2", "limit", "ratio", "nu1=5", "nu1=6", "alpha", "alternative"]
+    assert grid[21][:3] == ["24.0", "upper", "10"]
     assert float(grid[21][4]) == pytest.approx(component_limit(10, 1, 6, 24, 0.025, method="calibrated"))
-    assert cli("table all --nu1 6 --nu2 8 --grid").out.count("\n\n") == len(table("all").report.chapters) - 1
+    assert (
+        cli("table all --nu1 6 --nu2 8 --grid").out.count("\n\n")
+        == sum(len(entry.levels) for entry in TABLES.values()) - 1
+    )
 
 
 @pytest.mark.parametrize(
@@ -240,6 +253,15 @@ def test_a_grid_has_the_pages_rows_and_the_records_values(cli):
         ("sukhatme --grid --fragment", "both"),
         ("green --c 0.5", "no columns of c"),
         ("all --alternative less", "name one table"),
+        ("all --alpha 5%,1%", "name one table"),
+        ("all green", "name one table"),
+        ("sukhatme --order 2", "no order"),
+        ("aspin --order 99", "order must be between 0 and"),
+        ("aspin --ratio 2", "no rows of ratio"),
+        ("green-curve --ratio 2", "no rows of ratio"),
+        ("green --ratio -1", "ratio must be between 0 and"),
+        ("green total --theta 30", "no columns of theta"),
+        ("green --alpha 1e-17", "at least 1e-15"),
     ],
 )
 def test_options_that_make_no_table(cli, words, said):
@@ -270,3 +292,116 @@ def test_an_audit_takes_the_methods_that_the_folder_serves(cli, tables):
 
 def test_a_folder_with_no_table_makes_no_book(cli, tmp_path):
     assert "holds no table" in cli("table all --tables", tmp_path).refusal
+
+
+def words(printed):
+    return " ".join(printed.render().split())
+
+
+@pytest.mark.filterwarnings("ignore::aspin.AccuracyWarning")
+@pytest.mark.parametrize("name", ["aspin", "banerjee"])
+def test_the_order_of_the_series(cli, name):
+    page = cli("table", name, "--order 2 --nu1 8 --nu2 8 --format json").json
+    for r in page["records"]:
+        test = {key: r[key] for key in ("method", "alternative")}
+        assert r["critical_value"] == pytest.approx(critical_value(8, 8, r["c"], order=2, **test), rel=1e-6)
+    assert r["order"] == 2 and "to order 2" in page["source"] and "proved" not in page["source"]
+
+
+@pytest.mark.filterwarnings("ignore::aspin.AccuracyWarning")
+@pytest.mark.parametrize(("name", "method"), [("green", "green"), ("difference", "calibrated")])
+def test_chosen_ratios(cli, name, method):
+    records = cli("table", name, "--ratio 5,0,1/4,200 --nu1 5 --nu2 24 --format json").records
+    assert [r["ratio"] for r in records] == [5, 0, 0.25, 200] * 2
+    for r in records:
+        expected = component_limit(r["ratio"], 1, 5, 24, r["probability"], method=method)
+        assert r["limit"] == pytest.approx(expected)
+
+
+def test_a_book_of_chosen_tables_and_levels(cli):
+    options = "--nu1 6 --nu2 8 --format json"
+    book = cli("table sukhatme total --alpha 5%,1% --ratio 1,2 --theta 30", options).records
+    singles = [
+        {"table": name} | record
+        for name, rows in (("sukhatme", "--theta 30"), ("total", "--ratio 1,2"))
+        for alpha in ("5%", "1%")
+        for record in cli("table", name, rows, "--alpha", alpha, options).records
+    ]
+    assert [{key: x for key, x in record.items() if x is not None} for record in book] == singles
+    assert len(table(["aspin", "green"], alpha=[0.05, 0.01], nu1=10, nu2=12).report.chapters) == 4
+
+
+def test_fragments_for_another_book(cli):
+    printed = table("sukhatme", nu1=6, nu2=8)
+    bare, labelled = printed.render("latex", bare=True), printed.render("latex", label="tab:d")
+    assert "2.398" in bare and "Sukhatme" not in bare and r"\label{tab:d}" in labelled
+    assert cli("table sukhatme --nu1 6 --nu2 8 --bare").out == f"{bare}\n"
+    assert cli("table sukhatme --nu1 6 --nu2 8 --label tab:d").out == f"{labelled}\n"
+
+
+def test_banerjees_table_4(cli):
+    outcome = cli("table banerjee-small")
+    # His entries for ν = (1, 3) at 30°.
+    assert ["30°", "7.123", "6.925", "−0.198"] in rows(outcome)
+    assert len(cli("table banerjee-small --format json").records) == 6 * 7 * 2
+    for command in ("banerjee-small", "banerjee --nu1 1 --nu2 3 --theta 15,30"):
+        source = cli("table", command, "--format json").json["source"]
+        assert "Table 4 of Banerjee" in source and "Not all" not in source
+
+
+def test_a_level_is_only_said_to_be_absent_from_that_table():
+    text = words(table("sukhatme", alpha=0.1, nu1=[1, 3], nu2=3))
+    assert "not in that table" in text and "never printed" not in text
+
+
+def test_a_worked_limit_is_positive_if_any_is():
+    usage = table("green", nu1=[2, 4, 6, 10], nu2=8).report.usage
+    assert re.search(r"lower limit 10 × \d", usage)
+
+
+@pytest.mark.parametrize("name", [*TABLES, "welch-1947", "green-mls", "green-satterthwaite"])
+def test_the_notes_speak_to_a_reader_with_paper(name):
+    report = table(name, nu1=[1, 8], nu2=[2, 12]).report
+    notes = " ".join([report.usage, *report.instructions, *report.notes, report.source])
+    assert f"version {aspin.__version__}" in notes and "interpolat" in notes
+    assert not re.search(r"--|welch-|behrens-|mls|satterthwaite|method '", notes)
+
+
+def test_a_page_claims_what_is_proved_and_no_more(monkeypatch):
+    grid = "classical/sukhatme/critical_value"
+    pages = {table(name).page.digest: 1.0 for name in ("calibrated", "aspin")}
+    monkeypatch.setattr(
+        "aspin.printing.tables.request.read_proof",
+        lambda folder: Proof(folder, {"behrens-fisher": {grid: 1}}, pages=pages),
+    )
+    assert "rightly rounded" in words(table("sukhatme")) and "at most 1.01 times" in words(
+        table("calibrated")
+    )
+    assert "rightly rounded" not in words(table("sukhatme", digits=5))
+    for name, options in [
+        ("sukhatme", {"nu1": [6, 7]}),
+        ("fisher-healy", {}),
+        ("aspin", {}),
+        ("calibrated", {"digits": 2}),
+        ("calibrated", {"alpha": 0.01}),
+        ("calibrated", {"nu1": [1, 2]}),
+    ]:
+        assert "proved" not in words(table(name, **options))
+
+
+@pytest.mark.parametrize("output_format", FORMATS)
+def test_a_table_from_quick_tables_says_so(monkeypatch, request, output_format):
+    assert "quick" not in table("calibrated", nu1=4, nu2=6).render(output_format)
+    monkeypatch.setenv("ASPIN_TABLES", str(request.config.rootpath / "tests" / "promises" / "format3"))
+    for _ in range(2):
+        assert "quick" in table("calibrated", nu1=4, nu2=6).render(output_format)
+
+
+@pytest.mark.parametrize("axis", ["nu1", "nu2", "ratio", "alpha"])
+def test_a_huge_axis_is_refused_before_it_is_made(axis):
+    with pytest.raises(ValueError, match="the limit is 10,000"):
+        table("green", **{axis: range(1, 10**30)})
+
+
+def test_a_long_axis_counts_only_its_distinct_values():
+    assert len(table("sukhatme", nu1=np.tile([6, 8], 150_000), nu2=8).to_pandas()) == 14

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import product
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -11,97 +12,132 @@ from aspin.core import store
 from aspin.core.arguments import check_choice
 from aspin.core.components import methods as component_methods
 from aspin.core.means import methods
+from aspin.core.means.method import ASPIN_ORDER
 from aspin.core.means.sides import Alternative
 from aspin.core.numerics.arrays import quiet_underflow
 from aspin.core.optional import data_frame
+from aspin.core.progress import progress
 from aspin.core.store import classical
+from aspin.core.store.proof import Page
 from aspin.printing import formats
 from aspin.printing.formats.mathematics import typeset
 from aspin.printing.formats.report import Report
 from aspin.printing.tables import banerjee, critical_values, limits
-from aspin.printing.tables.cells import Deferred, progress
-from aspin.printing.tables.request import Request
+from aspin.printing.tables.cells import Deferred
+from aspin.printing.tables.request import MAX_TABLES, Request, levels
 
 if TYPE_CHECKING:
     import pandas
 
 
 class Entry(NamedTuple):
-    """How to make a table, what it holds, the levels at which the book prints it, and the files it needs."""
+    """A table's line in the catalogue."""
 
     make: Callable[[Request], Report]
-    summary: str
-    levels: Sequence[float]
+    # Those that it takes of the options that only some tables do.
+    options: Sequence[str]
+    # The files that it needs; what it holds; and the levels at which the whole book prints it.
     needs: Sequence[str]
+    summary: str = ""
+    levels: Sequence[float] = ()
 
 
+_COLUMNS, _ROWS = ("c", "theta"), ("ratio",)
+_SERIES = (*_COLUMNS, "order")
 TABLES = {
     "calibrated": Entry(
         critical_values.calibrated,
-        "critical values that hold their level, against c",
-        classical.CALIBRATED_LEVELS,
+        _COLUMNS,
         ["calibrated"],
+        "critical values made to hold their level, against c",
+        classical.CALIBRATED_LEVELS,
     ),
     "aspin": Entry(
         critical_values.aspin,
+        _SERIES,
+        ["welch-aspin"],
         "Welch's series against c; its level is one-sided",
         tuple(classical.ASPIN_DF),
-        ["welch-aspin"],
     ),
     "sukhatme": Entry(
         critical_values.sukhatme,
+        _COLUMNS,
+        ["behrens-fisher"],
         "Behrens–Fisher for ν from 6, against θ",
         classical.SUKHATME_LEVELS,
-        ["behrens-fisher"],
     ),
     "fisher-healy": Entry(
         critical_values.fisher_healy,
+        _COLUMNS,
+        ["behrens-fisher"],
         "Behrens–Fisher for ν = 1, 3, 5, 7",
         classical.FISHER_HEALY_LEVELS,
-        ["behrens-fisher"],
     ),
     "banerjee": Entry(
-        banerjee.comparison,
+        banerjee.of_three,
+        _SERIES,
+        ["welch-aspin", "behrens-fisher"],
         "Banerjee's comparison of three solutions",
         (0.05, 0.01),
-        ["welch-aspin", "behrens-fisher"],
     ),
     "green": Entry(
         limits.difference("green"),
+        _ROWS,
+        ["green"],
         "Green's limits for a variance component",
         classical.GREEN_LEVELS,
-        ["green"],
     ),
-    "green-curve": Entry(limits.slopes, "the same as f(x)/x against x", classical.GREEN_LEVELS, ["green"]),
+    "green-curve": Entry(
+        limits.slopes, (), ["green"], "the same as f(x)/x against x", classical.GREEN_LEVELS
+    ),
     "difference": Entry(
         limits.difference("calibrated"),
-        "limits for a component that hold their level",
-        classical.GREEN_LEVELS,
+        _ROWS,
         ["difference"],
+        "limits for a component, made to hold their level",
+        classical.GREEN_LEVELS,
     ),
-    "total": Entry(
-        limits.totals, "limits for a total variance that hold their level", classical.GREEN_LEVELS, ["total"]
+    "total": Entry(limits.totals, _ROWS, ["total"], "the same for a total variance", classical.GREEN_LEVELS),
+    "banerjee-small": Entry(
+        banerjee.for_small_samples, _COLUMNS, ["behrens-fisher"], "his comparison for ν = 1, 3, 5", (0.05,)
+    ),
+    "behrens-fisher-small": Entry(
+        critical_values.small_samples,
+        _COLUMNS,
+        ["behrens-fisher"],
+        "Behrens–Fisher for ν = 1 to 6, 8, 12, 24, ∞",
+        (0.05, 0.01),
     ),
 }
-# A method's name finds its table. Where a name is listed twice, the later line wins, and `TABLES` wins over
-# all: so `satterthwaite` is the test, and the limits of that name are `green-satterthwaite`.
-_BY_METHOD: dict[str, Callable[[Request], Report]] = {
-    **{name: limits.difference(name) for name in component_methods.METHODS},
-    **{f"green-{name}": limits.difference(name) for name in component_methods.METHODS if name != "green"},
-    **{name: critical_values.of_method(name) for name in methods.METHODS},
-    "welch-aspin": critical_values.aspin,
-    "behrens-fisher": critical_values.sukhatme,
+# A method's name finds its table. Where a name is listed twice, the later line wins: so `satterthwaite` is
+# the test, and the limits of that name are `green-satterthwaite`.
+_ENTRIES = {
+    **{
+        f"{prefix}{name}": Entry(limits.difference(name), _ROWS, [])
+        for prefix, name in product(("", "green-"), component_methods.METHODS)
+        if name != "green"
+    },
+    **{name: Entry(critical_values.of_method(name), _COLUMNS, []) for name in methods.METHODS},
+    "green-calibrated": TABLES["difference"],
+    "welch-aspin": TABLES["aspin"],
+    "behrens-fisher": TABLES["sukhatme"],
+    **TABLES,
 }
-NAMES = list(dict.fromkeys([*TABLES, "all", *_BY_METHOD]))
+NAMES = list(dict.fromkeys([*TABLES, "all", *_ENTRIES]))
 
-_PREFACE = (
+_ON_MEANS = (
     "To compare two means, divide their difference by $√(s₁²/n₁ + s₂²/n₂)$. It is significant if that "
     "exceeds the entry for $ν₁ = n₁ − 1$, $ν₂ = n₂ − 1$, and $c$ or $θ$. The difference, plus or minus a "
-    "two-sided entry times the same root, is a confidence interval.",
-    "Use the calibrated tables unless a procedure names another: they hold their level at any sample sizes. "
-    "Aspin's are for larger samples. Behrens–Fisher's are the fiducial answer, and are cautious.",
-    "The later tables give confidence limits for a variance component and for a total variance. "
-    "Between printed degrees of freedom, interpolate in $1/ν$.",
+    "two-sided entry times the same root, is a confidence interval."
+)
+_ON_CHOOSING = (
+    "Use the calibrated tables unless a procedure names another: they are made to hold their level in small "
+    "samples too. Aspin's are for larger samples. Behrens–Fisher's are the fiducial answer, and are "
+    "cautious. Further tables give confidence limits for a variance component and for a total variance."
+)
+_ON_READING = (
+    "Each table has its own instructions for going between its entries, and says how wrong that can be. "
+    "Follow them: in small samples, plain interpolation can be far out."
 )
 
 
@@ -111,7 +147,20 @@ class PrintedTable:
 
     report: Report = field(repr=False)
 
-    def render(self, format: str = "text", *, fragment: bool = False, grid: bool = False) -> str:
+    @property
+    def page(self) -> Page | None:
+        """A table against c, as `aspin-generate prove` reads it. This is not for users, and may change."""
+        return getattr(self.report, "page", None)
+
+    def render(
+        self,
+        format: str = "text",
+        *,
+        fragment: bool = False,
+        grid: bool = False,
+        bare: bool = False,
+        label: str | None = None,
+    ) -> str:
         """Return the table in one of the output formats.
 
         Parameters
@@ -122,8 +171,12 @@ class PrintedTable:
             With ``"latex"`` or ``"html"``, give the table alone, to be put into another document.
         grid : bool
             With ``"csv"``, give the rows and columns of the page in place of a record for each entry.
+        bare : bool
+            Give a fragment with the head and the rows, and no title or notes.
+        label : str, optional
+            With ``"latex"``, give a fragment that is numbered and listed, and has this key for ``\\ref``.
         """
-        return formats.render(self.report, format, fragment=fragment, grid=grid)
+        return formats.render(self.report, format, fragment=fragment, grid=grid, bare=bare, label=label)
 
     def to_pandas(self) -> "pandas.DataFrame":
         """Return a frame with a row for each entry, at full precision."""
@@ -138,9 +191,9 @@ class PrintedTable:
 
 @quiet_underflow
 def table(
-    name: str,
+    name: str | Sequence[str],
     *,
-    alpha: float = 0.05,
+    alpha: ArrayLike = 0.05,
     nu1: ArrayLike | None = None,
     nu2: ArrayLike | None = None,
     digits: int | None = None,
@@ -148,16 +201,19 @@ def table(
     theta: ArrayLike | None = None,
     alternative: Alternative | None = None,
     title: str | None = None,
+    order: int = ASPIN_ORDER,
+    ratio: ArrayLike | None = None,
 ) -> PrintedTable:
     """Return a table as it was published, or as it would have been. Whatever is None is as published.
 
     Parameters
     ----------
-    name : str
+    name : str or list of str
         ``"calibrated"``, ``"aspin"``, ``"sukhatme"``, ``"fisher-healy"``, ``"banerjee"``, ``"green"``,
-        ``"green-curve"``, ``"difference"`` or ``"total"``; or a method's name. ``"green-mls"`` and its like
-        give Green's table by another method. ``"all"`` is the book: each table at its classical levels.
-    alpha : float
+        ``"green-curve"``, ``"difference"``, ``"total"``, ``"banerjee-small"`` or ``"behrens-fisher-small"``;
+        or a method's name. ``"green-mls"`` and its like give Green's table by another method. Several names
+        or levels make a book, and ``"all"`` is the whole book: each table at its classical levels.
+    alpha : float or list of float
         The significance level. As published, it is one-sided for Aspin's table and two-sided for the others.
     nu1, nu2 : array_like, optional
         Degrees of freedom: at most 10,000 pairs.
@@ -170,6 +226,10 @@ def table(
         the upper ones.
     title : str, optional
         Plain text, to stand above the table's own title.
+    order : int
+        The order of Welch's series, in Aspin's table and Banerjee's comparison.
+    ratio : array_like, optional
+        For a table of limits, the values of M₁/M₂ that are its rows.
 
     Returns
     -------
@@ -185,7 +245,7 @@ def table(
     .. [3] R. A. Fisher and M. J. R. Healy (1956), New tables of Behrens' test of significance. Journal of the
            Royal Statistical Society B 18, 212–216.
     .. [4] S. Banerjee (1961), On confidence interval for two-means problem based on separate estimates of
-           variances and tabulated values of t-table. Sankhyā A 23. Tables 2 and 3.
+           variances and tabulated values of t-table. Sankhyā A 23. Tables 2 to 4.
     .. [5] J. R. Green (1954), A confidence interval for variance components. Annals of Mathematical
            Statistics 25. Section 10.
 
@@ -197,20 +257,53 @@ def table(
      8   6  2.306  2.310  2.331  2.364  2.398  2.431  2.447
     ...
     """
-    check_choice("name", name, NAMES)
+    names = list(name) if isinstance(name, list | tuple) and name else [name]
+    for each in names:
+        check_choice("name", each, NAMES)
     if title is not None and not isinstance(title, str):
         raise ValueError(f"title must be text, got {title!r:.60}")
-    request = Request.checked(alpha, nu1, nu2, digits, c, theta, alternative)
-    if name == "all":
-        report = _book(request)
+    alphas, request = levels(alpha), Request.checked(nu1, nu2, digits, c, theta, alternative, order, ratio)
+    pages, notes = (
+        _whole_book(names, alphas, request) if "all" in names else (_chosen(names, alphas, request), [])
+    )
+    reports = [_ENTRIES[name].make(replace(request, alpha=level)) for name, level in progress(pages)]
+    if len(pages) == 1 and "all" not in names:
+        (report,) = reports
+        about = {"instructions": report.instructions, "source": report.source}
+        report = replace(report, details=report.details | about)
     else:
-        report = _with_source(TABLES[name].make(request) if name in TABLES else _BY_METHOD[name](request))
+        report = _book([name for name, _ in pages], reports, notes)
+    folder, needed = store.current_folder(), {file for name, _ in pages for file in _ENTRIES[name].needs}
+    report = replace(report, quick=[file for file in store.NAMES if file in needed and folder[file].is_quick])
     return PrintedTable(_retitled(report, title) if title else report)
 
 
-def _with_source(report: Report) -> Report:
-    """Return the report, with its source among the details that JSON gives."""
-    return replace(report, details=report.details | {"source": report.source})
+def _chosen(names: Sequence[Any], alphas: Sequence[float], request: Request) -> list[tuple[str, float]]:
+    """Return each table at each level. An option must apply to one of them at least."""
+    for option in request.options:
+        if not any(option in _ENTRIES[name].options for name in names):
+            lacks = {
+                "order": "is no table of Welch's series, and has no order",
+                "ratio": "has no rows of ratio",
+            }
+            raise ValueError(f"the table {names[0]} {lacks.get(option, f'has no columns of {option}')}")
+    pages = list(product(dict.fromkeys(names), alphas))
+    if len(pages) > MAX_TABLES:
+        raise ValueError(f"the book is too large: the limit is {MAX_TABLES} tables, not {len(pages):,}")
+    return pages
+
+
+def _whole_book(
+    names: Sequence[Any], alphas: Sequence[float], request: Request
+) -> tuple[list[tuple[str, float]], list[str]]:
+    """Return every table that the folder can serve, at each classical level; and a note on the rest."""
+    if set(names) != {"all"} or list(alphas) != [Request.alpha] or request.alternative is not None:
+        raise ValueError(
+            "the whole book has every table at its classical levels and sides; "
+            "for another alpha or alternative, name one table or several, in place of all"
+        )
+    served, notes = _served(store.current_folder())
+    return [(name, level) for name in served for level in TABLES[name].levels], notes
 
 
 def _retitled(report: Report, title: str) -> Report:
@@ -224,29 +317,18 @@ def _retitled(report: Report, title: str) -> Report:
     return replace(report, title=str(title), lines=[*own, *report.lines], grid=Deferred(grid))
 
 
-def _book(request: Request) -> Report:
-    """Return every table that the folder in use can serve, at each of its classical levels."""
-    if request.alpha != Request.alpha or request.alternative is not None:
-        raise ValueError(
-            "the book has each table at its classical levels and sides; "
-            "for another alpha or alternative, name one table"
-        )
-    served, notes = _served(store.current_folder())
-    pages = [(name, level) for name in served for level in TABLES[name].levels]
-    chapters = []
-    for name, level in progress(pages):
-        make = TABLES[name].make
-        axis = None if isinstance(make, limits.LimitTable) else request.axis
-        chapters.append(make(replace(request, alpha=level, axis=axis)))
+def _book(names: Sequence[str], chapters: Sequence[Report], notes: Sequence[str]) -> Report:
+    """Return the tables of these names as one report."""
 
     def records() -> Iterator[dict[str, Any]]:
         own = [
             {"table": name} | record
-            for (name, _), chapter in zip(pages, chapters, strict=True)
+            for name, chapter in zip(names, chapters, strict=True)
             for record in chapter.records
         ]
-        # CSV has one header, so every record gets every table's fields.
-        blank = dict.fromkeys(key for record in own for key in record)
+        # CSV has one header, so every record gets every table's fields. The newer ones must come last.
+        keys = dict.fromkeys(key for record in own for key in record)
+        blank = dict.fromkeys(sorted(keys, key=lambda key: key in ("interpolable", "order")))
         return (blank | record for record in own)
 
     def grid() -> Iterator[Sequence[Any]]:
@@ -256,10 +338,11 @@ def _book(request: Request) -> Report:
             yield [chapter.title]
             yield from chapter.grid
 
-    preface = list(map(typeset, _PREFACE))
+    has_means = any("c" in _ENTRIES[name].options for name in names)
+    preface = [*[_ON_MEANS] * has_means, *[_ON_CHOOSING] * (set(names) >= set(TABLES)), _ON_READING]
     return Report(
         "Tables for unequal variances",
-        preface,
+        list(map(typeset, preface)),
         [],
         Deferred(records),
         notes,

@@ -13,22 +13,22 @@ strategy for correct rounding. Records keep their full precision, and are comput
 import posixpath
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any, Generic, TypeVar
 
 import numpy as np
 
 from aspin.core.errors import AccuracyWarning, held
 from aspin.core.means import cautions, methods
+from aspin.core.means.method import ASPIN_ORDER
 from aspin.core.means.sides import Alternative, sides_of
 from aspin.core.means.tabulated.method import Tabulated
 from aspin.core.means.variances import Variances
 from aspin.core.numerics.arrays import Array, Values, blockwise
+from aspin.core.progress import progress
 from aspin.core.store import Table, current_folder
+from aspin.printing.formats.report import footnote
 
 Item = TypeVar("Item")
-# Seconds before progress is shown.
-PATIENCE = 3
 # Direct computation advances the progress bar after this many cells, which take about a tenth of a second.
 _CELLS_AT_ONCE = 1000
 
@@ -45,6 +45,18 @@ class Cells:
     # How far `value` may still be from that best value. It is zero once there is nothing better to be had.
     slack: Values = 0.0
 
+    @property
+    def caution(self) -> list[str]:
+        """A list of the footnote that explains the unreliable cells, if there are any."""
+        if self.reliable.all():
+            return []
+        if np.isnan(self.value[~self.reliable]).all():
+            return footnote("the method gives no value here. Use the calibrated table")
+        return footnote(
+            "here the series misses its level by more than a tenth, at some ratio of the variances. "
+            "Use the calibrated table"
+        )
+
 
 class CriticalValues:
     """One method's critical values, in an array whose axes are ν₂, ν₁ and the share c.
@@ -58,9 +70,11 @@ class CriticalValues:
         alpha: float,
         alternative: Alternative,
         axes: Sequence[Sequence[float] | Array],
+        order: int = ASPIN_ORDER,
         stored: Values = np.nan,
     ) -> None:
-        method = self._method = methods.find(name)
+        method = self._method = methods.find(name, order)
+        self._precise: Cells | None = None
         sides = sides_of(alternative)
         self._tail, side = sides.fold(np.float64(alpha))
         self._sign = int(sides.sign * side)
@@ -68,7 +82,7 @@ class CriticalValues:
 
         size = np.array(np.broadcast_to(stored, self._points[0].shape))
         absent = np.isnan(size)
-        size[absent] = self._sizes(method.quantile, np.flatnonzero(absent))
+        size[absent] = self._sizes(method.quantile, *(axis[absent] for axis in self._points))
         # A divergent series can have the wrong sign, and is then no critical value at all.
         size[size < 0] = np.nan
 
@@ -97,25 +111,33 @@ class CriticalValues:
         value, slack = self.looked_up.value.copy(), np.array(self.looked_up.slack)
         index = np.flatnonzero(wanted & (slack > 0))
         for part in progress([index[k : k + _CELLS_AT_ONCE] for k in range(0, index.size, _CELLS_AT_ONCE)]):
-            value.flat[part] = self._sign * self._sizes(self._method.precise_quantile, part)
+            points = (axis.flat[part] for axis in self._points)
+            value.flat[part] = self._sign * self._sizes(self._method.precise_quantile, *points)
         slack.flat[index] = 0
         return replace(self.looked_up, value=value, slack=slack)
 
-    @cached_property
+    @property
     def precise(self) -> Cells:
         """Every cell at full precision."""
-        return self.refined()
+        if self._precise is None:
+            self._precise = self.refined()
+        return self._precise
 
-    def _sizes(self, quantile: Callable[[Values, Variances], Values], index: Array) -> Values:
-        """Return the unsigned critical values of the cells with these flat indices."""
+    def at(self, nu2: Array, nu1: Array, c: Array) -> Array:
+        """Return the lookup's values at other points, which broadcast together."""
+        sizes = self._sizes(self._method.quantile, nu2, nu1, c)
+        return np.where(sizes < 0, np.nan, self._sign * sizes)
+
+    def _sizes(self, quantile: Callable[[Values, Variances], Values], *points: Array) -> Array:
+        """Return the unsigned critical values at these ν₂, ν₁ and c."""
 
         def kernel(nu2: Values, nu1: Values, c: Values) -> Values:
             return quantile(self._tail, Variances((nu1, nu2), (c, 1 - c)))
 
         # At a one-sided level of ½ the critical value is zero.
-        if not self._sign or not index.size:
-            return 0.0
-        return blockwise(kernel, *(axis.flat[index] for axis in self._points))
+        if not self._sign or not points[0].size:
+            return np.zeros(np.broadcast(*points).shape)
+        return np.asarray(blockwise(kernel, *points))
 
 
 def from_grid(table: Table, key: str, **wanted: Sequence[float]) -> Array:
@@ -142,12 +164,3 @@ class Deferred(Generic[Item]):
     def __reduce__(self) -> tuple[Any, ...]:
         # A local function cannot be pickled, but what it returns can.
         return list, (list(self),)
-
-
-def progress(items: Sequence[Item]) -> Iterable[Item]:
-    """Return the items, with a bar on standard error if they take more than a few seconds."""
-    if len(items) < 2:
-        return items
-    from tqdm import tqdm
-
-    return tqdm(items, desc="computing", delay=PATIENCE, leave=False, mininterval=1)

@@ -3,23 +3,26 @@
 Each has a block for every ν₂, a row in it for every ν₁, and a column for every value of c or θ.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+import math
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import product
 from typing import Any
 
 import numpy as np
 
-from aspin.core.means import methods
+from aspin.core.means.method import ASPIN_ORDER
 from aspin.core.means.sides import Alternative, sides_of
-from aspin.core.numerics.arrays import Values
+from aspin.core.numerics.arrays import Array
 from aspin.core.store import classical, current_folder
+from aspin.core.store.proof import SIZE_LIMIT, Page
 from aspin.printing.formats.figures import label, percent
 from aspin.printing.formats.mathematics import numeral_head, typeset
 from aspin.printing.formats.panel import Column, Panel
-from aspin.printing.formats.report import Report, footnote
-from aspin.printing.tables import grids, sources
+from aspin.printing.formats.report import Report
+from aspin.printing.tables import grids, instructions, level, sources
 from aspin.printing.tables.cells import CriticalValues, Deferred, from_grid
+from aspin.printing.tables.interpolation import Advice, Lines, measure
 from aspin.printing.tables.request import BY_ANGLE, BY_SHARE, Request, ShareAxis
 from aspin.printing.tables.rounding import Rounding
 
@@ -36,17 +39,53 @@ def title_of(subject: str, alpha: float, alternative: Alternative) -> str:
     return typeset(f"{subject}: {percent(alpha)} points, {_SIDES[alternative]}")
 
 
-def usage_of(alternative: Alternative, more: str = "") -> str:
-    """Return the note on how to use a critical value, with any `more` of our own words at its end."""
-    return typeset(
+def usage_of(
+    alternative: Alternative,
+    nu2: float,
+    nu1: float,
+    axis: ShareAxis,
+    column: int,
+    entry: str,
+    whose: str = "the",
+) -> str:
+    """Return the note on how to use a critical value, with an example at the entry that is given."""
+    rule = (
         f"{_SIGNIFICANT[alternative]} the entry times $√(s₁²/n₁ + s₂²/n₂)$. "
-        f"Each sample has size $n$, variance $s²$, and $ν = n − 1$ degrees of freedom.{more}"
+        "Each sample has size $n$, variance $s²$, and $ν = n − 1$ degrees of freedom. "
+        "Find $ν₂$ first, and then $ν₁$."
     )
+    if entry in ("n/a", "∞", "-∞"):
+        return rule
+    # The two terms add up to 4, so that the root is 2.
+    first, second = (label(4 * share, 4) for share in (axis.shares[column], 1 - axis.shares[column]))
+    doubled = label(2 * float(entry), 15)
+    return (
+        f"{rule} For example, $s₁²/n₁ = {first}$ and $s₂²/n₂ = {second}$ give "
+        f"${axis.symbol} = {axis.numerals[column]}$. With $ν₂ = {label(nu2)}$ and $ν₁ = {label(nu1)}$, "
+        f"{whose} entry is ${entry}$, so the difference is compared with ${entry} × √4 = {doubled}$."
+    )
+
+
+def series_of(order: int) -> str:
+    """Return the sentence that gives the order of Welch's series."""
+    return f"Welch's series is taken to order {order} in $1/ν$."
+
+
+def order_key(order: int) -> dict[str, int]:
+    """Return the key that ends a record, or a grid's row, if Welch's series is not at its usual order."""
+    return {} if order == ASPIN_ORDER else {"order": order}
 
 
 def once_a_block(values: Sequence[float], rows: int) -> list[str]:
     """Return a stub that gives each value in the first of `rows` rows, and leaves the others blank."""
     return [cell for value in values for cell in [label(value), *[""] * (rows - 1)]]
+
+
+@dataclass(frozen=True)
+class ProvableReport(Report):
+    """The report of a table against c, with the page as `aspin-generate prove` reads it."""
+
+    page: Page | None = None
 
 
 @dataclass(frozen=True)
@@ -65,72 +104,165 @@ class CriticalValueTable:
     # Its printed levels, by their one tail; or, if it has none, a sentence on where its rule is from.
     originals: Mapping[float, sources.Original] = field(default_factory=dict)
     origin: str = ""
+    is_series: bool = False
+    # A sentence that sends the reader elsewhere, if the table has gaps that cannot be interpolated.
+    for_gaps: str = ""
 
     def __call__(self, request: Request) -> Report:
         alpha, axis = request.alpha, request.axis or self.axis
         alternative = request.alternative or self.alternative
+        order = request.order if self.is_series else ASPIN_ORDER
         tail = alpha / sides_of(alternative).tails
         nu1s, nu2s = request.nu1 or self._usual_dfs(tail), request.nu2 or self._usual_dfs(tail)
 
-        stored = self._stored(tail, nu2s, nu1s, axis)
-        values = CriticalValues(self.method, alpha, alternative, (nu2s, nu1s, axis.shares), stored)
-        rounding = Rounding.to_decimals(
-            values.looked_up, self.decimals if request.digits is None else request.digits
-        )
+        stored, proved = self._stored(request, tail, nu2s, nu1s, axis)
+        values = CriticalValues(self.method, alpha, alternative, (nu2s, nu1s, axis.shares), order, stored)
+        rounding = Rounding(self.decimals if request.digits is None else request.digits)
         cells = values.refined(rounding.in_doubt(values.looked_up))
+        numerals = rounding.numerals(cells)
+        advice = _advice(values, rounding.rounded(cells), nu2s, nu1s, axis, tail, alternative)
+        marked = advice.marked[0, ..., 0]
 
-        across = len(axis.values)
-        numerals, marked = rounding.numerals(cells).reshape(-1, across), ~cells.reliable.reshape(-1, across)
+        by_column = (array.reshape(-1, len(axis.values)).T.tolist() for array in (numerals, ~cells.reliable))
         panel = Panel(
             stub=[
                 Column(typeset("$ν₂$"), once_a_block(nu2s, len(nu1s))),
-                Column(typeset("$ν₁$"), [label(nu1) for nu1 in nu1s] * len(nu2s)),
+                Column(
+                    typeset("$ν₁$"),
+                    [label(nu1) for nu1 in nu1s] * len(nu2s),
+                    np.where(marked, instructions.SIGN, "").ravel().tolist(),
+                ),
             ],
             spanner=typeset(f"${axis.symbol}$"),
-            body=list(map(Column, map(numeral_head, axis.numerals), numerals.T.tolist(), marked.T.tolist())),
+            body=list(map(Column, map(numeral_head, axis.numerals), *by_column)),
             block=len(nu1s),
         )
 
         def records() -> Iterator[dict[str, Any]]:
             common = {"method": self.method, "alpha": alpha, "alternative": alternative}
-            found = values.precise.value.ravel().tolist(), cells.reliable.ravel().tolist()
-            for (nu2, nu1, x), value, reliable in zip(product(nu2s, nu1s, axis.values), *found, strict=True):
-                place = {"nu1": nu1, "nu2": nu2, axis.field: x}
-                yield common | place | {"critical_value": value, "reliable": reliable}
+            arrays = values.precise.value, cells.reliable, cells.reliable & ~marked[..., None]
+            places = product(nu2s, nu1s, axis.values)
+            for (nu2, nu1, x), *found in zip(places, *(a.ravel().tolist() for a in arrays), strict=True):
+                results = dict(zip(("critical_value", "reliable", "interpolable"), found, strict=True))
+                yield common | {"nu1": nu1, "nu2": nu2, axis.field: x} | results | order_key(order)
 
         def grid() -> Iterator[Sequence[Any]]:
             heads = [f"{axis.field}={label(x)}" for x in axis.values]
-            return grids.rows({"nu2": nu2s, "nu1": nu1s}, heads, values.precise.value, cells.reliable)
+            test = {"alpha": alpha, "alternative": alternative} | order_key(order)
+            return grids.rows(["nu2", "nu1"], product(nu2s, nu1s), heads, values.precise, test)
+
+        wider = "lower" if alternative == "less" else "larger"
+        rule = instructions.between_columns(axis.symbol, advice, wider)
+        page, claim = None, ""
+        if axis.field == "c":
+            rows = [[x.removeprefix("-") for x in row] for row in numerals.reshape(marked.size, -1).tolist()]
+            wording = instructions.between_columns(axis.symbol, advice, "larger")
+            page = Page(2 * tail, nu1s, nu2s, axis.values, rows, marked.ravel().tolist(), wording)
+            claim = _claim(request, page) if self.method == "calibrated" else ""
+
+        i, j, columns = _worked_place(cells.reliable, marked, nu2s, nu1s, axis)
+        if len(columns) == 2 and not marked[i, j] and cells.reliable[i, j].all():
+            knots = [axis.numerals[k].removesuffix("°") for k in columns]
+            unit = "°" * (axis.field == "theta")
+            rule += " In the example's row, " + instructions.worked(
+                axis.symbol, knots, list(numerals[i, j, columns]), unit
+            )
+        steps = [rule if len(columns) == 2 else "", instructions.between_dfs("ν", advice, f"{wider} value")]
+        if any(steps) and cells.reliable.any():
+            steps[1] += f" {self.for_gaps}" * any(advice.named)
+            too_little = "too high" if alternative == "less" else "too small"
+            error = instructions.errors(advice, "the value", wider, too_little)
+            unreliable = instructions.NOT_FROM_UNRELIABLE * bool(cells.caution)
+            steps.append(" ".join(filter(None, [unreliable, error, claim])))
+        else:
+            steps = ["The table serves only the arguments that it prints."]
 
         if self.originals:
-            source = sources.compared_with(self.originals, tail, nu1s, nu2s, axis)
+            origin = sources.compared_with(self.originals, tail, nu1s, nu2s, axis)
         else:
-            source = sources.ours(self.origin)
-        caution = methods.METHODS[self.method].caution if marked.any() else ""
-        return Report(
+            origin = self.origin
+        if self.is_series:
+            origin = f"{series_of(order)} {origin}" + " That has order 4." * (order != ASPIN_ORDER)
+        source = sources.note(cells, origin, proved=proved, usual_digits=rounding.decimals == self.decimals)
+        column = columns[-1]
+        return ProvableReport(
             title_of(self.subject, alpha, alternative),
             [typeset(axis.definition)],
             [],
             Deferred(records),
-            [*map(typeset, footnote(caution)), *rounding.notes],
+            [*map(typeset, cells.caution), *rounding.notes(cells)],
+            {"interpolation": advice.details},
             panels=[panel],
-            usage=usage_of(alternative),
+            usage=typeset(usage_of(alternative, nu2s[i], nu1s[j], axis, column, numerals[i, j, column])),
+            instructions=[typeset(step.strip()) for step in steps if step],
             source=typeset(source),
             grid=Deferred(grid),
+            page=page,
         )
 
     def _usual_dfs(self, tail: float) -> Sequence[float]:
         return self.originals[tail].nu1 if tail in self.originals else self.dfs
 
-    def _stored(self, tail: float, nu2s: Sequence[float], nu1s: Sequence[float], axis: ShareAxis) -> Values:
-        """Return the cells that the classical grid holds, and NaN for the others."""
-        if self.grid is None or axis.field != self.axis.field or tail >= 0.5:
-            return np.nan
+    def _stored(
+        self, request: Request, tail: float, nu2s: Sequence[float], nu1s: Sequence[float], axis: ShareAxis
+    ) -> tuple[Array, bool]:
+        """Return the classical grid's cells, with NaN for any that it lacks; and whether all are proved."""
+        other_order = self.is_series and request.order != ASPIN_ORDER
+        if self.grid is None or axis.field != self.axis.field or tail >= 0.5 or other_order:
+            return np.array(np.nan), False
         # The grid's levels have the sides of the published table, whatever was asked for.
-        level = tail * sides_of(self.alternative).tails
-        wanted = {"alpha": [level], "nu2": nu2s, "nu1": nu1s, axis.field: axis.values}
-        table = current_folder()[self.method]
-        return np.asarray(from_grid(table, f"classical/{self.grid}/critical_value", **wanted)[0])
+        alpha = tail * sides_of(self.alternative).tails
+        wanted = {"alpha": [alpha], "nu2": nu2s, "nu1": nu1s, axis.field: axis.values}
+        key = f"classical/{self.grid}/critical_value"
+        stored = from_grid(current_folder()[self.method], key, **wanted)[0]
+        return stored, not np.isnan(stored).any() and request.proof().covers_cells(self.method, key, **wanted)
+
+
+def _advice(
+    values: CriticalValues,
+    rounded: Array,
+    nu2s: Sequence[float],
+    nu1s: Sequence[float],
+    axis: ShareAxis,
+    tail: float,
+    alternative: Alternative,
+) -> Advice:
+    """Measure how the table may be read between its entries."""
+    sign, knots = sides_of(alternative).sign, np.array(axis.values, dtype=float)
+
+    def truth(nu2: Array, nu1: Array, x: Array) -> Array:
+        return values.at(nu2, nu1, axis.shares_at(x[0, :1]))[None]
+
+    def holds_level(nu2: float, nu1: float, read: Callable[[Array], Array]) -> bool:
+        return level.holds(tail, axis.shares, nu2, nu1, lambda c: sign * read(axis.at_shares(c)))
+
+    widening = np.full((1, 1, 1, 1), sign)
+    lines = Lines(nu2s, nu1s, knots.reshape(1, 1, 1, -1), rounded[None], widening, truth, np.sort(knots))
+    return measure(lines, holds_level)
+
+
+def _claim(request: Request, page: Page) -> str:
+    """Return what is proved of a calibrated page's level, if anything is."""
+    if request.proof().page_bound(page) is None:
+        return ""
+    return (
+        "At the printed degrees of freedom it is proved that a test read from this page rejects a true "
+        f"hypothesis at most {SIZE_LIMIT} times as often as its level says, whatever the variances of the "
+        "two normal populations."
+    )
+
+
+def _worked_place(
+    reliable: Array, marked: Array, nu2s: Sequence[float], nu1s: Sequence[float], axis: ShareAxis
+) -> tuple[int, int, list[int]]:
+    """Return the worked examples' row, near Fisher's of ν₁ = 6 and ν₂ = 8, and two columns side by side."""
+    distance = np.abs(1 / np.array(nu2s)[:, None] - 1 / 8) + np.abs(1 / np.array(nu1s) - 1 / 6)
+    # Unequal degrees of freedom show which is which.
+    cost = distance + 0.1 * np.equal.outer(nu2s, nu1s) + 10 * marked + 100 * ~reliable.all(axis=-1)
+    i, j = np.unravel_index(np.argmin(cost), cost.shape)
+    rising = np.argsort(axis.values).tolist()
+    last = max(2 * (len(rising) - 1) // 3, 1)
+    return int(i), int(j), rising[last - 1 : last + 1]
 
 
 class _AspinsTable(CriticalValueTable):
@@ -149,6 +281,7 @@ aspin = _AspinsTable(
     decimals=2,
     alternative="greater",
     originals=sources.ASPIN,
+    is_series=True,
 )
 sukhatme = CriticalValueTable(
     "Sukhatme's table of the Behrens–Fisher test",
@@ -167,6 +300,16 @@ fisher_healy = CriticalValueTable(
     axis=BY_ANGLE,
     decimals=3,
     originals=sources.FISHER_HEALY,
+    for_gaps="At 5% and 1%, the Behrens–Fisher table for small samples has every $ν$ from 1 to 6.",
+)
+small_samples = CriticalValueTable(
+    "The Behrens–Fisher test for small samples",
+    "behrens-fisher",
+    grid=None,
+    dfs=(1, 2, 3, 4, 5, 6, 8, 12, 24, math.inf),
+    axis=BY_ANGLE,
+    decimals=3,
+    origin="The table is our own. It joins Sukhatme's (1938) to Fisher and Healy's (1956).",
 )
 calibrated = CriticalValueTable(
     "Calibrated critical values for two means",
@@ -175,13 +318,18 @@ calibrated = CriticalValueTable(
     dfs=classical.CALIBRATED_DF,
     axis=BY_SHARE,
     decimals=3,
-    origin="The rule is Banerjee's (1961), shortened as far as it still holds its level.",
+    origin="The table is our own. Its rule is Banerjee's (1961), shortened to fit its level.",
 )
 
 
 def of_method(name: str) -> CriticalValueTable:
     """Return the table of a method that never had one. It is laid out as the calibrated table is."""
-    origin = f"The entries are those of the method '{name}'."
     return CriticalValueTable(
-        f"Critical values of {name}", name, None, calibrated.dfs, BY_SHARE, calibrated.decimals, origin=origin
+        f"Critical values of {name}",
+        name,
+        None,
+        calibrated.dfs,
+        BY_SHARE,
+        calibrated.decimals,
+        origin="The table is our own.",
     )
