@@ -25,7 +25,7 @@ import aspin
 from aspin.core.components import curve
 from aspin.core.components import methods as component_methods
 from aspin.core.means import methods, student_sum
-from aspin.core.numerics import student_series, variance_ratio
+from aspin.core.numerics import variance_ratio
 from aspin.core.store import classical
 
 METHODS = ("behrens-fisher", "calibrated")
@@ -77,7 +77,6 @@ def cold(task: Task) -> float:
     """Return the seconds that one value takes, with no design prepared."""
     for method in METHODS:
         methods.find(method).prepared.cache_clear()  # type: ignore[attr-defined]
-    student_series.terms.cache_clear()
     student_sum._kept.cache_clear()
     return timeit.timeit(task.call, number=1) / task.values
 

@@ -1,5 +1,7 @@
 """Every inverse that comes from SciPy is checked against its forward function."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -35,7 +37,6 @@ def test_a_wrong_inverse_is_repaired(monkeypatch, name, fault):
 
 def test_the_single_p_value_checks_its_quantiles_too(monkeypatch):
     sound = p_value(2.5, 6, 8, 0.4, method="calibrated")
-    monkeypatch.setattr(
-        "aspin.core.means.tabulated.single.stdtrit", lambda nu, p: 1.01 * special.stdtrit(nu, p)
-    )
+    wrong = SimpleNamespace(stdtr=special.stdtr, stdtrit=lambda nu, p: 1.01 * special.stdtrit(nu, p))
+    monkeypatch.setattr("aspin.core.numerics.student.cython_special", wrong)
     assert p_value(2.5, 6, 8, 0.4, method="calibrated") == pytest.approx(sound, rel=1e-8)

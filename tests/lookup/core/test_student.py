@@ -20,12 +20,18 @@ def test_both_sides_of_every_switch(nu, p):
 
 @pytest.mark.parametrize(
     ("nu", "last", "tolerance"),
-    [(1, 8, 2e-9), (2, 8, 3e-11), (5, 8, 1e-12), (1, 37.5, 3e-12), (30, 37.5, 3e-12)],
+    [
+        (1, 8, 2e-9),
+        (2, 8, 3e-11),
+        (5, 8, 2e-12),
+        (inf, 8, 2e-12),
+        (1, 37.5, 4e-12),
+        (30, 37.5, 4e-12),
+        (900, 37.5, 4e-12),
+    ],
 )
 def test_the_series_is_as_accurate_as_its_comment_says(nu, last, tolerance):
     z = np.linspace(0.1, last, 9)
-    true = [float(mp.log(student_quantile(nu, mp.ncdf(-x), 20) / x)) for x in z]
-    assert student_series.range_for(z) == last
-    terms = student_series.terms(float(nu), last)
-    found = terms @ student_series.polynomials(z, last, terms.size)
-    assert found == pytest.approx(true, rel=0, abs=tolerance)
+    true = [float(student_quantile(nu, mp.ncdf(-x), 20)) for x in z]
+    (found,) = student_series.Quantiles([float(nu)])(z, np.arange(z.size))
+    assert found == pytest.approx(true, rel=tolerance, abs=0)

@@ -123,7 +123,7 @@ def _tails_on_one_rule(d: Values, floor: Array, nu1: float, nu2: float, c1: Valu
         return np.log(student.tail(nu, t))
 
     def coordinates(t: Array) -> tuple[Array]:
-        return (np.minimum(student.rough_deviate(nu, t) / _LAST_FITTED_DEVIATE, 1),)
+        return (np.minimum(np.asarray(student.rough_deviate(nu, t)) / _LAST_FITTED_DEVIATE, 1),)
 
     def log_tail_at(scaled_deviate: Array) -> Array:
         return log_tail(student.at_rough_deviate(nu, scaled_deviate * _LAST_FITTED_DEVIATE))

@@ -45,14 +45,9 @@ def p_values(
 ) -> Answers:
     """Return the p-values of the method called `name`, for columns of equal length without NaN."""
     method = methods.find(name, order)
-    # Welch's series is searched outwards for a whole block of cases, until it has passed the largest of their
-    # statistics. In order of size they take half the time, which goes far to pay for the verdicts.
-    cases = np.argsort(abs(statistic)) if method.caution else slice(None)
-    columns = [column[cases] for column in (statistic, nu1, nu2, c)]
     # A verdict rests on the smaller tail, which a one-sided p-value near 1 would have lost to rounding.
-    tails = np.empty(statistic.size)
     with held(AccuracyWarning):
-        tails[cases] = p_value(*columns, method=name, alternative="two-sided", order=order) / 2
+        tails = p_value(statistic, nu1, nu2, c, method=name, alternative="two-sided", order=order) / 2
     values = sides_of(alternative).p_value(tails, statistic)
     if not method.caution:
         return _all_reliable(values)

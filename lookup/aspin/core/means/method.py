@@ -12,14 +12,16 @@ from typing import ClassVar, TypeAlias
 import numpy as np
 from scipy import special
 
-from aspin.core.means.inversion import invert
+from aspin.core.means import search
 from aspin.core.means.variances import Variances
-from aspin.core.numerics.arrays import BLOCK, Array, Values, split
-from aspin.core.numerics.student import LAST_DEVIATE
+from aspin.core.numerics.arrays import BLOCK, Array, Values, in_blocks, is_scalar, take
 from aspin.core.store import Tables
 
 # Aspin's tables take Welch's series to this order in 1/ν, so it is the default.
 ASPIN_ORDER = 4
+
+# Up to this many p-values on two samples are sought one by one, which is quicker than one search by NumPy.
+_FEW = 16
 
 # A method at one level and one design. It takes a matrix of estimated shares, with a row for each sample
 # and a column for each term, and returns the critical value for each row.
@@ -50,8 +52,9 @@ class Method(ABC):
     precision: ClassVar[float] = 1e-10
     # The relative error of a cell in a stored classical grid, which is mpmath's value rounded to float64.
     stored_precision: ClassVar[float] = 1e-15
-    # The number of elements that the method is given at once.
+    # The number of elements that the method is given at once, and the most that it searches for at once.
     block: ClassVar[int] = BLOCK
+    searched_at_once: ClassVar[int] = BLOCK
     # The text of the `AccuracyWarning`, for a method that can be `unreliable`. The others leave it empty.
     caution = ""
 
@@ -62,20 +65,31 @@ class Method(ABC):
     def quantile(self, p: Values, variances: Variances) -> Values:
         """Return the critical value V for the probability p in one tail, where 0 < p ≤ ½."""
 
+    def rule(self, variances: Variances) -> search.Rule:
+        """Return V as a function of the normal deviate, for the search that finds p-values.
+
+        An override only saves time, by doing once whatever does not depend on the deviate. The shares are
+        scalars if one p-value is sought, and blocks otherwise.
+        """
+        return lambda z, which: self.quantile(special.ndtr(-z), variances[which])
+
     def tail(self, statistic: Values, variances: Variances) -> Values:
         """Return the p at which V equals the statistic, which is finite and positive.
 
-        This version searches for p. A method that has a quicker way overrides it.
+        This version searches for p. A method that has a formula for it overrides this.
         """
+        size = variances.size_with(statistic)
+        if size == 0:
+            return self._search(statistic, variances)
+        if size <= _FEW and len(variances.nu) == 2:
+            return np.array([self._search(take(statistic, k), variances[k]) for k in range(size)])
+        spread = Variances(variances.nu, tuple(np.full(size, c) if is_scalar(c) else c for c in variances.c))
+        # A rule may hold a series for every term of every element, so more terms mean fewer elements.
+        block = 2 * self.searched_at_once // len(variances.nu) + 1
+        return in_blocks(self._search, size, statistic, spread, block=block)
 
-        def at_deviate(z: Values, variances: Variances) -> Values:
-            return self.quantile(special.ndtr(-z), variances)
-
-        def solve(statistic: Values, variances: Variances) -> Values:
-            return invert(at_deviate, statistic, variances, LAST_DEVIATE)
-
-        underflows = statistic > at_deviate(np.float64(LAST_DEVIATE), variances)
-        return split(underflows, lambda *_: 0.0, solve, statistic, variances)
+    def _search(self, statistic: Values, variances: Variances) -> Values:
+        return search.tail(self.rule(variances), statistic, variances)
 
     def precise_quantile(self, p: Values, variances: Variances) -> Values:
         """Return V to within `precision`, however long that takes. Printed tables use it for a few cells."""

@@ -4,6 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from aspin.core.numerics.arrays import Values, take
 
 
@@ -24,6 +26,13 @@ class Variances:
     def __getitem__(self, index: Any) -> "Variances":
         """Return the variances of some of the elements, with all their terms. `take` relies on this."""
         return Variances(tuple(take(nu, index) for nu in self.nu), tuple(take(c, index) for c in self.c))
+
+    def size_with(self, other: Values) -> int:
+        """Return the number of elements in a block of these and `other`, or 0 if all are scalars."""
+        for values in (other, *self.c, *self.nu):
+            if isinstance(values, np.ndarray) and values.ndim:
+                return values.size
+        return 0
 
     def weighted_sum(self, term: Callable[[Values, Values], Values]) -> Values:
         """Return the sum of ``term(νᵢ, cᵢ)`` over the terms."""

@@ -13,7 +13,7 @@ elements and `split` to branch, because both accept either kind.
 
 import math
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import reduce
 from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
 
@@ -67,8 +67,29 @@ def run_edges(*keys: Array) -> Array:
     >>> run_edges(np.array([5, 5, 5, 7, 9, 9])).tolist()
     [0, 3, 4, 6]
     """
-    differs_from_next = reduce(operator.or_, (key[1:] != key[:-1] for key in keys))
-    return np.concatenate([[0], np.flatnonzero(differs_from_next) + 1, [keys[0].size]])
+    is_edge = np.ones(keys[0].size + 1, bool)
+    is_edge[1:-1] = reduce(operator.or_, [key[1:] != key[:-1] for key in keys])
+    return is_edge.nonzero()[0]
+
+
+def runs(*keys: Array) -> tuple[Array, Array]:
+    """Return the index at which each of those runs starts, and the number of the run that each element is in.
+
+    >>> [part.tolist() for part in runs(np.array([5, 5, 5, 7, 9, 9]))]
+    [[0, 3, 4], [0, 0, 0, 1, 2, 2]]
+    """
+    edges = run_edges(*keys)
+    return edges[:-1], np.arange(edges.size - 1).repeat(edges[1:] - edges[:-1])
+
+
+def hypot(terms: Sequence[Values]) -> Values:
+    """Return the square root of the sum of the terms' squares, even if those would overflow."""
+    if all(map(is_scalar, terms)):
+        return np.float64(math.hypot(*terms))
+    with np.errstate(over="ignore"):
+        result: Array = np.sqrt(sum(term * term for term in terms))
+    # NumPy's `hypot` is several times slower.
+    return result if result.max(initial=0) < np.inf else reduce(np.hypot, terms)
 
 
 def plain(values: Values) -> Values:

@@ -5,12 +5,14 @@ near the centre and very far out. Throughout, p is the probability in the upper 
 the point that has that same tail under the standard normal distribution.
 """
 
+import math
 from typing import cast
 
 import numpy as np
 from scipy import special
+from scipy.special import cython_special
 
-from aspin.core.numerics.arrays import Array, Like, Values, split
+from aspin.core.numerics.arrays import Array, Like, Values, is_scalar, split
 from aspin.core.numerics.roots import find_root
 
 # On this many degrees of freedom, Student's distribution is the normal one to double precision, at every
@@ -29,6 +31,8 @@ _POWER_TAIL_VANISHES_DF = 4
 _CENTRAL_FROM = 0.499
 # SciPy's quantile is accepted if its tail gives back p to this relative error.
 _ROUND_TRIP_TOLERANCE = 1e-11
+# With this many quantiles at one level, it pays to look for those that have the same ν.
+_FEWEST_SHARED = 64
 # At a huge ν, t equals z to rounding. A bracket in log t starts this far below log z, to be sure to hold it.
 _BRACKET_SLACK = 1e-3
 
@@ -40,6 +44,15 @@ def tail(nu: Values, t: Values) -> Values:
 
 def quantile(nu: Values, p: Values) -> Values:
     """Return the t for which P(T > t) = p, where 0 < p ≤ ½."""
+    if isinstance(p, float) and isinstance(nu, float) and p <= _CENTRAL_FROM:
+        # This is `_outer_quantile` without the overhead of NumPy's calls, which is most of its time.
+        t = -cython_special.stdtrit(nu, p)
+        if abs(cython_special.stdtr(nu, -t) - p) < _ROUND_TRIP_TOLERANCE * p:
+            return np.float64(t)
+    elif is_scalar(p) and np.size(nu) >= _FEWEST_SHARED:
+        distinct = np.unique(nu)
+        if 2 * distinct.size < np.size(nu):
+            return np.asarray(quantile(distinct, p))[distinct.searchsorted(nu)]
     return split(p > _CENTRAL_FROM, _central_quantile, _outer_quantile, nu, p)
 
 
@@ -53,12 +66,19 @@ def deviate(p: Values) -> Values:
     return cast(Values, -special.ndtri(p))
 
 
-def rough_deviate(nu: Values, t: Like) -> Like:
+def rough_deviate(nu: Values, t: Values) -> Values:
     """Return sqrt(ν log(1 + t²/ν)), which is near the deviate that has the same tail as t.
 
     It is cheap, smooth and easily inverted, so it is a good variable in which to fit a tail probability.
     """
-    return cast(Like, np.sqrt(nu * np.log1p(np.minimum(t, GREATEST_SQUARABLE) ** 2 / nu)))
+    # Beyond the cap, the logarithm of t² goes on rising by 2 log t.
+    if isinstance(t, float) and isinstance(nu, float):
+        beyond = 2 * math.log(t / GREATEST_SQUARABLE) if t > GREATEST_SQUARABLE else 0
+        return math.sqrt(nu * (math.log1p((GREATEST_SQUARABLE if beyond else t) ** 2 / nu) + beyond))
+    logarithm = np.log1p(np.minimum(t, GREATEST_SQUARABLE) ** 2 / nu)
+    if np.maximum.reduce(t, None) > GREATEST_SQUARABLE:
+        logarithm += 2 * np.log(np.maximum(t / GREATEST_SQUARABLE, 1))
+    return cast(Values, np.sqrt(nu * logarithm))
 
 
 def at_rough_deviate(nu: Values, z: Array) -> Array:

@@ -14,6 +14,7 @@ from typing import TypeAlias, cast
 import numpy as np
 
 from aspin.core.numerics.arrays import Array, Values, is_scalar
+from aspin.core.numerics.products import product
 
 # A basis takes m points and a count n. It returns its first n functions at those points, with shape (n, m).
 Basis: TypeAlias = Callable[[Array, int], Array]
@@ -21,10 +22,10 @@ Basis: TypeAlias = Callable[[Array, int], Array]
 # A tensor takes so few points at a time that its largest temporary array holds about this many numbers,
 # or 4 MB. That bounds the memory, and is still enough to hide Python's overhead.
 _WORKSPACE = 1 << 19
-# Up to this many points, Chebyshev polynomials are computed as cosines, and beyond it by their recurrence.
-# A cosine costs far more than a step of the recurrence, but needs no loop in Python. Timed on 40
-# polynomials, the two ways break even between 64 and 128 points.
-_MOST_POINTS_BY_COSINE = 64
+# Chebyshev polynomials are computed in one of three ways, by the number of points. Cosines need no loop in
+# Python but are dear; doubling the degree needs a short loop; the recurrence is kindest to the cache.
+_MOST_POINTS_BY_COSINE = 32
+_MOST_POINTS_BY_DOUBLING = 1000
 # The Chebyshev polynomial of degree k on [0, 1] is cos(2k · arccos √x). These are the multipliers 2k, for
 # more degrees than any table has.
 _ANGLE_MULTIPLES = 2.0 * np.arange(256)
@@ -42,16 +43,23 @@ def chebyshev(x: Array, count: int) -> Array:
         angle = np.arccos(np.sqrt(np.minimum(x, 1)))
         return np.asarray(np.cos(_ANGLE_MULTIPLES[:count, None] * angle))
     polynomials = np.empty((count, x.size))
-    rows = list(polynomials)
-    twice_t1 = 4 * x - 2
     polynomials[0] = 1
-    if count > 1:
-        polynomials[1] = twice_t1 / 2
-    # Tₖ = 2T₁Tₖ₋₁ − Tₖ₋₂. Each row is computed in place, since a temporary array would cost as much again.
-    for k in range(2, count):
-        row = rows[k]
-        np.multiply(twice_t1, rows[k - 1], out=row)
-        row -= rows[k - 2]
+    polynomials[1:2] = 2 * x - 1
+    # Each pass works in place, since a temporary array would cost as much again.
+    if x.size > _MOST_POINTS_BY_DOUBLING:
+        # Tₖ = 2T₁Tₖ₋₁ − Tₖ₋₂
+        rows, twice_t1 = list(polynomials), 4 * x - 2
+        for k in range(2, count):
+            np.multiply(twice_t1, rows[k - 1], rows[k])
+            rows[k] -= rows[k - 2]
+        return polynomials
+    m = 1
+    while m + 1 < count:
+        # Tₘ₊ₖ = 2TₘTₖ − Tₘ₋ₖ, for k up to m
+        new = polynomials[m + 1 : 2 * m + 1]
+        np.multiply(polynomials[m] + polynomials[m], polynomials[1 : len(new) + 1], new)
+        new -= polynomials[m - len(new) : m][::-1]
+        m *= 2
     return polynomials
 
 
@@ -94,6 +102,8 @@ def open_nodes(count: int) -> Array:
 
 def powers(x: Array, count: int) -> Array:
     """Return the basis 1, x, x², …, with a row for each of the first `count` powers."""
+    if x.size <= _MOST_POINTS_BY_COSINE:
+        return np.asarray(x ** np.arange(float(count))[:, None])
     rows = np.ones((count, x.size))
     for k in range(1, count):
         np.multiply(rows[k - 1], x, out=rows[k])
@@ -120,7 +130,7 @@ class Axis:
     def __call__(self, x: Array) -> Array:
         """Return the functions' values, with a row for each function and a column for each x."""
         rows = self.basis(x, self.count)
-        return rows if self.factor is None else self.factor @ rows
+        return rows if self.factor is None else product(self.factor, rows)
 
 
 class Tensor:
@@ -134,6 +144,7 @@ class Tensor:
     def __init__(self, core: Array, axes: Sequence[Axis], matrices: Sequence[Array] = ()) -> None:
         self.core = core
         self.axes = axes
+        self.factors = [axis.factor for axis in axes if axis.factor is not None]
         self._earlier_count = len(axes) // 2
         row_count = math.prod(core.shape[: self._earlier_count])
         self.matrices = matrices or [core.reshape(row_count, -1)]
@@ -168,7 +179,7 @@ class Tensor:
             total = np.einsum("in,jn->ijn", later, total).reshape(-1, size)
         # The core then sums over the later variables.
         for matrix in reversed(self.matrices):
-            total = matrix @ total
+            total = product(matrix, total)
         # The earlier variables are summed out one by one, which leaves a single row.
         for earlier in reversed(functions[: self._earlier_count]):
             total = np.einsum("ijn,jn->in", total.reshape(-1, *earlier.shape), earlier)

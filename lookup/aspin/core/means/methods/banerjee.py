@@ -5,31 +5,34 @@ Theorem 2 and equation 3.6, proves the bound for any number of terms and any tru
 methods are stored as corrections to this value.
 """
 
-from functools import reduce
-
-import numpy as np
+from collections.abc import Callable
+from typing import Any
 
 from aspin.core.means.method import Method
+from aspin.core.means.search import Rule
 from aspin.core.means.variances import Variances
 from aspin.core.numerics import student
-from aspin.core.numerics.arrays import Values, split
-
-# On one degree of freedom, t is about 1/(πp). Below this p its square could overflow.
-_LEAST_SQUARABLE_TAIL = 1e-150
+from aspin.core.numerics.arrays import Values, hypot, take
+from aspin.core.numerics.student_series import Quantiles
 
 
 def quantile(p: Values, variances: Variances) -> Values:
     """Return Banerjee's critical value, sqrt(Σ cᵢtᵢ²), for the probability p in one tail."""
+    return hypot(widths(p, variances))
 
-    def with_squares(p: Values, variances: Variances) -> Values:
-        return np.sqrt(variances.weighted_sum(lambda nu, c: c * student.quantile(nu, p) ** 2))
 
-    def without_squares(p: Values, variances: Variances) -> Values:
-        # `hypot` never overflows needlessly, but it is slower.
-        terms = zip(variances.nu, variances.c, strict=True)
-        return reduce(np.hypot, (np.sqrt(c) * student.quantile(nu, p) for nu, c in terms))
+def widths(p: Values, variances: Variances) -> list[Values]:
+    """Return each term's √cᵢ·tᵢ."""
+    return [c**0.5 * student.quantile(nu, p) for nu, c in zip(variances.nu, variances.c, strict=True)]
 
-    return split(p > _LEAST_SQUARABLE_TAIL, with_squares, without_squares, p, variances)
+
+def widths_by_deviate(variances: Variances) -> Callable[[Values, Any], list[Values]]:
+    """Return the `widths` as a function that is called like a `Rule`."""
+    quantiles = Quantiles(variances.nu)
+    roots = [c**0.5 for c in variances.c]
+    return lambda z, which: [
+        take(root, which) * t for root, t in zip(roots, quantiles(z, which), strict=True)
+    ]
 
 
 class Banerjee(Method):
@@ -40,3 +43,7 @@ class Banerjee(Method):
 
     def quantile(self, p: Values, variances: Variances) -> Values:
         return quantile(p, variances)
+
+    def rule(self, variances: Variances) -> Rule:
+        widths = widths_by_deviate(variances)
+        return lambda z, which: hypot(widths(z, which))

@@ -7,6 +7,7 @@ optimisation, and docs/accuracy.md the audit of the size.
 
 from aspin.core.means.method import Method, RuleAtDesign
 from aspin.core.means.methods import banerjee
+from aspin.core.means.search import Rule
 from aspin.core.means.tabulated import pairwise
 from aspin.core.means.tabulated.formula import Correction
 from aspin.core.means.tabulated.method import Tabulated
@@ -58,10 +59,13 @@ class Calibrated(Tabulated):
             return pairwise.quantile(self.correction, p, variances)
         return super().quantile(p, variances)
 
+    def rule(self, variances: Variances) -> Rule:
+        """Return the critical value as a function of the deviate."""
+        return Method.rule(self, variances) if len(variances.nu) > 2 else super().rule(variances)
+
     def tail(self, statistic: Values, variances: Variances) -> Values:
         """Return the tail probability at which the critical value equals the statistic."""
         if len(variances.nu) > 2:
-            # The quick searches in `Tabulated` are for two terms, so the general one is used.
             return Method.tail(self, statistic, variances)
         return super().tail(statistic, variances)
 

@@ -5,9 +5,11 @@ than Banerjee's value, which is the root mean square of the same quantiles.
 """
 
 from aspin.core.means.method import Method
+from aspin.core.means.search import Rule
 from aspin.core.means.variances import Variances
 from aspin.core.numerics import student
-from aspin.core.numerics.arrays import Values
+from aspin.core.numerics.arrays import Values, take
+from aspin.core.numerics.student_series import Quantiles
 
 
 class CochranCox(Method):
@@ -18,3 +20,9 @@ class CochranCox(Method):
 
     def quantile(self, p: Values, variances: Variances) -> Values:
         return variances.weighted_sum(lambda nu, c: c * student.quantile(nu, p))
+
+    def rule(self, variances: Variances) -> Rule:
+        quantiles = Quantiles(variances.nu)
+        return lambda z, which: sum(
+            take(c, which) * t for c, t in zip(variances.c, quantiles(z, which), strict=True)
+        )

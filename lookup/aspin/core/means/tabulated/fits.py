@@ -5,13 +5,13 @@ This module chooses what to fit, and variables in which that is smooth.
 """
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
-from aspin.core.means.tabulated import batch
 from aspin.core.means.tabulated.prepared import Prepared
 from aspin.core.numerics import student
-from aspin.core.numerics.arrays import Array
+from aspin.core.numerics.arrays import Array, Values
 from aspin.core.numerics.pieces import piecewise
 
 # The numbers of cells decide only the speed, since every fit is checked. With too few, fits fail and must be
@@ -31,7 +31,7 @@ _TAIL_CELLS = [12, 4 * _LAST_FITTED_DEVIATE]
 def quantiles(design: Prepared, p: float, c1: Array, c2: Array) -> Array:
     """Return the critical values at one tail probability, for many pairs of shares."""
     z = student.deviate(p)
-    w1, w2 = map(np.asarray, design.weights(p, c1, c2))
+    w1, w2 = (c * student.quantile(nu, p) ** 2 for nu, c in zip(design.nu, (c1, c2), strict=True))
     ratio = piecewise(
         function=lambda position: design.ratio(z, *_pair_at(position)),
         exact=lambda w1, w2: design.ratio(z, w1, w2),
@@ -48,14 +48,21 @@ def quantiles(design: Prepared, p: float, c1: Array, c2: Array) -> Array:
     return np.asarray(np.multiply(ratio, banerjee, out=ratio))
 
 
-def tails(design: Prepared, statistic: Array, c1: Array, c2: Array, tolerance: float) -> Array:
-    """Return the probability in one tail beyond each statistic, to a relative tolerance."""
+def tails(
+    exact: Callable[[Array, Array, Array], Values],
+    fewer_df: float,
+    statistic: Array,
+    c1: Array,
+    c2: Array,
+    tolerance: float,
+) -> Array:
+    """Return ``exact(statistic, c1, c2)``, the probability in one tail, to a relative tolerance."""
     # Far out, the tail is that of the sample with fewer degrees of freedom.
-    nu = min(*design.nu, student.NORMAL_DF)
+    nu = min(fewer_df, student.NORMAL_DF)
 
     def log_tail(statistic: Array, c1: Array, c2: Array) -> Array:
         with np.errstate(divide="ignore"):
-            return np.log(batch.tails([design], [statistic.size], statistic, c1, c2))
+            return np.log(exact(statistic, c1, c2))
 
     def coordinates(statistic: Array, c1: Array, c2: Array) -> tuple[Array, Array]:
         scaled_deviate = np.minimum(student.rough_deviate(nu, statistic) / _LAST_FITTED_DEVIATE, 1)

@@ -1,29 +1,51 @@
 """A prepared design: the formula for one pair (ν₁, ν₂), with the work that depends on them done once.
 
 A stored series has four variables. Fixing ν₁ and ν₂ leaves a series in the other two, the deviate and the
-balance, whose coefficients form a small matrix. `single`, `batch` and `fits` all start from these matrices.
+balance, whose coefficients form a small matrix.
 """
 
 import math
+from typing import Any
 
 import numpy as np
 
+from aspin.core.means.search import Rule
 from aspin.core.means.tabulated.formula import Correction, Formula
 from aspin.core.means.tabulated.series import Series, balance
+from aspin.core.numerics import student
 from aspin.core.numerics.arrays import Array, Values, is_scalar
+from aspin.core.numerics.products import product
 from aspin.core.numerics.tensor import chebyshev, chebyshev_at, series_at
 
 
 class Prepared(Formula):
     """The formula on one design. It computes each matrix of coefficients when first needed, and keeps it."""
 
-    # This makes `is_scalar` true of a design, so that `take` leaves it as it is for any choice of elements.
-    ndim = 0
-    nu: tuple[float, float]
-
-    def __init__(self, correction: Correction, nu1: float, nu2: float) -> None:
-        super().__init__(correction, float(nu1), float(nu2))
+    def __init__(self, correction: Correction, nu1: Values, nu2: Values) -> None:
+        super().__init__(correction)
+        self.nu = float(nu1), float(nu2)
         self._terms: dict[tuple[Series, bool], Array] = {}
+
+    def __getitem__(self, index: Any) -> "Prepared":
+        return self
+
+    def rule(self, c1: Values, c2: Values) -> Rule:
+        """Return `value` as a function of the deviate, written out in floats for the sake of speed."""
+        nu1, nu2 = self.nu
+        root1, root2 = math.sqrt(c1), math.sqrt(c2)
+        near, ceiling = self.correction.series[0], self.correction.ceiling
+        last = min(near.taper, near.last)
+
+        def value(z: float, _: None) -> Values:
+            p = math.erfc(z * 0.5**0.5) / 2
+            first, second = root1 * student.quantile(nu1, p), root2 * student.quantile(nu2, p)
+            if z > last or p == 0.5:
+                return self.value(z, first, second)
+            balance = math.sqrt(second / first if first > second else first / second)
+            stored = series_at(self.terms(near, bool(first > second)), z / near.last, balance)
+            return math.hypot(first, second) * math.exp(min(stored, ceiling))
+
+        return value
 
     def terms(self, series: Series, mirrored: bool) -> Array:
         """Return a series' coefficients, with a row for each degree in z and a column for each in balance.
@@ -37,19 +59,14 @@ class Prepared(Formula):
         return self._terms[key]
 
     def stored(self, series: Series, z: Values, log_odds: Values) -> Values:
-        """Return the value of one series at a single deviate. For many deviates, see `batch`."""
+        """Return the value of one series at a single deviate. For many deviates, see `Designs`."""
         assert is_scalar(z)
         if is_scalar(log_odds):
-            return self.stored_at(series, z, log_odds)
+            # This is `series.balance` written for a float, since NumPy is slow on one number.
+            return series_at(self.terms(series, log_odds > 0), series.scaled(z), math.exp(-abs(log_odds) / 4))
         matrices = np.array([self.terms(series, mirrored=False), self.terms(series, mirrored=True)])
         _, z_count, balance_count = matrices.shape
         # Summing over z leaves two polynomials in the balance. Both are evaluated, and each element has one.
         series_in_balance = chebyshev_at(series.scaled(z), z_count) @ matrices
-        direct, mirrored = series_in_balance @ chebyshev(balance(log_odds), balance_count)
+        direct, mirrored = product(series_in_balance, chebyshev(balance(log_odds), balance_count))
         return np.asarray(np.where(log_odds > 0, mirrored, direct))
-
-    def stored_at(self, series: Series, z: float, log_odds: float) -> float:
-        """Return the value of one series at a single point."""
-        # This is `series.balance` written for a float, since NumPy is slow on one number.
-        balance_of_weights = math.exp(-abs(log_odds) / 4)
-        return series_at(self.terms(series, log_odds > 0), series.scaled(z), balance_of_weights)

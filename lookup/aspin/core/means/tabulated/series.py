@@ -14,13 +14,11 @@ densest. Callers give the *log odds* log(w₁/w₂), whose size gives the balanc
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
 from typing import cast
 
 import numpy as np
 
-from aspin.core.numerics.arrays import Array, Like, Values, split
-from aspin.core.numerics.student import df_coordinate
+from aspin.core.numerics.arrays import Array, Like, Values
 from aspin.core.numerics.tensor import Tensor, chebyshev_at
 
 
@@ -47,15 +45,6 @@ class Series:
     last: float
     taper: float = math.inf
 
-    def __call__(self, nu1: Values, nu2: Values, z: Values, log_odds: Values) -> Values:
-        """Return the series' value, without fading."""
-
-        def with_samples_swapped(first_df: Values, second_df: Values, *others: Values) -> Values:
-            return self.tensor(second_df, first_df, *others)
-
-        point = df_coordinate(nu1), df_coordinate(nu2), self.scaled(np.asarray(z)), balance(log_odds)
-        return split(log_odds > 0, with_samples_swapped, self.tensor, *point)
-
     def scaled(self, z: Like) -> Like:
         """Return the series' third variable, which runs from 0 at `first` to 1 at `last`.
 
@@ -64,7 +53,7 @@ class Series:
         """
         x = (z - self.first) / (self.last - self.first)
         if isinstance(x, np.ndarray):
-            return x.clip(0, 1)
+            return np.minimum(np.maximum(x, 0, out=x), 1, out=x)
         if x < 0:
             return 0.0
         return 1.0 if x > 1 else x
@@ -82,15 +71,10 @@ class Series:
         The matrix has a row for each degree in z, and a column for each degree in the balance. It is found
         from the table's compressed form, which docs/file-format.md describes under "Dense data".
         """
-        nu1_factor, nu2_factor, deviate_factor, balance_factor = self._factors
+        nu1_factor, nu2_factor, deviate_factor, balance_factor = self.tensor.factors
         at_nu1 = nu1_factor.dot(chebyshev_at(nu1**-0.5, nu1_factor.shape[1]))
         at_nu2 = nu2_factor.dot(chebyshev_at(nu2**-0.5, nu2_factor.shape[1]))
         products = (at_nu1[:, None] * at_nu2).ravel()
         left, right = self.tensor.matrices
         compressed = products.dot(left).dot(right).reshape(len(deviate_factor), -1)
         return np.asarray(deviate_factor.T.dot(compressed).dot(balance_factor))
-
-    @cached_property
-    def _factors(self) -> list[Array]:
-        """The matrix of each variable that combines its Chebyshev polynomials into the table's functions."""
-        return [np.asarray(axis.factor) for axis in self.tensor.axes]
