@@ -11,8 +11,8 @@ from aspin.analyses.budget.guesses import guess
 from aspin.analyses.budget.guesses.names import marks_the_header
 from aspin.analyses.budget.mathematics import linear_combination
 from aspin.commands import parameters
-from aspin.commands.command import report_command
-from aspin.commands.files import accounted, reads_file
+from aspin.commands.command import report_command, title_option
+from aspin.commands.files import FILE, accounted, reads_file
 from aspin.core.errors import AccuracyWarning, held
 from aspin.core.means.methods import METHODS
 from aspin.core.means.terms import able_methods
@@ -23,10 +23,13 @@ from aspin.reading.source import Source
 
 # The first of these that is on offer leads the report.
 _PREFERRED = "calibrated", "banerjee"
+# Three equal terms on 4 degrees of freedom have 12, which may come out as 11.999999999999998.
+_ROUNDING_OF_DF = 1 + 1e-12
 
 
 @report_command
-@click.argument("file")
+@title_option
+@click.argument("file", type=FILE)
 @click.option("--name", metavar="COLUMN", help="Each term's name.")
 @click.option("--estimate", metavar="COLUMN", help="Its value.")
 @click.option("--uncertainty", multiple=True, metavar="COLUMN", help="Its standard uncertainty.")
@@ -40,6 +43,7 @@ _PREFERRED = "calibrated", "banerjee"
 @click.option(
     "--df", metavar="COLUMN", help="Its degrees of freedom; inf if the uncertainty is known exactly."
 )
+@click.option("--observations", metavar="COLUMN", help="Or its count n, for n − 1 degrees of freedom.")
 @click.option(
     "--method",
     "names",
@@ -63,7 +67,7 @@ def combine(
 
     Example: aspin combine budget.csv --confidence 0.99
     """
-    if len(uncertainty) > 1:
+    if len(set(uncertainty)) > 1:
         raise click.UsageError("give one --uncertainty; a term with two uncertainties needs a row for each")
     options = BudgetOptions(uncertainty=uncertainty[0] if uncertainty else None, **columns)
     sheet, options = open_sheet(source, options, guess, marks_the_header)
@@ -74,15 +78,20 @@ def combine(
             "every term's weight or standard error is zero, so there is no uncertainty to combine"
         )
     chosen = names or _every_method(terms["df"][terms["weight"] != 0])
-    # The p-value against zero is not reported, so neither is any doubt about it.
-    with held(AccuracyWarning):
-        results = {name: linear_combination(*terms.values(), method=name) for name in chosen}
-    leading = next((name for name in _PREFERRED if name in results), chosen[0])
     gum = linear_combination(*terms.values(), method="satterthwaite")
-    combination = budget_report.Combination(budget, results, leading, gum)
+    # No p-value is reported, so neither is any doubt about it; and that of the estimate itself costs least.
+    with held(AccuracyWarning):
+        results = {
+            name: linear_combination(*terms.values(), method=name, null=gum.estimate) for name in chosen
+        }
+    leading = next((name for name in _PREFERRED if name in results), chosen[0])
+    whole_df = np.floor(gum.df * _ROUNDING_OF_DF)
+    rounded_down = linear_combination(gum.estimate, gum.standard_error, whole_df, 1, method="satterthwaite")
+    combination = budget_report.Combination(budget, results, leading, gum, rounded_down)
     # Nor is there a warning of a method that was not asked for.
     with nullcontext() if names else held(AccuracyWarning):
-        return accounted(budget_report.report(combination, confidence, bool(names)), sheet.ledger)
+        report = budget_report.report(combination, confidence, bool(names), bool(sheet.ledger.assumptions))
+    return accounted(report, sheet.ledger)
 
 
 def _every_method(dfs: Array) -> list[str]:

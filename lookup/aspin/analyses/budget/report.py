@@ -25,12 +25,15 @@ class Combination:
     # The method that leads the report, and Welch–Satterthwaite's result to stand beside it.
     leading: str
     gum: MeanResult[float]
+    # The same, with the effective degrees of freedom rounded down to a whole number (GUM §G.4.1).
+    rounded_down: MeanResult[float]
 
 
-def report(combination: Combination, confidence: float, show_unreliable: bool) -> Report:
+def report(combination: Combination, confidence: float, show_unreliable: bool, is_assumed: bool) -> Report:
     """Return the report.
 
-    Its records hold every method, but people see an unreliable one only if they asked.
+    Its records hold every method, but people see an unreliable one only if they asked. Its title is
+    the result, unless something `is_assumed`, which must be read first, and stands under the title.
     """
     budget, gum = combination.budget, combination.gum
     terms = budget.terms
@@ -43,13 +46,17 @@ def report(combination: Combination, confidence: float, show_unreliable: bool) -
     outcomes = ["coverage factor", "expanded", "low", "high"][: 4 if budget.has_estimates else 2]
     methods = [_row(record)[: 1 + len(outcomes)] for record, _ in shown]
     leading, beside = found[combination.leading][0], _record(gum, gum.df, confidence)[0]
+    whole = _record(combination.rounded_down, combination.rounded_down.df, confidence)[0]
     cautions = [note for _, caution in shown for note in footnote(caution)]
+    title, *opening = *["Uncertainty budget"] * is_assumed, _statement(leading, budget)
     return Report(
-        _statement(leading, budget),
+        title,
         [
-            f"By the GUM (Welch–Satterthwaite): ± {plus_or_minus(gum.estimate, beside['expanded'])[1]}"
-            f"{budget.unit}, k = {number(beside['coverage_factor'], 3)}, "
+            *opening,
+            f"By the GUM (Welch–Satterthwaite): {_expanded(beside, budget)}, "
             f"on {label(gum.df, 4)} effective degrees of freedom",
+            *[f"With those rounded down to {label(whole['df'], 15)}: {_expanded(whole, budget)}"]
+            * (_expanded(whole, budget) != _expanded(beside, budget)),
             f"Combined standard uncertainty: {number(gum.standard_error)}{budget.unit}",
             *[f"Estimate: {resolved(gum.estimate, gum.standard_error)}"] * budget.has_estimates,
         ],
@@ -59,7 +66,7 @@ def report(combination: Combination, confidence: float, show_unreliable: bool) -
         ],
         [record for record, _ in found.values()],
         [*cautions, *_sum_note(budget), *_shape_note(budget, shares)],
-        {"terms": listed},
+        {"terms": listed, "rounded_down": {key: whole[key] for key in ("df", "coverage_factor", "expanded")}},
     )
 
 
@@ -124,6 +131,11 @@ def _row(record: Mapping[str, Any]) -> Row:
     ends = limits(record["low"], record["high"], record["estimate"])
     figures = number(record["coverage_factor"]), number(record["expanded"]), *ends
     return [record["method"], *(mark(figure, record["reliable"]) for figure in figures)]
+
+
+def _expanded(record: Mapping[str, Any], budget: Budget) -> str:
+    expanded = plus_or_minus(record["estimate"], record["expanded"])[1]
+    return f"± {expanded}{budget.unit}, k = {number(record['coverage_factor'], 3)}"
 
 
 def _statement(record: Mapping[str, Any], budget: Budget) -> str:

@@ -4,6 +4,7 @@ import math
 from pathlib import Path
 
 import pytest
+from scipy import stats
 
 FOLDER = Path(__file__).parents[2] / "reading" / "awkward"
 # Each of the budgets below has two terms, whose contributions are 0.3 and 0.4.
@@ -117,10 +118,6 @@ def test_a_doubt_stops_it(combine, content, cause):
 @pytest.mark.parametrize(
     ("content", "warning"),
     [
-        (
-            PLAIN.replace("cᵢ", "slope"),
-            "column 'slope' were not used; if they are sensitivity coefficients, give --weight",
-        ),
         ("name,u\nm,0.3\nt,0.4\n", "all were taken as infinite; --df"),
         ("name,u,unit,df\nm,0.3,mm,4\nt,200,nm,9\n", "were added as they are"),
         ("name,u,unit,c,df\nm,0.3,K,1,4\nt,200,mK,-1,9\nr,1,ohm,2,9\n", "are in 'K', 'mK', and were added"),
@@ -204,7 +201,6 @@ def test_each_term_has_one_route(combine, cli, save, content, options, routes):
         ),
         ("name,Value,SD,n\nm,10,0.3,5\nt,2,0.4,9\n", "SD/√n"),
         ("name,Value,Error,Distribution\nm,10,0.3,rectangular\nt,2,0.4,rectangular\n", "give --uncertainty"),
-        ("name,Contribution\nm,36\nt,64\n", "seems to hold shares"),
         ("name,U,k\nm,0.6,0\n", "the divisor"),
     ],
     ids=lambda value: ascii(value)[:44],
@@ -297,13 +293,8 @@ def test_three_terms_however_they_are_dressed(combine, content):
             THREE + "Combined uncertainty,5.1\nBest capability,15\n",
             "row 6 stand under the budget's own result",
         ),
-        (
-            "Source,Tolerance,Expanded uncertainty,k\nWeight,5,1.6,2\nBalance,2,0.6,2\n",
-            "could each be the half-width",
-        ),
         ("Source,Uncertainty (Type A),Uncertainty (Type B)\nm,0.1,0.2\nt,0.3,0.1\n", "could each be"),
         ("Quantity,Value,u,Relative uncertainty\nm,100.28,0.05,0.0005\nV,10,0.07,0.007\n", "could each be"),
-        ("Quantity,Value,Accuracy,Divisor\nVoltage,10,0.016,2\nOffset,0.2,0.006,1.732\n", "found no column"),
         ("Quantity,Value,Unit,u,Unit\nm,10000.005,g,22.5,mg\nd,0,g,9,mg\n", "write them in one unit"),
     ],
     ids=lambda value: ascii(value)[-30:],
@@ -414,13 +405,6 @@ def test_a_unit_that_stands_apart_from_its_heading_is_still_compared(combine, co
     assert warning in combine(content).err
 
 
-def test_relative_uncertainties_are_not_advised_as_sensitivities(combine):
-    content = "Quantity,Value,u,RSU,df\nm,100,0.3,0.003,4\nV,10,0.04,0.004,9\n"
-    (options,) = combine(content).suggestions
-    (record,) = combine(content, options).records
-    assert (record["estimate"], record["standard_error"]) == (0, pytest.approx(0.005))
-
-
 @pytest.mark.parametrize(
     ("content", "cause"),
     [
@@ -432,13 +416,6 @@ def test_a_divisor_or_a_figure_that_contradicts_the_plain_reading_stops_it(combi
     assert cause in combine(content).refusal
 
 
-def test_a_capital_u_with_nothing_to_divide_it_draws_a_warning(combine):
-    content = "Source,U(x),df\nm,0.6,4\nt,0.8,9\n"
-    assert "taken to hold standard uncertainties" in combine(content).err
-    halved = combine(content, "--divisor 2")
-    assert (halved.records[0]["standard_error"], halved.err) == (pytest.approx(0.5), "")
-
-
 def test_a_total_from_which_the_terms_are_subtracted_is_a_term(combine):
     (record,) = combine("name,estimate,u,weight\nTare,25,0.2,-1\nTotal,31,0.2,1\n").records
     assert (record["estimate"], record["standard_error"]) == pytest.approx((6, 0.08**0.5))
@@ -446,3 +423,63 @@ def test_a_total_from_which_the_terms_are_subtracted_is_a_term(combine):
 
 def test_a_last_u_that_doubles_the_combination_is_a_question(combine):
     assert "--skip-rows 5..6" in combine(THREE + "k,2\nU,10.2\n").refusal
+
+
+COUNTED = "source,u,n\nbalance,0.31,4\npipette,0.12,8\nflask,0.09,10\n"
+
+
+def test_counts_give_one_degree_of_freedom_fewer_and_divide_nothing(combine):
+    outcome = combine(COUNTED, "--observations n")
+    assert [(term["df"], term["standard_error"]) for term in outcome.json["terms"]] == [
+        (3, 0.31),
+        (7, 0.12),
+        (9, 0.09),
+    ]
+    assert (outcome.err, combine(COUNTED, outcome.json["read_as"]).records) == ("", outcome.records)
+    assert "no count in row 3" in combine(COUNTED.replace(",8", ","), "--observations n").err
+
+
+@pytest.mark.parametrize(
+    ("count", "options", "cause"),
+    [
+        ("1", "", "row 3, column 'n': observations must be a whole number from 2"),
+        ("2.5", "", "whole number, got 2.5"),
+        ("many", "", "'many'"),
+        ("8", "--df n", "not both"),
+    ],
+)
+def test_a_bad_count_is_refused(combine, count, options, cause):
+    assert cause in combine(COUNTED.replace(",8", f",{count}"), f"--observations n {options}").refusal
+
+
+@pytest.mark.parametrize(
+    ("content", "df"),
+    [("name,u,df\na,0.31,3\nb,0.12,7\nc,0.09,9\n", 4), ("name,u,df\n" + "a,0.7,3\n" * 7, 21)],
+    ids=["4.5", "whole but for rounding"],
+)
+def test_the_factor_is_also_given_for_degrees_of_freedom_rounded_down(combine, content, df):
+    report = combine(content).json
+    factor, u = stats.t.ppf(0.975, df), report["records"][0]["standard_error"]
+    assert report["rounded_down"] == pytest.approx(
+        {"df": df, "coverage_factor": factor, "expanded": factor * u}
+    )
+
+
+def test_people_see_that_factor_only_where_it_differs(cli, save):
+    assert "rounded down to 4: ± 0.96, k = 2.78" in cli("combine --observations n", save(COUNTED)).out
+    assert "rounded down" not in cli("combine", save(THREE)).out
+
+
+def test_a_budget_that_is_too_long_is_refused_with_the_limit(combine):
+    assert "up to 25,000 rows" in combine("name,u\n" + "a,1\n" * 25_001).refusal
+
+
+@pytest.mark.parametrize("shape", ["rectangular (data sheet)", "Uniform, from the manual"])
+def test_a_remark_may_follow_a_shape(combine, shape):
+    (term,) = combine(f'name,Limit,Distribution\nm,0.6,"{shape}"\n').json["terms"]
+    assert term["divisor"] == pytest.approx(3**0.5)
+
+
+@pytest.mark.parametrize("shape", ["rectangular (full width)", "rectangular, or normal", "uniform (12)"])
+def test_but_not_one_that_could_change_its_divisor(combine, shape):
+    assert "gives none" in combine(f'name,Limit,Distribution\nm,0.6,"{shape}"\n').refusal

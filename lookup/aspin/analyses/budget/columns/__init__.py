@@ -23,10 +23,14 @@ from aspin.core.errors import warn
 from aspin.core.numerics.arrays import Array
 from aspin.reading.cells import numerals
 from aspin.reading.cells.column import Column, Kind, listing
+from aspin.reading.ledger import spans
 from aspin.reading.sheet import Sheet
 from aspin.reading.source import Options
 
-NUMERIC = ("estimate", *FIGURES, "weight", "df")
+NUMERIC = ("estimate", *FIGURES, "weight", "df", "observations")
+# The methods take a term at a time, so many more than this would keep the user waiting.
+MOST_TERMS = 25_000
+_COUNT = Domain(2, math.inf, "a whole number from 2, or empty for an uncertainty that is known exactly")
 
 
 @dataclass(frozen=True)
@@ -42,6 +46,7 @@ class BudgetOptions(Options):
     weight: str | None = None
     contribution: str | None = None
     df: str | None = None
+    observations: str | None = None
 
     COLUMNS = ("name", "distribution", *NUMERIC)
 
@@ -60,14 +65,28 @@ class Budget(NamedTuple):
     shapes: list[str]
 
 
+def flag(option: str) -> str:
+    """Return an option as it is typed: `half_width` is --half-width."""
+    return "--" + option.replace("_", "-")
+
+
 def cells_of(sheet: Sheet, options: BudgetOptions) -> BudgetCells:
     """Return the columns that the options name."""
+    if sheet.rows.size > MOST_TERMS:
+        raise ValueError(f"a budget may have up to {MOST_TERMS:,} rows, and this has {sheet.rows.size:,}")
+    if options.df and options.observations:
+        raise ValueError(
+            "give --df or --observations, not both: n observations have n − 1 degrees of freedom"
+        )
     columns = {option: sheet.column(name) for option in options.COLUMNS if (name := getattr(options, option))}
     divisor = math.nan
     if options.divisor and not sheet.places_of(options.divisor):
         divisor = divisor_in(options.divisor)
     if options.divisor and math.isnan(divisor):
         columns["divisor"] = sheet.column(options.divisor)
+    # A "Read as" line may be pasted after an --uncertainty for which the guesses found a more exact job.
+    if "uncertainty" in columns and columns["uncertainty"] in map(columns.get, FIGURES[1:]):
+        del columns["uncertainty"]
     # A divisor can only be meant for the one figure that there is.
     if options.divisor and "uncertainty" in columns and "half_width" not in columns:
         columns["half_width"] = columns.pop("uncertainty")
@@ -186,14 +205,27 @@ def _weights(cells: BudgetCells, route: Route, estimates: Array) -> Array:
 
 def _degrees_of_freedom(cells: BudgetCells, route: Route) -> Array:
     """Return the terms' degrees of freedom. One that contributes nothing needs none, and ">500" is 500."""
+    if "observations" in cells.columns:
+        return _counts(cells) - 1
     if "df" not in cells.columns:
-        message = "found no degrees of freedom, so all were taken as infinite; --df names their column"
-        warn(message)
+        warn("found no degrees of freedom, so all were taken as infinite; --df or --observations gives them")
         return np.full(cells.count, np.inf)
     column = cells.columns["df"]
     texts = [cell.lstrip(">≥ ") if cell.startswith((">", "≥")) else cell for cell in column.cells]
     is_idle = (route.contribution == 0) & (column.kinds < Kind.NUMBER)
     return _checked(cells, "df", DEGREES_OF_FREEDOM, np.where(is_idle, "inf", np.array(texts, dtype=object)))
+
+
+def _counts(cells: BudgetCells) -> Array:
+    """Return each term's number of observations. A term of Type B has none, which is infinitely many."""
+    column = cells.columns["observations"]
+    is_empty = column.kinds < Kind.NUMBER
+    counts = _checked(cells, "observations", _COUNT, np.where(is_empty, "inf", column.cells))
+    for k in np.flatnonzero(counts != np.round(counts)):
+        raise ValueError(f"{column.place(k)}: observations must be a whole number, got {counts[k]:g}")
+    if is_empty.any():
+        warn(f"found no count in row {spans(column.rows[is_empty])}; degrees of freedom there are infinite")
+    return counts
 
 
 def _checked(cells: BudgetCells, option: str, domain: Domain, texts: Array | None = None) -> Array:

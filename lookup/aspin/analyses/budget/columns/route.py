@@ -11,8 +11,9 @@ Nothing here raises an error. What cannot be known is NaN, so that the guesses c
 import math
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import NamedTuple
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -39,6 +40,10 @@ _UNBOUNDED = frozenset(
 _FILLERS = frozenset({"type", "a", "b", "distribution", "distr", "dist", "shaped", "shape", "assumed"})
 # Hard limits hold 100% of a distribution, and its divisor may be written out, as in "rectangular (1.73)".
 _CERTAINTY, _DECIMAL = re.compile(r"100 ?%"), re.compile(r"\(([12][.,]\d+)\)")
+# What follows a shape's name is a remark, as in "rectangular (data sheet)", unless it speaks of the limits.
+REMARK = re.compile(
+    r"(?<=\w\w\w)(?: ?\(|[,;:] | [-–] | from )(?!.*(?:full|half|width|range|side|sym|\d)).*", re.I
+)
 ROOT = re.compile(r"([\d.,]+)? ?[*·×]? ?(?:√|sqrt|root) ?\(?([\d.,]+)\)?", re.IGNORECASE)
 
 
@@ -64,6 +69,19 @@ class BudgetCells:
     mark: str
     # The number that --divisor gave in place of a column.
     fixed_divisor: float = math.nan
+
+    def only(self, chosen: Array) -> Self:
+        """Return the rows that a mask chooses."""
+        columns = {option: column[chosen] for option, column in self.columns.items()}
+        return replace(self, columns=columns, count=int(chosen.sum()))
+
+    def plus(self, option: str, column: Column) -> Self:
+        """Return the cells with this column for that option."""
+        return replace(self, columns={**self.columns, option: column})
+
+    def less(self, *options: str) -> Self:
+        """Return the cells without the columns of these options."""
+        return replace(self, columns={o: column for o, column in self.columns.items() if o not in options})
 
     def words(self, option: str) -> list[str]:
         """Return a column's cells, which are empty if there is no such column."""
@@ -151,9 +169,15 @@ def is_unbounded(distribution: str) -> bool:
     return shape_words(distribution) <= _UNBOUNDED
 
 
+# The rows of a long budget mostly say the same, and the guesses ask many times.
+@lru_cache(maxsize=256)
 def divisor_of_shape(distribution: str) -> float:
     """Return the divisor of a distribution with hard limits, or NaN if the cell says anything else."""
-    divisors = {_DIVISOR_OF.get(word, math.nan) for word in shape_words(_DECIMAL.sub("", distribution))}
+    words = shape_words(_DECIMAL.sub("", distribution))
+    name = shape_words(REMARK.sub("", distribution)) & words
+    if name and (words - name).isdisjoint([*_DIVISOR_OF, *_UNBOUNDED]):
+        words = name
+    divisors = {_DIVISOR_OF.get(word, math.nan) for word in words}
     # "Rectangular (√3)" repeats itself, and "rectangular (2√3)" is of a full width.
     if root := ROOT.search(distribution):
         divisors.add(divisor_in(root[0].strip()))
@@ -165,5 +189,5 @@ def divisor_of_shape(distribution: str) -> float:
 def _implied_divisor(own: str, figure: str, heading: str, distribution: str) -> float:
     if own.strip("-–—"):
         return divisor_in(own)
-    factors = (factor_in(text) for text in (figure, distribution, heading))
+    factors = (factor_in(text) for text in (figure, distribution, heading) if text)
     return next((factor for factor in factors if not math.isnan(factor)), divisor_of_shape(distribution))

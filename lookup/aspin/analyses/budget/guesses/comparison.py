@@ -13,75 +13,57 @@ _LEAST_FACTOR, _GREATEST_FACTOR = 1.9, 3.3
 
 
 class TermComparison:
-    """Compares a row's numbers with those of the terms above it. Rows are given by their index."""
+    """Compares a row's numbers with those of the `terms` found so far. Rows are given by their index."""
 
     def __init__(self, cells: BudgetCells) -> None:
         route = cells.route()
-        self.figures = route.figure
-        self.columns_of_figures = [column for option, column in cells.columns.items() if option in FIGURES]
+        self.terms: list[int] = []
+        self.figures, self.estimates, self.weights = route.figure, cells.numbers("estimate"), cells.weights()
+        self.columns = [column for option, column in cells.columns.items() if option in FIGURES]
         # A result has no sensitivity or divisor, and is taken as it stands.
         factors = np.nan_to_num(route.sensitivity, nan=1) / np.nan_to_num(route.divisor, nan=1)
         self.contributions = np.abs(route.figure * factors)
-        self.estimates, self.weights = cells.numbers("estimate"), cells.weights()
-        self.is_filled = {
-            option: c.kinds >= Kind.NUMBER for option, c in cells.columns.items() if option != "name"
-        }
+        self.is_filled = {option: c.kinds >= Kind.NUMBER for option, c in cells.less("name").columns.items()}
+        # Whether a workbook calculates each row's figure from several rows of its column.
+        self.is_a_formula = np.any([column.holds(Summarising) for column in self.columns], axis=0)
 
-    def combined(self, terms: list[int]) -> float:
-        return float(np.hypot.reduce(self.contributions[terms]))
+    def combined(self, start: int = 0) -> np.float64:
+        """Return the combination of the terms, less so many at the start."""
+        return np.float64(np.hypot.reduce(self.contributions[self.terms[start:]], initial=0))
 
-    def estimate(self, terms: list[int]) -> float:
-        return float(self.estimates[terms] @ self.weights[terms])
+    def estimate(self, start: int = 0) -> float:
+        return float(self.estimates[self.terms[start:]] @ self.weights[self.terms[start:]])
 
-    def combines(self, k: int, terms: list[int], tolerance: float = ROUNDING) -> bool:
-        return bool(np.isclose(self.contributions[k], self.combined(terms), rtol=tolerance, atol=0))
+    def combines(self, k: int, tolerance: float = ROUNDING, start: int = 0) -> bool:
+        return bool(np.isclose(self.contributions[k], self.combined(start), rtol=tolerance, atol=0))
 
-    def doubles(self, k: int, terms: list[int]) -> bool:
+    def doubles(self, k: int) -> bool:
         """Whether row k is the combination, expanded by a coverage factor of 2."""
-        return bool(np.isclose(self.contributions[k], 2 * self.combined(terms), rtol=CLOSELY, atol=0))
+        return bool(np.isclose(self.contributions[k], 2 * self.combined(), rtol=CLOSELY, atol=0))
 
-    def expands(self, k: int, terms: list[int]) -> bool:
+    def expands(self, k: int) -> bool:
         """Whether row k is the combination times any usual coverage factor."""
-        return bool(_LEAST_FACTOR <= self.contributions[k] / self.combined(terms) <= _GREATEST_FACTOR)
+        return bool(_LEAST_FACTOR <= self.contributions[k] / self.combined() <= _GREATEST_FACTOR)
 
-    def is_a_whole(self, k: int, terms: list[int]) -> bool:
-        """Whether every term is subtracted from row k, as a tare is from a total mass."""
-        return bool(np.all(self.weights[terms] < 0) and self.weights[k] > 0)
-
-    def follows_from(self, k: int, terms: list[int]) -> bool:
+    def follows(self, k: int) -> bool:
         """Whether row k is the combination, its square, its double, or a plain sum."""
-        is_the_square = np.isclose(self.contributions[k], self.combined(terms) ** 2, rtol=CLOSELY, atol=0)
-        return bool(
-            self.combines(k, terms) or is_the_square or self.doubles(k, terms) or self.is_the_sum(k, terms)
-        )
+        is_the_square = np.isclose(self.contributions[k], self.combined() ** 2, rtol=CLOSELY, atol=0)
+        return bool(self.combines(k) or is_the_square or self.doubles(k) or self.is_the_sum(k))
 
-    def is_the_sum(self, k: int, terms: list[int]) -> bool:
-        sums = (
-            np.isclose(x[k], x[terms].sum(), rtol=CLOSELY, atol=0) for x in (self.figures, self.contributions)
-        )
-        return len(terms) > 1 and any(sums)
+    def is_the_sum(self, k: int) -> bool:
+        ratios = (x[k] / x[self.terms].sum() for x in (self.figures, self.contributions))
+        return len(self.terms) > 1 and any(abs(ratio - 1) <= CLOSELY for ratio in ratios)
 
-    def lacks_a_cell(self, k: int, terms: list[int]) -> bool:
-        """Whether row k has nothing in a column that every term fills."""
-        return any(filled[terms].all() and not filled[k] for filled in self.is_filled.values())
+    def gaps(self, k: int) -> set[str]:
+        """Return the columns in which row k has nothing, though every term fills them."""
+        return {option for option, has in self.is_filled.items() if not has[k] and has[self.terms].all()}
 
-    def stands_alone(self, k: int, terms: list[int]) -> bool:
+    def stands_alone(self, k: int, start: int = 0) -> bool:
         """Whether row k has every cell, a sensitivity too, and an estimate that is not the terms' sum."""
-        is_own = abs(self.estimates[k] - self.estimate(terms)) > CLOSELY * abs(self.estimates[k]) > 0
-        return bool(is_own) and "weight" in self.is_filled and not self.lacks_a_cell(k, terms)
+        is_own = abs(self.estimates[k] - self.estimate(start)) > CLOSELY * abs(self.estimates[k]) > 0
+        return bool(is_own) and "weight" in self.is_filled and not self.gaps(k)
 
-    def is_bare(self, k: int, terms: list[int]) -> bool:
+    def is_bare(self, k: int) -> bool:
         """Whether row k lacks a figure or a factor that every term has, and has no factor of its own."""
-        own = [
-            self.is_filled[option][k]
-            for option in ("weight", "divisor", "distribution")
-            if option in self.is_filled
-        ]
-        lacking = [
-            option for option, filled in self.is_filled.items() if filled[terms].all() and not filled[k]
-        ]
-        return not any(own) and bool(set(lacking) - {"df", "estimate"})
-
-    def is_a_formula(self, k: int) -> bool:
-        """Whether a workbook calculates row k's figure from several rows of its column."""
-        return any(column.holds(Summarising)[k] for column in self.columns_of_figures)
+        own = (self.is_filled[o][k] for o in ("weight", "divisor", "distribution") if o in self.is_filled)
+        return not any(own) and bool(self.gaps(k) - {"df", "observations", "estimate"})

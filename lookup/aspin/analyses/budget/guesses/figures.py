@@ -1,7 +1,7 @@
 """Letting a budget's numbers settle what the names of its columns leave open.
 
 Each rule takes the columns by their meaning, and returns them with at most a few moved or dropped. `settle`
-applies the rules once each, in order. The user's own options always stand.
+applies the rules once each, in order. The meanings that the user has `given` stand.
 
 A meaning is the name of an option, such as "half_width", or one of two that no option has. "stated" is a
 column called just "Uncertainty", which may be standard or expanded. "other" is any column that is on trial.
@@ -9,17 +9,15 @@ column called just "Uncertainty", which may be standard or expanded. "other" is 
 
 import re
 from collections.abc import Collection, Sequence
-from dataclasses import replace
 
 import numpy as np
 
 from aspin.analyses.budget.columns import headings
 from aspin.analyses.budget.columns.route import FIGURES, ROUNDING, BudgetCells, as_figures, is_unbounded
 from aspin.analyses.budget.guesses import names
-from aspin.core.errors import warn
 from aspin.core.numerics.arrays import Array
 from aspin.reading.cells import numerals
-from aspin.reading.cells.column import Column, Kind
+from aspin.reading.cells.column import Column, Kind, key
 from aspin.reading.guesses.proposal import Proposal
 
 # Shares are rounded too, but their errors mostly cancel in the sum.
@@ -27,69 +25,104 @@ _ROUNDING_OF_A_SUM = 0.025
 # The level of confidence of a standard uncertainty.
 _ONE_SD = re.compile(r"(?:0[.,])?68")
 _COUNT = re.compile(r"n|count|(?:number|no) of .*|readings|repeats|replicates")
+# A k among other words, which is no unit as in "k€", and has no number as in "k=2".
+_WORD_FOR_K = re.compile(r"(?!.*temp).*(?:\bk(?:9\d)?(?![\w€$£]| ?=)|coverage|divisor).*")
+# The greatest coverage factor in common use is Student's t on 2 degrees of freedom, 4.53 at 95.45%.
+_GREATEST_FACTOR = 4.6
+# Pairs of unknown columns are tried, so only among the first so many.
+_MOST_PAIRED = 30
 
 
 def settle(
     proposal: Proposal, cells: BudgetCells, unknown: Sequence[Column], given: Collection[str]
 ) -> BudgetCells:
-    """Return the columns as the options should name them.
-
-    `unknown` has the columns of numbers under names we do not know. `given` has the meanings that the user's
-    own options fix.
-    """
+    """Return the columns as the options should name them. `unknown` has numbers under other names."""
+    cells = _with_coverage_factors(cells, unknown)
     if "stated" in cells.columns:
-        cells = moved(cells, "stated", _meaning_of_stated(proposal, cells, unknown))
+        cells = _moved(cells, "stated", _meaning_of_stated(proposal, cells, unknown))
     if "estimate" in cells.columns and "estimate" not in given:
-        cells = moved(cells, "estimate", _meaning_of_values(cells, unknown))
+        cells = _moved(cells, "estimate", _meaning_of_values(cells, unknown))
     if "weight" in cells.columns and "contribution" not in cells.columns:
         cells = _apply_the_sensitivity_once(proposal, cells, unknown, may_ask="uncertainty" not in given)
     if "contribution" in cells.columns and "contribution" not in given and _are_shares(proposal, cells):
-        cells = moved(cells, "contribution", None)
+        cells = cells.less("contribution")
     if "contribution" in cells.columns:
         cells = _drop_what_contributions_replace(cells, given)
-    return cells
+    return cells.less("level")
 
 
-def shows(cells: BudgetCells, meaning: str, ours: Array) -> bool:
-    """Whether a column shows our figures in every row that has both. There must be such a row."""
-    agrees = _agreement(cells, meaning, ours)
-    return agrees.size > 0 and bool(agrees.all())
-
-
-def _agreement(cells: BudgetCells, meaning: str, ours: Array) -> Array:
-    """Return, for each row that has both, whether a column's figure is ours to 5% or to its last digit."""
+def shows(cells: BudgetCells, meaning: str, ours: Array, part: float = 1) -> bool:
+    """Whether a column shows our figures, to 5% or to its last digit, in that part of the rows with both."""
     theirs = np.abs(cells.numbers(meaning))
     both = ~np.isnan(theirs + ours)
     if not both.any():
-        return np.zeros(0, dtype=bool)
+        return False
     decimals = numerals.as_shown(as_figures(cells.columns[meaning]), cells.mark, None)[1]
     # A plain 0 shows nothing of the rounding, so it is taken to have as many decimals as any other cell.
     last_digit = 10.0 ** -np.where(theirs == 0, decimals.max(), decimals)
-    return np.asarray((np.abs(theirs - ours) <= np.maximum(ROUNDING * ours, last_digit / 2))[both])
+    return bool(np.mean((np.abs(theirs - ours) <= np.maximum(ROUNDING * ours, last_digit / 2))[both]) >= part)
 
 
-def moved(cells: BudgetCells, old: str, new: str | None) -> BudgetCells:
+def _moved(cells: BudgetCells, old: str, new: str | None) -> BudgetCells:
     """Return the cells with one column given a new meaning, or none."""
-    columns = {meaning: column for meaning, column in cells.columns.items() if meaning != old}
-    if new and old in cells.columns:
-        columns[new] = cells.columns[old]
-    return replace(cells, columns=columns)
+    return cells.less(old).plus(new, cells.columns[old]) if new else cells.less(old)
 
 
-def _with(cells: BudgetCells, other: Column) -> BudgetCells:
-    """Return the cells with one more column, whose meaning is "other"."""
-    return replace(cells, columns={**cells.columns, "other": other})
+def could_be_factors(numbers: Array) -> bool:
+    """Whether there are numbers, and each could be a coverage factor or the divisor of a distribution."""
+    return bool(np.isfinite(numbers).any() and not np.any((numbers < 0.95) | (numbers > _GREATEST_FACTOR)))
 
 
-def _standard_uncertainties(cells: BudgetCells) -> Array:
+def restates(stated: Array, ours: Array) -> bool:
+    """Whether a column has our figures, though it may have been worked out from figures that were rounded."""
+    both = ~np.isnan(stated + ours)
+    finite = ours[both & np.isfinite(ours)]
+    slack = min(finite.sum() / 100, finite.max(initial=0) / 10)
+    return bool(both.any()) and np.allclose(stated[both], ours[both], rtol=2 * ROUNDING, atol=slack)
+
+
+def squares_and_shares(contributions: Array) -> list[Array]:
+    """Return the variances, and each kind of share that budgets show, as parts and as percentages."""
+    squares = contributions**2
+    shares = [squares / np.nansum(squares), contributions / np.nansum(contributions)]
+    shares.append(np.sqrt(shares[0]))
+    return [squares, *shares, *(100 * share for share in shares)]
+
+
+def _with_coverage_factors(cells: BudgetCells, unknown: Sequence[Column]) -> BudgetCells:
+    """A k among other words heads the divisors, if some are lacking and its numbers could be those."""
+    lacking = (np.isnan(cells.divisors(m)).any() for m in ("stated", "half_width") if m in cells.columns)
+    for column in unknown if "divisor" not in cells.columns and any(lacking) else ():
+        is_named = _WORD_FOR_K.fullmatch(key(column.name)) and headings.unit_in(column.name) != "K"
+        if is_named and could_be_factors(cells.plus("other", column).numbers("other")):
+            return cells.plus("divisor", column)
+    return cells
+
+
+def is_divided_by_weights(proposal: Proposal, cells: BudgetCells, is_called_standard: bool) -> bool:
+    """Where only a heading calls for a divisor, the sensitivities may hold it already, as 0.5 would."""
+    column, weights, divisors = cells.columns["half_width"], np.abs(cells.weights()), cells.divisors()
+    is_from_heading = np.allclose(divisors, headings.factor_in(column.name), equal_nan=True)
+    may_hold_it = np.any(weights != 1) if is_called_standard else np.allclose(weights, 0.5, rtol=ROUNDING)
+    if is_from_heading and may_hold_it and np.isnan(divisors[0]):
+        proposal.assume(f"the sensitivities divide column {column.title}", "--divisor 1", "--divisor 2")
+        return True
+    if is_from_heading and may_hold_it and divisors[0] != 1:
+        claim = f"column {column.title} is still to be divided, whatever its sensitivities"
+        proposal.assume(claim, f"--divisor {divisors[0]:g}", "--divisor 1")
+    return False
+
+
+def standard_uncertainties(cells: BudgetCells) -> Array:
+    """Return each row's standard uncertainty, as it is stated or as its half-width gives it."""
     standard = cells.numbers("uncertainty")
     return np.where(np.isnan(standard), cells.divided(), standard)
 
 
-def _shows_the_quotient(cells: BudgetCells, meaning: str, source: str) -> bool:
+def shows_the_quotient(cells: BudgetCells, meaning: str, source: str, part: float = 1) -> bool:
     """Whether a column shows the `source` column over its divisors, with or without the sensitivities."""
     divided = cells.divided(source)
-    return shows(cells, meaning, divided) or shows(cells, meaning, divided * np.abs(cells.weights()))
+    return any(shows(cells, meaning, ours, part) for ours in (divided, divided * np.abs(cells.weights())))
 
 
 def _meaning_of_stated(proposal: Proposal, cells: BudgetCells, unknown: Sequence[Column]) -> str | None:
@@ -98,15 +131,13 @@ def _meaning_of_stated(proposal: Proposal, cells: BudgetCells, unknown: Sequence
     if "uncertainty" in columns:
         return None if "half_width" in columns else "half_width"
     is_divided = np.any(np.nan_to_num(divisors, nan=1) != 1)
-    if _shows_the_quotient(cells, "stated", "half_width") or (
-        is_divided and _shows_the_quotient(cells, "stated", "estimate")
-    ):
+    sources = ["half_width", "estimate"] if is_divided else ["half_width"]
+    if any(shows_the_quotient(cells, "stated", source) for source in sources):
         return "uncertainty"
     if "half_width" in columns and not np.isnan(cells.divided()).all():
-        raise names.either(proposal, "half_width", [columns["half_width"], columns["stated"]])
-    if is_divided and shows(cells, "contribution", np.abs(cells.numbers("stated") * cells.weights())):
-        return "uncertainty"
-    if is_divided and _was_divided_from_another(cells, unknown):
+        return None
+    weighted = np.abs(cells.numbers("stated") * cells.weights())
+    if is_divided and (shows(cells, "contribution", weighted) or _was_divided_from_another(cells, unknown)):
         return "uncertainty"
     if "divisor" in columns or not np.isnan(cells.fixed_divisor):
         return "half_width"
@@ -115,7 +146,7 @@ def _meaning_of_stated(proposal: Proposal, cells: BudgetCells, unknown: Sequence
 
 def _was_divided_from_another(cells: BudgetCells, unknown: Sequence[Column]) -> bool:
     """Whether "Uncertainty" shows some unknown column over its divisors, or that as a part of a third."""
-    others = [_with(cells, column) for column in unknown]
+    others = [cells.plus("other", column) for column in unknown[:_MOST_PAIRED]]
     quotients = [other.divided("other") for other in others]
     scales = [np.ones(cells.count), cells.numbers("estimate"), *(other.numbers("other") for other in others)]
     return any(shows(cells, "stated", quotient / np.abs(scale)) for quotient in quotients for scale in scales)
@@ -132,18 +163,14 @@ def _meaning_with_no_divisor(proposal: Proposal, cells: BudgetCells) -> str:
     # These two names are nearly always meant as standard, so it takes a divisor in every row to deny that.
     is_capital_u = names.is_capital_u_of_x(column.name)
     leans_to_standard = is_capital_u or headings.is_named_relative(column.name)
+    standard = proposal.suggestion("--uncertainty", [column])
     if leans_to_standard and np.isnan(divisors).any() and not (has_a_factor or has_a_level):
         if has_shapes or is_capital_u:
-            warn(
-                f"column {column.title} was taken to hold standard uncertainties; "
-                "if it does not, give a column or a number to --divisor"
-            )
+            proposal.assume(f"column {column.title} holds standard uncertainties", standard, "--divisor 2")
         return "uncertainty"
     if has_shapes:
-        proposal.remarks.append(
-            f"Column {column.title} was divided as the distributions imply. "
-            f"If it holds standard uncertainties, give {proposal.suggestion('--uncertainty', [column])}."
-        )
+        claim = f"column {column.title} is to be divided as the distributions imply"
+        proposal.assume(claim, proposal.suggestion("--half-width", [column]), standard)
     return "half_width" if has_a_factor or has_a_level or has_shapes else "uncertainty"
 
 
@@ -159,36 +186,16 @@ def _meaning_of_values(cells: BudgetCells, unknown: Sequence[Column]) -> str | N
     if figures := [meaning for meaning in ("uncertainty", "contribution") if meaning in columns]:
         if is_a_value and np.any(as_figures(columns["estimate"]).kinds == Kind.TEXT):
             return None
-        if any(_shows_the_quotient(cells, meaning, "estimate") for meaning in figures):
+        if any(shows_the_quotient(cells, meaning, "estimate") for meaning in figures):
             return "half_width"
-        quotients = divided, divided * np.abs(cells.weights())
-        agreements = (_agreement(cells, meaning, ours) for meaning in figures for ours in quotients)
-        return None if any(2 * agrees.sum() > agrees.size for agrees in agreements) else "estimate"
-    # Two limits, an SD or any other numbers may be where the uncertainties are, unless these imply them.
-    others = [_with(cells, column) for column in unknown]
-    if any(map(_follows_from_the_values, others)) or not any(map(_may_hold_the_figures, others)):
-        return "half_width"
-    return "estimate"
-
-
-def _follows_from_the_values(cells: BudgetCells) -> bool:
-    """Whether the column on trial has the divided values, their squares, or their shares of the variance."""
-    squares = (cells.divided("estimate") * cells.weights()) ** 2
-    shares = squares / np.nansum(squares)
-    is_a_square = any(shows(cells, "other", form) for form in (squares, shares, 100 * shares))
-    return is_a_square or _shows_the_quotient(cells, "other", "estimate")
-
-
-def _may_hold_the_figures(cells: BudgetCells) -> bool:
-    """Whether the column on trial could be what the divisors divide, with the values as its estimates.
-
-    A count of readings could not. Nor, beside a column of divisors, could numbers that exceed every value.
-    """
-    if _COUNT.fullmatch(headings.plain(cells.columns["other"].name)):
-        return False
-    other, values = np.abs(cells.numbers("other")), np.abs(cells.numbers("estimate"))
-    is_smaller = (other > 0) & ((other < values) | (values == 0))
-    return "divisor" not in cells.columns or bool(is_smaller.any())
+        mostly = any(shows_the_quotient(cells, meaning, "estimate", part=0.501) for meaning in figures)
+        return None if mostly else "estimate"
+    # Beside just a shape, two limits or an SD may be where the uncertainties are, unless these imply them.
+    others = [column for column in unknown if not _COUNT.fullmatch(headings.plain(column.name))]
+    ours = divided * np.abs(cells.weights())
+    forms = [divided, ours, *squares_and_shares(ours)]
+    is_implied = any(shows(cells.plus("other", column), "other", form) for column in others for form in forms)
+    return "half_width" if "divisor" in columns or is_implied or not others else "estimate"
 
 
 def _apply_the_sensitivity_once(
@@ -210,17 +217,11 @@ def _apply_the_sensitivity_once(
 
     def holds_them(source: Column) -> bool:
         """Whether the figure is the source's standard uncertainty with the sensitivity, and not without."""
-        other = _with(cells, source)
-        forms = [other.divided("other") * divisors]
-        if source in unknown:
-            forms.append(np.abs(other.numbers("other")))
-        return any(
-            shows(cells, meaning, form * factors) and not shows(cells, meaning, form) for form in forms
-        )
+        other = cells.plus("other", source)
+        forms = [other.divided("other") * divisors, *[np.abs(other.numbers("other"))] * (source in unknown)]
+        return any(shows(cells, meaning, x * factors) and not shows(cells, meaning, x) for x in forms)
 
-    sources = [
-        columns[other] for other in ("half_width", "estimate") if other in columns and other != meaning
-    ]
+    sources = [columns[other] for other in {"half_width", "estimate"} - {meaning} if other in columns]
     if any(map(holds_them, [*sources, *unknown])):
         if meaning == "half_width":
             raise ValueError(
@@ -229,13 +230,12 @@ def _apply_the_sensitivity_once(
             )
         # A figure that is called standard outranks the half-width, where every row has one.
         if not is_ui and not np.isnan(cells.numbers(meaning)).any():
-            cells = moved(cells, "half_width", None)
-        return moved(cells, "uncertainty", "contribution")
+            cells = cells.less("half_width")
+        return _moved(cells, "uncertainty", "contribution")
     if is_ui and may_ask:
+        yes, no = (proposal.suggestion(option, [figure]) for option in ("--contribution", "--uncertainty"))
         raise ValueError(
-            f"column {figure.title} may already hold the sensitivities; if so give "
-            f"{proposal.suggestion('--contribution', [figure])}, and if not "
-            f"{proposal.suggestion('--uncertainty', [figure])}"
+            f"column {figure.title} may already hold the sensitivities; give {yes} if so, or {no}"
         )
     return cells
 
@@ -243,41 +243,20 @@ def _apply_the_sensitivity_once(
 def _are_shares(proposal: Proposal, cells: BudgetCells) -> bool:
     """Whether a column called "contribution" holds shares of 1 or 100, or squares of our contributions."""
     column, stated = cells.columns["contribution"], np.abs(cells.numbers("contribution"))
-    ours = np.abs(_standard_uncertainties(cells) * cells.weights())
+    ours = np.abs(standard_uncertainties(cells) * cells.weights())
     if shows(cells, "contribution", ours):
         return False
-    # Squares are written to two digits of their own, but may have come from figures that were rounded.
-    both = ~np.isnan(stated + ours)
-    variance = np.nansum(ours**2)
-    shares = [ours**2 / variance, ours / np.nansum(ours), ours / np.sqrt(variance)]
-    percentages = [100 * share for share in shares]
-    for form in (ours**2, *shares, *percentages):
-        slack = form[both].sum() / 100
-        if both.any() and np.allclose(stated[both], form[both], rtol=2 * ROUNDING, atol=slack):
-            return True
-
+    if any(restates(stated, form) for form in squares_and_shares(ours)):
+        return True
     figures = [cells.columns[option] for option in FIGURES[:2] if option in cells.columns]
     adds_up = cells.count > 1 and np.isclose(np.nansum(stated), [1, 100], rtol=_ROUNDING_OF_A_SUM).any()
     # In a relative budget, a contribution in percent is one more relative figure.
-    is_relative = headings.in_percent(column) and all(map(headings.in_percent, figures)) and not adds_up
+    is_relative = all(map(headings.in_percent, [column, *figures])) and not adds_up
     is_named_so = names.is_named_as_a_share(column) and not is_relative
-    if not (adds_up or is_named_so):
-        return False
-    if (figures and "weight" in cells.columns) or (not figures and is_named_so):
-        return True
-    # The shares differ from ours, and no column of sensitivities says why.
-    if is_named_so and adds_up:
-        # They are surely shares, and may only have been worked out from figures with more digits.
-        message = f"the shares in column {column.title} differ from ours; is a sensitivity missing?"
-        warn(message)
-        return True
-    advice = f"if they are contributions after all, give {proposal.suggestion('--contribution', [column])}"
-    if figures:
-        option = "--uncertainty" if "uncertainty" in cells.columns else "--half-width"
-        advice += f"; if every sensitivity is 1, give {proposal.suggestion(option, figures[:1])}"
-    raise ValueError(
-        f"column {column.title} seems to hold shares or variances that nothing accounts for; {advice}"
-    )
+    if adds_up and not (figures or is_named_so):
+        claim = f"column {column.title} holds contributions, though they add up as shares do"
+        proposal.assume(claim, proposal.suggestion("--contribution", [column]), "a column of uncertainties")
+    return bool(is_named_so or (adds_up and figures and "weight" in cells.columns))
 
 
 def _drop_what_contributions_replace(cells: BudgetCells, given: Collection[str]) -> BudgetCells:
@@ -285,14 +264,7 @@ def _drop_what_contributions_replace(cells: BudgetCells, given: Collection[str])
     is_stated = ~np.isnan(cells.numbers("contribution"))
     for option in sorted({"uncertainty", "half_width", "weight"} & cells.columns.keys() - set(given)):
         if np.any((as_figures(cells.columns[option]).kinds == Kind.TEXT) & is_stated):
-            cells = moved(cells, option, None)
-    if "weight" in cells.columns:
+            cells = cells.less(option)
+    if "weight" in cells.columns or shows(cells, "contribution", standard_uncertainties(cells)):
         return cells
-    standard = _standard_uncertainties(cells)
-    if shows(cells, "contribution", standard):
-        # Every sensitivity is 1, then, and the standard uncertainties may show more digits.
-        is_needed = np.isnan(standard).any() or "contribution" in given
-        return cells if is_needed else moved(cells, "contribution", None)
-    for option in {"uncertainty", "half_width", "estimate"} - set(given):
-        cells = moved(cells, option, None)
-    return cells
+    return cells.less(*{"uncertainty", "half_width", "estimate"} - set(given))

@@ -1,88 +1,49 @@
 """The usual names of a budget's columns, and which column of a file answers to each."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping
 from itertools import zip_longest
 
 import numpy as np
 
-from aspin.analyses.budget.columns import headings
-from aspin.analyses.budget.columns.route import (
-    FIGURES,
-    ROOT,
-    ROUNDING,
-    as_figures,
-    divisor_in,
-    divisor_of_shape,
-    is_unbounded,
-)
+from aspin.analyses.budget.columns import flag, headings, route
+from aspin.analyses.budget.columns.route import FIGURES, as_figures
 from aspin.reading.cells.column import Column, Kind, key, kind_of, listing
 from aspin.reading.guesses.proposal import Proposal
 from aspin.reading.guesses.words import is_subheader
 
 _U = r"(?:uncertainty|uncertainties|unc|uncert)"
+_CORRELATION = r"(?:correlat\w+|corr (?=coef))(?: ?coef\w*| with| to)?(?: r.*)?"
 _X = r"x ?[ij]?"
 # What a column holds, and its names as `headings.plain` leaves them. The first that fits decides. Each key is
 # an option, but for "stated", which may or may not have been divided already, "level" and "correlation".
 _NAMES = {
-    "correlation": [
-        r"(?:correlat\w+|corr (?=coef))(?: ?coef\w*| with| to)?(?: r.*)?",
-        r"covariance.*",
-        r"r\(.*,.*\)",
-        "ρ",
-    ],
-    "contribution": [
-        ".*contribution.*",
-        r".*u ?[ij]\((?!x)\w+\).*",
-        r"u\(y\)",
-        rf"\|?c ?[ij]?\|? ?[*·×x]? ?u ?[ij]?(?:\({_X}\))?",
-    ],
-    "uncertainty": [
-        rf"(?:value of |rel\w* )?(?:standard|std|st) (?:measurement |rel\w* )?(?:{_U}|error|err)(?: u.*)?",
-        rf"u ?[ij]?(?:\({_X}\))?",
-        "sem?",
-        rf"u\({_X}\)/{_X}",
-    ],
-    "stated": [rf"(?:measurement |stated |quoted )?{_U}", rf"rel\w* {_U}.*"],
-    "half_width": [
-        "(?:half|semi)[ -]?(?:width|range)(?: a)?",
-        "limits?",
-        "tolerance",
-        rf"(?:rel\w* )?expanded {_U}.*",
-        r".*(?:±|\+/-)(?! ?\d).*",
-    ],
-    "estimate": [
-        rf"(?:best |input )?estimate(?:d value)?(?: {_X})?",
-        rf"(?:nominal |measured )?value(?: {_X})?",
-        _X,
-    ],
-    "df": ["d ?o? ?f", "(?:degrees?|deg) (?:of )?freedom.*", "(?:ν|v|nu) ?[ij]?(?:(?: or |/)[νv] ?eff)?"],
-    "weight": [
-        "weight",
-        r"sens(?:itivity)?(?: coef\w*| factor)?(?: c.*)?",
-        "coefficient",
-        "c ?[ij]?(?: ?[=≡].*)?",
-        "(?:partial )?derivative.*",
-    ],
-    "divisor": [
-        "divisor",
-        "div",
-        "divided? by",
-        "k",
-        "k[ -](?:factor|value)",
-        "coverage (?:factor|factor k|k)",
-    ],
-    "level": ["confidence(?: level)?", "level of confidence", "coverage(?: probability)?"],
-    "distribution": ["(?:probability |prob )?dist(?:ribution|r)?(?: type)?", "pdf", "shape"],
-    "name": [
-        "name",
-        "source.*",
-        "(?:input |influence )?quantity.*",
-        ".*(?:component|source|contributor)(?: u.*)?",
-        "term",
-        "description",
-        "symbol",
-    ],
+    "correlation": rf"{_CORRELATION}|covariance.*|r\(.*,.*\)|ρ",
+    "contribution": (
+        r".*contribution.*|.*u ?[ij]\((?!x)\w+\).*|u\(y\)" rf"|\|?c ?[ij]?\|? ?[*·×x]? ?u ?[ij]?(?:\({_X}\))?"
+    ),
+    "uncertainty": (
+        rf"(?:value of |rel\w* )?(?:standard|std|st) (?:measurement |rel\w* )?(?:{_U}|error|err)(?: u.*)?"
+        rf"|u ?[ij]?(?:\({_X}\))?|sem?|u\({_X}\)/{_X}"
+    ),
+    "stated": rf"(?:measurement |stated |quoted )?{_U}|rel\w* {_U}.*",
+    "half_width": (
+        r"(?:half|semi)[ -]?(?:width|range)(?: a)?|limits?|tolerance"
+        rf"|(?:rel\w* )?expanded {_U}.*|.*(?:±|\+/-)(?! ?\d).*"
+    ),
+    "estimate": rf"(?:(?:best |input )?estimate(?:d value)?|(?:nominal |measured )?value)(?: {_X})?|{_X}",
+    "df": "d ?o? ?f|(?:degrees?|deg) (?:of )?freedom.*|(?:ν|v|nu) ?[ij]?(?:(?: or |/)[νv] ?eff)?",
+    "weight": (
+        r"weight|coefficient|sens(?:itivity)?(?: coef\w*| factor)?(?: c.*)?"
+        r"|c ?[ij]?(?: ?[=≡].*)?|(?:partial )?derivative.*"
+    ),
+    "divisor": "divisor|div|divided? by|k|k[ -](?:factor|value)|coverage (?:factor|factor k|k)",
+    "level": "confidence(?: level)?|level of confidence|coverage(?: probability)?",
+    "distribution": "(?:probability |prob )?dist(?:ribution|r)?(?: type)?|pdf|shape",
+    "name": (
+        "name|source.*|(?:input |influence )?quantity.*|.*(?:component|source|contributor)(?: u.*)?"
+        "|term|description|symbol"
+    ),
 }
 # As in ∂f/∂x, dy/dx or δR / δT.
 _DERIVATIVE = re.compile(r"\|?\(?([∂dδ]) ?\S{1,6} ?/ ?\1 ?\S+.*")
@@ -100,7 +61,7 @@ def meaning_of(heading: str) -> str | None:
     if re.fullmatch(r"U ?(?:9\d)?", headings.without_unit(heading)):
         return "half_width"
     name = headings.plain(heading)
-    meaning = next((meaning for meaning in _NAMES if re.fullmatch("|".join(_NAMES[meaning]), name)), None)
+    meaning = next((meaning for meaning in _NAMES if re.fullmatch(_NAMES[meaning], name)), None)
     # But a spreadsheet may have put the capital on u(x).
     if meaning == "uncertainty" and is_capital_u_of_x(heading):
         meaning = "stated"
@@ -127,14 +88,9 @@ def marks_the_header(heading: str) -> int:
         return 3
     if meaning == "stated":
         return 2 if is_capital_u_of_x(heading) or headings.is_named_relative(bare) else 0
-    if meaning not in (*FIGURES, "divisor") or _is_a_signed_unit(heading):
+    if meaning not in (*FIGURES, "divisor") or (heading.startswith("±") and is_subheader([heading])):
         return 0
     return 1 if meaning_of(bare) != meaning or "+/-" in bare else 2
-
-
-def _is_a_signed_unit(cell: str) -> bool:
-    """Whether the cell is like "± mg", which may stand under any kind of figure."""
-    return cell.startswith("±") and is_subheader([cell])
 
 
 def find(proposal: Proposal, given: Mapping[str, Column]) -> dict[str, Column]:
@@ -143,8 +99,7 @@ def find(proposal: Proposal, given: Mapping[str, Column]) -> dict[str, Column]:
     is_plain = _OWN["uncertainty"] in map(key, sheet.names)
     if is_plain and found.keys().isdisjoint(FIGURES):
         found["uncertainty"] = sheet.column(_OWN["uncertainty"])
-    # Once there is a figure, no other is looked for.
-    settled = set(found) if found.keys().isdisjoint(FIGURES) else {*found, *FIGURES, "stated"}
+    settled = settled_by(found)
     meaning = meaning_of(found["uncertainty"].name) if "uncertainty" in found else None
     if meaning in ("contribution", "half_width") and meaning not in found:
         found[str(meaning)] = found.pop("uncertainty")
@@ -162,20 +117,18 @@ def find(proposal: Proposal, given: Mapping[str, Column]) -> dict[str, Column]:
         if meaning not in settled:
             candidates.setdefault(meaning, []).append(sheet.at(j))
     # Beside u(xᵢ) and the sensitivities, uᵢ is their product.
-    if (
-        len(candidates.get("uncertainty", [])) == 2
-        and "weight" in candidates
-        and "contribution" not in candidates
-    ):
-        last = candidates["uncertainty"][-1]
-        if headings.plain(last.name) in ("ui", "u i"):
-            candidates["contribution"] = [candidates["uncertainty"].pop()]
-    if "uncertainty" in candidates and ("divisor" not in candidates or "half_width" in candidates):
-        # Absolute uncertainties belong to a sum and relative ones to a product, so those two are rivals.
-        candidates["uncertainty"] += filter(headings.is_relative, candidates.get("stated", []))
-    has_standard = "uncertainty" in candidates
+    standard, stated = candidates.get("uncertainty", []), candidates.get("stated", [])
+    if len(standard) == 2 and "weight" in candidates and headings.plain(standard[1].name) in ("ui", "u i"):
+        candidates["contribution"] = candidates.get("contribution") or [standard.pop()]
+    # Absolute uncertainties belong to a sum and relative ones to a product, so those two are rivals.
+    relative = [column for column in stated if headings.is_named_relative(headings.plain(column.name))]
+    if standard and ("divisor" not in candidates or "half_width" in candidates):
+        standard += filter(headings.is_relative, stated)
+    elif not standard and 0 < len(relative) < len(stated):
+        candidates["uncertainty"] = relative
+        del candidates["stated"]
     for meaning, columns in candidates.items():
-        if best := _best(proposal, meaning, columns, may_ask=meaning in _OWN or not has_standard):
+        if best := _best(proposal, meaning, columns, may_ask=meaning in _OWN or not standard):
             found[meaning] = best
 
     others = [sheet.at(j) for j in range(sheet.table.named_width) if sheet.at(j) not in found.values()]
@@ -186,6 +139,12 @@ def find(proposal: Proposal, given: Mapping[str, Column]) -> dict[str, Column]:
     if "divisor" not in found and (roots := next(filter(_holds_roots, others), None)):
         found["divisor"] = roots
     return found
+
+
+def settled_by(meanings: Collection[str]) -> set[str]:
+    """Return the meanings that are not looked for beside these. One figure is enough, and so is a count."""
+    figures = () if set(meanings).isdisjoint(FIGURES) else (*FIGURES, "stated")
+    return {*meanings, *figures, *["df"] * ("observations" in meanings)}
 
 
 def whole_headings(proposal: Proposal) -> list[str]:
@@ -202,7 +161,8 @@ def _whole_heading(name: str, upper: str, lower: str) -> str:
     if meaning_of(name) not in (None, "stated", "level"):
         return name
     wholes = [f"{upper} {name}"] if upper else []
-    if lower and not (_is_a_signed_unit(lower) and meaning_of(name)):
+    # A unit such as "± mg" may stand under any kind of figure.
+    if lower and not (lower.startswith("±") and is_subheader([lower]) and meaning_of(name)):
         wholes.append(f"{name} {lower}")
     return next(filter(meaning_of, wholes), name)
 
@@ -210,29 +170,17 @@ def _whole_heading(name: str, upper: str, lower: str) -> str:
 def _holds_distributions(column: Column) -> bool:
     """Whether a column such as "Type" names distributions, of which one has a k or all imply a divisor."""
     texts = [text for text in column.distinct[0] if text]
-    if any(headings.factor_in(text) > 0 for text in texts):
-        return all(headings.factor_in(text) > 0 or _is_a_shape(text) or is_unbounded(text) for text in texts)
-    return bool(texts) and all(map(_is_a_shape, texts))
-
-
-def _is_a_shape(text: str) -> bool:
-    """Whether the text names a shape. Under an unknown heading, a letter such as R or U is not enough."""
-    return len(text) > 2 and divisor_of_shape(text) > 0
+    # Under an unknown heading, a letter such as R or U is no shape.
+    rest = [text for text in texts if not (len(text) > 2 and route.divisor_of_shape(text) > 0)]
+    plain = [text for text in rest if not headings.factor_in(text) > 0]
+    has_a_k = any(headings.factor_in(text) > 0 for text in texts)
+    return all(map(route.is_unbounded, plain)) if has_a_k else bool(texts) and not rest
 
 
 def _holds_roots(column: Column) -> bool:
     """Whether every cell is a divisor, and one is written as a square root, such as √3."""
     texts = [text for text in column.distinct[0] if text]
-    return any(map(ROOT.fullmatch, texts)) and all(divisor_in(text) > 0 for text in texts)
-
-
-def either(proposal: Proposal, meaning: str, columns: Sequence[Column]) -> ValueError:
-    """Return the question of which of several columns holds one thing."""
-    option = "uncertainty" if meaning == "stated" else meaning.replace("_", "-")
-    choices = " or ".join(proposal.suggestion(f"--{option}", [column]) for column in columns[:4])
-    return ValueError(
-        f"columns {listing([c.name for c in columns])} could each be the {option}; give {choices}"
-    )
+    return any(map(route.ROOT.fullmatch, texts)) and all(route.divisor_in(text) > 0 for text in texts)
 
 
 def _has_numbers(column: Column) -> bool:
@@ -241,29 +189,23 @@ def _has_numbers(column: Column) -> bool:
 
 def _best(proposal: Proposal, meaning: str, columns: list[Column], may_ask: bool) -> Column | None:
     """Return the column that holds this meaning, out of those whose names would do."""
-    if own := [
-        column for column in columns if key(column.name) == _OWN.get(meaning, meaning.replace("_", "-"))
-    ]:
-        return own[0]
+    for column in columns:
+        if key(column.name) == _OWN.get(meaning, meaning.replace("_", "-")):
+            return column
     if meaning in ("name", "distribution"):
         return next((column for column in columns if headings.plain(column.name) != "symbol"), columns[0])
     numeric = [column for column in columns if as_figures(column).is_numeric]
     if meaning == "contribution":
         # Of two with different names, the second is usually the share.
         numeric = [column for column in numeric if not is_named_as_a_share(column)] or numeric[:1]
-        numeric = numeric[:1] + [other for other in numeric[1:] if _is_a_rival(proposal, numeric[0], other)]
-    if len(numeric) > 1 and may_ask and meaning in (*_OWN, *FIGURES, "stated"):
-        raise either(proposal, meaning, numeric)
+    # Of other rivals the first is taken, and `doubts` speaks of the rest. But Types A and B both count.
+    if numeric[1:] and may_ask and (meaning in _OWN or re.search(r"\btype [ab]\b", key(numeric[1].name))):
+        option, rivals = flag(meaning.replace("stated", "uncertainty")), listing([c.name for c in numeric])
+        choices = " or ".join(proposal.suggestion(option, [column]) for column in numeric[:4])
+        raise ValueError(f"columns {rivals} could each be the {option[2:]}; give {choices}")
     # A capital X heads the quantities' symbols, and not their estimates.
     others = (column for column in columns if not re.fullmatch(_X, headings.plain(column.name)))
     return numeric[0] if numeric else next(others, None)
-
-
-def _is_a_rival(proposal: Proposal, first: Column, other: Column) -> bool:
-    """Whether a column has the first one's name, and is not just its figures in another unit."""
-    ratios = proposal.as_shown(other)[0] / proposal.as_shown(first)[0]
-    is_proportional = np.allclose(ratios[proposal.data], ratios[proposal.data][0], rtol=ROUNDING, atol=0)
-    return headings.plain(other.name) == headings.plain(first.name) and not is_proportional
 
 
 def is_named_as_a_share(column: Column) -> bool:

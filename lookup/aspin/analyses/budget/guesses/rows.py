@@ -1,37 +1,36 @@
 """The rows of a budget that are no term: units, subtotals and its own result.
 
 A name alone leaves no row out. Nor does equalling the combination of the rows above, as 0.5 does under
-0.3 and 0.4. It takes two signs.
+0.3 and 0.4. It takes two signs, and an assumption too unless the row is a formula or is named in full.
 """
 
 import re
 from enum import Enum, auto
+from itertools import islice
 
 import numpy as np
 
-from aspin.analyses.budget.columns import headings
+from aspin.analyses.budget.columns.headings import is_relative
 from aspin.analyses.budget.columns.route import ROUNDING, BudgetCells, as_figures
 from aspin.analyses.budget.guesses.comparison import CLOSELY, TermComparison
 from aspin.core.errors import warn
 from aspin.reading.cells.column import Kind, key
 from aspin.reading.cells.statistic_names import less_unit
 from aspin.reading.guesses.proposal import Proposal, question
+from aspin.reading.ledger import spans
+from aspin.reading.source import row_list
 
 
 class Title(Enum):
     """What a row's title says that it is."""
 
     TERM = auto()
-    # "Total" or "Combined uncertainty"; and what is derived from that, such as "Expanded uncertainty".
-    COMBINED = auto()
-    DERIVED = auto()
+    COMBINED = auto()  # "Total" or "Combined uncertainty"
+    DERIVED = auto()  # what follows from that, such as "Expanded uncertainty"
     SUBTOTAL = auto()
-    # "Sum" or "Result", which a term may be called too.
-    MAYBE_RESULT = auto()
-    # "Total error" or "Combined drift": the same, unless the row has an estimate of its own.
-    PARTLY_RESULT = auto()
-    # "k" or "Effective area": a term, unless it stands under the result.
-    FOLLOWER = auto()
+    MAYBE_RESULT = auto()  # "Sum" or "Result", which a term may be called too
+    PARTLY_RESULT = auto()  # "Total error" or "Combined drift": the same, unless it has its own estimate
+    FOLLOWER = auto()  # "k" or "Effective area": a term, unless it stands under the result
 
 
 _WORD = r"(?:standard|std|relative|rel|measurement|combined|total|overall|uncertainty|unc|dev|sd|mu|u ?c?)\.?"
@@ -56,22 +55,31 @@ _TITLES = {
     Title.PARTLY_RESULT: r"(?:combined|total) .*|expanded",
     Title.FOLLOWER: r"(?:expanded|coverage|effective|relative|reported|degrees|confidence)\b.*|[uk]|do?f|cmc",
 }
+# Under its result, a budget has fewer rows than this. And that result may be rounded up by this part.
+_LONGEST_FOOT, _ROUNDED_UP = 100, 0.2
+# A title that has no other words than these is wholly a statistic's.
+_IN_FULL = re.compile(
+    rf"{_WORD}|expanded|sub|subtotal|type|[abk]|of|the|for|at|result|final|sum|root|squares?|variances?|rss"
+    r"|coverage|factor|confidence|level|effective|degrees|freedom|[νv]|[νv]?eff|do?f"
+)
+_WEAK = Title.MAYBE_RESULT, Title.PARTLY_RESULT
 _NO_NAME = re.compile(r"|-|units?|x ?[ij]?")
 
 
 def titles_of(proposal: Proposal) -> list[Title]:
-    """Return what each of the sheet's rows is called.
-
-    Its first cell may be a symbol, so the next counts too.
-    """
+    """Return what each of the sheet's rows is called."""
     titles = []
     for k, is_kept in enumerate(proposal.kept):
-        first, *others = proposal.sheet.cells_in_row(k) or [""]
-        words = [cell for cell in (first, *others) if cell and not cell[0].isdecimal()][:2]
-        found = [_title(word) for word in words] or [Title.TERM if first else Title.MAYBE_RESULT]
+        is_numbered = any(proposal.sheet.cells_in_row(k)[:1])
+        found = [*map(_title, _words(proposal, k))] or [Title.TERM if is_numbered else Title.MAYBE_RESULT]
         strong = (title for title in found if title in (Title.COMBINED, Title.DERIVED))
         titles.append(Title.TERM if is_kept else next(strong, found[0]))
     return titles
+
+
+def _words(proposal: Proposal, k: int) -> list[str]:
+    """Return a row's first two cells of words, since the first may be only a symbol."""
+    return [cell for cell in proposal.sheet.cells_in_row(k) if cell and not cell[0].isdecimal()][:2]
 
 
 def _title(cell: str) -> Title:
@@ -92,125 +100,132 @@ def skip_units(proposal: Proposal, cells: BudgetCells) -> None:
         proposal.skip_rows([k], "units")
 
 
-def skip_totals(proposal: Proposal, cells: BudgetCells, titles: list[Title]) -> None:
-    """Go down the budget, and propose to skip each subtotal, and then the result with the rows below it."""
-    rows, numbers = np.flatnonzero(proposal.data).tolist(), TermComparison(cells)
-    terms: list[int] = []
-    since_subtotal: list[int] = []
-    for i, k in enumerate(rows):
-        title, below = titles[k], rows[i + 1 :]
-        if title == Title.PARTLY_RESULT:
-            title = Title.TERM if numbers.stands_alone(k, since_subtotal) else Title.MAYBE_RESULT
-        has_later_total = Title.COMBINED in (titles[row] for row in below)
-        goes_on = any(_may_be_a_term(numbers, titles, row, terms) for row in below)
-        has_a_weak_sign = title == Title.MAYBE_RESULT or (numbers.is_a_formula(k) and not proposal.kept[k])
-        may_be_subtotal = (
-            title == Title.SUBTOTAL
-            or (title == Title.COMBINED and goes_on and has_later_total)
-            or (has_a_weak_sign and len(since_subtotal) > 1 and (goes_on or has_later_total))
-        )
-        if may_be_subtotal and since_subtotal and numbers.combines(k, since_subtotal):
-            proposal.skip_rows([k], "a subtotal")
-            since_subtotal = []
-        elif (
-            terms
-            and not proposal.kept[k]
-            and _is_the_result(proposal, numbers, title, terms, rows[i:], goes_on)
-        ):
-            _skip_the_foot(proposal, numbers, titles, k, terms, below)
-            return
+class Totals(TermComparison):
+    """A walk down the budget, which proposes to skip each subtotal, the result, and the rows below that."""
+
+    def __init__(self, proposal: Proposal, cells: BudgetCells, titles: list[Title]) -> None:
+        super().__init__(cells)
+        self.proposal, self.titles = proposal, titles
+        self.is_a_formula &= ~proposal.kept
+        # How many of the terms stand above the last subtotal.
+        self.subtotalled = 0
+
+    def skip(self) -> None:
+        rows = np.flatnonzero(self.proposal.data).tolist()
+        for i, k in enumerate(rows):
+            # With no sign of its own, only a row near the foot can be the result.
+            has_a_sign = self.titles[k] != Title.TERM or self.is_a_formula[k] or len(rows) - i < _LONGEST_FOOT
+            if has_a_sign and self.terms and not self.proposal.kept[k] and self.proposal.data[k]:
+                self._judge(k, rows[i + 1 :])
+            if self.proposal.data[k]:
+                self.terms.append(k)
+        repeats = np.cumsum([key(cell) == key(self.columns[0].name) for cell in self.columns[0].cells])
+        stacked = self.proposal.data & (repeats > repeats[self.terms[0]])
+        self.proposal.assume_rows(stacked, "are terms of the same budget, under a repeated header")
+        last = self.terms.pop()
+        is_named = self.titles[last] != Title.TERM and not self.stands_alone(last)
+        is_near = self.follows(last) or self.combines(last, _ROUNDED_UP) or self._is_named_in_full(last)
+        if len(self.terms) > 1 and ((is_named and is_near) or self.combines(last, CLOSELY)):
+            self._assume_a_term(last, [k for k in rows if k >= last and not self.proposal.kept[k]])
+
+    def _assume_a_term(self, k: int, foot: list[int]) -> None:
+        if not self.proposal.kept[k]:
+            row, rows = self.proposal.sheet.rows[k], row_list(self.proposal.sheet.rows[foot])
+            claim = f"row {row} is a term, though it looks like a result"
+            self.proposal.assume(claim, f"--keep-rows {row}", f"--skip-rows {rows}")
+
+    def _judge(self, k: int, below: list[int]) -> None:
+        title, start = self.titles[k], self.subtotalled
+        title = Title.TERM if title == Title.PARTLY_RESULT and self.stands_alone(k, start) else title
+        further = list(islice(filter(self._may_be_a_term, below), 1 if title == Title.TERM else None))
+        has_later_total = any(self.titles[row] == Title.COMBINED for row in below)
+        if title == Title.COMBINED:
+            may_be_subtotal = further and (has_later_total or not all(map(self.expands, further)))
         else:
-            terms.append(k)
-            since_subtotal.append(k)
-    if len(terms) > 2 and not proposal.kept[terms[-1]] and numbers.combines(terms[-1], terms[:-1], CLOSELY):
-        proposal.remark("Used as a term, though equal to the combination of those above", terms[-1:])
+            has_a_weak_sign = (title in _WEAK or self.is_a_formula[k]) and len(self.terms) > start + 1
+            may_be_subtotal = title == Title.SUBTOTAL or (has_a_weak_sign and (further or has_later_total))
+        if may_be_subtotal and len(self.terms) > start and self.combines(k, start=start):
+            self._leave_out([k], "a subtotal")
+            self.subtotalled = len(self.terms)
+            if title == Title.COMBINED and not has_later_total:
+                self.proposal.assume_rows(further, "are further terms, though they stand under a total")
+        elif self._is_the_result(title, [k, *below], goes_on=bool(further)):
+            if further := [row for row in further if not self.proposal.kept[row]]:
+                rows = self.proposal.sheet.rows
+                raise question(rows[further], f"stand under the budget's own result, in row {rows[k]}")
+            self._skip_the_foot(k, [row for row in below if not self.proposal.kept[row]])
 
+    def _may_be_a_term(self, k: int) -> bool:
+        """Whether a row below a possible result has all that a term has, and is no expansion of it."""
+        is_derived = self.is_a_formula[k] and self.contributions[k] > self.combined()
+        return self.titles[k] == Title.TERM and not (self.gaps(k) or self.doubles(k) or is_derived)
 
-def _may_be_a_term(numbers: TermComparison, titles: list[Title], k: int, terms: list[int]) -> bool:
-    """Whether a row below a possible result has all that a term has, and is no expansion of that result."""
-    if titles[k] != Title.TERM or numbers.lacks_a_cell(k, terms) or numbers.doubles(k, terms):
-        return False
-    return not (numbers.is_a_formula(k) and numbers.contributions[k] > numbers.combined(terms))
+    def _is_the_result(self, title: Title, foot: list[int], goes_on: bool) -> bool:
+        """Whether the first row of the `foot` is the budget's result. `goes_on` says that terms follow it."""
+        k, rows = foot[0], self.proposal.sheet.rows[foot]
+        # Every term may be subtracted from a total, as a tare is.
+        if self.weights[k] > 0 and np.all(self.weights[self.terms] < 0):
+            return False
+        if title in (Title.COMBINED, Title.DERIVED):
+            # A term that cannot be read is refused by name later, which says more than a question could.
+            if self.follows(k) or self.gaps(k) or (np.isnan(self.combined()) and not goes_on):
+                return True
+            if self._is_named_in_full(k) and not (goes_on or self.stands_alone(k)):
+                figures = f"{self.combined():.3g}, not {self.contributions[k]:.3g}"
+                raise question(rows, f"are named as a result, but the terms give {figures}")
+            self._assume_a_term(k, [k] if goes_on else foot)
+            return False
+        if len(self.terms) < 2 or goes_on:
+            return False
 
-
-def _is_the_result(
-    proposal: Proposal,
-    numbers: TermComparison,
-    title: Title,
-    terms: list[int],
-    foot: list[int],
-    goes_on: bool,
-) -> bool:
-    """Whether the first row of the `foot` is the budget's own result. `goes_on` says that terms follow it."""
-    k, rows = foot[0], proposal.sheet.rows[foot]
-    if numbers.is_a_whole(k, terms):
-        return False
-    if title in (Title.COMBINED, Title.DERIVED):
-        if numbers.follows_from(k, terms) or numbers.lacks_a_cell(k, terms):
+        # Any other row needs two signs. Under just two terms, 5 and 10 could be a teacher's round numbers.
+        is_doubled = len(self.terms) > 2 and any(map(self.doubles, foot[1:]))
+        is_unlike_a_term = title != Title.TERM and bool(self.gaps(k))
+        if (
+            (self.combines(k) and (self.is_bare(k) or title in _WEAK))
+            or (self.follows(k) and (is_unlike_a_term or self.is_a_formula[k]))
+            or (self.expands(foot[-1]) and is_unlike_a_term)
+            or (self.combines(k, CLOSELY) and is_doubled)
+        ):
             return True
-        # A term that cannot be read is refused by name later, which says more than a question here could.
-        if goes_on or np.isnan(numbers.combined(terms)):
-            return not goes_on
-        stated, combined = numbers.contributions[k], numbers.combined(terms)
-        raise question(rows, f"are named as a result, but the terms give {combined:.3g}, not {stated:.3g}")
-    if len(terms) < 2 or goes_on:
+        has_their_estimate = abs(self.estimates[k] - self.estimate()) < CLOSELY / 2 * abs(self.estimate())
+        if (
+            (title == Title.FOLLOWER and is_doubled)
+            or (title == Title.MAYBE_RESULT and self._is_named_in_full(k) and self.follows(k))
+            or (self.combines(k, CLOSELY) and has_their_estimate)
+        ):
+            raise question(rows, "seem to follow from the rows above")
         return False
 
-    # Any other row must follow from the terms, and show a second sign besides.
-    if numbers.combines(k, terms) and (numbers.is_bare(k, terms) or title == Title.MAYBE_RESULT):
-        return True
-    is_unlike_a_term = title != Title.TERM and numbers.lacks_a_cell(k, terms)
-    if (is_unlike_a_term or numbers.is_a_formula(k)) and numbers.follows_from(k, terms):
-        return True
-    if is_unlike_a_term and numbers.expands(foot[-1], terms):
-        return True
-    # Under just two terms, as in 3, 4, 5, 10, that could be a teacher's round numbers.
-    combines_closely = numbers.combines(k, terms, CLOSELY)
-    if combines_closely and len(terms) > 2 and any(numbers.doubles(row, terms) for row in foot[1:]):
-        return True
-    ends_doubled = title == Title.FOLLOWER and len(terms) > 2 and numbers.doubles(foot[-1], terms)
-    if ends_doubled or (title == Title.MAYBE_RESULT and numbers.follows_from(k, terms)):
-        raise question(rows, "seem to follow from the rows above")
-    has_their_estimate = abs(numbers.estimates[k]) > 0 and np.isclose(
-        numbers.estimates[k], numbers.estimate(terms), rtol=CLOSELY / 2
-    )
-    if has_their_estimate and combines_closely:
-        raise question(rows, "equal the combination of the rows above")
-    return False
+    def _is_named_in_full(self, k: int) -> bool:
+        for cell in (key(cell) for cell in _words(self.proposal, k) if _title(cell) != Title.TERM):
+            # A long word in brackets is no unit, and a standard that is spoken "of" is a thing.
+            name = cell if re.search(r"[(\[,/].*[a-z]{5}", cell) else less_unit(cell)
+            if all(map(_IN_FULL.fullmatch, re.findall(r"[^\W\d]+", name))) and not name.endswith(" standard"):
+                return True
+        return False
 
+    def _leave_out(self, chosen: list[int], reason: str) -> None:
+        """Propose to skip rows, which is an assumption if one is neither a formula nor named in full."""
+        self.proposal.skip_rows(chosen, reason)
+        typed = (k for k in chosen if self.figures[k] > 0 and not self.is_a_formula[k])
+        if doubtful := [k for k in typed if not self._is_named_in_full(k)]:
+            rows, own = self.proposal.sheet.rows[chosen], self.proposal.sheet.rows[doubtful]
+            confirm, overrule = f"--skip-rows {row_list(rows)}", f"--keep-rows {row_list(own)}"
+            overrule += " with the empty cells filled in" * any(map(self.gaps, doubtful))
+            self.proposal.assume(f"the numbers in row {spans(own)} are {reason}", confirm, overrule)
 
-def _skip_the_foot(
-    proposal: Proposal,
-    numbers: TermComparison,
-    titles: list[Title],
-    k: int,
-    terms: list[int],
-    below: list[int],
-) -> None:
-    """Propose to skip the result in row k, and the rows below it unless they may be terms."""
-    below = [row for row in below if not proposal.kept[row]]
-    doubtful = [row for row in below if _may_be_a_term(numbers, titles, row, terms)]
-    if doubtful:
-        raise question(
-            proposal.sheet.rows[doubtful],
-            f"stand under the budget's own result, in row {proposal.sheet.rows[k]}",
-        )
-    if numbers.is_the_sum(k, terms) and not numbers.combines(k, terms):
-        proposal.skip_rows([k, *below], "the budget's own result, which adds the terms without squaring them")
-    else:
-        proposal.skip_rows([k, *below], "the budget's own result")
-        _compare_with_stated(numbers, k, terms, is_combined=titles[k] == Title.COMBINED)
-
-
-def _compare_with_stated(numbers: TermComparison, k: int, terms: list[int], is_combined: bool) -> None:
-    """Warn if the file's own result, in row k, differs from ours."""
-    combined, estimate = numbers.combined(terms), numbers.estimate(terms)
-    if is_combined and abs(numbers.contributions[k] - combined) > ROUNDING * combined:
-        stated = numbers.contributions[k]
-        warn(f"the file's combined uncertainty is {stated:g}, but its terms give {combined:.3g}")
-    is_relative = any(map(headings.is_relative, numbers.columns_of_figures))
-    if abs(numbers.estimates[k] - estimate) > combined and not is_relative:
-        warn(
-            f"the file's result is {numbers.estimates[k]:.15g}, but the weighted sum of its estimates is "
-            f"{estimate:.10g}; if the model is not a sum, take only the uncertainty from this report"
-        )
+    def _skip_the_foot(self, k: int, below: list[int]) -> None:
+        """Propose to skip the result in row k and the rows below it, and warn if it differs from ours."""
+        if self.is_the_sum(k) and not self.combines(k):
+            self._leave_out([k, *below], "a total that adds the terms without squaring them")
+            return
+        self._leave_out([k, *below], "the budget's own result")
+        stated, ours = self.contributions[k], self.combined()
+        if self.titles[k] == Title.COMBINED and abs(stated - ours) > ROUNDING * ours:
+            warn(f"the file's combined uncertainty is {stated:g}, but its terms give {ours:.3g}")
+        if abs(self.estimates[k] - self.estimate()) > ours and not any(map(is_relative, self.columns)):
+            warn(
+                f"the file's result is {self.estimates[k]:.15g}, but the weighted sum of its estimates is "
+                f"{self.estimate():.10g}; if the model is not a sum, take only the uncertainty"
+            )

@@ -36,7 +36,7 @@ def check(proposal: Proposal, cells: BudgetCells) -> None:
 
 def _compare_headings(estimates: Column, figures: Column, data: Array) -> None:
     """Compare the units that two whole columns are said to be in."""
-    unit, own = _unit_of(estimates, data), _unit_of(figures, data)
+    unit, own = unit_of(estimates, data), unit_of(figures, data)
     if not own or _are_alike(unit, own) or headings.is_relative(figures):
         return
     if unit:
@@ -55,7 +55,7 @@ def _compare_rows(estimates: Column, figures: Column, of_units: dict[int, Column
     first, second = of_units.get(estimates.index + 1), of_units.get(figures.index + 1)
     if first is None or headings.is_relative(figures):
         return
-    own = second.cells if second else np.full(data.size, _unit_of(figures, data), dtype=object)
+    own = second.cells if second else np.full(data.size, unit_of(figures, data), dtype=object)
     are_unlike = [not _are_alike(*units) for units in zip(first.cells, own, strict=True)]
     differs = np.array(are_unlike) & ~np.isin(first.cells, list(NO_LABEL)) & (own != "") & data
     if not differs.any():
@@ -73,7 +73,7 @@ def _are_alike(first: str, second: str) -> bool:
     return first == second or {key(first), key(second)} <= {"k", "°c", "degc", "deg c"}
 
 
-def _unit_of(column: Column, data: Array) -> str:
+def unit_of(column: Column, data: Array) -> str:
     """Return the unit after a column's name, under it, or in its cells."""
     first = column.cells[0]
     under = first if is_subheader([first]) and not headings.FACTOR.search(first) else ""
