@@ -8,10 +8,20 @@ import aspin
 from aspin.commands import running
 from aspin_generator.commands import simulate, tables, values
 from aspin_generator.errors import BuildError
+from aspin_generator.proofs.commands import enclose, prove
 
 
 @click.group(
-    commands=[tables.build, tables.verify, tables.compare, values.value, values.series, simulate.simulate],
+    commands=[
+        tables.build,
+        tables.verify,
+        tables.compare,
+        prove,
+        enclose,
+        values.value,
+        values.series,
+        simulate.simulate,
+    ],
     epilog="\b\nExample:\n  aspin-generate build --quick --out my-tables",
 )
 @click.version_option(aspin.__version__)

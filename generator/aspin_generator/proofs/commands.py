@@ -13,6 +13,7 @@ from aspin.core import store
 from aspin.printing.formats import render, saving
 from aspin.printing.formats.report import Report
 from aspin_generator.building.executors import open_executor
+from aspin_generator.commands.options import jobs_option, scheduler_option
 
 # 0.05 is read as that very decimal, and not as the nearest float.
 _EXACT, _EXACT_LIST = parameters.Number(Decimal), parameters.NumberList(Decimal)
@@ -29,9 +30,6 @@ _RANGES: dict[str, tuple[int, Decimal | int]] = {
 _SMALLEST, _LARGEST = Decimal("1e-308"), Decimal("1e308")
 # This stops a mistyped range from running for days.
 _MOST_DFS = 200
-_jobs_option = click.option(
-    "--jobs", type=click.IntRange(min=1), help="Worker processes.  [default: every core]"
-)
 
 
 def _list_option(name: str, description: str) -> Callable[[parameters.Command], parameters.Command]:
@@ -50,7 +48,7 @@ def _list_option(name: str, description: str) -> Callable[[parameters.Command], 
 @click.option(
     "--digits", type=click.IntRange(1, 100), default=30, show_default=True, help="Significant digits."
 )
-@_jobs_option
+@jobs_option
 def enclose(
     name: str, alpha: Decimal, order: int | None, digits: int, jobs: int | None, **axes: Sequence[Decimal]
 ) -> Report:
@@ -83,8 +81,8 @@ def enclose(
 @click.option(
     "--out", type=click.Path(dir_okay=False, path_type=Path), help="Record a success in this proof.json."
 )
-@_jobs_option
-@click.option("--scheduler", metavar="ADDRESS", help="Run the tasks on this Dask scheduler.")
+@jobs_option
+@scheduler_option
 def prove(
     folder: Path | None,
     nu: Sequence[Decimal],

@@ -5,17 +5,16 @@ The mean squares have r₁ and r₂ degrees of freedom, and p is the chance that
 
 import math
 from functools import lru_cache
+from itertools import pairwise
 
-from flint import acb_poly, arb, arb_poly
+from flint import arb, arb_poly
 from scipy import special
 
 from aspin_generator.proofs import quadrature
 from aspin_generator.proofs.balls import (
     Exact,
-    UnprovedError,
     ball,
     greatest,
-    least,
     require,
     root,
     within,
@@ -24,8 +23,8 @@ from aspin_generator.proofs.balls import (
 from aspin_generator.proofs.entries import GUARD_BITS
 from aspin_generator.proofs.laws import Ratio
 
-# Above these degrees of freedom, Arb's incomplete beta and gamma functions are slow, or lose every digit.
-_MANY = 1000
+# Above these degrees of freedom, Arb's incomplete beta and gamma functions can stall, or lose every digit.
+_MANY = 120
 _SEVENTH_POWER = [math.comb(7, k) for k in range(8)]
 
 
@@ -49,11 +48,19 @@ def f_quantile(p: Exact, r1: Exact, r2: Exact, bits: int) -> arb:
                 return 1 - (1 / (1 + odds)).beta_lower(law.b, law.a, regularized=True)
             return (odds / (1 + odds)).beta_lower(law.a, law.b, regularized=True)
 
-        if r2 > 1e6 * r1:
-            guess = special.gammaincinv(float(r1) / 2, float(p)) / (float(r1) / 2)
-        else:
-            guess = special.fdtri(float(r1), float(r2), float(p))
-        return root(lambda f: level - below(f), float(guess), bits)
+        # The search is for y, where F = guess·yᵘⁿⁱᵗ. So its steps and bits are in units of the law's spread.
+        guess, unit = _guess(p, r1, r2), law.a.rsqrt().min(1).mid()
+        return guess * root(lambda y: level - below(guess * y**unit), 1.0, bits) ** unit
+
+
+def _guess(p: Exact, r1: Exact, r2: Exact) -> arb:
+    """Return a number near the quantile, for r₁ ≤ r₂."""
+    df1, df2 = float(r1), float(r2)
+    if r1 > 1e9:
+        return arb(special.ndtri(float(p)) * math.sqrt(2 / df1 + 2 / df2)).exp().mid()
+    if r2 > 1e6 * r1:
+        return arb(special.gammaincinv(df1 / 2, float(p)) / (df1 / 2))
+    return arb(special.fdtri(df1, df2, float(p)))
 
 
 def _integral_to(law: Ratio, x: arb, tolerance: arb) -> arb:
@@ -74,7 +81,7 @@ class Curve:
         self.f = f_quantile(p, r1, r2, self.inner_bits)
         self.chi = f_quantile(p, r1, math.inf, self.inner_bits)
         self.is_line = math.inf in (r1, r2)
-        with working(self.inner_bits):
+        with working(self.inner_bits, r1):
             seventh = arb_poly(_SEVENTH_POWER)
             if self.is_line:
                 self.numerator = arb_poly([self.chi, self.f]) * seventh
@@ -96,7 +103,7 @@ class Curve:
         polynomial = self.numerator - arb_poly([0, *_SEVENTH_POWER]) * (m1 / m2)
         crossings = positive_roots(polynomial, self.bits)
         require(bool(crossings), "the line crosses Green's curve")
-        return m2 / (greatest(crossings) if self.p >= 0.5 else least(crossings))
+        return m2 / crossings[-1 if self.p >= 0.5 else 0]
 
 
 def limit(p: Exact, r1: Exact, r2: Exact, ratio: Exact, bits: int) -> arb:
@@ -116,30 +123,48 @@ curve = lru_cache(maxsize=16)(Curve)
 
 
 def positive_roots(polynomial: arb_poly, bits: int) -> list[arb]:
-    """Return balls such that each positive root is in one, and each holds a positive root."""
+    """Return a ball for each positive root, in increasing order."""
+    terms = polynomial.coeffs()
+    require(terms[0] != 0 and terms[-1] != 0, "a polynomial's first and last terms are not zero")
+    # Cauchy's bounds hold every root, and beyond them the first or the last term gives the sign.
+    size = 2 * greatest(map(abs, terms))
+    first, last = (abs(terms[0]) / size).lower(), (size / abs(terms[-1])).upper()
+    # By Descartes' rule there is at most one root, unless the terms may change their sign twice.
+    changes = sum(not left * right > 0 for left, right in pairwise(terms))
+    turns = positive_roots(polynomial.derivative(), bits) if changes > 1 else []
+    # Between two of its turning points, the polynomial is monotone.
+    points = [first, *(turn for turn in turns if not (turn < first or turn > last)), last]
+    roots = []
+    for left, right in pairwise(points):
+        product = polynomial(left) * polynomial(right)
+        require(left < right and product != 0, "a polynomial is not zero where it turns")
+        if product < 0:
+            roots.append(_bisected(polynomial * polynomial(left).sgn(), left.mid(), right.mid(), bits))
+    return roots
+
+
+def _bisected(polynomial: arb_poly, low: arb, high: arb, bits: int) -> arb:
+    """Narrow a root, while the polynomial is certainly positive at `low` and negative at `high`."""
     width = arb(2) ** -bits
-    try:
-        boxes = acb_poly(polynomial).roots(tol=width)
-    except ValueError:
-        raise UnprovedError("could not isolate the roots of Green's polynomial") from None
-    require(len(boxes) == polynomial.degree(), "every root was isolated")
-    roots = [box.real + within(width) for box in boxes if box.imag.contains(0) and not box.real < 0]
-    for x in roots:
-        require(x > 0 and polynomial(x.lower()) * polynomial(x.upper()) < 0, "a root is real and positive")
-    return [x.lower().union(x.upper()) for x in roots]
+    while high - low > width * low:
+        middle = (low * high).sqrt().mid()
+        value = polynomial(middle)
+        if value > 0:
+            low = middle
+        elif value < 0:
+            high = middle
+        else:
+            break
+    return low.union(high)
 
 
 def _for_small_x(r1: arb, r2: arb, xi: arb) -> list[arb]:
     """Return b₀ … b₄ of §5. `second`, `third` and `fourth` are R₂, R₃ and R₄ of §3."""
-
-    def derivative_ratio(s: int) -> arb:
-        terms = (
-            math.comb(s - 1, i) * (-xi) ** i * math.prod(r1 - 2 * j for j in range(1, s - i))
-            for i in range(s)
-        )
-        return sum(terms) / (2 * xi) ** (s - 1)
-
-    second, third, fourth = map(derivative_ratio, (2, 3, 4))
+    # The paper's sums for these cancel if r₁ is large. Written in powers of e, they do not.
+    n, e = r1 - 2, r1 - 2 - xi
+    second = e / (2 * xi)
+    third = (e * e - 2 * n) / (2 * xi) ** 2
+    fourth = (e * e * e - 6 * n * e + 8 * n) / (2 * xi) ** 3
     # The paper's b is h − 1. A power of a ball that holds zero is NaN, so R₂² is a product.
     h, square = r2 / 2, second * second
     b2 = -second * xi**2 / (2 * (h + 1))

@@ -42,7 +42,7 @@ class Student:
         return (square / 2).sqrt().erfc()
 
     def _by_sum(self, square: arb) -> arb:
-        """Abramowitz and Stegun's 26.7.3 and 26.7.4, where u is tan²θ."""
+        """Integrating by parts leaves a finite sum in cos²θ, where u is tan²θ."""
         u = square / self._df
         tangent, cosine_squared = u.sqrt(), 1 / (1 + u)
         if self._is_odd:
@@ -50,7 +50,7 @@ class Student:
         return 1 - tangent * cosine_squared.sqrt() * self._sum(cosine_squared)
 
     def _by_beta(self, square: arb) -> arb:
-        """DLMF 8.17.4 and 8.17.8. The argument is kept away from 1, where Arb stalls."""
+        """The incomplete beta function. Its argument is kept away from 1, where Arb stalls."""
         u, b, half = square / self._df, self._df / 2, arb(0.5)
         ceiling = (-b * u.log1p()).exp()
         if ceiling < arb(2) ** -ctx.prec:
