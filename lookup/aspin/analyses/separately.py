@@ -1,7 +1,8 @@
 """--by and --each: one analysis for each level of a column, and for each response.
 
 A command hands `run` the function that analyses one set of readings. This module splits the rows and the
-columns, calls it for each part, and joins the reports under a profile that has a line for each.
+columns, calls it for each part, and joins the reports under a profile that has a line for each. What belongs
+to the whole file is decided once: by `Sheet`, and for the order of the groups by the command.
 """
 
 from collections.abc import Callable, Iterator, Sequence
@@ -13,13 +14,16 @@ import click
 import numpy as np
 
 from aspin.core.errors import held, warn
+from aspin.core.progress import progress
 from aspin.printing.formats.report import Report, Row, Section
 from aspin.printing.plotting import Panel, draw
 from aspin.reading import groups
-from aspin.reading.cells.column import Column, distinct_names
+from aspin.reading.cells.column import Column, Kind, distinct_names
 from aspin.reading.sheet import Sheet
 from aspin.reading.source import Options
 
+# A million results take some gigabytes.
+MAX_RECORDS = 1_000_000
 _EACH_BY_ITSELF = (
     "Each analysis holds its level of confidence by itself. Nothing is adjusted for their number, "
     "so among many, some intervals will miss by chance."
@@ -41,7 +45,7 @@ class SeparableOptions(Options):
 
     def labels(self, sheet: Sheet, names: Sequence[str]) -> list[Column]:
         """Return the named columns of labels."""
-        return sheet.columns(names)
+        return sheet.labels(names)
 
 
 class Outcome(NamedTuple):
@@ -50,6 +54,8 @@ class Outcome(NamedTuple):
     report: Report
     profile: Section
     panel: Panel
+    # Keys of its records that come after `level` and `response`, which programs expect in their old places.
+    last_keys: Sequence[str] = ()
 
 
 # From the rows to analyse, and the columns of --value that belong together, to their analysis.
@@ -74,11 +80,16 @@ def run(sheet: Sheet, options: SeparableOptions, analyse: Analyse, plot: Path | 
 
     by = " / ".join(column.name or column.title for column in sheet.columns(options.by))
     outcomes = {}
-    for part, rows, measured in _parts(sheet, options):
+    parts, count = list(_parts(sheet, options)), 0
+    _remark_on_units(parts)
+    for part, rows, measured in progress(parts):
         name = f"{by} = {part}" if by else str(part)
         outcome = _naming(name, analyse, rows, measured)
         report = replace(outcome.report, title=f"{name}: {outcome.report.title}")
-        outcomes[part] = Outcome(report, outcome.profile, outcome.panel._replace(heading=name))
+        outcomes[part] = outcome._replace(report=report, panel=outcome.panel._replace(heading=name))
+        count += len(list(report.records))
+        if count > MAX_RECORDS:
+            raise ValueError(f"--by and --each give at most {MAX_RECORDS:,} results; analyse fewer at a time")
     if plot:
         draw(plot, [outcome.panel for outcome in outcomes.values()])
     return _joined(outcomes, by, options.each)
@@ -86,13 +97,13 @@ def run(sheet: Sheet, options: SeparableOptions, analyse: Analyse, plot: Path | 
 
 def _parts(sheet: Sheet, options: SeparableOptions) -> Iterator[tuple[_Part, Sheet, list[Column]]]:
     """Yield each analysis's name, rows and columns: the responses in turn, and each one's levels."""
-    levels = _levels(sheet, options) if options.by else {None: sheet}
     measured = sheet.columns(options.value)
-    if options.each:
-        sheet.check(measured)
     responses: dict[str | None, list[Column]] = {None: measured}
     if options.each:
+        sheet.check(measured)
+        sheet.responses = measured
         responses = {name: [column] for name, column in zip(distinct_names(measured), measured, strict=True)}
+    levels = _levels(sheet, options) if options.by else {None: sheet}
     for response, columns in responses.items():
         for level, rows in levels.items():
             yield _Part(level, response), rows, [rows.at(column.index) for column in columns]
@@ -117,6 +128,20 @@ def _levels(sheet: Sheet, options: SeparableOptions) -> dict[str | None, Sheet]:
     return {name: sheet.only(own) for name, own in zip(names, places, strict=True)}
 
 
+def _remark_on_units(parts: Sequence[tuple[_Part, Sheet, list[Column]]]) -> None:
+    """Say so if a column's cells carry one unit in some levels and another in others: no result shows it."""
+    units: dict[str, dict[str, str | None]] = {}
+    for part, _, measured in parts:
+        for column in (column.bare for column in measured):
+            is_percent = any(cell.endswith("%") for cell in column.cells[column.kinds == Kind.NUMBER][:1])
+            unit = column.unit or ("%" if is_percent else "no unit")
+            units.setdefault(column.title, {}).setdefault(unit, part.level)
+    for title, levels in units.items():
+        if len(levels) > 1:
+            found = ", ".join(f"{unit} for {level!r}" for unit, level in levels.items())
+            warn(f"each level's results are in its own unit, and those of column {title} differ: {found}")
+
+
 def _naming(name: str, analyse: Analyse, rows: Sheet, measured: list[Column]) -> Outcome:
     """Run one analysis, and put its name before any error or warning."""
     with held() as caught:
@@ -132,7 +157,7 @@ def _naming(name: str, analyse: Analyse, rows: Sheet, measured: list[Column]) ->
 def _joined(outcomes: dict[_Part, Outcome], by: str, has_responses: bool) -> Report:
     """Return one report: the profile, and then each analysis in full."""
     stub = [by] * bool(by) + ["response"] * has_responses
-    profile = next(iter(outcomes.values())).profile
+    _, profile, _, last_keys = next(iter(outcomes.values()))
     rows: list[Row] = [
         [*(name for name in part if name is not None), *row]
         for part, outcome in outcomes.items()
@@ -141,7 +166,8 @@ def _joined(outcomes: dict[_Part, Outcome], by: str, has_responses: bool) -> Rep
     ]
     records = [(part, record) for part, outcome in outcomes.items() for record in outcome.report.records]
     # Analyses of different designs have different keys, and a CSV file needs one set of columns.
-    keys: dict[str, Any] = dict.fromkeys(key for _, record in records for key in record)
+    own = dict.fromkeys(key for _, record in records for key in record if key not in last_keys)
+    keys: dict[str, Any] = dict.fromkeys([*own, *_Part._fields, *last_keys])
     analyses = [
         {
             **part._asdict(),

@@ -7,6 +7,7 @@ import re
 from collections.abc import Callable
 from dataclasses import replace
 from functools import wraps
+from itertools import chain
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -84,17 +85,13 @@ def _source(
     file: str,
     sheet: str | None,
     area: str | None,
-    skip_rows: tuple[list[range | int], ...],
+    skip_rows: tuple[list[range], ...],
     skip_cells: tuple[str, ...],
-    keep_rows: tuple[list[range | int], ...],
+    keep_rows: tuple[list[range], ...],
     **others: Any,
 ) -> "Source":
     from aspin.reading.source import Source
 
-    skip, keep = (
-        [run if isinstance(run, range) else range(run, run + 1) for runs in lists for run in runs]
-        for lists in (skip_rows, keep_rows)
-    )
     cells: dict[tuple[int, int], str] = {}
     for top, left, bottom, right in (
         _area("--skip-cells", text) for texts in skip_cells for text in texts.split(",")
@@ -109,8 +106,8 @@ def _source(
         worksheet=sheet,
         area=None if area is None else _area("--range", area),
         skip_cells=cells,
-        skip_runs=skip,
-        keep_runs=keep,
+        skip_runs=list(chain(*skip_rows)),
+        keep_runs=list(chain(*keep_rows)),
         **others,
     )
 

@@ -1,6 +1,7 @@
 """From a column of labels to its groups, or a factor's levels.
 
-Labels that differ only in spacing or Unicode form are one. Those that differ in case are two, with a remark.
+Labels that differ only in spacing, Unicode form or invisible characters are one. Those that differ in case
+are two, with a remark.
 """
 
 import re
@@ -11,16 +12,14 @@ from collections.abc import Collection, Sequence
 import numpy as np
 
 from aspin.core.numerics.arrays import Array
-from aspin.reading.cells.column import NO_LABEL, Column, key, listing
+from aspin.reading.cells.column import INVISIBLE, NO_LABEL, Column, key, listing
 from aspin.reading.ledger import Ledger
-
-_DITTO = frozenset({'"', "〃", "''", "”"})
 
 
 def labelled(column: Column, named: Collection[str]) -> Array:
     """Return which cells hold a label. NA is one only if the user has `named` it."""
     texts, codes = column.distinct
-    gaps = NO_LABEL - {text for text in NO_LABEL if text and key(text) in map(key, named)}
+    gaps = {text for text in NO_LABEL.intersection(texts) if not text or key(text) not in map(key, named)}
     found = np.array([text not in gaps for text in texts])[codes]
     only_first_rows = (
         found.size > 1
@@ -39,18 +38,15 @@ def labelled(column: Column, named: Collection[str]) -> Array:
 def levels(column: Column, ledger: Ledger) -> tuple[list[str], Array]:
     """Return the distinct labels in order of appearance, and the index of each cell among them."""
     texts, codes = column.distinct
-    ditto = np.array([text in _DITTO for text in texts])[codes]
-    ledger.remark(f"A ditto mark in {column.name!r} was read as the label above it", column.rows[ditto])
-    codes = codes[np.maximum.accumulate(np.where(ditto, 0, np.arange(codes.size)))]
     spellings: dict[str, str] = {}
-    tidy = {k: spellings.setdefault(_label_key(texts[k]), _tidy(texts[k])) for k in np.unique(codes).tolist()}
+    tidy = [spellings.setdefault(_label_key(text), _tidy(text)) for text in texts]
     index = {label: k for k, label in enumerate(spellings.values())}
     cases = Counter(label.casefold() for label in index)
     if twins := [label for label in index if cases[label.casefold()] > 1]:
         ledger.remarks.append(
             f"In {column.name!r}, labels that differ only in case are distinct: {listing(twins)}."
         )
-    return list(index), np.array([index.get(tidy.get(k, ""), -1) for k in range(len(texts))])[codes]
+    return list(index), np.array([index[label] for label in tidy])[codes]
 
 
 def combined(columns: Sequence[Column], ledger: Ledger) -> Column:
@@ -58,7 +54,12 @@ def combined(columns: Sequence[Column], ledger: Ledger) -> Column:
     if len(columns) == 1:
         return columns[0]
     labels = [np.array(names, dtype=object)[codes] for names, codes in (levels(c, ledger) for c in columns)]
-    cells = np.array([" / ".join(row) for row in zip(*labels, strict=True)], dtype=object)
+    rows = list(zip(*labels, strict=True))
+    names = {row: " / ".join(row) for row in set(rows)}
+    # ("x / y", "z") and ("x", "y / z") must not become one label.
+    if len(set(names.values())) < len(names):
+        names = {row: " / ".join(map(repr, row)) for row in names}
+    cells = np.array([names[row] for row in rows], dtype=object)
     name = " / ".join(column.name for column in columns)
     return Column.of(name, columns[0].index, cells, columns[0].rows, typed=False)
 
@@ -77,6 +78,15 @@ def members(column: Column, chosen: Sequence[str], ledger: Ledger) -> dict[str, 
     return {labels[k]: cells[k] for k in picked}
 
 
+def first_rows(columns: Sequence[Column], counted: Array, ledger: Ledger) -> Array:
+    """Return the order of the groups: at each row's number, the first `counted` row of that row's group."""
+    rows, (labels, codes) = columns[0].rows, levels(combined(columns, ledger), ledger)
+    first, found = np.full(len(labels), rows.max()), np.zeros(rows.max() + 1, dtype=int)
+    np.minimum.at(first, codes[counted], rows[counted])
+    found[rows] = first[codes]
+    return found
+
+
 def position(name: str, names: Sequence[str], kind: str) -> int:
     """Return where `name` is among the names, exactly or else loosely."""
     matches = [k for k, other in enumerate(names) if other == name.strip()]
@@ -93,7 +103,7 @@ def position(name: str, names: Sequence[str], kind: str) -> int:
 
 
 def _tidy(label: str) -> str:
-    return " ".join(unicodedata.normalize("NFC", label).split())
+    return " ".join(unicodedata.normalize("NFC", label).translate(INVISIBLE).split())
 
 
 def _label_key(label: str) -> str:

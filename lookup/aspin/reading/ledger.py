@@ -23,6 +23,11 @@ def _named(rows: list[int]) -> str:
     return f"row{'s' * (len(set(rows)) > 1)} {spans(rows)}"
 
 
+def assumption(claim: str, confirm: str, overrule: str) -> str:
+    """Word a guess that could well be wrong, with the arguments that confirm it and that overrule it."""
+    return f"Assumed that {claim}; give {confirm} if so, or {overrule} if not."
+
+
 class Ledger:
     """The rows that were left out, by reason, and whatever else the user should know of the file."""
 

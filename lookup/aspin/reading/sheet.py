@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Sequence
 from copy import copy
+from dataclasses import replace
 from itertools import chain
 
 import numpy as np
@@ -9,12 +10,14 @@ import numpy as np
 from aspin.core.numerics.arrays import Array
 from aspin.reading import groups
 from aspin.reading.cells import numerals
-from aspin.reading.cells.column import Column, Kind, key, kind_of, listing
+from aspin.reading.cells.column import Column, Kind, key, kind_of, listing, split_unit
 from aspin.reading.cells.grid import Covered, Uncalculated
 from aspin.reading.cells.head import SEARCHED_ROWS
 from aspin.reading.document import Document
-from aspin.reading.ledger import Ledger
+from aspin.reading.ledger import Ledger, assumption
 from aspin.reading.source import DECIMAL_MARKS, RUN, Source
+
+_DITTO = frozenset({'"', "〃", "''", "”"})
 
 
 class MissingColumnError(ValueError):
@@ -22,7 +25,11 @@ class MissingColumnError(ValueError):
 
 
 class Sheet:
-    """The rows of a file that are data. `ledger` gathers what the user should know of the others."""
+    """The rows of a file that are data. `ledger` gathers what the user should know of the others.
+
+    A sheet may be `only` a part of the rows. It then leaves to the `whole` whatever belongs to the file: the
+    decimal mark, the labels that are not written out, and the columns that a name covers.
+    """
 
     def __init__(self, document: Document, source: Source, wanted: Sequence[str] = ()) -> None:
         self.source, self.ledger = source, Ledger()
@@ -33,6 +40,12 @@ class Sheet:
         # Where the rows of data lie among the table's.
         self._places = np.flatnonzero(~skipped).astype(np.int32)
         self._columns: dict[int, Column] = {}
+        # Columns that are analysed one at a time, and share a decimal mark all the same.
+        self.responses: Sequence[Column] = ()
+        self._whole: Sheet | None = None
+        # All the parts share these: the mark of some columns, and each column of labels written out in full.
+        self._marks: dict[frozenset[int], str | None] = {}
+        self._labels: dict[tuple[int, bool], Column] = {}
 
         self.ledger.remarks += document.remarks
         if document.hidden_worksheets:
@@ -51,6 +64,11 @@ class Sheet:
         return numbers if self._places.size == numbers.size else np.asarray(numbers[self._places])
 
     @property
+    def whole(self) -> "Sheet":
+        """The sheet of all the file's rows of data."""
+        return self._whole or self
+
+    @property
     def blanks_above(self) -> Array:
         """For each row of data, the number of runs of blank rows above it."""
         return np.asarray(self.table.grid.after_blank.cumsum()[self._places])
@@ -58,7 +76,7 @@ class Sheet:
     def only(self, chosen: Array) -> "Sheet":
         """Return a sheet of some of the rows, given by mask or by index. It shares this one's ledger."""
         part = copy(self)
-        part._places, part._columns = self._places[chosen], {}
+        part._places, part._columns, part._whole = self._places[chosen], {}, self.whole
         return part
 
     def cells_in_row(self, k: int) -> list[str]:
@@ -125,23 +143,36 @@ class Sheet:
         """Return the column, and the columns of numbers that follow it with its name or with none."""
         found = [column]
         for j in range(column.index + 1, len(self.names)):
-            if self.names[j] not in ("", column.name) or not self.at(j).is_numeric:
+            if self.names[j] not in ("", column.name) or not self.whole.at(j).is_numeric:
                 break
             found.append(self.at(j))
         return found
 
-    def filled_down(self, column: Column) -> Column:
-        """Return the labels of a form that names each operator once, beside the first trial."""
-        whole = self.table.column(column.index)
-        empty = whole.kinds == Kind.EMPTY
-        first = self._places[0]
-        if empty.size < first + 2 or empty[first] or not empty[first + 1]:
+    def labels(self, names: Sequence[str], may_fill: bool = False) -> list[Column]:
+        """Return the named columns of labels, with the label above in place of a ditto mark.
+
+        With `may_fill` an empty cell stands for that label too, in a form that names each operator only once.
+        """
+        return [self._written_out(column, may_fill) for column in self.columns(names)]
+
+    def _written_out(self, column: Column, may_fill: bool) -> Column:
+        first, every = self.whole._places[0], self.table.column(column.index)
+        fills = may_fill and (every.kinds[first : first + 2] == Kind.EMPTY).tolist() == [False, True]
+        if not fills and _DITTO.isdisjoint(column.distinct[0]):
             return column
-        self.ledger.remarks.append(f"An empty cell in {column.title} was read as the label above it.")
-        above = np.maximum.accumulate(np.where(empty, 0, np.arange(empty.size)))[self._places]
-        return Column(
-            column.name, column.index, whole.cells[above], column.rows, whole.kinds[above], whole.typed
-        )
+        if (column.index, fills) not in self._labels:
+            is_ditto, is_empty = np.isin(every.cells, list(_DITTO)), every.kinds == Kind.EMPTY
+            said = f"in {column.title} was read as the label above it"
+            self.ledger.remark(f"A ditto mark {said}", every.rows[is_ditto])
+            self.ledger.remarks += [f"An empty cell {said}."] * fills
+            # The label may stand in a row that is left out, but the header on a new page is none.
+            places = np.arange(every.rows.size)
+            is_label = ~(is_ditto | is_empty)
+            is_label[np.setdiff1d(np.flatnonzero(every.cells == every.name), self.whole._places)] = False
+            above = np.maximum.accumulate(np.where(is_label, places, 0))
+            source = np.where(is_ditto | (is_empty & fills), above, places)
+            self._labels[column.index, fills] = replace(every[source], rows=every.rows)
+        return self._labels[column.index, fills][self._places]
 
     def check(self, used: Sequence[Column]) -> None:
         """Refuse what would spoil the columns that are used, and record what is hidden or in the margin."""
@@ -228,7 +259,39 @@ class Sheet:
         return [column[keep] for column in columns]
 
     def decimal_mark(self, columns: Sequence[Column]) -> str:
-        """Return the decimal mark that the user gave, or else the one that these columns use."""
+        """Return the decimal mark that the user gave, or else the one that these columns use in the file.
+
+        In a file that has both marks, each part must prove its own.
+        """
         if self.source.decimal:
             return DECIMAL_MARKS[self.source.decimal]
-        return numerals.decimal_mark(columns, self.table.candidate.delimiter, self.ledger.remarks)
+        if self._whole is None and not self.responses:
+            return self._mark_of(columns)
+        indices = frozenset(column.index for column in [*columns, *self.responses])
+        if indices not in self._marks:
+            try:
+                self._marks[indices] = self._mark_of([_numerals(self.whole.at(j)) for j in sorted(indices)])
+            except numerals.MixedMarksError:
+                self._marks[indices] = None
+        return self._marks[indices] or self._mark_of(columns, needs_proof=True)
+
+    def _mark_of(self, columns: Sequence[Column], needs_proof: bool = False) -> str:
+        unproved: list[str] = []
+        mark = numerals.decimal_mark(columns, self.table.candidate.delimiter, unproved, needs_proof)
+        for cell in unproved:
+            # Semicolons go with decimal commas, and there a point may well group thousands.
+            if mark == "." and not self.source.no_guess:
+                claim = f"{cell!r} and its like are decimals, and not thousands"
+                self.ledger.assumptions.append(assumption(claim, "--decimal point", "--decimal comma"))
+            else:
+                note = f"{cell!r} and its like were read as decimals. For thousands, give --decimal."
+                self.ledger.remarks.append(note)
+        return mark
+
+
+def _numerals(column: Column) -> Column:
+    """Return a column's numbers, without any units, which may differ from part to part."""
+    if np.any(column.kinds == Kind.TEXT):
+        cells = np.array([split_unit(cell)[0] for cell in column.cells.tolist()], dtype=object)
+        column = Column.of(column.name, column.index, cells, column.rows, column.typed)
+    return column[column.kinds == Kind.NUMBER]

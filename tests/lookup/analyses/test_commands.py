@@ -228,3 +228,21 @@ def test_two_factors_make_four_groups(cli, save):
     path = save("\n".join(["a,b,v", *rows]))
     report = cli("means --value v --group a --group b --contrast 1,-1,-1,1 --format json", path).json
     assert report["groups"][1]["group"] == "x / y" and report["records"][0]["estimate"] == pytest.approx(3)
+
+
+@pytest.mark.parametrize("more", ["", "--contrast 1,-1", "--stats 9 1 4"])
+def test_the_degrees_of_freedom_are_shown_for_a_method_that_has_them(cli, more):
+    command = f"means --stats 5 1 6 --stats 7 2 9 {more} --method"
+    # Satterthwaite's formula by hand: (1/6 + 4/9)² / ((1/6)²/5 + (4/9)²/8) = 12.35.
+    assert " 12.35 " in cli(command, "satterthwaite").out
+    assert " df " not in cli(command, "calibrated").out
+
+
+@pytest.mark.parametrize("command", ["means", "components", "vectors"])
+def test_a_shell_completes_the_name_of_the_file(cli, capsys, monkeypatch, command):
+    for name, value in {"_ASPIN_COMPLETE": "bash_complete", "COMP_WORDS": f"aspin {command} ex"}.items():
+        monkeypatch.setenv(name, value)
+    monkeypatch.setenv("COMP_CWORD", "2")
+    with pytest.raises(SystemExit):
+        cli()
+    assert capsys.readouterr().out == "file,ex\n"

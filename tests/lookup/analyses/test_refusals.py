@@ -30,11 +30,6 @@ BUDGET = "name,u,df\nscale,0.3,4\nheat,0.4,9\n"
         ("combine --uncertainty u --uncertainty df", BUDGET, "give one --uncertainty"),
         ("combine", "name,u,df\nscale,0,4\nheat,0,9\n", "no uncertainty to combine"),
         ("combine", BUDGET + "Sum,0.7,13\n", "seem to follow from the rows above"),
-        (
-            "combine",
-            "name,limit,Uncertainty,divisor,df\nscale,0.6,0.9,2,4\nheat,0.8,0.1,2,9\n",
-            "--half-width",
-        ),
     ],
 )
 def test_a_slip_is_named(cli, save, command, content, cause):

@@ -80,11 +80,10 @@ def test_what_cannot_be_analysed_is_named(cli, save, extra, options, cause):
 
 
 @pytest.mark.parametrize("names", [("low", "high"), ("1", "2"), ("5.0", "70.5")])
-def test_an_ignored_level_draws_a_warning_whose_advice_runs(cli, save, names):
+def test_to_ignore_a_level_is_an_assumption(cli, save, names):
     path = save(LEVELS.read_text().replace("low", names[0]).replace("high", names[1]))
-    outcome = cli(PRECISION, path)
-    assert "explains nearly all the spread" in outcome.err and outcome.suggestions == [["--by", "level"]]
-    assert cli(PRECISION, path, "--by level").err == ""
+    assert "--by level if not" in cli(PRECISION, path, "--format json").json["assumptions"][0]
+    assert cli(PRECISION, path, "--by level --format json").json["assumptions"] == []
 
 
 @pytest.mark.parametrize(
@@ -144,14 +143,16 @@ def test_every_format_has_each_analysis_in_full(cli, command, name):
     assert "level = low: " in report and "level = high: " in report and "Read as" in report
 
 
-def test_an_ignored_level_draws_the_warning_with_days_across_too(cli, save):
+def test_to_ignore_a_level_is_an_assumption_with_days_across_too(cli, save):
     rows = [
         f"{name},{base + 0.1 * k},{base - 0.2 * k},{base + 0.3 * k**2}"
         for name, base in {"low": 5, "high": 70}.items()
         for k in range(3)
     ]
-    outcome = cli("components --across day", save("\n".join(["level,Day 1,Day 2,Day 3", *rows])))
-    assert ["--by", "level"] in outcome.suggestions
+    outcome = cli(
+        "components --across day --format json", save("\n".join(["level,Day 1,Day 2,Day 3", *rows]))
+    )
+    assert "--by level" in outcome.json["assumptions"][0]
 
 
 def test_no_label_enters_the_style_sheet_and_the_analyses_share_their_pages(cli, save):

@@ -1,4 +1,4 @@
-"""Sheets as people lay them out. The files in awkward/ are made-up data, and cases.csv has their outcomes."""
+"""Sheets as people lay them out. The files in awkward/ are made-up data."""
 
 import csv
 import io
@@ -12,21 +12,6 @@ import xlwt
 from odf import opendocument, table, text
 
 FOLDER = Path(__file__).with_name("awkward")
-CASES = list(csv.DictReader((FOLDER / "cases.csv").read_text(encoding="utf-8").splitlines()))
-# The cause that each refusal names, and the options that then read the file.
-CAUSES = {
-    "coded_groups.csv": ("a group code", "--value value --group group"),
-    "uncalculated.xlsx": ("recalculate it, and save", None),
-    "partly_calculated.xlsx": ("row 4, column 'A' is a formula that was never calculated", None),
-    "target_rows.csv": ("odd label, 'Target'", "--skip-rows 2..3"),
-    "cpk_row.csv": ("odd label, 'Cpk'", "--skip-rows 8"),
-    "two_tables.csv": ("may be another table (--header 8", None),
-    "groups_as_rows.csv": (
-        "--group group --value rep1",
-        "--group group --value 2 --value 3 --value 4 --value 5",
-    ),
-    "average_column.csv": ("--group Sample --value Rep1 --value Rep2 --value Rep3,", None),
-}
 WIDE = "a,b\n5.1,6.3\n4.8,6.9\n5.3,5.7\n5.0,7.1\n"
 LONG = "g,v\n" + "".join(
     f"{g},{v}\n" for g, v in zip("aaaabbbb", [5.1, 4.8, 5.3, 5.0, 6.3, 6.9, 5.7, 7.1], strict=True)
@@ -41,19 +26,6 @@ def summary(outcome):
 
 def unused(outcome):
     return sorted(row for entry in outcome.json["unused_rows"] for row in entry["rows"])
-
-
-@pytest.mark.parametrize("case", CASES, ids=lambda case: case["file"])
-def test_each_file_has_its_listed_outcome(cli, case):
-    outcome = cli("means --format json", FOLDER / case["file"], case["arguments"])
-    if case["file"] in CAUSES:
-        cause, options = CAUSES[case["file"]]
-        assert "refused" in case["outcome"] and cause in outcome.refusal
-        if not options:
-            return
-        outcome = cli("means --format json", FOLDER / case["file"], options)
-    assert summary(outcome) == tuple(float(case[key]) for key in ("n1", "mean1", "n2", "mean2"))
-    assert ("Hidden in the worksheet" in outcome.out) == (case["outcome"] == "noted")
 
 
 def test_an_id_is_no_variable(cli):

@@ -85,7 +85,9 @@ def test_every_form_gives_the_clean_result(cli, save, command, form):
 
 def test_standard_input(cli, save, monkeypatch):
     monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(FORMS["utf-16"])))
-    assert cli(COMMANDS[0], "-") == cli(COMMANDS[0], save(text()))
+    assert cli(COMMANDS[0], "- --format csv") == cli(COMMANDS[0], save(text()), "--format csv")
+    monkeypatch.setattr(sys, "stdin", None)
+    assert "it is closed" in cli(COMMANDS[0], "-").refusal
 
 
 def test_dropped_rows_are_counted_in_every_format(cli, save):

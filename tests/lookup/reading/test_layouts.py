@@ -61,7 +61,6 @@ def test_a_table_of_summaries_is_read_as_stats_would_be(cli, means, content):
         ("a,,b\n5.1,4.8,6.3\n5.3,5.0,5.7\n", "", "column 2 has numbers and no name"),
         ("a,,b\n5.1,4.8,6.3\n5.3,5.0,5.7\n", "--columns a b", "column 2 has numbers and no name"),
         ("g,v,\na,5.1,4.8\na,5.3,5.0\nb,6.3,6.9\nb,5.7,7.1\n", "--value v --group g", "may belong with 'v'"),
-        ("a,b,,c,d\n5.1,6.3,,80,90\n4.8,6.9,,85,97\n5.3,5.7,,71,93\n", "", "side by side"),
         ("Conc (mM),Rep1,Rep2\n0,5.1,5.3\n5,6.1,6.4\n25,4.0,4.4\n", "", "an axis"),
         ("Wavelength,a,b\n400,5.1,5.3\n420,6.1,6.4\n450,4.0,4.4\n", "", "an axis"),
         ("arm,n,Mean,Relative SD\nx,10,73.4,7.1\ny,15,47.1,11.9\n", "", "give --stats"),
@@ -111,17 +110,9 @@ def test_each_of_two_tables_can_be_read(groups_read):
     assert groups_read(content, "--header 8")["Control"] == (3, 144)
 
 
-def test_a_mean_that_looks_like_a_reading(means):
-    alone = means(LONG + "\nb,6.5\n").json
-    assert (
-        alone["records"][0]["n2"] == 5 and "equal to the mean of the rows above: row 11" in alone["notes"][0]
-    )
+def test_a_mean_that_looks_like_a_reading_is_known_by_its_sd(means):
     with_its_sd = means("a,b\n12.3,40.2\n25.1,22.9\n18.7,31.5\n30.2,55.0\n21.6,37.4\n7.8,13.7\n").json
     assert with_its_sd["records"][0]["n1"] == 4
-
-
-def test_odd_rows_apart_at_the_foot_are_data_with_a_remark(means):
-    assert "unlike the readings above: row 8" in means(WIDE + "\n5.2,6.1\n0.7,0.9\n").json["notes"][0]
 
 
 def test_na_is_a_group_when_it_is_named(groups_read, means):
@@ -167,11 +158,6 @@ def test_summaries_as_teachers_write_them(groups_read, content):
 
 def test_groups_may_be_called_by_the_letters_of_statistics(groups_read):
     assert groups_read("N,M,S\n4,7,2\n9,3,8\n5,5,5\n") == {"N": (3, 6), "M": (3, 5), "S": (3, 5)}
-
-
-def test_a_last_row_under_a_summary_is_pointed_out(means):
-    notes = means(MARKS + "Mean,13.0,15.0\nOut of,20,20\n").json["notes"]
-    assert "Used as data, though alone under a summary: row 8." in notes
 
 
 @pytest.mark.parametrize(

@@ -1,54 +1,69 @@
-"""The commands in awkward/commands.csv and studies.csv print the numbers that are listed with them."""
+"""awkward/readings.csv lists each of our files, with the reading that it must get.
+
+A command is `read` with no assumption, `assumed`, or `refused`. `fields` has paths into its JSON with their
+values, to 1e-4, and `says` has words from its assumption, its refusal or else its notes. The files are made
+up. The values were worked out from the intended readings, by hand or by pandas, and not by this reader.
+"""
 
 import csv
-import json
+import re
 import shlex
+from functools import reduce
 from pathlib import Path
 
-import numpy as np
 import pytest
 
 FOLDER = Path(__file__).with_name("awkward")
-CASES = [
-    case
-    for name in ("commands.csv", "studies.csv")
-    for case in csv.DictReader((FOLDER / name).read_text(encoding="utf-8").splitlines())
-]
-# For each command that is refused: the cause that it names, and the options that its suggestions replace.
-REFUSALS = {
-    "stacked_panels.csv": ("under a second header", ""),
-    "falling_dose.csv": ("looks like an axis", None),
-    "three_variables.csv": ("do not meet", ""),
-    "two_responses.csv": ("do not meet", ""),
-    "summaries_in_one_row.csv": ("each group's mean and spread", None),
-    "gauge_trials_across.csv": ("the parts seem to be in column 'Part'", "--parts-across"),
-    "two_levels_across.csv": ("do not meet", ""),
-    "budget_95_percent.csv": ("needs a divisor", ""),
-    "budget_unknown_shapes.csv": ("'normal (direct reading)' gives none", None),
-    "budget_correlation.csv": ("states a correlation", None),
-    "budget_type_a.csv": ("SD/√n", ""),
-    "budget_two_limits.csv": ("(upper − lower)/2", None),
+LIST = FOLDER / "readings.csv"
+CASES = list(csv.DictReader(LIST.read_text(encoding="utf-8").splitlines()))
+# The refusals whose every suggestion must run, each with any option that the suggestions replace.
+ADVISED = {
+    "stacked_panels.csv": "",
+    "three_variables.csv": "",
+    "two_responses.csv": "",
+    "two_levels_across.csv": "",
+    "gauge_trials_across.csv": "--parts-across",
+    "budget_95_percent.csv": "",
+    "budget_type_a.csv": "",
 }
 
 
-@pytest.mark.parametrize("case", CASES, ids=lambda case: case["command"][:60])
+def field(report, path):
+    return reduce(lambda value, step: value[int(step) if step.isdecimal() else step], path.split("."), report)
+
+
+@pytest.mark.parametrize("case", CASES, ids=lambda case: case["command"].replace("../", "")[:60])
 def test_each_command_has_its_listed_outcome(cli, monkeypatch, case):
     monkeypatch.chdir(FOLDER)
     command = shlex.split(case["command"])
     outcome = cli(command, "--format json")
-    if case["outcome"] != "read" and command[1] in REFUSALS:
-        cause, replaced = REFUSALS[command[1]]
-        assert cause in outcome.refusal and "rename" not in outcome.err
-        if replaced is not None:
-            assert outcome.suggestions
-            for suggestion in outcome.suggestions:
-                assert cli([word for word in command if word != replaced], suggestion).status == 0, suggestion
+    if case["outcome"] == "refused":
+        assert case["says"] in outcome.refusal and "rename" not in outcome.err
+        if command[1] in ADVISED:
+            rest = [word for word in command if word != ADVISED[command[1]]]
+            assert {cli(rest, suggestion).status for suggestion in outcome.suggestions} == {0}
         return
 
-    found = []
-    json.loads(outcome.out, parse_float=found.append, parse_int=found.append)
-    printed = np.abs(np.array(found, dtype=float))
-    for key, is_wanted in (("right", True), ("never", False)):
-        for number in map(float, case[key].split()):
-            assert np.isclose(printed, number, rtol=1e-4, atol=0).any() == is_wanted, number
-    assert cli(command[:2], outcome.json["read_as"], "--format json").records == outcome.records
+    report = outcome.json
+    assumptions = report.get("assumptions", [])
+    assert bool(assumptions) == (case["outcome"] == "assumed"), assumptions
+    assert case["says"] in " ".join(assumptions or report["notes"])
+    for path, expected in (pair.split("=") for pair in case["fields"].split()):
+        found = field(report, path)
+        assert found == (expected if isinstance(found, str) else pytest.approx(float(expected), 1e-4, 0)), (
+            path
+        )
+
+    # "Read as" has the options of the reading, and those of the analysis must be given again.
+    analysis = re.findall(r"--(?:method|contrast|alternative) \S+", case["command"])
+    again = cli(
+        command[: 3 if command[0] == "query" else 2], report["read_as"], *analysis, "--format json"
+    ).json
+    assert again["records"] == report["records"] and not again.get("assumptions")
+
+
+def test_every_file_is_listed():
+    words = (word for case in CASES for word in case["command"].split())
+    listed = {(FOLDER / word).resolve() for word in words}
+    files = {*FOLDER.iterdir(), *(Path(__file__).parents[3] / "examples").iterdir()} - {LIST}
+    assert {path.resolve() for path in files} - listed == set()

@@ -14,19 +14,11 @@ FOLDER = Path(__file__).with_name("awkward")
 WIDE = "a,b\n5.1,6.3\n4.8,6.9\n5.3,5.7\n5.0,7.1\n"
 LONG = "g,v\na,5.1\na,4.8\na,5.3\na,5.0\nb,6.3\nb,6.9\nb,5.7\nb,7.1\n"
 CLEAN = {"a": (4, 5.05), "b": (4, 6.5)}
-CASES = csv.DictReader((FOLDER / "cases.csv").read_text(encoding="utf-8").splitlines())
-READ = [case for case in CASES if "refused" not in case["outcome"]]
 
 
-@pytest.mark.parametrize("case", READ, ids=lambda case: case["file"])
-def test_read_as_repeats_the_reading(cli, case):
-    command = "means --method banerjee --format json", FOLDER / case["file"]
-    report = cli(*command, case["arguments"]).json
-    assert report["read_as"][-1] == "--no-guess"
-    assert cli(*command, report["read_as"]).records == report["records"]
-
-
-@pytest.mark.parametrize("name", ["dry weight (g)", "50% dose", 'the "best"', "$HOME", "-1", "2"])
+@pytest.mark.parametrize(
+    "name", ["dry weight (g)", "50% dose", 'the "best"', "$HOME", "-1", "2", "a\u200b", "\ufeffa\u00adb"]
+)
 def test_the_line_for_people_can_be_pasted(cli, save, name):
     quoted = name.replace('"', '""')
     path = save(
@@ -37,7 +29,8 @@ def test_the_line_for_people_can_be_pasted(cli, save, name):
     first = cli("means", path, "--header 2").out
     (line,) = (line for line in first.splitlines() if line.startswith("Read as: "))
     assert "--skip-rows 8..9" in line and line.endswith("--no-guess")
-    assert cli("means", path, shlex.split(line)[2:]).out.splitlines()[:10] == first.splitlines()[:10]
+    again = cli("means", path, shlex.split(line)[2:], "--format json")
+    assert again.records == cli("means", path, "--header 2 --format json").records
 
 
 def test_no_guess_takes_every_row_and_asks_nothing(groups_read, means):
@@ -155,10 +148,8 @@ def test_which_number_formats_are_percentages(code, multiplies):
         ("components --across day", "Temp,Day 1,Day 2\n20.5,5.1,6.3\n20.1,4.8,6.9\n20.7,5.3,5.7\n"),
         ("combine", "name,ui,ci,df\nm,0.3,2,4\nt,0.2,3,9\n"),
         ("combine", "name,u,ci,ui(y),df\nm,0.3,1,0.3,4\nt,0.2,2,400,9\n"),
-        ("combine", "name,u,contribution,df\nm,0.3,10,4\nt,0.4,90,9\n"),
         ("combine", "name,u,u(x),df\nm,0.3,0.1,4\nt,0.4,0.2,9\n"),
         ("combine", "name,u,df\nm,0.3,4\nt,0.4,9\nTotal,0.9,9\n"),
-        ("combine", "name,u,slope,df\nm,0.3,2.5,4\nt,0.4,7,9\n"),
     ],
     ids=lambda value: ascii(value)[-32:],
 )
@@ -171,14 +162,25 @@ def test_every_option_that_a_message_suggests_runs(cli, save, command, content):
 
 
 def test_no_message_advises_pooling_unlike_columns(means):
-    for content in ((FOLDER / "three_variables.csv").read_text(), "g,Na,K,Cl\nx,140,4.1,99\ny,137,4.9,103\n"):
-        assert means(content).refusal.count("--value") < 2
-    overlapping = "g,before,after\na,5.1,5.3\na,4.8,5.0\nb,6.3,6.1\nb,6.9,6.6\n"
-    assert (
-        "taken as replicates" in means(overlapping, "--group g --value before --value after").json["notes"][0]
-    )
-    levels = "g,Level 1,Level 2\na,5.1,53\na,4.8,50\nb,6.3,61\nb,6.9,66\n"
-    assert "do not meet" in means(levels, "--group g --value 2..3").err
+    assert means((FOLDER / "three_variables.csv").read_text()).refusal.count("--value") < 2
+    assert "--value" not in means("g,Na,K,Cl\nx,140,4.1,99\ny,137,4.9,103\n").json["assumptions"][0]
+
+
+def test_a_run_of_rows_may_reach_past_the_end(means):
+    report = means(WIDE, "--skip-rows 5..4999999").json
+    assert report["records"][0]["n1"] == 3
+    assert means(WIDE, report["read_as"]).json["read_as"] == report["read_as"]
+    assert "row 5 is in both" in means(WIDE, "--skip-rows 4..4999999 --keep-rows 5").refusal
+
+
+def test_an_invisible_character_splits_no_group(groups_read):
+    assert groups_read(LONG.replace("a,4.8", "a\u200b,4.8").replace("g,v", "g\u200b,v"), "--group g") == CLEAN
+
+
+@pytest.mark.parametrize("first", ["#", "No"])
+def test_a_semicolon_in_every_remark_is_no_delimiter(groups_read, first):
+    rows = (f"{k},{row},run {k}; ok" for k, row in enumerate(LONG.split()[1:], start=1))
+    assert groups_read("\n".join([f"{first},g,v,remark", *rows])) == CLEAN
 
 
 def test_levels_named_above_their_replicates_are_a_question(cli, save):

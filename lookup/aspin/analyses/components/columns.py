@@ -47,8 +47,7 @@ class StudyOptions(SeparableOptions):
 
     def labels(self, sheet: Sheet, names: Sequence[str]) -> list[Column]:
         """Return the named columns of labels. A form with a factor across may name each level only once."""
-        columns = sheet.columns(names)
-        return list(map(sheet.filled_down, columns)) if self.factor_across else columns
+        return sheet.labels(names, may_fill=bool(self.factor_across))
 
     def factors_down(self, sheet: Sheet) -> list[Column]:
         """Return the factors that are columns. A --part that is not among them becomes the first."""

@@ -25,7 +25,10 @@ def guess(proposal: Proposal, options: StudyOptions) -> StudyOptions:
     by, factors = options.labels(sheet, options.by), options.factors_down(sheet)
     if options.factor_across:
         measured = columns.named(proposal, options.value) or _every_level(proposal, options, [*factors, *by])
-        _ask_if_replicates_are_numbered(proposal, measured)
+        # Under names that each cover several columns, a first row of 1, 2, 1, 2 is no row of readings.
+        top = [column.cells[0] for column in measured]
+        if not measured[-1].name and top[:2] == ["1", "2"] and top.count("1") > 1 and not proposal.kept[0]:
+            raise question(measured[0].rows[:1], "may only number the replicates")
         if not options.are_parts_across:
             _ask_if_levels_are_named_above(sheet, measured, options.factor_across)
     else:
@@ -43,10 +46,7 @@ def guess(proposal: Proposal, options: StudyOptions) -> StudyOptions:
 
 
 def _every_level(proposal: Proposal, options: StudyOptions, labels: Sequence[Column]) -> list[Column]:
-    """Return the columns that hold readings.
-
-    If most are numbered, any other must plainly be something else.
-    """
+    """Return the columns of readings. If most are numbered, any other must plainly be something else."""
     taken = {column.index for column in labels}
     # On a gauge form the parts stand to the right of the operators.
     first = max(taken, default=-1) + 1 if options.parts_across else 0
@@ -86,18 +86,6 @@ def _doubt_of(column: Column, is_calculated: bool, are_others_numbered: bool, pr
     if are_others_numbered or not column.name:
         return "is not numbered like the others"
     return "has the same value in every row" if values.size > 3 and values.min() == values.max() else ""
-
-
-def _ask_if_replicates_are_numbered(proposal: Proposal, measured: Sequence[Column]) -> None:
-    """Under names that each cover several columns, a first row of 1, 2, 1, 2 is no row of readings."""
-    first_row = [column.cells[0] for column in measured]
-    if (
-        not measured[-1].name
-        and first_row[:2] == ["1", "2"]
-        and first_row.count("1") > 1
-        and not proposal.kept[0]
-    ):
-        raise question(measured[0].rows[:1], "may only number the replicates")
 
 
 def _ask_if_levels_are_named_above(sheet: Sheet, measured: Sequence[Column], factor: str) -> None:

@@ -8,7 +8,8 @@ from typing import NamedTuple
 import click
 
 from aspin.analyses import separately
-from aspin.analyses.means.columns import MeansOptions, long_form, side_by_side
+from aspin.analyses.means.columns import MeansOptions, long_form, order_of_groups, side_by_side
+from aspin.analyses.means.columns.summaries import order_of_rows
 from aspin.analyses.means.columns.summaries import read as read_summaries
 from aspin.analyses.means.guesses import guess
 from aspin.analyses.means.mathematics.many_groups import (
@@ -29,6 +30,7 @@ from aspin.commands.files import FILE, accounted, reads_file
 from aspin.core.errors import with_caution
 from aspin.core.means.methods import METHODS
 from aspin.core.means.sides import Alternative
+from aspin.core.numerics.arrays import Array
 from aspin.printing.formats.report import Report
 from aspin.printing.plotting import draw
 from aspin.reading.cells.column import Column
@@ -144,7 +146,11 @@ def means(
         raise click.UsageError(
             "with --no-guess, give --value and --group, a --column for each sample, or --summaries"
         )
-    return accounted(separately.run(sheet, options, partial(_analyse, request, options), plot), sheet.ledger)
+    order = None
+    if (by or each) and not (groups or options.column):
+        order = order_of_rows(sheet, options) if options.summaries else order_of_groups(sheet, options)
+    analyse = partial(_analyse, request, options, order)
+    return accounted(separately.run(sheet, options, analyse, plot), sheet.ledger)
 
 
 class _Request(NamedTuple):
@@ -159,10 +165,15 @@ class _Request(NamedTuple):
     confidence: float
 
 
-def _analyse(request: _Request, options: MeansOptions, sheet: Sheet, measured: list[Column]) -> Outcome:
+def _analyse(
+    request: _Request, options: MeansOptions, order: Array | None, sheet: Sheet, measured: list[Column]
+) -> Outcome:
     if options.summaries:
-        return _compare(request, _given(read_summaries(sheet, options)), 0)
-    samples = side_by_side(sheet, options.column) if options.column else long_form(sheet, measured, options)
+        return _compare(request, _given(read_summaries(sheet, options, order)), 0)
+    if options.column:
+        samples = side_by_side(sheet, options.column)
+    else:
+        samples = long_form(sheet, measured, options, order)
     check_group_count(len(samples.values))
     summaries = {name: summarise(f"group {name!r}", sample) for name, sample in samples.values.items()}
     return _compare(request, summaries, samples.origin)
@@ -194,4 +205,5 @@ def _compare(request: _Request, groups: Mapping[str, Summary], origin: float) ->
             differences.Comparisons(groups, origin, families, alternative, null, confidence, adjust)
         )
     records = list(report.records)
-    return Outcome(report, differences.profile(records), panel(records))
+    last_keys = [key for key in records[0] if key.startswith(("group", "weight"))] if weights else []
+    return Outcome(report, differences.profile(records), panel(records), last_keys)

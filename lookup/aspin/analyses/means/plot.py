@@ -12,10 +12,6 @@ from aspin.printing.formats.figures import percent
 from aspin.printing.plotting import COLOURS, MARKERS, Panel, caption
 
 if TYPE_CHECKING:
-    pass
-
-
-if TYPE_CHECKING:
     from matplotlib.figure import SubFigure
 
 # More rows than this make a picture too tall to read.
@@ -26,7 +22,7 @@ def panel(records: Sequence[Mapping[str, Any]]) -> Panel:
     """Return the picture of a report's records, which hold a run of comparisons for each method."""
     count = len({record["method"] for record in records})
     rows = records[: len(records) // count]
-    names = [pair_name(record) if "group1" in record else "contrast" for record in rows]
+    names = list(map(pair_name, rows))
     kind = "intervals that hold together" if len(rows) > 1 else "interval"
     method = f" ({records[0]['method']})" if count == 1 else ""
     title = f"{percent(records[0]['confidence'])} {kind}{method}"

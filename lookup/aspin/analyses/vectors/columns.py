@@ -36,7 +36,7 @@ def read(sheet: Sheet, options: VectorsOptions) -> Vectors:
     """Return the two samples. A row that lacks any variable is dropped."""
     if not options.value:
         raise ValueError("with --no-guess, give a --value for each variable")
-    variables, labels = [column.bare for column in sheet.columns(options.value)], sheet.column(options.group)
+    variables, labels = [c.bare for c in sheet.columns(options.value)], sheet.labels([options.group])[0]
     sheet.check([*variables, labels])
     *measured, labels = sheet.complete(variables, [labels], named=options.groups)
     mark, members = sheet.decimal_mark(measured), groups.members(labels, options.groups, sheet.ledger)

@@ -4,6 +4,7 @@ Cells stay text until `numerals` reads them, since the decimal mark is settled f
 """
 
 import re
+import string
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -17,8 +18,14 @@ from aspin.core.numerics.arrays import Array
 from aspin.reading.cells.grid import Percentage
 
 # "None" or "-" can name a treatment, so fewer words count as a missing label than as a missing number.
-NO_LABEL = frozenset({"", "NA", "N/A", "n/a", "#N/A", "NaN", "nan", "NULL", "<NA>"})
-_NO_NUMBER = frozenset({*map(str.lower, NO_LABEL), "none", "n.a.", ".", "-", "–", "—", "?"})
+NO_LABEL = frozenset(
+    {"", "NA", "N/A", "n/a", "#N/A", "NaN", "nan", "NULL", "#NULL!", "<NA>"}
+    # SAS and Stata write a point, and a letter after it to say why the value is missing.
+    | {f".{reason}" for reason in ("", "_", *string.ascii_letters)}
+)
+_NO_NUMBER = frozenset({*map(str.lower, NO_LABEL), "none", "n.a.", "-", "–", "—", "?"})
+# Text from a web page may bring these: a soft hyphen, spaces of no width, and marks of direction.
+INVISIBLE = dict.fromkeys([0xAD, 0x200B, 0x200E, 0x200F, *range(0x202A, 0x202F), 0x2060, 0xFEFF])
 SPACES = " \u00a0\u202f\u2009'’"
 
 
@@ -71,7 +78,8 @@ def split_unit(cell: str) -> tuple[str, str]:
 
 def key(name: str) -> str:
     """Return a name without the differences that do not count: case, spacing, _ and Unicode form."""
-    return " ".join(unicodedata.normalize("NFKC", name).casefold().replace("_", " ").split())
+    name = name if name.isascii() else unicodedata.normalize("NFKC", name).translate(INVISIBLE)
+    return " ".join(name.casefold().replace("_", " ").split())
 
 
 def listing(items: Sequence[object], most: int = 12) -> str:

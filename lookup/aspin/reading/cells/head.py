@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import dropwhile, islice, takewhile
 
-from aspin.reading.cells.column import INFINITE, Kind, key, kind_of
+from aspin.reading.cells.column import INFINITE, INVISIBLE, Kind, key, kind_of
 from aspin.reading.cells.grid import MAX_COLUMNS, MAX_ROWS, Candidate, check_limit
 from aspin.reading.cells.markup import Area
 
@@ -99,14 +99,17 @@ def header_at(candidate: Candidate, rows: Sequence[HeadRow], number: int, wanted
     later = [row for row in rows if row.number > number]
     below = [row for row in later if row.is_numbers] or [row for row in later if row.has_figures]
     if number:
-        names = _names(next(row.cells for row in rows if row.number == number), below, candidate.delimiter)
+        cells = [cell.translate(INVISIBLE) for row in rows if row.number == number for cell in row.cells]
+        names = _names(cells, below, candidate.delimiter)
     else:
         first = next((row for row in below if row.is_wide), rows[0])
         names = [str(j + 1) for j in range(len(first.cells))]
     check_limit(len(names), MAX_COLUMNS, "columns")
     keys = set(map(key, names))
     has_wanted = all(key(name) in keys or _is_within(name, len(names)) for name in wanted)
-    fits = [len(row.cells) == len(names) and not _is_cut_wrongly(row, candidate.delimiter) for row in below]
+    # A semicolon and a space are punctuation, unless they stand between the names too.
+    prose = "; " if number and ";" not in "".join(names) else ""
+    fits = [len(r.cells) == len(names) and not _is_cut_wrongly(r, candidate.delimiter, prose) for r in below]
     # Taking a little off the count lets the longer of two tables that fit win.
     support = (sum(fits) - 0.1) / len(fits) if fits else -1
     return Header(candidate, number, names, has_wanted, support)
@@ -121,13 +124,13 @@ def _is_within(name: str, width: int) -> bool:
     return is_position(name) and all(0 < int(end) <= width for end in name.split(".."))
 
 
-def _is_cut_wrongly(row: HeadRow, delimiter: str | None) -> bool:
-    """Whether a cell still holds what looks like a delimiter between numbers."""
+def _is_cut_wrongly(row: HeadRow, delimiter: str | None, prose: str) -> bool:
+    """Whether a cell still holds what looks like a delimiter between numbers, and is not the `prose` one."""
     pattern = r"\d[\t;|]|[\t;|]-?\d|,$"
     if delimiter == " ":
         pattern += r"|^-?\d[\d.,]* -?\d|\S,\S.*\S,\S"
     texts = (cell for cell, kind in zip(row.cells, row.kinds, strict=True) if kind != Kind.NUMBER)
-    return bool(delimiter) and any(re.search(pattern, text) for text in texts)
+    return bool(delimiter) and any(re.search(pattern, text.replace(prose, "")) for text in texts)
 
 
 def _names(cells: list[str], below: Sequence[HeadRow], delimiter: str | None) -> list[str]:
@@ -138,8 +141,10 @@ def _names(cells: list[str], below: Sequence[HeadRow], delimiter: str | None) ->
     # NIST's files put the caption "Data:" before the names.
     if delimiter == " " and cells[0].endswith((":", "#")) and widths == {len(cells) - 1}:
         return cells[1:]
-    # R's write.table gives the column of row names no name.
-    if widths == {len(cells) + 1} and _start_with_row_names(below, delimiter):
+    # R's write.table gives the column of row names no name. A lone name that holds a delimiter is a whole
+    # header, which this delimiter has failed to cut.
+    is_uncut = len(cells) == 1 and re.search(r"[\t;|,]", cells[0])
+    if widths == {len(cells) + 1} and not is_uncut and _start_with_row_names(below, delimiter):
         return ["", *cells]
     # Where names stand over replicates, the blanks after the last name may not have been written.
     return cells + [""] * (min(widths) - len(cells)) if "" in cells[1:] else cells

@@ -19,13 +19,21 @@ _TO_PYTHON = {
 _COUNTED_AT_ONCE = 20_000
 
 
-def decimal_mark(columns: Sequence[Column], delimiter: str | None, notes: list[str]) -> str:
+class MixedMarksError(ValueError):
+    """Some cells prove that the decimal mark is a point, and others that it is a comma."""
+
+
+def decimal_mark(
+    columns: Sequence[Column], delimiter: str | None, unproved: list[str], needs_proof: bool = False
+) -> str:
     """Return the mark that the cells prove.
 
-    Where all are like 1,234, it is the one that the delimiter implies.
+    Where all are like 1,234, it is the one that the delimiter implies, unless it `needs_proof`. If that is
+    open to doubt, one such cell is added to `unproved`.
     """
     others = (column for column in columns if column.plain is None)
-    if delimiter != ";" and not any("," in "".join(column.cells.tolist()) for column in others):
+    has_commas = any("," in "".join(column.cells.tolist()) for column in others)
+    if not (delimiter == ";" or has_commas or needs_proof):
         return "."
     point, comma = NUMERALS["."].fullmatch, NUMERALS[","].fullmatch
     proofs: dict[str, str] = {}
@@ -42,18 +50,16 @@ def decimal_mark(columns: Sequence[Column], delimiter: str | None, notes: list[s
                 if ("," if by_point else ".") not in text:
                     break
     if len(proofs) == 2:
-        raise ValueError(f"the file mixes decimal marks: {proofs['.']} and {proofs[',']}")
+        raise MixedMarksError(f"the file mixes decimal marks: {proofs['.']} and {proofs[',']}")
     if proofs or not doubts:
         return next(iter(proofs), ".")
 
     mark, (column, k) = min(doubts.items())
-    if mark == "." and delimiter != ";":
+    if mark == "." and delimiter != ";" and not needs_proof:
         return mark
     # With semicolons, three decimals in every cell are decimals; beside whole numbers they may be thousands.
-    if delimiter == ";" and len(doubts) == 1 and all(mark in cell for cell in column.cells):
-        notes.append(
-            f"{column.cells[k]!r} and its like were read as decimals. For thousands, give --decimal."
-        )
+    if delimiter == ";" and len(doubts) == 1 and all(mark in c for c in column.cells) and not needs_proof:
+        unproved.append(column.cells[k])
         return mark
     raise ValueError(
         f"{column.place(k)}: {column.cells[k]!r} could be a decimal or thousands; "

@@ -1,10 +1,9 @@
-"""Questions and remarks on the columns that the user named, and on those that are left over."""
+"""Questions, assumptions and remarks on the columns that the user named, and on those that are left over."""
 
 from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from aspin.core.errors import warn
 from aspin.core.numerics.arrays import Array
 from aspin.reading.cells.column import Column, Kind, key, listing
 from aspin.reading.guesses.proposal import Proposal
@@ -25,23 +24,17 @@ _FEWEST_DF = 6
 
 
 def named(proposal: Proposal, names: Sequence[str]) -> list[Column]:
-    """Return the columns that the user named.
-
-    Of two with one name, that in a table at the side is not meant.
-    """
+    """Return the columns that the user named. Of two with one name, that in a side table is not meant."""
     sheet, columns = proposal.sheet, []
     for name in names:
         twins = [sheet.at(j) for j in sheet.places_of(name)]
         is_main = len(twins) > 1 and all(
-            _is_in_a_side_table(other, twins[0], sheet.names) for other in twins[1:]
+            np.count_nonzero(other.kinds) < np.count_nonzero(twins[0].kinds)
+            and "" in sheet.names[twins[0].index : other.index]
+            for other in twins[1:]
         )
         columns += twins[:1] if is_main else sheet.columns([name])
     return columns
-
-
-def _is_in_a_side_table(column: Column, main: Column, names: Sequence[str]) -> bool:
-    is_shorter = np.count_nonzero(column.kinds) < np.count_nonzero(main.kinds)
-    return bool(is_shorter and "" in names[main.index : column.index])
 
 
 def measurements(proposal: Proposal, names: Sequence[str]) -> list[Column]:
@@ -66,19 +59,19 @@ def ask_before_pooling(proposal: Proposal, columns: Sequence[Column]) -> None:
     if len(columns) < 2:
         return
     filled = {c: values for c in columns if (values := numbers_in(c.bare[proposal.data])).size}
-    lowest = min(filled, key=lambda column: filled[column].max(), default=None)
-    highest = max(filled, key=lambda column: filled[column].min(), default=None)
+    low = min(filled.values(), key=np.max, default=np.zeros(1))
+    high = max(filled.values(), key=np.min, default=np.zeros(1))
+    names = [column.name or column.index + 1 for column in columns]
     are_alike = are_numbered_alike([column.name for column in columns])
-    if lowest and highest and filled[lowest].max() < filled[highest].min():
-        doubt = f"the ranges of columns {lowest.title} and {highest.title} do not meet"
-        if not are_alike:
-            raise ValueError(f"{doubt}, so they are no replicates; give --each to analyse one at a time")
-        if lie_apart(filled[lowest], filled[highest]) and (np.ptp(filled[lowest]) or np.ptp(filled[highest])):
-            message = f"{doubt}, yet they were pooled as replicates; --each analyses one at a time"
-            warn(message)
-    elif not are_alike:
-        names = listing([column.name for column in columns])
-        proposal.remarks.append(f"Columns {names} were taken as replicates; --each keeps them apart.")
+    if low.max() < high.min() and not are_alike:
+        apart = " and ".join(c.title for c, values in filled.items() if values is low or values is high)
+        raise ValueError(
+            f"the ranges of columns {apart} do not meet, so they are no replicates; "
+            "give --each to analyse one at a time"
+        )
+    if not are_alike or (lie_apart(low, high) and (np.ptp(low) or np.ptp(high))):
+        doubt = "their ranges do not meet" if are_alike else "they are not numbered alike"
+        proposal.assume(f"columns {listing(names)} are replicates, though {doubt}", None, "--each")
 
 
 def remark_on_unused(proposal: Proposal, roles: Mapping[Column, Role], used: Sequence[Column]) -> None:
@@ -95,9 +88,9 @@ def remark_on_ignored(
     by: Sequence[Column] = (),
     can_split: bool = True,
 ) -> None:
-    """Name the unused columns that split the rows, as a sex or a batch does; warn if one explains the spread.
+    """Name the unused columns that split the rows, as a sex or a batch does.
 
-    The warning suggests --by, so it is only for a command that `can_split` its rows.
+    To ignore one that explains the spread is an assumption, in a command that `can_split` its rows with --by.
     """
     sheet, rows = proposal.sheet, np.flatnonzero(proposal.data)
     # Neighbours show a label that changes in turn, and the rows between the ends one that seldom changes.
@@ -114,17 +107,10 @@ def remark_on_ignored(
             continue
         if key(column.name) not in ("rep", "replicate"):
             splitting.append(column.title)
-        if not can_split or by:
-            continue
         readings = [proposal.as_shown(own[rows].bare)[0] for own in measured[:JUDGED_COLUMNS]]
-        # The first column may be too short to show it alone, as in a study with a column for each day.
-        tried = [readings[:1], readings] if len(readings) > 1 else [readings]
-        if any(_explains_the_spread(codes, known, some) for some in tried):
-            warn(
-                f"column {column.title} is ignored, but explains nearly all the spread of "
-                f"{measured[0].title}; "
-                f"{proposal.suggestion('--by', [column])} analyses each of its levels by itself"
-            )
+        if can_split and not by and _explains_the_spread(codes, known, readings):
+            claim = f"column {column.title} may be ignored, though it explains nearly all the spread"
+            proposal.assume(claim, None, proposal.suggestion("--by", [column]))
     if splitting:
         ignored = "which is ignored" if len(splitting) == 1 else "which are ignored"
         proposal.remarks.append(f"The rows also differ in column {', '.join(splitting)}, {ignored}.")
@@ -151,8 +137,7 @@ def _explains_the_spread(codes: Array, factors: Sequence[Array], columns: Sequen
 
 def _variance_within(factors: Sequence[Array], values: Array) -> tuple[float, int]:
     """Return the pooled variance within the factors' cells, and its degrees of freedom."""
-    labels = np.column_stack(factors)
-    cell = np.unique(labels, axis=0, return_inverse=True)[1].ravel()
+    cell = np.unique(np.column_stack(factors), axis=0, return_inverse=True)[1].ravel()
     sizes = np.bincount(cell)
     df = values.size - sizes.size
     with np.errstate(all="ignore"):

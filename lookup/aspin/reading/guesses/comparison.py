@@ -157,16 +157,13 @@ class Comparison:
         if last < 0:
             return
         top = int(self.block_top[last])
-        yield from self._readings_in(top + _after_last(~self.readings[top:last]), last, k, is_labelled)
-        for earlier in dict.fromkeys([top, _after_last(~self.readings[:top]), 0]):
-            yield from self._readings_in(earlier, last, k, is_labelled)
-
-    def _readings_in(self, first: int, last: int, k: int, is_labelled: bool) -> Iterator[Array]:
-        rows = first + np.flatnonzero(self.readings[first : last + 1])
-        own = rows[self.group[rows] == self.group[k]]
-        yield own
-        if is_labelled and own.size < rows.size:
-            yield rows
+        nearest = top + _after_last(~self.readings[top:last])
+        for first in dict.fromkeys([nearest, top, _after_last(~self.readings[:top]), 0]):
+            rows = first + np.flatnonzero(self.readings[first : last + 1])
+            own = rows[self.group[rows] == self.group[k]]
+            yield own
+            if is_labelled and own.size < rows.size:
+                yield rows
 
 
 def _after_last(mask: Array) -> int:

@@ -16,9 +16,9 @@ from aspin.reading.cells.column import Kind, key
 from aspin.reading.cells.grid import Candidate
 from aspin.reading.cells.head import SEARCHED_ROWS, Header, HeadRow, first_rows, header_at, is_position
 from aspin.reading.document import Document
+from aspin.reading.guesses.proposal import Proposal
 from aspin.reading.guesses.words import CENSORED, are_replicate_names, is_subheader
 from aspin.reading.ledger import spans
-from aspin.reading.sheet import Sheet
 from aspin.reading.source import Source
 
 # How surely a cell is a name that only a header would have, from 0 for not at all.
@@ -64,10 +64,11 @@ def guess(document: Document, source: Source, wanted: Sequence[str], marker: Mar
     return replace(source, worksheet=worksheet, header=best.row, skip=skip)
 
 
-def remarks(given: Source, sheet: Sheet) -> Iterator[str]:
-    """Point out a guessed header that is all numbers."""
-    if given.header is None and sheet.header_row and all(name.isdecimal() for name in sheet.names if name):
-        yield f"Row {sheet.header_row} was taken as the header. If it is data, give --header 0."
+def assume_if_numbers(proposal: Proposal, given: Source) -> None:
+    """State a guessed header that is all numbers."""
+    row, is_given = proposal.sheet.header_row, given.header is not None or given.area
+    if row and not is_given and all(name.isdecimal() for name in proposal.sheet.names if name):
+        proposal.assume(f"the numbers in row {row} name the columns", f"--header {row}", "--header 0")
 
 
 def _only_the_surest(marker: Marker, heads: Sequence[Sequence[HeadRow]]) -> Marker:

@@ -42,7 +42,8 @@ def find(sheet: Sheet, wanted: Sequence[Column], groups: Sequence[Column]) -> It
         cells = [column.cells[k] for column in wanted]
         is_apart = after_blank[k] or previous == k - 1
         if numbers[k]:
-            note = _note_cut_in_two(cells)
+            # A footnote with a comma, such as "* taken on March 3, 2020", seems to hold a number.
+            note = Note.OTHER if NOTE_MARK.match(cells[0]) and len(cells[0].split()) > 2 else None
         elif list(map(key, cells)) == names and words[k]:
             # A run that was lost has its number and no readings. A table's title has words.
             follows_data = numbers[k - 1] or in_a_group[k - 1] or sheet.at(0).kinds[k - 1] == Kind.NUMBER
@@ -65,15 +66,6 @@ def any_of_kind(columns: Sequence[Column], kind: Kind) -> Array:
     return np.asarray(np.any([column.kinds == kind for column in columns], axis=0))
 
 
-def _is_sentence(text: str) -> bool:
-    return len(text.split()) > 2
-
-
-def _note_cut_in_two(cells: list[str]) -> Note | None:
-    """Know a footnote with a comma, such as "* taken on March 3, 2020", where the first number should be."""
-    return Note.OTHER if NOTE_MARK.match(cells[0]) and _is_sentence(cells[0]) else None
-
-
 def _words_alone(row: list[str], wanted: list[str], is_apart: bool, is_amid: bool) -> Note | None:
     """Judge a row with no wanted number. It may stand apart from the one above, and amid rows of numbers."""
     if not any(row):
@@ -88,4 +80,4 @@ def _words_alone(row: list[str], wanted: list[str], is_apart: bool, is_amid: boo
         return Note.OTHER if is_title else None
     if is_apart:
         return Note.SECOND_HEADER if others and is_amid else Note.OTHER
-    return Note.OTHER if not others and (_is_sentence(first) or first.endswith(":")) else None
+    return Note.OTHER if not others and (len(first.split()) > 2 or first.endswith(":")) else None

@@ -8,8 +8,8 @@ import numpy as np
 
 from aspin.core.numerics.arrays import Array
 from aspin.reading.cells import numerals
-from aspin.reading.cells.column import Column
-from aspin.reading.cells.markup import Place
+from aspin.reading.cells.column import Column, key
+from aspin.reading.cells.markup import Place, address
 from aspin.reading.ledger import spans
 from aspin.reading.sheet import Sheet
 from aspin.reading.source import DECIMAL_MARKS, Source, row_list, typed
@@ -27,7 +27,7 @@ class Proposal:
         self.data = np.ones(sheet.rows.size, dtype=bool)
         self.kept = np.isin(sheet.rows, list(sheet.source.keep))
         self.remarks: list[str] = []
-        self.assumptions: list[str] = []
+        self.assumptions: list[tuple[str, str | None, str]] = []
         self._rows: dict[int, str] = {}
         self._cells: dict[Place, str] = {}
 
@@ -48,29 +48,22 @@ class Proposal:
         j = self.sheet.table.left + column.index
         self._cells |= {(row, j): reason for row in column.rows[chosen].tolist()}
 
-    def assume(self, claim: str, confirm: str, overrule: str) -> None:
-        """State a guess that could well be wrong, with the arguments that confirm and that overrule it.
+    def assume(self, claim: str, confirm: str | None, overrule: str) -> None:
+        """State a guess that could well be wrong, and the options that settle it. None is for --no-guess."""
+        self.assumptions.append((claim, confirm, overrule))
 
-        Whoever calls this must not do so once the user has given either.
-        """
-        self.assumptions.append(f"Assumed that {claim}; give {confirm} if so, or {overrule} if not.")
-
-    def assume_rows(self, chosen: Array | list[int], claim: str) -> None:
-        """State that some rows, given by mask or by index, are data; or are not, if they have been skipped.
-
-        The `claim` follows the words "the numbers in row 7". A row that the user has kept needs no word.
-        """
-        places = np.arange(self.data.size)[chosen]
-        if (places := places[~self.kept[places]]).size:
-            rows = self.sheet.rows[places]
-            keep, skip = f"--keep-rows {row_list(rows)}", f"--skip-rows {row_list(rows)}"
-            options = (keep, skip) if self.data[places[0]] else (skip, keep)
-            self.assume(f"the numbers in row {spans(rows)} {claim}", *options)
-
-    def remark(self, text: str, chosen: Sequence[int]) -> None:
-        """Say something of rows that are used, given by index, if there are any."""
-        if len(chosen):
-            self.remarks.append(f"{text}: row {spans(self.sheet.rows[list(chosen)])}.")
+    def assume_rows(
+        self, chosen: Array | list[int], claim: str, column: Column | None = None, are_data: bool = True
+    ) -> None:
+        """State that some rows, or their cells in one `column`, are data; or, if skipped, are not."""
+        if rows := np.setdiff1d(self.sheet.rows[chosen], self.sheet.rows[self.kept]).tolist():
+            where, skip = f"row {spans(rows)}", f"--skip-rows {row_list(rows)}"
+            if column is not None:
+                where = ",".join(address((row, self.sheet.table.left + column.index)) for row in rows)
+                skip = f"--skip-cells {where}"
+            options = f"--keep-rows {row_list(rows)}", skip
+            are_data &= bool(self.data[chosen].any())
+            self.assume(f"the numbers in {where} {claim}", *(options if are_data else options[::-1]))
 
     def as_shown(self, column: Column) -> tuple[Array, Array]:
         """Return each cell's value, with NaN for none, and its count of decimals."""
@@ -89,7 +82,7 @@ class Proposal:
     def name_for(self, column: Column) -> str:
         """Return the column's name, if that finds it and is safe to type in any shell; or else its number."""
         number = str(column.index + 1)
-        is_safe = re.fullmatch(r"[^\"$`\\!%\n]{1,40}", column.name)
+        is_safe = re.fullmatch(r"[^\"$`\\!%\n]{1,40}", column.name) and key(column.name).isprintable()
         for name in (column.name, number) if is_safe else (number, column.name):
             if self._finds(name, [column.index]):
                 return name

@@ -40,26 +40,29 @@ def of_samples(
         _skip_summaries_on_top(proposal, wanted, column)
     places, verdict = _judge(proposal, wanted, groups, titles)
     for k, found in verdict.summaries.items():
-        named = found & statistics_mentioned(" ".join(proposal.sheet.cells_in_row(places[k])[:2]))
+        cells = proposal.sheet.cells_in_row(places[k])
+        named = found & statistics_mentioned(" ".join(cells[:2]))
         proposal.skip_rows([places[k]], f"a summary: {' or '.join(sorted(named or found))}")
+        if not any(found & statistics_named(cell) for cell in cells):
+            verdict.doubtful[k] = summaries.UNNAMED
     _ask_of_second_tables(proposal, wanted, groups, headers)
-    _raise_doubts(proposal, places, verdict)
-
+    _settle(proposal, places, verdict)
     if independent:
-        found_cells = [np.zeros_like(proposal.data) for _ in wanted]
-        for column, cells in zip(wanted, found_cells, strict=True):
+        stated, found_cells = places[list(verdict.doubtful)], [np.zeros_like(proposal.data) for _ in wanted]
+        for column, mask in zip(wanted, found_cells, strict=True):
             if np.any(proposal.data & (column.kinds == Kind.EMPTY)):
                 places, verdict = _judge(proposal, [column], groups, [])
-                _ask_of_unsettled_rows(proposal, places, verdict)
-                cells[places[list(verdict.summaries)]] = True
+                mask[places[list(verdict.summaries)]] = True
+                verdict.doubtful = {
+                    k: claim for k, claim in verdict.doubtful.items() if places[k] not in stated
+                }
+                verdict.doubtful |= dict.fromkeys(verdict.summaries, summaries.UNNAMED)
+                _settle(proposal, places, verdict, column)
         _skip_cells(proposal, wanted, found_cells, "a summary")
 
 
 def of_entries(proposal: Proposal, wanted: Sequence[Column]) -> None:
-    """Propose the rows of words in a list of queries, terms or summaries.
-
-    It is no sample, and has no statistics.
-    """
+    """Propose the rows of words in a list of queries, terms or summaries, which has no statistics."""
     for k, note in _skip_notes(proposal, wanted, ()).items():
         under = _has_number(proposal, wanted) & ~proposal.kept
         under[:k] = False
@@ -128,10 +131,7 @@ def _skip_summaries_on_top(proposal: Proposal, wanted: Sequence[Column], titles:
 def _ask_of_second_tables(
     proposal: Proposal, wanted: Sequence[Column], groups: Sequence[Column], headers: dict[int, Note]
 ) -> None:
-    """Stop at readings under a second header.
-
-    The header again, as on a new page, counts if their range is new.
-    """
+    """Stop at readings under a second header; or under the same again, if their range is new."""
     rows, numbered = proposal.sheet.rows, _has_number(proposal, wanted)
     for k, note in headers.items():
         is_below = np.arange(rows.size) > k
@@ -198,8 +198,7 @@ def _judge(
     if group.max() + 1 == group.size:
         group = np.zeros_like(group)
 
-    # A row that is left out makes a gap, as a blank one does. With a gap after every row, a gap means
-    # nothing.
+    # A row that is left out makes a gap, as a blank one does. A gap after every row means nothing.
     gaps = proposal.sheet.blanks_above[places] + np.cumsum(~proposal.data)[places]
     after_gap = np.diff(gaps, prepend=gaps[0]) > 0
     after_gap &= ~after_gap[1:].all()
@@ -215,29 +214,12 @@ def _group_codes(groups: Sequence[Column], count: int) -> Array:
     return codes
 
 
-def _raise_doubts(proposal: Proposal, places: Array, verdict: summaries.Verdict) -> None:
-    _ask_of_unsettled_rows(proposal, places, verdict)
-    apart = sorted(
-        set(verdict.equal_to_a_statistic) - {*verdict.equal_to_the_mean, *verdict.unlike_the_others}
-    )
-    remarks = {
-        "equal to the mean of the rows above": verdict.equal_to_the_mean,
-        "set apart and unlike the readings above": verdict.unlike_the_others,
-        "far from the readings above, and equal to a statistic of them": apart,
-        "alone under a summary": verdict.alone_under_a_summary,
-    }
-    for text, found in remarks.items():
-        proposal.remark(f"Used as data, though {text}", places[found].tolist())
-
-
-def _ask_of_unsettled_rows(proposal: Proposal, places: Array, verdict: summaries.Verdict) -> None:
-    rows = proposal.sheet.rows[places]
-    unsettled = rows[[*verdict.foreign, *verdict.after_a_summary]]
-    if verdict.foreign:
-        label = verdict.foreign[min(verdict.foreign)]
-        raise question(unsettled, f"have an odd label, {label!r:.40}, and equal no usual statistic")
-    if verdict.after_a_summary:
-        raise question(unsettled, "follow a summary, but equal no usual statistic")
-    if verdict.amid_readings:
-        cause = "equal statistics of the rows above, but stand among readings"
-        raise question(rows[verdict.amid_readings], cause)
+def _settle(
+    proposal: Proposal, places: Array, verdict: summaries.Verdict, column: Column | None = None
+) -> None:
+    """Ask a verdict's question, or else state its assumptions, of whole rows or of one column's cells."""
+    for cause in verdict.unsettled.values():
+        raise question(proposal.sheet.rows[places[list(verdict.unsettled)]], cause)
+    for claim in dict.fromkeys(verdict.doubtful.values()):
+        rows = [k for k, own in verdict.doubtful.items() if own == claim]
+        proposal.assume_rows(places[rows], claim, column, are_data=claim != summaries.UNNAMED)

@@ -5,7 +5,7 @@
    with more decimals than any reading.
 3. At the foot of the table, so are a mean and the SD below it.
 
-A summary takes with it those neighbours that equal statistics too. Anything else is data, or a question.
+A summary takes with it those neighbours that equal statistics too. Anything else is a question, or data.
 
 A row is *set apart* by its numbers: they lie far from the readings, or have more decimals. Rows are *set off*
 by their place: they follow a gap, or end their block. A *run* is some consecutive rows, each with the
@@ -22,28 +22,21 @@ from aspin.reading.guesses.comparison import Comparison, Extent, Run
 from aspin.reading.guesses.labels import OddLabel
 from aspin.reading.guesses.statistics import COMMONPLACE, LONGEST_BLOCK, has_one_digit
 
+# A row equals the means by chance about once in so many, if its columns together can show so many values.
+_RARE = 200
+_AMID_READINGS = "equal statistics of the rows above, but stand among readings"
+_SET_APART = "are readings, though they are unlike those above"
+UNNAMED = "are no readings, since they equal statistics of those above"
+
 
 @dataclass
 class Verdict:
     """The rows that are not plainly data, by their index."""
 
     summaries: Run = field(default_factory=dict)
-
-    # These three become questions. First, rows whose label breaks the others' pattern, each with its label.
-    foreign: dict[int, str] = field(default_factory=dict)
-    # Odd rows straight under a summary, which equal no statistic.
-    after_a_summary: list[int] = field(default_factory=list)
-    # Summaries that are not set off.
-    amid_readings: list[int] = field(default_factory=list)
-
-    # These four are used as data, with a remark. First, rows set apart and set off, on too little evidence.
-    equal_to_a_statistic: list[int] = field(default_factory=list)
-    # A last row, or the first of the last block, that equals the mean of the readings above.
-    equal_to_the_mean: list[int] = field(default_factory=list)
-    # Rows of the last block that are set apart, and equal no statistic.
-    unlike_the_others: list[int] = field(default_factory=list)
-    # A last row that follows a summary and looks like a reading, as the marks that a test is out of do.
-    alone_under_a_summary: list[int] = field(default_factory=list)
+    # Rows that become a question, and rows that are used on an assumption, each with the reason.
+    unsettled: dict[int, str] = field(default_factory=dict)
+    doubtful: dict[int, str] = field(default_factory=dict)
 
 
 def decide(table: Comparison, labels: Sequence[OddLabel]) -> Verdict:
@@ -85,8 +78,9 @@ def _by_their_labels(table: Comparison, labels: Sequence[OddLabel], verdict: Ver
         rows = [k for k in label.rows.tolist() if k not in verdict.summaries and not table.kept[k]]
         table.readings[rows] = True
         if label.is_foreign:
-            verdict.foreign |= dict.fromkeys(rows, label.text)
-    table.readings[[*verdict.summaries, *verdict.foreign]] = False
+            cause = f"have an odd label, {label.text!r:.40}, and equal no usual statistic"
+            verdict.unsettled |= dict.fromkeys(rows, cause)
+    table.readings[[*verdict.summaries, *verdict.unsettled]] = False
 
 
 def _equalled_under(label: OddLabel, table: Comparison) -> Run | None:
@@ -142,17 +136,13 @@ def _by_their_numbers(table: Comparison, verdict: Verdict) -> None:
         first, last = min(run), max(run)
         is_set_off = table.after_gap[first] or table.starts_block[last + 1] or not table.readings[last + 1]
         is_alone = len(run) == 1 == table.numbers_in(first)
-        if run not in telling or (is_alone and not is_set_off):
-            is_summary = False
-        else:
-            is_summary = evidence > 1 or _is_a_finer_mean(run, extent, table)
-        if is_summary:
+        is_evident = evidence > 1 or _is_a_finer_mean(run, extent, table)
+        if run in telling and is_evident and (is_set_off or not is_alone):
             verdict.summaries |= run
-            if not is_set_off:
-                verdict.amid_readings.extend(run)
+            verdict.unsettled |= dict.fromkeys([] if is_set_off else run, _AMID_READINGS)
         else:
             table.readings[list(run)] = True
-            verdict.equal_to_a_statistic += [k for k in run if apart[k] and is_set_off]
+            verdict.doubtful |= {k: _SET_APART for k in run if apart[k] and is_set_off}
 
 
 def _run_through(k: int, above: Extent, table: Comparison) -> Run:
@@ -204,7 +194,7 @@ def _is_a_finer_mean(run: Run, extent: Extent, table: Comparison) -> bool:
 
 
 def _at_the_foot(table: Comparison, verdict: Verdict) -> None:
-    """Rule 3, and the remarks on a last row or block that may be a summary all the same."""
+    """Rule 3."""
     last, top = table.count - 1, int(table.block_top[-1])
     block = [top] if table.after_gap[top] and last - top < LONGEST_BLOCK else []
     last_two = [last - 1] if table.values.shape[1] > 1 and not table.starts_block[last] else []
@@ -217,30 +207,30 @@ def _at_the_foot(table: Comparison, verdict: Verdict) -> None:
                 verdict.summaries |= run
                 table.readings[list(run)] = False
                 return
+    _doubt_the_foot(table, verdict, block[0] if block else last)
 
-    for start in [*block, last]:
-        found = _from_a_mean_to_the_end(start, table).get(start, set())
-        # Any reading equals the mean of readings that are all equal, and one alone often rounds to the mean.
-        is_notable = table.after_gap[start] or table.numbers_in(start) > 1 or _is_the_exact_mean(start, table)
-        if found and is_notable and not {"least", "greatest"} <= found:
-            verdict.equal_to_the_mean = [start]
-            break
-    if block:
-        earlier = table.readings & (table.group == table.group[-1]) & (np.arange(table.count) < top)
-        # The range of two or three readings says little.
-        odd = table.apart_from(table.extent(earlier)) & ~table.kept & table.readings & (earlier.sum() > 3)
-        verdict.unlike_the_others = [k for k in range(top, table.count) if odd[k]]
+
+@np.errstate(all="ignore")
+def _doubt_the_foot(table: Comparison, verdict: Verdict, start: int) -> None:
+    """Doubt the rows from `start`, a block or the last row, if they begin with a mean or are set apart."""
+    earlier = table.readings & (table.group == table.group[-1]) & (np.arange(table.count) < start)
+    extent, values, after_gap = table.extent(earlier), table.values[start], table.after_gap[start]
+    found = _from_a_mean_to_the_end(start, table).get(start, set())
+    # Any reading equals the mean of readings that are all equal, and a coarse one often rounds to it.
+    steps = ((extent.greatest - extent.least) * 10**extent.decimals)[~np.isnan(values)]
+    if found and not {"least", "greatest"} <= found and (after_gap or np.prod(steps + 1) > _RARE):
+        verdict.doubtful[start] = "are readings, though they equal the mean of those above"
+    # With no gap to mark it, only a count stands out: a whole number of another size. Skewed counts stray up.
+    is_other_size = (2 * values < extent.least) | ((values > 2 * extent.greatest) & (extent.decimals > 0))
+    # The range of two or three readings says little.
+    if earlier.sum() > 3 and (after_gap or np.any(is_other_size & (values > 0) & (values % 1 == 0))):
+        odd = np.flatnonzero(table.apart_from(extent) & table.readings)
+        verdict.doubtful |= dict.fromkeys(odd[odd >= start].tolist(), _SET_APART)
 
 
 def _from_a_mean_to_the_end(start: int, table: Comparison) -> Run:
     run = table.run_from(start)
     return run if "mean" in run.get(start, ()) and table.count - 1 in run else {}
-
-
-def _is_the_exact_mean(k: int, table: Comparison) -> bool:
-    block = table.values[table.block_top[k] : k, ~np.isnan(table.values[k])]
-    block = block[~np.isnan(block)]
-    return bool(block.size and np.isclose(block.mean(), np.nansum(table.values[k]), rtol=1e-12, atol=0))
 
 
 def _following_a_summary(table: Comparison, labels: Sequence[OddLabel], verdict: Verdict) -> None:
@@ -253,11 +243,8 @@ def _following_a_summary(table: Comparison, labels: Sequence[OddLabel], verdict:
     suspects = []
     for k in sorted(verdict.summaries):
         for row in range(k + 1, min(k + 1 + LONGEST_BLOCK, table.count)):
-            if (
-                not table.readings[row]
-                or table.kept[row]
-                or (table.group[row] != table.group[k] and not is_odd[row])
-            ):
+            is_own = table.group[row] == table.group[k] or is_odd[row]
+            if table.kept[row] or not (table.readings[row] and is_own):
                 break
             suspects.append(row)
     # The suspects may be further summaries, so they must not vouch for one another.
@@ -265,7 +252,7 @@ def _following_a_summary(table: Comparison, labels: Sequence[OddLabel], verdict:
     others[suspects] = False
     is_odd |= table.apart_from(table.extent(others))
     for row in suspects:
-        if is_odd[row] and (row - 1 in verdict.summaries or verdict.after_a_summary[-1:] == [row - 1]):
-            verdict.after_a_summary.append(row)
+        if is_odd[row] and (row - 1 in verdict.summaries or row - 1 in verdict.unsettled):
+            verdict.unsettled[row] = "follow a summary, but equal no usual statistic"
         elif row - 1 in verdict.summaries and row == table.count - 1:
-            verdict.alone_under_a_summary.append(row)
+            verdict.doubtful[row] = "are readings, though they stand alone under a summary"

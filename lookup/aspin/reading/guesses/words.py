@@ -16,6 +16,7 @@ _REPLICATE = re.compile(
     r"(?:[A-Z]:)?(?:rep(?:licate|eat)?|trial|run|reading|value|obs|meas\w*|sample|mouse|[rxy#])?[ ._#-]*\d+",
     re.IGNORECASE,
 )
+_ORDINALS = {word: str(k) for k, word in enumerate(["first", "second", "third", "fourth", "fifth"], start=1)}
 # A reading that was made but has no value.
 CENSORED = re.compile(r"[<>≤≥].*|n\.?d\.?|bdl|blq|[bl]?lo[dq]|#.*[!?]|-?inf", re.IGNORECASE)
 # The start of a footnote or a comment.
@@ -40,8 +41,9 @@ def are_replicate_names(names: Sequence[str]) -> bool:
 
 
 def are_numbered_alike(names: Sequence[str]) -> bool:
-    """Whether the names differ only in a count, as m1, m2 and m3 do, and CD4 and CD8 do not."""
+    """Whether the names differ only in a count, as m1 and m2 or first and second do. CD4 and CD8 do not."""
     names = [key(name) for name in names if name]
+    names = [" ".join(_ORDINALS.get(word, word) for word in name.split()) for name in names]
     if len(set(names)) < 2 or are_replicate_names(names):
         return True
     stems = {re.sub(r"\d+(?:st|nd|rd|th)?", "#", name) for name in names}

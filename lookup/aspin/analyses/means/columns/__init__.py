@@ -38,15 +38,28 @@ class Samples(NamedTuple):
     origin: float
 
 
-def long_form(sheet: Sheet, measured: Sequence[Column], options: MeansOptions) -> Samples:
-    """Return the samples in a column of measurements, or several of replicates, beside columns of labels."""
-    factors = sheet.columns(options.group)
+def order_of_groups(sheet: Sheet, options: MeansOptions) -> Array:
+    """Return `groups.first_rows` for a file in long form. A row with no reading does not count."""
+    has_reading = np.any([column.kinds >= Kind.NUMBER for column in sheet.columns(options.value)], axis=0)
+    return groups.first_rows(sheet.labels(options.group), np.asarray(has_reading), sheet.ledger)
+
+
+def long_form(
+    sheet: Sheet, measured: Sequence[Column], options: MeansOptions, order: Array | None = None
+) -> Samples:
+    """Return the samples in a column of measurements, or several of replicates, beside columns of labels.
+
+    They come as they appear in these rows, unless the whole file's `order` is given.
+    """
+    factors = sheet.labels(options.group)
     has_na = "NA" in factors[0].cells[measured[0].kinds == Kind.NUMBER]
     parts, factors = stacked(sheet, measured, factors, [*options.groups, options.control or ""])
     labels = groups.combined(factors, sheet.ledger)
     if has_na and not options.groups and "NA" not in labels.cells:
         sheet.ledger.remarks.append("If NA is a group, name it with --groups or --control.")
     members = groups.members(labels, options.groups, sheet.ledger)
+    if order is not None:
+        members = dict(sorted(members.items(), key=lambda item: order[labels.rows[item[1][0]]]))
     # Another group's cells need not even be numbers.
     wanted = np.zeros(labels.cells.size, dtype=bool)
     wanted[np.concatenate(list(members.values()))] = True
@@ -65,6 +78,8 @@ def side_by_side(sheet: Sheet, names: Sequence[str]) -> Samples:
     if len(samples[0]) > 1:
         places = "; ".join(f"{c[0].title}, columns {c[0].index + 1}–{c[-1].index + 1}" for c in samples[:12])
         sheet.ledger.remarks.append(f"Read as replicates: {places}.")
+    # One part of a file may have fewer replicates than another.
+    samples = [[c for c in columns if np.any(c.kinds >= Kind.NUMBER)] or columns for columns in samples]
     every = [column for columns in samples for column in columns]
     sheet.check(every)
     readings = [sheet.complete([column.bare], unit="reading")[0] for column in every]

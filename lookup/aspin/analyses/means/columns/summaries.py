@@ -29,10 +29,20 @@ _QUALIFIED = re.compile(
 )
 
 
-def read(sheet: Sheet, options: MeansOptions) -> dict[str, tuple[float, float, float]]:
-    """Return each chosen group's mean, standard deviation and size."""
+def order_of_rows(sheet: Sheet, options: MeansOptions) -> Array | None:
+    """Return `groups.first_rows`, if the groups are the rows and have names."""
+    titles = _titles(sheet, options) if places_of_statistics(sheet.names) else []
+    return groups.first_rows(titles, np.ones(sheet.rows.size, dtype=bool), sheet.ledger) if titles else None
+
+
+def read(sheet: Sheet, options: MeansOptions, order: Array | None) -> dict[str, tuple[float, float, float]]:
+    """Return each chosen group's mean, standard deviation and size, in the whole file's `order` if given."""
+    if order is not None:
+        sheet = sheet.only(np.argsort(order[sheet.rows], kind="stable"))
     if places := places_of_statistics(sheet.names):
-        names = _names_of_rows(sheet, options)
+        cells = zip(*(sheet.at(column.index).cells for column in _titles(sheet.whole, options)), strict=True)
+        names = list(map(" ".join, cells))
+        names = names if any(names) else [str(k + 1) for k in range(sheet.rows.size)]
         mean, spread, count = _figures(sheet, [sheet.at(j) for j in places.values()])
     elif places := places_of_statistics(sheet.at(0).cells[:MOST_STATISTICS].tolist()):
         named = sheet.columns(options.column) or [
@@ -86,14 +96,12 @@ def statistic_in(name: str) -> str | None:
     return next((s for s in ("SEM", "SD", "mean", "count", *sorted(mentioned)) if s in mentioned), None)
 
 
-def _names_of_rows(sheet: Sheet, options: MeansOptions) -> list[str]:
-    """Return the groups' names: from --group, or else from the columns of words, or else their numbers."""
+def _titles(sheet: Sheet, options: MeansOptions) -> list[Column]:
+    """Return the columns that name the groups: --group, those of words, or else the first spare one."""
     by = {column.index for column in sheet.columns(options.by)}
     others = [sheet.at(j) for j, name in enumerate(sheet.names) if not statistic_in(name) and j not in by]
     words = [column for column in others if not column.is_numeric and column.kinds.all()]
-    titles = sheet.columns(options.group) or words or others[:1]
-    names = [" ".join(cells) for cells in zip(*(column.cells for column in titles), strict=True)]
-    return names if any(names) else [str(k + 1) for k in range(sheet.rows.size)]
+    return sheet.columns(options.group) or words or others[:1]
 
 
 def _figures(sheet: Sheet, columns: Sequence[Column]) -> list[Array]:

@@ -1,7 +1,7 @@
-"""Guessing the options of `aspin means`: how the file holds its groups. A doubt is a question."""
+"""Guessing the options of `aspin means`: how the file holds its groups."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
@@ -9,7 +9,8 @@ import numpy as np
 
 from aspin.analyses.means.columns import MeansOptions, columns_of_samples, covered_by
 from aspin.analyses.means.guesses import summaries
-from aspin.reading.cells.column import Column, Kind
+from aspin.core.numerics.arrays import Array
+from aspin.reading.cells.column import Column, Kind, key, listing
 from aspin.reading.cells.statistic_names import less_unit, statistics_named
 from aspin.reading.guesses import columns as named_columns
 from aspin.reading.guesses import rows
@@ -25,10 +26,13 @@ from aspin.reading.guesses.roles import (
     table_columns,
 )
 from aspin.reading.guesses.words import are_numbered_alike, are_replicate_names
+from aspin.reading.source import typed
 
 _NAME_THEM = "give --value and --group, or the samples with --columns A B or a --column for each"
 # A dilution series takes steps of this ratio or more. Five sorted readings seldom do.
 _DILUTION = 1.5
+# Samples of one quantity seldom differ in size by more than this factor.
+_MOST_RATIO = 5
 _AXIS = re.compile(
     r"time.*|days?|weeks?|months?|hours?|minutes?|age|conc(?:\.|entration)?|distance|wavelength|temp(?:erature)?"
 )
@@ -44,33 +48,35 @@ def guess(proposal: Proposal, options: MeansOptions) -> MeansOptions:
     if not options.value:
         summaries.ask_if_incomplete(proposal)
     if options.column:
-        return _side_by_side(proposal, options, _named_samples(proposal, options.column), by)
+        samples = _named_samples(proposal, options.column)
+        options = _side_by_side(proposal, options, samples, by)
+        named_columns.remark_on_ignored(proposal, [column for own in samples for column in own], [], by)
+        return options
 
     measured = named_columns.measurements(proposal, options.value)
     factors = named_columns.named(proposal, options.group)
-    if measured and factors:
-        return _long_form(proposal, options, measured, factors, by)
-
-    # Something was left unsaid, so the other columns' cells must show it.
-    others = [c for c in table_columns(proposal.sheet) if c not in [*measured, *factors, *by]]
-    roles = roles_of(proposal, others, beside=measured)
-    found = _with_role(roles, Role.MEASUREMENT)
-    has_labels = Role.LABEL in roles.values() or Role.CODE in roles.values()
-    options_imply_labels = measured or factors or options.groups or options.each
-    if len(found) > 1 and not (has_labels or options_imply_labels):
-        samples = _samples(proposal, roles, found)
-        named_columns.remark_on_unused(proposal, roles, found)
-        return _side_by_side(proposal, options, samples, by, has_remarked=True)
-
-    factors = factors or _only_labels(roles)
-    measured = measured or _only_measurements(roles, factors, may_be_several=options.each)
     if not (measured and factors):
-        if not (options.value or options.group):
-            _ask_if_groups_are_rows(proposal, roles, found)
-        seen = ", ".join(f"{column.title} ({role.value})" for column, role in list(roles.items())[:12])
-        raise ValueError(f"give --value and --group, or two --columns, out of what look like {seen}")
-    named_columns.remark_on_unused(proposal, roles, [*measured, *factors])
-    return _long_form(proposal, options, measured, factors, by)
+        # Something was left unsaid, so the other columns' cells must show it.
+        others = [c for c in table_columns(proposal.sheet) if c not in [*measured, *factors, *by]]
+        roles = roles_of(proposal, others, beside=measured)
+        has_labels = Role.LABEL in roles.values() or Role.CODE in roles.values()
+        options_imply_labels = measured or factors or options.groups or options.each
+        if len(_with_role(roles, Role.MEASUREMENT)) > 1 and not (has_labels or options_imply_labels):
+            return _guessed_samples(proposal, options, roles, by)
+        factors = factors or _only_labels(roles)
+        measured = measured or _only_measurements(roles, factors, may_be_several=options.each)
+        if not (measured and factors):
+            if not (options.value or options.group):
+                _titles_of_groups(proposal, roles, _with_role(roles, Role.MEASUREMENT))
+            seen = ", ".join(f"{column.title} ({role.value})" for column, role in list(roles.items())[:12])
+            seen += f", and {len(roles) - 12:,} more" * (len(roles) > 12)
+            raise ValueError(f"give --value and --group, or two --columns, out of what look like {seen}")
+        named_columns.remark_on_unused(proposal, roles, [*measured, *factors])
+    rows.of_samples(proposal, measured, [*factors, *by], independent=options.each)
+    if not options.each:
+        named_columns.ask_before_pooling(proposal, measured)
+    named_columns.remark_on_ignored(proposal, measured, factors, by)
+    return replace(options, value=proposal.names_for(measured), group=proposal.names_for(factors))
 
 
 def _with_role(roles: dict[Column, Role], role: Role) -> list[Column]:
@@ -78,10 +84,7 @@ def _with_role(roles: dict[Column, Role], role: Role) -> list[Column]:
 
 
 def _only_labels(roles: dict[Column, Role]) -> list[Column]:
-    """Return the one column that can be the groups, or none.
-
-    Dates or notes are that only if nothing else is.
-    """
+    """Return the one column that can be the groups, or none. Dates or notes are that if nothing else is."""
     labels = _with_role(roles, Role.LABEL) or _with_role(roles, Role.STAMP)
     return labels if len(labels) == 1 and Role.CODE not in roles.values() else []
 
@@ -92,31 +95,13 @@ def _only_measurements(
     """Return the columns that can be the readings beside these factors, or none if there is a doubt."""
     found = _with_role(roles, Role.MEASUREMENT)
     if len(factors) == 1 and len(found) > 1:
-        found = [
-            column
-            for column in found
-            if not (_numbers_the_replicates(column, factors[0]) or has_serial_numbers(column))
-        ]
+        found = [c for c in found if not (_numbers_the_replicates(c, factors[0]) or has_serial_numbers(c))]
     is_plain = (len(found) == 1 or may_be_several) and Role.CALCULATED not in roles.values()
     return found if is_plain else []
 
 
-def _long_form(
-    proposal: Proposal, options: MeansOptions, measured: list[Column], factors: list[Column], by: list[Column]
-) -> MeansOptions:
-    rows.of_samples(proposal, measured, [*factors, *by], independent=options.each)
-    if not options.each:
-        named_columns.ask_before_pooling(proposal, measured)
-    named_columns.remark_on_ignored(proposal, measured, factors, by)
-    return replace(options, value=proposal.names_for(measured), group=proposal.names_for(factors))
-
-
 def _side_by_side(
-    proposal: Proposal,
-    options: MeansOptions,
-    samples: list[list[Column]],
-    by: list[Column],
-    has_remarked: bool = False,
+    proposal: Proposal, options: MeansOptions, samples: list[list[Column]], by: list[Column]
 ) -> MeansOptions:
     every = [column for columns in samples for column in columns]
     if len(samples[0]) > 1:
@@ -129,9 +114,30 @@ def _side_by_side(
         if len(columns_of_samples(proposal.sheet, names)[0]) > 1:
             names = tuple(str(column.index + 1) for column in every)
     rows.of_samples(proposal, every, by, independent=True)
-    if not has_remarked:
-        named_columns.remark_on_ignored(proposal, every, [], by)
     return replace(options, column=names)
+
+
+def _guessed_samples(
+    proposal: Proposal, options: MeansOptions, roles: dict[Column, Role], by: list[Column]
+) -> MeansOptions:
+    """Take every measurement for a sample, and say so if there is reason to doubt it."""
+    measured = _with_role(roles, Role.MEASUREMENT)
+    doubts = []
+    if titles := _titles_of_groups(proposal, roles, measured):
+        doubts.append(f"the groups may be the rows, named in column {titles.title}")
+    _ask_unless_all_are_samples(proposal, roles, measured)
+    if len(measured) > 2 and _counts(numbers_in(measured[0].bare)):
+        doubts.append(f"column {measured.pop(0).title} may be a sample, and not just count the rows")
+    doubts += _doubts_of_an_axis(measured)
+    samples = _samples(proposal, roles, measured)
+    named_columns.remark_on_unused(proposal, roles, measured)
+    options = _side_by_side(proposal, options, samples, by)
+    if doubts := [*doubts, *_doubts_of_samples(proposal, roles, samples)]:
+        names = listing([own[0].name for own in samples])
+        claim = f"the samples are columns {names}, though {', and '.join(doubts)}"
+        confirm = typed(word for name in options.column for word in ("--column", name))
+        proposal.assume(claim, confirm, "a --column for each true sample")
+    return options
 
 
 def _named_samples(proposal: Proposal, names: Sequence[str]) -> list[list[Column]]:
@@ -160,8 +166,6 @@ def _numbers_the_replicates(column: Column, labels: Column) -> bool:
 
 def _samples(proposal: Proposal, roles: dict[Column, Role], measured: list[Column]) -> list[list[Column]]:
     """Return the columns of each sample, in a file where nothing but measurements stand side by side."""
-    _ask_if_groups_are_rows(proposal, roles, measured)
-    _ask_unless_all_are_samples(proposal, roles, measured)
     samples: list[list[Column]] = []
     for column in measured:
         if samples and column.name in ("", samples[-1][0].name) and column.index == samples[-1][-1].index + 1:
@@ -180,13 +184,6 @@ def _samples(proposal: Proposal, roles: dict[Column, Role], measured: list[Colum
         raise ValueError(
             f"several columns are called {max(names, key=names.count)!r}; {_NAME_THEM}, by number"
         )
-
-    sheet = proposal.sheet
-    between = (range(before[-1].index + 1, after[0].index) for before, after in pairwise(samples))
-    # Empty columns between some samples and not between others divide the sheet into tables.
-    spacings = {any(not sheet.names[j] and sheet.at(j) not in roles for j in run) for run in between}
-    if len(spacings) > 1 and not in_replicates:
-        raise ValueError(f"there seem to be several tables side by side; {_NAME_THEM}")
     titles = _titles(roles, measured, of_numbers=True)
     if in_replicates and titles and not are_stamps(list(filter(None, titles.cells))):
         raise ValueError(
@@ -196,49 +193,57 @@ def _samples(proposal: Proposal, roles: dict[Column, Role], measured: list[Colum
     return samples
 
 
+def _doubts_of_samples(
+    proposal: Proposal, roles: dict[Column, Role], samples: list[list[Column]]
+) -> Iterator[str]:
+    """Yield each reason to think that the guessed samples are not all readings of one kind."""
+    values = [np.concatenate([numbers_in(c.bare[proposal.data]) for c in own]) for own in samples]
+    # A wild reading moves the mean, and many zeros the median, so both must differ.
+    sizes = np.array([(np.abs(x).mean(), np.median(np.abs(x))) for x in values if x.size] or [(0, 0)])
+    if np.all(sizes.max(axis=0) / _MOST_RATIO > sizes.min(axis=0)):
+        yield f"their magnitudes are over {_MOST_RATIO} times apart"
+    between = [range(before[-1].index + 1, after[0].index) for before, after in pairwise(samples)]
+    # Empty columns between all the samples only space them out.
+    is_spaced = all(between) or len(samples[0]) > 1
+    if any(not is_spaced or proposal.sheet.at(j) in roles for run in between for j in run):
+        yield "another column stands between them"
+
+
 def _ask_unless_all_are_samples(
     proposal: Proposal, roles: dict[Column, Role], measured: list[Column]
 ) -> None:
-    """Stop at a column that is calculated, partly words, an axis, or a flag for a group."""
-    derived = [column for column in roles if roles[column] == Role.CALCULATED] or calculated(
-        proposal, measured[::-1]
-    )
+    """Stop at a column that is calculated, partly words, or a flag for a group."""
+    derived = _with_role(roles, Role.CALCULATED) or calculated(proposal, measured[::-1])
     if derived:
         raise ValueError(f"column {derived[0].title} seems to be calculated from the others; {_NAME_THEM}")
     for column in (column for column in roles if column.index > measured[0].index and column not in measured):
         if roles[column] != Role.IDENTIFIER and numbers_in(column).size > 1:
             raise ValueError(f"column {column.title} has both numbers and words; {_NAME_THEM}")
-    _ask_if_an_axis(proposal, measured)
     flags = [column.cells == "1" for column in measured if set(column.cells) <= {"", "0", "1"}]
     if 1 < len(flags) == len(measured) - 1 and np.all(np.sum(flags, axis=0) == 1):
         raise ValueError(f"the columns of 0 and 1 seem only to mark each row's group; {_NAME_THEM}")
 
 
-def _ask_if_an_axis(proposal: Proposal, measured: list[Column]) -> None:
-    """Stop at a first column that only rises or only falls, if its name or its steps show a plan."""
+def _counts(values: Array) -> bool:
+    return values.size > 2 and np.array_equal(values, np.arange(1, values.size + 1))
+
+
+def _doubts_of_an_axis(measured: list[Column]) -> Iterator[str]:
+    """Doubt a first column that only rises or only falls, and stop if its name or its steps show a plan."""
     first, x = measured[0], numbers_in(measured[0].bare)
-    steps = np.diff(x)
+    steps, ordered, name = np.diff(x), np.sort(x), less_unit(first.name)
     if x.size < 2 or not (np.all(steps > 0) or np.all(steps < 0)):
         return
-    ordered = np.sort(x)
     is_even = np.allclose(steps, steps[0], rtol=1e-9, atol=0)
     is_dilution = ordered[0] >= 0 and np.all(ordered[1:] >= _DILUTION * ordered[:-1])
-    counts_rows = is_even and x[0] == steps[0] == 1 and x.size > 2
     others = np.concatenate([numbers_in(column.bare) for column in measured[1:]])
-    is_unlike = (
-        ordered[-1] < others.min()
-        or ordered[0] > others.max()
-        or are_replicate_names([c.name for c in measured[1:]])
-    )
-    is_named = less_unit(first.name) in ("time", "dose") or (
-        is_unlike and _AXIS.fullmatch(less_unit(first.name))
-    )
-    if is_named or counts_rows or (x.size >= 5 and (is_even or is_dilution)):
+    lies_apart = ordered[-1] < others.min() or ordered[0] > others.max()
+    is_unlike = lies_apart or are_replicate_names([column.name for column in measured[1:]])
+    is_named = name in ("time", "dose") or (is_unlike and _AXIS.fullmatch(name))
+    if is_named or (x.size >= 5 and (is_even or is_dilution) and not _counts(x)):
         raise ValueError(f"column {first.title} looks like an axis, and not a sample; {_NAME_THEM}")
-    if x.size > 5 and not np.all(np.diff(numbers_in(measured[1].bare)) * steps[0] >= 0):
-        proposal.remarks.append(
-            f"Column {first.title} is in order, and the next is not. It was taken as a sample."
-        )
+    if _counts(x) or (x.size > 5 and np.any(others % 1) and not np.any(x % 1)):
+        yield f"column {first.title} has whole numbers in order, as row numbers or an axis would"
 
 
 def _titles(roles: dict[Column, Role], measured: Sequence[Column], of_numbers: bool = False) -> Column | None:
@@ -254,30 +259,31 @@ def _titles(roles: dict[Column, Role], measured: Sequence[Column], of_numbers: b
     return None
 
 
-def _ask_if_groups_are_rows(
-    proposal: Proposal, roles: dict[Column, Role], measured: Sequence[Column]
-) -> None:
-    """Stop at titles that may name groups.
+def _titles_of_groups(proposal: Proposal, roles: dict[Column, Role], measured: list[Column]) -> Column | None:
+    """Return titles that may name groups: they stand beside replicates, or are no more than the columns.
 
-    They may if the columns are numbered as replicates, if there are no more rows than columns, or if the
-    titles are like WT-1, WT-2, KO-1, KO-2.
+    Stop if the columns are numbered alike too, or if the titles are like WT-1, WT-2, KO-1, KO-2.
     """
     column = _titles(roles, measured) if len(measured) > 1 else None
     if column is None:
-        return
+        return None
     titles = column.cells[any_of_kind([other.bare for other in measured], Kind.NUMBER)].tolist()
     stems = [found[1] for title in titles if (found := re.fullmatch(r"(.*?)\d+\W*", title))]
     if len(set(titles)) < 2 or (len(stems) > 1 and (len(set(stems)) == 1 or are_stamps(titles))):
-        return
+        return None
     readings = [other for other in measured if not statistics_named(other.name)]
-    names = [other.name for other in measured if other.name]
+    names = [other.name for other in readings]
+    are_few = len(titles) <= len({c.name for c in measured} - {""}) == len(measured) and not are_stamps(
+        titles
+    )
+    may_be_groups = are_few or are_replicate_names(names)
     advice = f"if the columns are the groups, give {proposal.suggestion('--column', measured)}"
-    if are_replicate_names([other.name for other in readings]) or (
-        len(titles) <= len(set(names)) == len(measured) and not are_stamps(titles)
-    ):
-        if len(readings) > 1 and are_numbered_alike([other.name for other in readings]):
-            pooled = f"{proposal.suggestion('--group', [column])} {proposal.suggestion('--value', readings)}"
-            advice = f"if so, give {pooled}, and {advice}"
-        raise ValueError(f"the groups may be the rows, named in column {column.title}; {advice}")
+    # Weekdays name no groups, and neither do many rows beside "Sample 1" and "Sample 2".
+    are_readings = are_stamps(titles) or (not are_few and key(measured[0].name).startswith("sample"))
+    if may_be_groups and len(names) > 1 and are_numbered_alike(names) and not are_readings:
+        pooled = f"{proposal.suggestion('--group', [column])} {proposal.suggestion('--value', readings)}"
+        where = f"the groups may be the rows, named in column {column.title}"
+        raise ValueError(f"{where}; if so, give {pooled}, and {advice}")
     if len(stems) == len(titles) and len(set(stems)) <= len(stems) / 2:
         raise ValueError(f"the titles in column {column.title} put the rows in groups of their own; {advice}")
+    return column if may_be_groups else None

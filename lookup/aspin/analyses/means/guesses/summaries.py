@@ -42,6 +42,8 @@ def skip_rows(proposal: Proposal) -> None:
     data = np.flatnonzero(proposal.data)
     if places and data.size > 2 and not proposal.kept[data[-1]] and _ends_with_all_groups(proposal, places):
         proposal.skip_rows([data[-1]], "a summary: all the groups together")
+        if not any(map(statistics_named, sheet.cells_in_row(data[-1]))):
+            proposal.assume_rows([data[-1]], "are no group, but all the groups together")
 
 
 @np.errstate(all="ignore")

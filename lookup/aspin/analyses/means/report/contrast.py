@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any
 
 from aspin.analyses.budget.mathematics import MeanResult
-from aspin.analyses.means.report.differences import INDEPENDENT, OUTCOMES, group_row, outcome_cells
+from aspin.analyses.means.report.differences import INDEPENDENT, group_row, outcome_cells, outcomes
 from aspin.core.errors import with_caution
 from aspin.printing.formats.figures import label, number, percent, resolved, sidedness
 from aspin.printing.formats.report import Report, Row, Section, footnote
@@ -23,6 +23,10 @@ def report(
     `groups` are as `differences.describe` gives them, and `results` has each method's result with its
     caution.
     """
+    weighted = [group | {"weight": weight} for group, weight in zip(groups, weights, strict=True)]
+    terms = {
+        f"{key}{k}": term[key] for k, term in enumerate(weighted, start=1) for key in ("group", "weight")
+    }
     records: list[dict[str, Any]] = []
     rows: list[Row] = []
     notes = []
@@ -34,6 +38,7 @@ def report(
             | {"p_value": result.pvalue, "low": low, "high": high, "reliable": not (of_test or of_interval)}
             | {"alternative": result.alternative, "null": null, "confidence": confidence}
             | {"standard_error": result.standard_error, "critical_value": critical, "df": result.df}
+            | terms
         )
         figures = resolved(result.estimate, result.standard_error), number(result.statistic)
         records.append(record)
@@ -41,7 +46,6 @@ def report(
         notes += footnote(of_test or of_interval)
     if abs(total := sum(weights)) > 1e-9 * max(map(abs, weights)):
         notes.append(f"The weights add up to {label(total, 6)}, and not to zero.")
-    weighted = [group | {"weight": weight} for group, weight in zip(groups, weights, strict=True)]
     return Report(
         f"Contrast of {len(groups)} means",
         [
@@ -53,9 +57,10 @@ def report(
                 ["group", "n", "mean", "sd", "weight"],
                 [[[*group_row(group), label(group["weight"], 6)] for group in weighted]],
             ),
-            Section(
-                ["method", "contrast", "statistic", *OUTCOMES],
-                [rows],
+            outcomes(
+                ["method", "contrast", "statistic"],
+                rows,
+                records,
                 f"Standard error {number(result.standard_error)}",
             ),
         ],

@@ -10,12 +10,14 @@ import numpy as np
 from aspin.analyses.means.mathematics.many_groups import Family
 from aspin.analyses.moments import Summary
 from aspin.core.errors import with_caution
+from aspin.core.means.methods import METHODS
+from aspin.core.means.methods.satterthwaite import Satterthwaite
 from aspin.core.means.sides import Alternative
 from aspin.core.numerics.arrays import Array
 from aspin.printing.formats.figures import label, limits, number, percent, resolved, sidedness
 from aspin.printing.formats.report import Marked, Report, Row, Section, footnote, mark
 
-OUTCOMES = "critical value", "p-value", "low", "high"
+_OUTCOMES = "critical value", "p-value", "low", "high"
 INDEPENDENT = "The samples were taken as independent, not as paired."
 
 
@@ -47,12 +49,27 @@ def group_row(group: Mapping[str, Any]) -> list[str]:
 
 
 def outcome_cells(record: Mapping[str, Any], of_test: str, of_interval: str) -> list[Marked]:
-    """Return a record's cells under `OUTCOMES`, marked where there is a caution."""
+    """Return a record's last cells in a table of `outcomes`, marked where there is a caution."""
     return [
         mark(number(record["critical_value"]), not of_interval),
         mark(number(record["p_value"]), not of_test),
         *(mark(end, not of_interval) for end in limits(record["low"], record["high"], record["estimate"])),
     ]
+
+
+def outcomes(
+    heads: Sequence[str], rows: Sequence[Row], records: Sequence[Mapping[str, Any]], caption: str
+) -> Section:
+    """Return a table of records whose rows end in `outcome_cells`.
+
+    A method that is Student's t on some degrees of freedom shows them, since people must report those.
+    """
+    dfs = [
+        label(round(r["df"], 2)) if issubclass(METHODS[r["method"]], Satterthwaite) else "" for r in records
+    ]
+    if any(dfs):
+        rows = [[*row[: len(heads)], df, *row[len(heads) :]] for row, df in zip(rows, dfs, strict=True)]
+    return Section([*heads, *["df"] * any(dfs), *_OUTCOMES], [rows], caption)
 
 
 def report(comparisons: Comparisons) -> Report:
@@ -71,7 +88,8 @@ def report(comparisons: Comparisons) -> Report:
             for name, (_, cells, _) in found.items()
         ]
         caption = f"Standard error {number(pair['standard_error'])}, {design}"
-        sections = [Section(["method", "difference", "statistic", *OUTCOMES], [rows], caption)]
+        pairs = [records[0] for records, _, _ in found.values()]
+        sections = [outcomes(["method", "difference", "statistic"], rows, pairs, caption)]
     else:
         title = f"Differences of means: {len(first)} comparisons of {len(groups)} groups"
         lines = [
@@ -95,9 +113,7 @@ def report(comparisons: Comparisons) -> Report:
         for name, (records, cells, _) in found.items():
             rows = [[pair_name(record), *row] for record, row in zip(records, cells, strict=True)]
             level = label((1 - comparisons.confidence) / len(first), 4)
-            sections.append(
-                Section(["comparison", *OUTCOMES], [rows], f"{name}, each interval at α = {level}")
-            )
+            sections.append(outcomes(["comparison"], rows, records, f"{name}, each interval at α = {level}"))
     return Report(
         title,
         [*lines, INDEPENDENT],
@@ -112,7 +128,7 @@ def profile(records: Sequence[Mapping[str, Any]]) -> Section:
     first = records[0]
     rows: list[Row] = [
         [
-            pair_name(record) if "group1" in record else "contrast",
+            pair_name(record),
             resolved(record["estimate"], record["standard_error"], 4),
             *(
                 mark(end, record["reliable"])
@@ -130,14 +146,22 @@ def profile(records: Sequence[Mapping[str, Any]]) -> Section:
 
 
 def pair_name(record: Mapping[str, Any]) -> str:
-    """Return the difference that a record is about."""
-    return f"{record['group1']} − {record['group2']}"
+    """Return the difference that a record is about, or its contrast, as in "a − 0.5 × b − 0.5 × c"."""
+    if "weight1" not in record:
+        return f"{record['group1']} − {record['group2']}"
+    terms = [(record[key], record[key.replace("weight", "group")]) for key in record if "weight" in key]
+    written = (
+        f"{'+' if weight > 0 else '−'} {'' if abs(weight) == 1 else label(abs(weight), 3) + ' × '}{group}"
+        for weight, group in terms
+        if weight
+    )
+    return " ".join(written).removeprefix("+ ")
 
 
 def _records(
     comparisons: Comparisons, groups: Sequence[dict[str, Any]], method: str
 ) -> tuple[list[dict[str, Any]], list[list[Marked]], str]:
-    """Return one method's records, their cells under `OUTCOMES`, and its caution."""
+    """Return one method's records, their `outcome_cells`, and its caution."""
     family, of_test = comparisons.families[method]
     each, level = family.unadjusted, family.each_confidence(comparisons.confidence)
     (low, high), of_interval = with_caution(partial(each.confidence_interval, level))
