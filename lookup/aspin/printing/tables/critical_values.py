@@ -261,7 +261,7 @@ def _worked_place(
     cost = distance + 0.1 * np.equal.outer(nu2s, nu1s) + 10 * marked + 100 * ~reliable.all(axis=-1)
     i, j = np.unravel_index(np.argmin(cost), cost.shape)
     rising = np.argsort(axis.values).tolist()
-    last = max(2 * (len(rising) - 1) // 3, 1)
+    last = max(3 * (len(rising) - 1) // 4, 1)
     return int(i), int(j), rising[last - 1 : last + 1]
 
 

@@ -15,7 +15,7 @@ from aspin.printing.tables.interpolation import Advice
 SIGN = "†"
 # A worked example goes this far from one entry to the next.
 _WORKED_FRACTION = 0.4
-NOT_FROM_UNRELIABLE = "Do not interpolate from an entry marked *."
+NOT_FROM_UNRELIABLE = "An entry marked * is unreliable: do not interpolate from it."
 
 
 def between_columns(symbol: str, advice: Advice, wider: str) -> str:
@@ -53,7 +53,10 @@ def above_the_last(sides: Sequence[str], advice: Advice, last: str) -> str:
 
 def below_the_first(sides: Sequence[str], advice: Advice, first: str) -> str:
     """Return what to do where M₁/M₂ is below the `first` row of a table of totals."""
-    return f"Below {first}, {_end_serves('upper', sides, advice, 'that row')}."
+    return (
+        f"Below {first}, exchange the two mean squares and their degrees of freedom, if the table has those. "
+        f"If not, {_end_serves('upper', sides, advice, 'that row')}."
+    )
 
 
 def _end_serves(side: str, sides: Sequence[str], advice: Advice, end: str) -> str:

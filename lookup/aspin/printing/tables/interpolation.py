@@ -25,6 +25,8 @@ TOLERANCE = 0.01
 _PROBES, _FEWEST_STEPS, _MOST_STEPS = 20_000, 3, 16
 # A gap in the degrees of freedom is cut into four steps, or into two if the table has more designs than this.
 _MANY_DESIGNS = 400
+# No more degrees of freedom than this are probed, since they are as good as infinitely many.
+_MOST_DF = 1e15
 # The probes above a line of limits end at this multiple of its last ratio, which stands for infinity.
 _FAR = 1e4
 # The lookup is asked for about this many values at a time.
@@ -128,8 +130,8 @@ class Advice:
 def measure(lines: Lines, holds_level: HoldsLevel | None = None) -> Advice:
     """Return the advice for a table. `holds_level` may save a neighbour that falls short by over 1%."""
     reader = _Reader(lines)
-    printed = reader.mark()
-    found = [printed, reader.name_gaps()] if reader.has_gaps else [printed]
+    printed = reader.along_lines()
+    found = [printed, reader.across_lines()] if reader.has_gaps else [printed]
     error = max(_greatest(np.abs(part.errors), ~part.by_mark & ~part.by_gap) for part in found)
 
     def is_safe(region: Callable[[_Errors], Array]) -> bool:
@@ -169,7 +171,7 @@ class _Errors(NamedTuple):
 
 
 class _Reader:
-    """Someone who follows the page's instructions. `mark` and then `name_gaps` settle what those are."""
+    """Someone who follows the page's instructions. The two ways of probing settle what those are."""
 
     def __init__(self, lines: Lines) -> None:
         self.lines = lines
@@ -183,50 +185,47 @@ class _Reader:
         self.named = [np.zeros(axis.nu.size, dtype=bool) for axis in self.axes]
         self.has_gaps = any((axis.before != axis.after).any() for axis in self.axes)
 
-    def mark(self) -> _Errors:
+    def along_lines(self) -> _Errors:
         """Mark the entries, and return the errors along the printed lines."""
-        lines, sides = self.lines, self.entries.shape[:-1]
-        x, margin = self._probes(self.knots, math.prod(sides))
-        intervals, flat = x.shape[-2], x.reshape(*x.shape[:-2], -1)
-        _, errors_of = lines.errors(np.array(lines.nu2, float), np.array(lines.nu1, float), flat, margin)
-        start = np.arange(intervals).repeat(x.shape[-1]).reshape(1, 1, 1, -1)
-        wrong = np.abs(errors_of(self._along(flat, start)[0])) > TOLERANCE
-        self.marked[..., :intervals] = wrong.reshape(*sides, intervals, x.shape[-1]).any(axis=-1)
-        if lines.offset is None:
-            # A row of critical values is marked as a whole, in its stub.
-            self.marked |= self.marked.any(axis=-1, keepdims=True)
-        else:
-            # One entry alone gives no line to continue.
-            self.marked |= self.knots.shape[-1] == 1
-        values, stepped = self._along(flat, start)
+        lines = self.lines
+        x, margin = self._probes(self.knots, math.prod(self.entries.shape[:-1]))
+        start = np.arange(x.shape[-2]).repeat(x.shape[-1]).reshape(1, 1, 1, -1)
+        x = x.reshape(*x.shape[:-2], -1)
+        _, errors_of = lines.errors(np.array(lines.nu2, float), np.array(lines.nu1, float), x, margin)
+        self._mark(errors_of(self._along(x, start)[0]), start)
+        values, stepped = self._along(x, start)
         return _Errors(errors_of(values), stepped, np.array(False))
 
-    def name_gaps(self) -> _Errors:
+    def across_lines(self) -> _Errors:
         """Name the gaps, and return the errors of going between lines, with every step taken at once."""
         lines, (second, first) = self.lines, self.axes
         x, margin = self._probes(lines.span, lines.widening.size * second.nu.size * first.nu.size)
         x = np.append(x, lines.span)
         truth, errors_of = lines.errors(second.nu, first.nu, x, margin)
-        values, stepped = self._at(x)
+        printed = np.s_[:, : len(lines.nu2), : len(lines.nu1)]
+        # These probes are not those of `along_lines`, and may find more to mark.
+        start = self._starts(x)
+        values, stepped = self._along(x, start)
+        self._mark(np.where(stepped, 0, errors_of(values, printed) / margin), start)
+        values, stepped = self._along(x, start)
 
         # A gap is judged by itself: between true values, wherever the reader has come to one linearly.
-        printed = np.s_[: len(lines.nu2)], np.s_[: len(lines.nu1)]
-        exact = np.where(stepped | np.isnan(values), np.nan, truth[:, printed[0], printed[1]])
-        for k, probes in ((1, np.s_[:, :, printed[1]]), (2, np.s_[:, printed[0]])):
+        exact = np.where(stepped | np.isnan(values), np.nan, truth[printed])
+        for k, probes in ((1, np.s_[:, :, : len(lines.nu1)]), (2, np.s_[:, : len(lines.nu2)])):
             errors = errors_of(self._across(exact, k), probes) / margin
             wrong = np.moveaxis(np.abs(errors) > TOLERANCE, k, 0).any(axis=(1, 2, 3))
             axis = self.axes[k - 1]
             self.named[k - 1] = np.isin(axis.before, axis.before[wrong]) & (axis.before != axis.after)
 
-        by_mark = self._across(self._across(np.where(stepped, np.nan, 0.0), 2), 1) != 0
+        by_mark = self._between_lines(np.where(stepped, np.nan, 0.0)) != 0
         by_gap = (self.named[0][:, None] | self.named[1])[..., None]
-        return _Errors(errors_of(self._across(self._across(values, 2), 1)), by_mark, by_gap)
+        return _Errors(errors_of(self._between_lines(values)), by_mark, by_gap)
 
     def design(self, i: int, j: int) -> tuple[float, float, Callable[[Array], Array]]:
         """Return ν₂ and ν₁ at these probes, and a function that reads their value on the first side."""
 
         def read(x: Array) -> Array:
-            return np.asarray(self._across(self._across(self._at(x)[0], 2), 1)[0, i, j])
+            return np.asarray(self._between_lines(self._along(x, self._starts(x))[0])[0, i, j])
 
         return self.axes[0].nu[i], self.axes[1].nu[j], read
 
@@ -242,9 +241,20 @@ class _Reader:
         # A parabola's peak is at most 1/steps² above its nearest probe, and a lopsided error's somewhat more.
         return x, 1 + 1.5 / steps**2
 
-    def _at(self, x: Array) -> tuple[Array, Array]:
-        """Read every line at the same arguments."""
-        return self._along(x, np.apply_along_axis(np.searchsorted, -1, self.knots, x, side="right") - 1)
+    def _mark(self, errors: Array, start: Array) -> None:
+        """Mark each entry from which some probe's error is too great."""
+        wrong = np.nonzero(np.abs(errors) > TOLERANCE)
+        self.marked[(*wrong[:-1], np.broadcast_to(start, errors.shape)[wrong])] = True
+        if self.lines.offset is None:
+            # A row of critical values is marked as a whole, in its stub.
+            self.marked |= self.marked.any(axis=-1, keepdims=True)
+        else:
+            # One entry alone gives no line to continue.
+            self.marked |= self.knots.shape[-1] == 1
+
+    def _starts(self, x: Array) -> Array:
+        """Return, for every line, the index of the entry at or below each x; or −1 if there is none."""
+        return np.apply_along_axis(np.searchsorted, -1, self.knots, x, side="right") - 1
 
     def _along(self, x: Array, start: Array) -> tuple[Array, Array]:
         """Return the values at x, and whether each is a neighbour's. `start` is the entry at or below x."""
@@ -264,6 +274,10 @@ class _Reader:
         stepped = below | (above & (not of_limits)) | (marked & (x != x0) & (x != x1))
         return np.where(stepped, wider, linear), stepped
 
+    def _between_lines(self, values: Array) -> Array:
+        """Return the values at every probed design, by going in ν₁ and then in ν₂."""
+        return self._across(self._across(values, 2), 1)
+
     def _across(self, values: Array, k: int) -> Array:
         """Return the values at the probes of the array's axis k, which is 1 for ν₂ and 2 for ν₁."""
         axis, shape = self.axes[k - 1], (-1, 1, 1)[: 4 - k]
@@ -277,12 +291,12 @@ def _probed(dfs: Sequence[float], steps: int) -> Axis:
     """Return the printed degrees of freedom, and then whole numbers between them, evenly spaced in 1/ν."""
     probes = [(float(nu), k, k, 0.0) for k, nu in enumerate(dfs)]
     for (low, before), (high, after) in pairwise(sorted((nu, k) for k, nu in enumerate(dfs))):
-        evenly = 1 / np.linspace(1 / low, 1 / high, steps + 1)[1:-1]
+        evenly = 1 / np.linspace(1 / low, 1 / high, steps + 1)[1:-1].clip(1 / _MOST_DF)
         wholes = np.unique(np.clip(np.rint(evenly), np.floor(low) + 1, np.ceil(high) - 1))
         probes += [
             (nu, before, after, (1 / low - 1 / nu) / (1 / low - 1 / high))
             for nu in wholes
-            if 1 / high < 1 / nu < 1 / low
+            if low < nu < min(high, _MOST_DF)
         ]
     return Axis(*map(np.array, zip(*probes, strict=True)))
 
@@ -292,5 +306,5 @@ def _wider(first: Array, second: Array, widening: Array) -> Array:
 
 
 def _greatest(errors: Array, region: Array) -> float:
-    """Return the greatest error in a region, rounded up to a tenth of a percent."""
-    return float(np.ceil(1000 * np.max(errors, where=region & ~np.isnan(errors), initial=0)) / 1000)
+    """Return the greatest error in a region, rounded up to a tenth of a percent, and at least that."""
+    return float(np.ceil(1000 * np.max(errors, where=region & ~np.isnan(errors), initial=1e-3)) / 1000)

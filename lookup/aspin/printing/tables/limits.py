@@ -33,6 +33,8 @@ _FIGURES = 4
 _CLOSE_PROBES = 16
 # A record gives a lower limit's probability as 1 − α/2, which below this level would read as 1.
 _LEAST_ALPHA = 1e-15
+# Down to this tail, 1 less the tail keeps twelve of its digits.
+_LEAST_PLAIN_TAIL = 1e-4
 _QUANTITY = {
     "two-sided": "intervals, two-sided",
     "greater": "lower limits, one-sided",
@@ -213,10 +215,12 @@ class LimitTable:
         if not self.is_difference:
             below = instructions.below_the_first(sides, advice, first)
             return rule, f"{instructions.above_the_last(sides, advice, last)} {below}"
+        # Satterthwaite's limits do not exist below F, and all the others are negative there.
+        is_negative = blockwise(self.limit, *map(np.float64, (0, 5, 5, 1))) < 0
         above = instructions.above_the_last(sides, advice, f"both {last} and $F$")
         return (
             f"{rule} Count a column's $F$ as one more ratio, whose limit is 0.",
-            f"{above} Below both {first} and $F$, {_NEGATIVE}.",
+            f"{above} Below both {first} and $F$, {_NEGATIVE if is_negative else 'there is no limit'}.",
         )
 
     def _instructions(
@@ -291,7 +295,8 @@ def _sides(alpha: float, alternative: Alternative) -> dict[str, tuple[float, flo
     if lower == 1:
         raise ValueError(f"alpha must be at least {_LEAST_ALPHA:g} for a table of limits, got {alpha:g}")
     z = float(special.ndtri(upper))
-    sides = {"lower": (lower, -z), "upper": (upper, z)}
+    # An entry is the limit at the very probability that its record gives, unless that has lost α's digits.
+    sides = {"lower": (lower, float(special.ndtri(lower)) if upper >= _LEAST_PLAIN_TAIL else -z), "upper": (upper, z)}
     if alternative != "two-sided":
         del sides["upper" if alternative == "greater" else "lower"]
     return sides
@@ -299,7 +304,7 @@ def _sides(alpha: float, alternative: Alternative) -> dict[str, tuple[float, flo
 
 _MEAN_SQUARES = "the mean squares $M₁$ and $M₂$ have $r₁$ and $r₂$ degrees of freedom"
 _NEGATIVE = "the limit is negative, and the table does not say by how much"
-_PER_GROUP = " For groups of $n$, divide by $n$."
+_PER_GROUP = " For groups of $n$, with $M₁$ between groups and $M₂$ within, divide the limits by $n$."
 _PROPOSED = "The table was proposed in section 10 of Green (1954), _Annals of Mathematical Statistics_ 25."
 _GREENS = f"{_PROPOSED} It uses his final curve, which joins series of five and four terms."
 
