@@ -4,9 +4,12 @@
 """
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from typing import ClassVar
 
-from aspin.core.numerics.arrays import Values
+import numpy as np
+
+from aspin.core.numerics.arrays import Values, is_scalar, run_edges
 from aspin.core.store import Tables
 
 
@@ -36,3 +39,15 @@ class ComponentMethod(ABC):
     def unreliable(self, limit: Values, nu1: Values, nu2: Values, z: Values) -> bool:
         """Return whether any of these limits calls for an `AccuracyWarning`."""
         return False
+
+
+def once_a_run(quantile: Callable[..., Values], nu1: Values, nu2: Values, z: Values) -> Values:
+    """Return ``quantile(nu1, nu2, z)``, computed once for each run of equal arguments.
+
+    A quantile of F is most of a limit's cost, and a grid of limits repeats it for every ratio.
+    """
+    varying = [x for x in (nu1, nu2, z) if not is_scalar(x)]
+    if not varying:
+        return quantile(nu1, nu2, z)
+    edges = run_edges(*varying)
+    return np.repeat(quantile(*(x if is_scalar(x) else x[edges[:-1]] for x in (nu1, nu2, z))), np.diff(edges))

@@ -296,7 +296,10 @@ def _sides(alpha: float, alternative: Alternative) -> dict[str, tuple[float, flo
         raise ValueError(f"alpha must be at least {_LEAST_ALPHA:g} for a table of limits, got {alpha:g}")
     z = float(special.ndtri(upper))
     # An entry is the limit at the very probability that its record gives, unless that has lost α's digits.
-    sides = {"lower": (lower, float(special.ndtri(lower)) if upper >= _LEAST_PLAIN_TAIL else -z), "upper": (upper, z)}
+    sides = {
+        "lower": (lower, float(special.ndtri(lower)) if upper >= _LEAST_PLAIN_TAIL else -z),
+        "upper": (upper, z),
+    }
     if alternative != "two-sided":
         del sides["upper" if alternative == "greater" else "lower"]
     return sides

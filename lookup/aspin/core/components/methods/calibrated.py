@@ -10,7 +10,7 @@ from typing import cast
 import numpy as np
 
 from aspin.core.components.correction import LimitCorrection, balance, check_covers
-from aspin.core.components.method import ComponentMethod
+from aspin.core.components.method import ComponentMethod, once_a_run
 from aspin.core.numerics.arrays import Values, collapse
 from aspin.core.numerics.student import df_coordinate
 from aspin.core.numerics.variance_ratio import log_f
@@ -58,13 +58,13 @@ class CalibratedDifference(ComponentMethod):
 
     def limit(self, m1: Values, m2: Values, nu1: Values, nu2: Values, z: Values) -> Values:
         check_covers(z, instead="green")
-        log_ratio = log_f(nu1, nu2, z)
+        log_ratio = once_a_run(log_f, nu1, nu2, z)
         # A negative limit is minus the other limit of σ₂² − σ₁², so there the two mean squares change places.
         sign = collapse(np.where(m1 >= np.exp(log_ratio) * m2, 1.0, -1.0)[()])
         above = sign > 0
         m1, m2 = np.where(above, m1, m2)[()], np.where(above, m2, m1)[()]
         r1, r2 = np.where(above, nu1, nu2)[()], np.where(above, nu2, nu1)[()]
-        log_chi = np.where(above, log_f(nu1, np.float64(np.inf), z), log_f(nu2, np.float64(np.inf), -z))[()]
+        log_chi = once_a_run(log_f, r1, np.float64(np.inf), sign * z)
 
         def bend(w: Values) -> Values:
             return bend_scale(r1, r2) * self._correction(r1, r2, sign * z, w)

@@ -6,14 +6,14 @@ distribution at the limit's probability. Where M₁/M₂ is above F, the limit i
 curve with the two mean squares exchanged. The table green.h5 holds F, and a map of the limit's true error.
 """
 
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import cast
 
 import numpy as np
 from scipy import special
 
 from aspin.core.components import curve
-from aspin.core.components.method import ComponentMethod
+from aspin.core.components.method import ComponentMethod, once_a_run
 from aspin.core.numerics import mixture
 from aspin.core.numerics.arrays import Array, Values, is_scalar, split
 from aspin.core.numerics.reliability import ErrorMap
@@ -50,7 +50,8 @@ class Green(ComponentMethod):
     def __init__(self, tables: Tables) -> None:
         super().__init__(tables)
         table = tables[self.name]
-        self._log_f = TabulatedLogF(table.series("dense/scaled_log_f", 3), table.attribute("last_deviate"))
+        log_f = TabulatedLogF(table.series("dense/scaled_log_f", 3), table.attribute("last_deviate"))
+        self._log_f = partial(once_a_run, log_f)
         self.precision = max(table.attributes.get("peak_error", 0), self.precision)
         self._errors: ErrorMap | None = None
 
