@@ -21,7 +21,7 @@ from aspin.printing.formats.mathematics import numeral_head, typeset
 from aspin.printing.formats.panel import Column, Panel
 from aspin.printing.formats.report import Report
 from aspin.printing.tables import grids, instructions, level, sources
-from aspin.printing.tables.cells import CriticalValues, Deferred, from_grid
+from aspin.printing.tables.cells import Cells, CriticalValues, Deferred, from_grid
 from aspin.printing.tables.interpolation import Advice, Lines, measure
 from aspin.printing.tables.request import BY_ANGLE, BY_SHARE, Request, ShareAxis
 from aspin.printing.tables.rounding import Rounding
@@ -32,6 +32,10 @@ _SIGNIFICANT = {
     "greater": "The first mean is significantly the greater if the first minus the second exceeds",
     "less": "The first mean is significantly the less if the first minus the second is below",
 }
+_CLAIM = (
+    "At the printed degrees of freedom it is proved that a test read in this way rejects a true hypothesis "
+    f"at most {SIZE_LIMIT} times as often as its level says, whatever the normal populations' variances."
+)
 
 
 def title_of(subject: str, alpha: float, alternative: Alternative) -> str:
@@ -105,6 +109,8 @@ class CriticalValueTable:
     originals: Mapping[float, sources.Original] = field(default_factory=dict)
     origin: str = ""
     is_series: bool = False
+    # Whether the page says that it holds its level, where that is proved.
+    claims_level: bool = False
     # A sentence that sends the reader elsewhere, if the table has gaps that cannot be interpolated.
     for_gaps: str = ""
 
@@ -151,31 +157,12 @@ class CriticalValueTable:
             test = {"alpha": alpha, "alternative": alternative} | order_key(order)
             return grids.rows(["nu2", "nu1"], product(nu2s, nu1s), heads, values.precise, test)
 
-        wider = "lower" if alternative == "less" else "larger"
-        rule = instructions.between_columns(axis.symbol, advice, wider)
-        page, claim = None, ""
-        if axis.field == "c":
-            rows = [[x.removeprefix("-") for x in row] for row in numerals.reshape(marked.size, -1).tolist()]
-            wording = instructions.between_columns(axis.symbol, advice, "larger")
-            page = Page(2 * tail, nu1s, nu2s, axis.values, rows, marked.ravel().tolist(), wording)
-            claim = _claim(request, page) if self.method == "calibrated" else ""
-
+        page = _page(2 * tail, nu2s, nu1s, axis, numerals, advice) if axis.field == "c" else None
+        is_proved = self.claims_level and page is not None and request.proof().page_bound(page) is not None
         i, j, columns = _worked_place(cells.reliable, marked, nu2s, nu1s, axis)
-        if len(columns) == 2 and not marked[i, j] and cells.reliable[i, j].all():
-            knots = [axis.numerals[k].removesuffix("°") for k in columns]
-            unit = "°" * (axis.field == "theta")
-            rule += " In the example's row, " + instructions.worked(
-                axis.symbol, knots, list(numerals[i, j, columns]), unit
-            )
-        steps = [rule if len(columns) == 2 else "", instructions.between_dfs("ν", advice, f"{wider} value")]
-        if any(steps) and cells.reliable.any():
-            steps[1] += f" {self.for_gaps}" * any(advice.named)
-            too_little = "too high" if alternative == "less" else "too small"
-            error = instructions.errors(advice, "the value", wider, too_little)
-            unreliable = instructions.NOT_FROM_UNRELIABLE * bool(cells.caution)
-            steps.append(" ".join(filter(None, [unreliable, error, claim])))
-        else:
-            steps = ["The table serves only the arguments that it prints."]
+        worked = list(numerals[i, j, columns]) if cells.reliable[i, j].all() and not marked[i, j] else []
+        steps = self._instructions(advice, cells, axis, alternative, columns, worked)
+        steps[-1] += f" {_CLAIM}" * is_proved
 
         if self.originals:
             origin = sources.compared_with(self.originals, tail, nu1s, nu2s, axis)
@@ -194,10 +181,35 @@ class CriticalValueTable:
             {"interpolation": advice.details},
             panels=[panel],
             usage=typeset(usage_of(alternative, nu2s[i], nu1s[j], axis, column, numerals[i, j, column])),
-            instructions=[typeset(step.strip()) for step in steps if step],
+            instructions=list(map(typeset, steps)),
             source=typeset(source),
             grid=Deferred(grid),
             page=page,
+        )
+
+    def _instructions(
+        self,
+        advice: Advice,
+        cells: Cells,
+        axis: ShareAxis,
+        alternative: Alternative,
+        columns: list[int],
+        worked: list[str],
+    ) -> list[str]:
+        """Return the notes on interpolating. `worked` has the example's entries in `columns`, or none."""
+        wider, too_little = ("lower", "too high") if alternative == "less" else ("larger", "too small")
+        along = instructions.between_columns(axis.symbol, advice, wider) if len(columns) == 2 else ""
+        if len(worked) == 2:
+            knots, unit = [axis.numerals[k].removesuffix("°") for k in columns], "°" * (axis.field == "theta")
+            along += f" In the example's row, {instructions.worked(axis.symbol, knots, worked, unit)}"
+        across = instructions.between_dfs("ν", advice, f"{wider} value")
+        if not (along or across) or not cells.reliable.any():
+            return ["The table serves only the arguments that it prints."]
+        unreliable = instructions.NOT_FROM_UNRELIABLE * bool(cells.caution)
+        return instructions.paragraphs(
+            [along],
+            [across, self.for_gaps * any(advice.named)],
+            [unreliable, instructions.errors(advice, "the value", wider, too_little)],
         )
 
     def _usual_dfs(self, tail: float) -> Sequence[float]:
@@ -241,15 +253,18 @@ def _advice(
     return measure(lines, holds_level)
 
 
-def _claim(request: Request, page: Page) -> str:
-    """Return what is proved of a calibrated page's level, if anything is."""
-    if request.proof().page_bound(page) is None:
-        return ""
-    return (
-        "At the printed degrees of freedom it is proved that a test read from this page rejects a true "
-        f"hypothesis at most {SIZE_LIMIT} times as often as its level says, whatever the variances of the "
-        "two normal populations."
-    )
+def _page(
+    two_sided_alpha: float,
+    nu2s: Sequence[float],
+    nu1s: Sequence[float],
+    axis: ShareAxis,
+    numerals: Array,
+    advice: Advice,
+) -> Page:
+    """Return what a proof of the page rests on. That is the same whichever side the table is for."""
+    rows = [[x.removeprefix("-") for x in row] for row in numerals.reshape(-1, len(axis.values)).tolist()]
+    rule = instructions.between_columns(axis.symbol, advice, "larger")
+    return Page(two_sided_alpha, nu1s, nu2s, axis.values, rows, advice.marked[..., 0].ravel().tolist(), rule)
 
 
 def _worked_place(
@@ -318,6 +333,7 @@ calibrated = CriticalValueTable(
     dfs=classical.CALIBRATED_DF,
     axis=BY_SHARE,
     decimals=3,
+    claims_level=True,
     origin="The table is our own. Its rule is Banerjee's (1961), shortened to fit its level.",
 )
 

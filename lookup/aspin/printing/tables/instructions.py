@@ -18,6 +18,11 @@ _WORKED_FRACTION = 0.4
 NOT_FROM_UNRELIABLE = "An entry marked * is unreliable: do not interpolate from it."
 
 
+def paragraphs(*groups: Sequence[str]) -> list[str]:
+    """Return each group of sentences as a paragraph. An empty sentence, or paragraph, is left out."""
+    return [" ".join(filter(None, sentences)) for sentences in groups if any(sentences)]
+
+
 def between_columns(symbol: str, advice: Advice, wider: str) -> str:
     """Return the rule for a row of critical values. `wider` is the word for the safer of two entries."""
     rule = f"Between columns, interpolate linearly in ${symbol}$"

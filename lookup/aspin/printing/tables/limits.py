@@ -230,7 +230,7 @@ class LimitTable:
         distance = f"the limit's distance from $M₁ {'−' if self.is_difference else '+'} M₂$"
         last = self._last_for_negatives(axes)
         no_negatives = f"Take no negative limit for $r₂$ between ${label(last)}$ and $∞$."
-        paragraphs = [
+        return instructions.paragraphs(
             [rule, example, instructions.marked_limits(sides, advice)],
             [beyond],
             [instructions.between_dfs("r", advice, instructions.wider_limit(sides))],
@@ -239,8 +239,7 @@ class LimitTable:
                 no_negatives * (last < np.inf and self.entry == "limit"),
                 instructions.errors(advice, distance, "wider limit", "too narrow"),
             ],
-        ]
-        return [" ".join(filter(None, sentences)) for sentences in paragraphs if any(sentences)]
+        )
 
     def _records(self, axes: Axes, cells: Cells, marked: Array) -> Iterator[dict[str, Any]]:
         arrays = cells.value, cells.reliable, cells.reliable & ~marked.any(axis=-1, keepdims=True)
