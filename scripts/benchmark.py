@@ -1,162 +1,110 @@
 """Time each kind of work beside its peer, in one run, with cold caches and default BLAS threads.
 
 A peer is what a user would otherwise run, such as SciPy's approximation; where there is none, it is the time
-allowed. Each function that yields `Line`s is one measure, and its name can be given on the command line.
-docs/speed.md records the results.
+allowed. The sweep is one measure, and each function here that yields `Line`s is another. docs/speed.md
+records the results.
 """
 
+import argparse
 import math
 import os
 import subprocess
 import sys
 import tempfile
-import timeit
 import tracemalloc
 import warnings
 from collections.abc import Callable, Iterator
 from functools import partial
+from itertools import chain
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
+import benchmark_sweep as grid
 import numpy as np
+from benchmark_timing import ROUNDS, TABULATED, Clock, Line, Task, each_method, race, seconds
 from scipy import integrate, optimize, special, stats
 
 import aspin
 from aspin.core.components import curve
 from aspin.core.components import methods as component_methods
-from aspin.core.means import methods, student_sum
+from aspin.core.means.methods import METHODS
 from aspin.core.numerics import variance_ratio
 from aspin.core.store import classical
 
-METHODS = ("behrens-fisher", "calibrated")
 NU = 6, 8
 MILLION = 10**6
-ROUNDS = 7
-# A ratio varies by up to half of itself from run to run, so twice the usual one is a slip. Each limit
-# below that is written as SLIP * x has the usual ratio as its x.
-SLIP = 2
-# The two slowest ordinary paths have firm limits.
-SHUFFLED_P_VALUES, FAR_ROWS = 5, 2
-# The formats that are for people. A large table in one may take so many times as long as looking its
-# cells up, and the whole book so many times as long as that same lookup.
+# The formats that are for people.
 PAGE_FORMATS = ("text", "markdown", "html", "latex")
-LARGE_TABLE = 3
-WHOLE_BOOK = 50
 RNG = np.random.default_rng(1949)
 
 
-class Line(NamedTuple):
-    """A measurement, its peer's, and the greatest ratio of the two that passes."""
-
-    work: str
-    method: str
-    ours: float
-    peer: float
-    limit: float
-    unit: str = "µs"
-
-    @property
-    def missed(self) -> bool:
-        return self.ours > self.limit * self.peer
-
-    def __str__(self) -> str:
-        verdict = f"{self.limit:g}: EXCEEDED" if self.missed else f"{self.limit:g}"
-        ratio = f"{self.ours / self.peer:#.2g}".removesuffix(".")
-        times = " | ".join(f"{float(f'{x:.3g}'):g} {self.unit}" for x in (self.ours, self.peer))
-        return f"| {self.work} | {self.method} | {times} | {ratio} | {verdict} |"
-
-
-class Task(NamedTuple):
-    """A call, and the number of values that it computes."""
-
-    call: Callable[[], Any]
-    values: int
-
-
-def cold(task: Task) -> float:
-    """Return the seconds that one value takes, with no design prepared."""
-    for method in METHODS:
-        methods.find(method).prepared.cache_clear()  # type: ignore[attr-defined]
-    student_sum._kept.cache_clear()
-    return timeit.timeit(task.call, number=1) / task.values
-
-
-def race(work: str, peer: Task, tasks: dict[str, Task], limit: float, unit: str = "µs") -> Iterator[Line]:
-    """Yield each task's best time for one value, beside the peer's.
-
-    The runners take turns, so that a busy spell slows them all alike.
-    """
-    per_second, rounds = {"µs": (1e6, ROUNDS), "ms": (1e3, ROUNDS), "s": (1, 2)}[unit]
-    peer_time, *times = per_second * np.min(
-        [list(map(cold, [peer, *tasks.values()])) for _ in range(rounds)], axis=0
+def small_arrays() -> Iterator[Line]:
+    """Time arrays of 10 p-values, each beside a Python loop over the same 10; and the series alone."""
+    arrays = np.stack(
+        [2 * RNG.standard_normal((20, 10)), *RNG.uniform(2, 40, (2, 20, 10)), RNG.random((20, 10))], 1
     )
-    for method, time in zip(tasks, times, strict=True):
-        yield Line(work, method, time, peer_time, limit, unit)
+    cases = np.hstack(list(arrays)).T.tolist()
 
+    def p_values(arguments: Any, method: str) -> list[Any]:
+        return [aspin.p_value(t, nu1, nu2, c, method=method) for t, nu1, nu2, c in arguments]
 
-def each_method(values: int, function: Callable[..., Any], *args: Any) -> dict[str, Task]:
-    """Return a task for each of the two tabulated methods."""
-    return {method: Task(partial(function, *args, method=method), values) for method in METHODS}
+    for designs, warm in (("new designs", False), ("designs used before", True)):
+        for method in TABULATED:
+            loop, array = (Task(partial(p_values, x, method), len(cases), warm) for x in (cases, arrays))
+            yield from race(f"10 p-values beside a loop, {designs}", loop, {method: array}, 0.9)
 
-
-def arrays() -> Iterator[Line]:
-    """Time large arrays, beside Student's t on Satterthwaite's degrees of freedom."""
-    cases = (
-        ("10⁶ {}, one design", MILLION, NU, SLIP * 0.06, SLIP * 0.6),
-        (
-            "10⁵ {}, 100 designs shuffled",
-            MILLION // 10,
-            RNG.integers(3, 13, (2, MILLION // 10)),
-            SLIP * 0.65,
-            SHUFFLED_P_VALUES,
-        ),
+    peer, ours = grid.tasks("p_value", "one", 1, ["welch-aspin"])
+    yield from race(
+        "one p-value whose warning needs no new integral",
+        peer,
+        {"welch-aspin": ours._replace(warm=True)},
+        2.5,
     )
-    for work, count, nu, of_values, of_tails in cases:
-        c, statistic = RNG.random(count), 2 * RNG.standard_normal(count)
-        df = 1 / (c**2 / nu[0] + (1 - c) ** 2 / nu[1])
-        ours = each_method(count, aspin.critical_value, *nu, c)
-        yield from race(
-            work.format("critical values"), Task(partial(stats.t.isf, 0.025, df), count), ours, of_values
-        )
-        ours = each_method(count, aspin.p_value, statistic, *nu, c)
-        yield from race(
-            work.format("p-values"), Task(partial(stats.t.sf, statistic, df), count), ours, of_tails
-        )
 
 
-def single_calls() -> Iterator[Line]:
-    """Time calls for one value each, beside the same calls of SciPy."""
-    count = 1000
-    cases = np.column_stack(
-        [*RNG.uniform(2, 40, (2, count)), RNG.random(count), 2 * RNG.standard_normal(count)]
-    ).tolist()
-
-    def values(method: str) -> list[float]:
-        return [aspin.critical_value(nu1, nu2, c, method=method) for nu1, nu2, c, _ in cases]
-
-    def tails(seen: bool, method: str) -> list[float]:
-        return [
-            aspin.p_value(t, 6 if seen else nu1, 8 if seen else nu2, c, method=method)
-            for nu1, nu2, c, t in cases
-        ]
-
-    peer = Task(lambda: [stats.t.isf(0.025, nu) for nu, *_ in cases], count)
-    yield from race("one critical value, new design", peer, each_method(count, values), SLIP * 1.3)
-    peer = Task(lambda: [stats.t.sf(t, nu) for nu, *_, t in cases], count)
-    yield from race("one p-value, design seen before", peer, each_method(count, tails, True), SLIP * 1.0)
-    yield from race("one p-value, new design", peer, each_method(count, tails, False), SLIP * 2.1)
+def busy() -> Iterator[Line]:
+    """Time the cells that lean most on BLAS, while other processes keep every core but one busy."""
+    spin = f"import os\nwhile os.getppid() == {os.getpid()}: pass"
+    spinners = [subprocess.Popen([sys.executable, "-c", spin]) for _ in range((os.cpu_count() or 2) - 1)]
+    try:
+        for function, designs, size, usual in (
+            ("critical_value", "real", 20_000, 8),
+            ("critical_value", "one", MILLION, 0.06),
+            ("p_value", "100", 1000, 15),
+            ("p_value", "real", 5000, 60),
+            ("p_value", "100", 10**5, 5.5),
+        ):
+            peer, *ours = grid.tasks(function, designs, size, TABULATED)
+            work = f"other cores busy: {grid.Cell(function, designs, size, '')}"
+            yield from race(work, peer, dict(zip(TABULATED, ours, strict=True)), usual)
+    finally:
+        for spinner in spinners:
+            spinner.kill()
+            spinner.wait()
 
 
 def samples() -> Iterator[Line]:
     """Time the analyses that start from samples, and one quantile beside a simulation."""
-    for work, size, limit in (
-        ("`compare_means`, 20,000 rows of 6", 6, SLIP * 1.0),
-        ("the same, rows of 50, a quarter far out", 50, FAR_ROWS),
+    for work, size, usual in (
+        ("`compare_means`, 20,000 rows of 6", 6, 1.0),
+        ("the same, rows of 50, a quarter far out", 50, 1.5),
     ):
         x, y = RNG.standard_normal((2, 20_000, size))
         x[::4] += RNG.uniform(1.5, 4, (5000, 1)) * (size == 50)
         peer = Task(partial(stats.ttest_ind, x, y, axis=1, equal_var=False), 1)
-        yield from race(work, peer, each_method(1, partial(aspin.compare_means, axis=1), x, y), limit, "ms")
+        yield from race(work, peer, each_method(1, partial(aspin.compare_means, axis=1), x, y), usual, "ms")
+
+    # Each row loses up to 90% of its readings. SciPy's own `nan_policy` would loop over the rows.
+    x, y = RNG.standard_normal((2, 20_000, 100))
+    for sample in (x, y):
+        sample[:, 3:][RNG.random((20_000, 97)) < RNG.uniform(0, 0.9, (20_000, 1))] = np.nan
+
+    def summary(sample: Any) -> tuple[Any, ...]:
+        return np.nanmean(sample, axis=1), np.nanstd(sample, axis=1, ddof=1), np.isfinite(sample).sum(axis=1)
+
+    peer = Task(lambda: stats.ttest_ind_from_stats(*summary(x), *summary(y), equal_var=False), 1)
+    tasks = each_method(1, partial(aspin.compare_means, axis=1, nan_policy="omit"), x, y)
+    yield from race("the same, rows of 100, with readings missing at random", peer, tasks, 3, "ms")
 
     dfs, scales = [2, 4, 9, 15, 60], np.array([1, 0.8, 0.6, 0.5, 0.3])
     peer = Task(
@@ -166,7 +114,7 @@ def samples() -> Iterator[Line]:
         1,
     )
     ours = Task(lambda: aspin.BehrensFisher(dfs, scales).isf(0.025), 1)
-    yield from race("one quantile of five terms", peer, {"behrens-fisher": ours}, SLIP * 0.04, "ms")
+    yield from race("one quantile of five terms", peer, {"behrens-fisher": ours}, 0.04, "ms")
 
     groups = [RNG.normal(RNG.normal(), RNG.uniform(1, 3), n) for n in RNG.integers(3, 100, 100)]
     timed = {
@@ -177,7 +125,7 @@ def samples() -> Iterator[Line]:
     }
     for work, function in timed.items():
         for method, task in each_method(1, function).items():
-            yield Line(work, method, 1e3 * min(cold(task) for _ in range(3)), 1000, 1, "ms")
+            yield Line(work, method, 1e3 * min(seconds(task) for _ in range(3)), 1000, 1, "ms")
 
 
 def combinations() -> Iterator[Line]:
@@ -190,7 +138,7 @@ def combinations() -> Iterator[Line]:
         budgets = [(RNG.uniform(0.1, 1, count), RNG.uniform(2, 30, count)) for _ in range(5)]
         for method, limit in (("calibrated", 1), ("behrens-fisher", math.inf)):
             tasks = [Task(partial(interval, *budget, method), 1) for budget in budgets]
-            slowest = max(min(cold(task) for _ in range(3)) for task in tasks)
+            slowest = max(min(seconds(task) for _ in range(3)) for task in tasks)
             yield Line(f"an interval on {count} terms", method, 1e3 * slowest, allowed, limit, "ms")
 
 
@@ -207,7 +155,7 @@ def mean_vectors() -> Iterator[Line]:
     ]
     for method in ("banerjee", "calibrated"):
         tasks = [Task(partial(test, x, y, method), 1) for x, y in pairs]
-        slowest = max(min(cold(task) for _ in range(ROUNDS)) for task in tasks)
+        slowest = max(min(seconds(task) for _ in range(ROUNDS)) for task in tasks)
         yield Line("`compare_mean_vectors`, 10 variables, with limits", method, 1e3 * slowest, 50, 1, "ms")
 
 
@@ -235,7 +183,7 @@ def all_distinct() -> Iterator[Line]:
     cases = np.column_stack(columns)[:sample].tolist()
     peer = Task(lambda: [convolution_quantile(*case) for case in cases], sample)
     yield from race(
-        "10⁵ values, all distinct", peer, each_method(count, aspin.critical_value, *columns), SLIP * 8e-4
+        "10⁵ values, all distinct", peer, each_method(count, aspin.critical_value, *columns), 8e-4
     )
 
 
@@ -264,7 +212,7 @@ def components() -> Iterator[Line]:
     pairs = np.column_stack([ms1, ms2])[:sample].tolist()
     peer = Task(lambda: [green_by_brentq(m1, m2, *both) for m1, m2 in pairs for both in curves], sample)
     ours = Task(lambda: aspin.component_interval(ms1, ms2, 5, 24), count)
-    yield from race("10⁵ component intervals", peer, {"green": ours}, SLIP * 0.04)
+    yield from race("10⁵ component intervals", peer, {"green": ours}, 0.04)
 
 
 def printed_tables() -> Iterator[Line]:
@@ -277,7 +225,7 @@ def printed_tables() -> Iterator[Line]:
         return aspin.table(name, **axes).render(output_format)
 
     tasks = {name: Task(partial(printed, name, "sukhatme", nu1=dfs, nu2=dfs), 1) for name in PAGE_FORMATS}
-    yield from race("Sukhatme's table on 30 × 30 degrees of freedom", peer, tasks, LARGE_TABLE, "ms")
+    yield from race("Sukhatme's table on 30 × 30 degrees of freedom", peer, tasks, 4, "ms")
 
     def book(output_format: str) -> str:
         # Green's method remembers at which designs it is unreliable, and finding those is half of the work.
@@ -285,7 +233,7 @@ def printed_tables() -> Iterator[Line]:
         return printed(output_format, "all")
 
     tasks = {name: Task(partial(book, name), 1) for name in PAGE_FORMATS}
-    yield from race("the whole book, beside the same lookup", peer, tasks, WHOLE_BOOK, "ms")
+    yield from race("the whole book, beside the same lookup", peer, tasks, 30, "ms")
 
 
 def python(*arguments: str) -> Task:
@@ -300,7 +248,7 @@ def whole_process() -> Iterator[Line]:
     """Time a query from the shell, beside merely importing `scipy.stats`."""
     query = "-m", "aspin", "query", "6", "8", "0.75"
     yield from race(
-        "`aspin query`", python("-c", "import scipy.stats"), {"all seven": python(*query)}, SLIP * 0.6, "ms"
+        "`aspin query`", python("-c", "import scipy.stats"), {"all seven": python(*query)}, 0.6, "ms"
     )
 
 
@@ -328,7 +276,7 @@ def files() -> Iterator[Line]:
             "a file of 10⁶ rows",
             python("-c", f"import pandas; pandas.read_csv({data!r})"),
             tasks,
-            SLIP * 8,
+            8,
             "s",
         )
         peer = python(
@@ -338,25 +286,28 @@ def files() -> Iterator[Line]:
             "f.assign(critical_value=2 + f.c / 7).to_csv(os.devnull, index=False)",
         )
         ours = python("-m", "aspin", "query", "--file", queries, "--method", "calibrated", "--format", "csv")
-        yield from race("`query --file`, 10⁶ rows", peer, {"calibrated": ours}, SLIP * 1.7, "s")
+        yield from race("`query --file`, 10⁶ rows", peer, {"calibrated": ours}, 1.7, "s")
 
 
 def scaling() -> Iterator[Line]:
     """Check that time grows in proportion to an array's size, and that working memory does not grow."""
     c = RNG.random(10 * MILLION)
     small, large = (each_method(n, aspin.critical_value, *NU, c[:n]) for n in (MILLION, c.size))
-    for method in METHODS:
-        yield from race("10⁷ values beside 10⁶", small[method], {method: large[method]}, SLIP * 1.2)
+    for method in TABULATED:
+        yield from race("10⁷ values beside 10⁶", small[method], {method: large[method]}, 1.2)
 
     def many_designs(method: str) -> Any:
         return [aspin.critical_value(a, b, 0.5, method=method) for a, b in RNG.uniform(8, 40, (3000, 2))]
 
-    for method in METHODS:
+    for method in TABULATED:
         nu = RNG.integers(3, 13, (2, c.size // 4)).astype(float)
         works: dict[str, Callable[[], Any]] = {
             "memory beyond the output, 10⁷ p-values": partial(aspin.p_value, c, *NU, c, method=method),
             "memory, 100 designs shuffled": partial(
                 aspin.critical_value, nu[0], nu[1], c[: nu.shape[1]], method=method
+            ),
+            "memory, p-values on those": partial(
+                aspin.p_value, 5 * c[:MILLION], *nu[:, :MILLION], c[:MILLION], method=method
             ),
             "memory after 3,000 designs": partial(many_designs, method),
         }
@@ -365,34 +316,57 @@ def scaling() -> Iterator[Line]:
             output = np.asarray(run())
             extra = tracemalloc.get_traced_memory()[1] - output.nbytes
             tracemalloc.stop()
-            yield Line(work, method, extra / 1e6, 200, 1, "MB")
+            yield Line(work, method, extra / 1e6, 20, 1, "MB")
+
+
+MEASURES = (
+    small_arrays,
+    busy,
+    samples,
+    combinations,
+    mean_vectors,
+    all_distinct,
+    components,
+    printed_tables,
+    whole_process,
+    files,
+    scaling,
+)
 
 
 def main() -> int:
-    """Print a Markdown table, and return 1 if a limit is exceeded. Arguments name the measures to run."""
+    """Print Markdown tables, and return 1 if a limit is exceeded."""
+    by_name = {measure.__name__: measure for measure in MEASURES}
+    names = ["sweep", *by_name]
+    parser = argparse.ArgumentParser("scripts/benchmark", description="Time aspin beside its peers.")
+    parser.add_argument("measures", nargs="*", help=f"any of {', '.join(names)}; all by default")
+    parser.add_argument(
+        "--cpu", action="store_true", help="measure processor time, which suits a shared machine"
+    )
+    rows = parser.add_argument_group("to run only some of the sweep")
+    rows.add_argument("--function", nargs="+", choices=grid.FUNCTIONS, default=grid.FUNCTIONS)
+    rows.add_argument("--designs", nargs="+", choices=list(grid.DESIGNS), default=list(grid.DESIGNS))
+    rows.add_argument("--size", nargs="+", type=int, default=grid.SIZES)
+    rows.add_argument("--method", nargs="+", choices=list(METHODS), default=list(METHODS))
+    options = parser.parse_args()
+    if unknown := set(options.measures) - set(names):
+        parser.error(f"there is no measure {min(unknown)!r}; choose from {', '.join(names)}")
+    if min(options.size) < 1:
+        parser.error("a size must be at least 1")
+    Clock.on_processor = options.cpu
     warnings.simplefilter("ignore")
+
+    chosen = options.measures or names
+    swept = (
+        grid.sweep(options.function, options.designs, options.size, options.method)
+        if "sweep" in chosen
+        else []
+    )
     print("| work | method | aspin | peer | ratio | limit |\n|:--|:--|--:|--:|--:|:--|")
     missed = False
-    measures = (
-        arrays,
-        single_calls,
-        samples,
-        combinations,
-        mean_vectors,
-        all_distinct,
-        components,
-        printed_tables,
-        whole_process,
-        files,
-        scaling,
-    )
-    by_name = {measure.__name__: measure for measure in measures}
-    if unknown := set(sys.argv[1:]) - by_name.keys():
-        sys.exit(f"there is no measure {min(unknown)!r}; choose from {', '.join(by_name)}")
-    for name in sys.argv[1:] or by_name:
-        for line in by_name[name]():
-            print(line, flush=True)
-            missed |= line.missed
+    for line in chain(swept, *(by_name[name]() for name in chosen if name in by_name)):
+        print(line, flush=True)
+        missed |= line.missed
     return int(missed)
 
 

@@ -1,7 +1,8 @@
 """Critical values, p-values, size and power for comparing means whose variances may differ.
 
 Start reading at `query.py`, which holds `critical_value` and `p_value`. It finds a method in `methods`, and
-`method.py` says what every method provides. `tabulated` serves the two methods that come from dense tables.
+`method.py` says what every method provides. `search.py` turns a method's critical values into p-values, and
+`tabulated` serves the two methods that come from dense tables.
 
 The whole package uses these symbols.
 

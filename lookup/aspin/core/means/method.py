@@ -14,14 +14,14 @@ from scipy import special
 
 from aspin.core.means import search
 from aspin.core.means.variances import Variances
-from aspin.core.numerics.arrays import BLOCK, Array, Values, in_blocks, is_scalar, take
+from aspin.core.numerics.arrays import BLOCK, Array, Values, in_blocks, is_scalar
 from aspin.core.store import Tables
 
 # Aspin's tables take Welch's series to this order in 1/ν, so it is the default.
 ASPIN_ORDER = 4
 
 # Up to this many p-values on two samples are sought one by one, which is quicker than one search by NumPy.
-_FEW = 16
+FEW = 16
 
 # A method at one level and one design. It takes a matrix of estimated shares, with a row for each sample
 # and a column for each term, and returns the critical value for each row.
@@ -81,8 +81,9 @@ class Method(ABC):
         size = variances.size_with(statistic)
         if size == 0:
             return self._search(statistic, variances)
-        if size <= _FEW and len(variances.nu) == 2:
-            return np.array([self._search(take(statistic, k), variances[k]) for k in range(size)])
+        if size <= FEW and len(variances.nu) == 2:
+            cases = np.broadcast(statistic, *variances.nu, *variances.c)
+            return np.array([self._search(case[0], Variances(case[1:3], case[3:])) for case in cases])
         spread = Variances(variances.nu, tuple(np.full(size, c) if is_scalar(c) else c for c in variances.c))
         # A rule may hold a series for every term of every element, so more terms mean fewer elements.
         block = 2 * self.searched_at_once // len(variances.nu) + 1

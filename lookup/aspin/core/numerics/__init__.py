@@ -5,7 +5,8 @@ Read `arrays` first, since its conventions for scalars and blocks are used every
 | module | what it does |
 |:--|:--|
 | `arrays` | lets one function serve scalars and arrays, in bounded memory |
-| `roots` | solves many equations in one unknown at once |
+| `roots` | solves equations in one unknown: many at once, or one quickly |
+| `products` | multiplies matrices without the threads of BLAS |
 | `tensor` | evaluates the polynomials in several variables that the tables store |
 | `pieces` | replaces a costly function by small polynomials, when it is wanted at very many points |
 | `mixture` | averages a function over the sampling error of two variance estimates |

@@ -87,7 +87,7 @@ def hypot(terms: Sequence[Values]) -> Values:
     if all(map(is_scalar, terms)):
         return np.float64(math.hypot(*terms))
     with np.errstate(over="ignore"):
-        result: Array = np.sqrt(sum(term * term for term in terms))
+        result: Array = np.sqrt(reduce(operator.add, (term * term for term in terms)))
     # NumPy's `hypot` is several times slower.
     return result if result.max(initial=0) < np.inf else reduce(np.hypot, terms)
 

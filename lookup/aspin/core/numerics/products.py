@@ -26,8 +26,8 @@ def product(left: Array, right: Array, out: Array | None = None) -> Array:
     if rows * columns <= area:
         return np.matmul(left, right, out)
     result = np.empty((rows, columns)) if out is None else out
-    # Square tiles are quickest, and BLAS's kernels like a multiple of 8 columns.
-    width = min(columns, max(math.isqrt(area), area // rows) // 8 * 8)
+    # Tiles twice as wide as high are quickest, and BLAS's kernels like a multiple of 8 columns.
+    width = min(columns, max(math.isqrt(2 * area), area // rows) // 8 * 8)
     height = area // width
     for i in range(0, rows, height):
         for j in range(0, columns, width):
@@ -38,7 +38,7 @@ def product(left: Array, right: Array, out: Array | None = None) -> Array:
 def product_by_column(matrices: Array, numbers: Array, columns: Array) -> Array:
     """Multiply column k by ``matrices[numbers[k]]``, and return the products side by side.
 
-    Neighbours that have the same number are multiplied together, if there are enough of them.
+    The numbers must be in rising order. Equal ones share a product, if there are enough of them.
 
     >>> product_by_column(np.array([[[1.0, 1]], [[1, -1]]]), np.array([0, 1]), np.array([[5.0, 5], [2, 2]]))
     array([[7., 3.]])

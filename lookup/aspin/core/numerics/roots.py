@@ -1,4 +1,4 @@
-"""Solve many equations in one unknown at once, by the secant method within a bracket.
+"""Solve equations in one unknown, many at once or one alone, by the secant method within a bracket.
 
 Every p-value and quantile that has no formula is found here. SciPy has such a solver too, but using it would
 import `scipy.optimize` into every query.
@@ -112,7 +112,7 @@ def find_one_root(
     *args: Any,
     tolerance: float = 1e-12,
 ) -> float:
-    """Take the same steps as `find_root` for one equation, in plain Python, which is 20 times quicker.
+    """Take the same steps as `find_root` for one equation, without the cost of NumPy's calls.
 
     >>> round(find_one_root(lambda x: x**2 - 2, 1.0, 2.0, (0, 5)), 6)
     1.414214

@@ -10,7 +10,7 @@ method also decides when to warn.
 """
 
 import math
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -119,12 +119,7 @@ class WelchAspin(Method):
     def _read_error_map(self) -> ErrorMap:
         """Return the map of the size's peak error."""
         axes = [self._table[f"size_error/{name}"] for name in ("nu1", "nu2", "deviate")]
-        exact = lru_cache(maxsize=_PEAK_ERRORS_KEPT)(self._peak_error)
-        return ErrorMap(axes, self._table["size_error/peak"][self.order], exact)
-
-    def _peak_error(self, nu1: Values, nu2: Values, z: Values) -> float:
-        """Return the greatest relative error of the true size, by quadrature."""
-        return size.peak_error(self, special.ndtr(-z), nu1, nu2)
+        return ErrorMap(axes, self._table["size_error/peak"][self.order], partial(peak_error, self))
 
     def _in_xi(self, variances: Variances) -> Array:
         """Return the coefficients of V/ξ in powers of ξ², with a scalar or a block for each."""
@@ -141,6 +136,12 @@ class WelchAspin(Method):
                 factor = math.prod(sums[k] ** exponents[k] for k in np.flatnonzero(exponents))
                 rows = rows + coefficients[:, None] * factor
         return np.asarray(rows if rows.shape[1] > 1 else rows[:, 0])
+
+
+@lru_cache(maxsize=_PEAK_ERRORS_KEPT)
+def peak_error(method: WelchAspin, nu1: float, nu2: float, z: float) -> float:
+    """Return the greatest relative error of the true size, by quadrature."""
+    return size.peak_error(method, special.ndtr(-z), nu1, nu2)
 
 
 def _sum(coefficients: Array, xi: Values, which: Any) -> Values:

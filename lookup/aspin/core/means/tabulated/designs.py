@@ -131,13 +131,14 @@ def _summed(series: Series, weights: Array, lighter: Array, heavier: Array) -> A
     at_lighter, at_heavier = lighter_axis(lighter[starts]).T, heavier_axis(heavier)
     weights = weights.reshape(at_lighter.shape[1], -1)
     step = _SUMMED_AT_ONCE // weights.shape[1]
-    parts = []
+    room = np.empty((min(step, starts.size), weights.shape[1]))
+    matrices = room.reshape(len(room), len(at_heavier), -1).swapaxes(1, 2)
+    result = np.empty((lighter.size, matrices.shape[1]))
     for first in range(0, starts.size, step):
         part = slice(*numbers.searchsorted([first, first + step]))
-        partial_sums = product(at_lighter[first : first + step], weights)
-        matrices = partial_sums.reshape(len(partial_sums), len(at_heavier), -1).swapaxes(1, 2)
-        parts.append(product_by_column(matrices, numbers[part] - first, at_heavier[:, part]))
-    return np.concatenate(parts, axis=1).T
+        product(at_lighter[first : first + step], weights, room[: starts.size - first])
+        result[part] = product_by_column(matrices, numbers[part] - first, at_heavier[:, part]).T
+    return result
 
 
 @lru_cache(maxsize=16)

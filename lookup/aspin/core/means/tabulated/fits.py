@@ -6,19 +6,20 @@ This module chooses what to fit, and variables in which that is smooth.
 
 import math
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
 from aspin.core.means.tabulated.prepared import Prepared
 from aspin.core.numerics import student
-from aspin.core.numerics.arrays import Array, Values
+from aspin.core.numerics.arrays import Array, Values, hypot
 from aspin.core.numerics.pieces import piecewise
 
 # The numbers of cells decide only the speed, since every fit is checked. With too few, fits fail and must be
 # refined; with too many, the fitting itself takes long. On a million elements, these are quicker than grids
 # that are 8 times coarser or finer for critical values, or twice as coarse or fine for p-values.
 
-# For critical values, V over Banerjee's value is fitted in one variable, the position of the two weights.
+# For critical values, V over Banerjee's value is fitted in one variable, the `_position` of the two weights.
 _RATIO_CELLS = [128]
 # docs/accuracy.md, under "Large arrays", has the differences that this leaves.
 _RATIO_TOLERANCE = 1e-8
@@ -28,24 +29,20 @@ _LAST_FITTED_DEVIATE = 24
 _TAIL_CELLS = [12, 4 * _LAST_FITTED_DEVIATE]
 
 
-def quantiles(design: Prepared, p: float, c1: Array, c2: Array) -> Array:
-    """Return the critical values at one tail probability, for many pairs of shares."""
-    z = student.deviate(p)
-    w1, w2 = (c * student.quantile(nu, p) ** 2 for nu, c in zip(design.nu, (c1, c2), strict=True))
+def quantiles(design: Prepared, z: Values, first: Array, second: Array) -> Array:
+    """Return ``design.value(z, first, second)``, the critical values at one deviate."""
     ratio = piecewise(
-        function=lambda position: design.ratio(z, *_pair_at(position)),
-        exact=lambda w1, w2: design.ratio(z, w1, w2),
-        coordinates=lambda w1, w2: [_position(w1, w2)],
-        args=(w1, w2),
+        function=lambda position: design.ratio(z, position, 1 - position),
+        exact=partial(design.ratio, z),
+        coordinates=lambda first, second: [first / (first + second)],
+        args=(first, second),
         cells=_RATIO_CELLS,
         tolerance=_RATIO_TOLERANCE,
     )
     # A fit can overshoot the ceiling slightly, so that is applied again. These steps work in place, since a
     # new array would cost as much as the arithmetic.
     np.minimum(ratio, math.exp(design.correction.ceiling), out=ratio)
-    total_weight = np.add(w1, w2, out=w1)
-    banerjee = np.sqrt(total_weight, out=total_weight)
-    return np.asarray(np.multiply(ratio, banerjee, out=ratio))
+    return np.asarray(np.multiply(ratio, hypot((first, second)), out=ratio))
 
 
 def tails(
@@ -81,7 +78,7 @@ def tails(
 
 
 def _position(first: Array, second: Array) -> Array:
-    """Return √first / (√first + √second), which places two shares or weights on [0, 1].
+    """Return √first / (√first + √second), which places two shares on [0, 1].
 
     Near either end, the formula has a term like c^(ν/2). The square roots make that smoother.
     """

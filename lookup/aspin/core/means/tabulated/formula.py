@@ -14,15 +14,16 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from aspin.core.means.tabulated.series import Series
-from aspin.core.numerics.arrays import Values, hypot, is_scalar, take
+from aspin.core.numerics.arrays import Values, hypot, is_scalar, split, take
 
-# This is added to a weight so that zero has a logarithm. Beside any other weight it is as good as zero.
-NO_WEIGHT = 1e-300
+# This is added to the root of a weight so that zero has a logarithm. Beside any other it is as good as zero.
+_NO_WEIGHT = 1e-300
 
 
 @dataclass(frozen=True)
@@ -53,13 +54,11 @@ class Formula(ABC):
 
     def value(self, z: Values, first: Values, second: Values) -> Values:
         """Return V, given the square roots of the weights. Far out, the weights themselves would overflow."""
-        functions: Any = math if isinstance(first, float) and isinstance(second, float) else np
-        log_odds = 2 * (functions.log(first + NO_WEIGHT) - functions.log(second + NO_WEIGHT))
-        return hypot((first, second)) * functions.exp(self.log_ratio(z, log_odds))  # type: ignore[no-any-return]
+        return hypot((first, second)) * self.ratio(z, first, second)
 
-    def ratio(self, z: Values, w1: Values, w2: Values) -> Values:
-        """Return exp(R), which is V over Banerjee's value. Only the ratio of the weights matters."""
-        log_odds = np.log(w1 + NO_WEIGHT) - np.log(w2 + NO_WEIGHT)
+    def ratio(self, z: Values, first: Values, second: Values) -> Values:
+        """Return exp(R), which is V over Banerjee's value. Only the ratio of the two roots matters."""
+        log_odds = 2 * (np.log(first + _NO_WEIGHT) - np.log(second + _NO_WEIGHT))
         return np.exp(self.log_ratio(z, log_odds))
 
     def log_ratio(self, z: Values, log_odds: Values, first_series: int = 0) -> Values:
@@ -71,13 +70,13 @@ class Formula(ABC):
         if first_series == len(self.correction.series):
             return 0.0
         series = self.correction.series[first_series]
-        value = self._capped(series, z, log_odds)
+        if (z if is_scalar(z) else z.max()) <= series.taper:
+            return _capped(series, self, z, log_odds)
+        # Each element pays only for the series that count at its deviate.
+        value = split(z < series.last, partial(_capped, series), lambda *_: 0.0, self, z, log_odds)
         if is_scalar(z):
-            return value if z <= series.taper else self._faded(value, z, log_odds, first_series)
-        if z.max() <= series.taper:
-            return value
-        # Only the elements beyond the taper pay for the later series.
-        values = np.asarray(value)
+            return self._faded(value, z, log_odds, first_series)
+        values = np.full(z.size, value)
         far = np.flatnonzero(z > series.taper)
         values[far] = self[far]._faded(values[far], z[far], take(log_odds, far), first_series)
         return values
@@ -87,9 +86,10 @@ class Formula(ABC):
         fraction = self.correction.series[series_number].fade(z)
         return fraction * value + (1 - fraction) * self.log_ratio(z, log_odds, series_number + 1)
 
-    def _capped(self, series: Series, z: Values, log_odds: Values) -> Values:
-        """Return the value of one series, or the ceiling if that is less."""
-        value = self.stored(series, z, log_odds)
-        ceiling = self.correction.ceiling
-        # Python's `min` is much quicker than NumPy's on one number.
-        return min(value, ceiling) if is_scalar(value) else np.minimum(value, ceiling)
+
+def _capped(series: Series, formula: Formula, z: Values, log_odds: Values) -> Values:
+    """Return the value of one series, or the ceiling if that is less."""
+    value = formula.stored(series, z, log_odds)
+    ceiling = formula.correction.ceiling
+    # Python's `min` is much quicker than NumPy's on one number.
+    return min(value, ceiling) if is_scalar(value) else np.minimum(value, ceiling)

@@ -15,7 +15,7 @@ from typing import ClassVar
 import numpy as np
 from scipy import special
 
-from aspin.core.means.method import ASPIN_ORDER, Method
+from aspin.core.means.method import ASPIN_ORDER, FEW, Method
 from aspin.core.means.methods import banerjee
 from aspin.core.means.search import Rule
 from aspin.core.means.tabulated import fits
@@ -24,26 +24,16 @@ from aspin.core.means.tabulated.formula import Correction
 from aspin.core.means.tabulated.prepared import Prepared
 from aspin.core.means.variances import Variances
 from aspin.core.numerics import student
-from aspin.core.numerics.arrays import (
-    BLOCK,
-    Array,
-    Values,
-    collapse,
-    in_blocks,
-    is_scalar,
-    run_edges,
-    split,
-    take,
-)
+from aspin.core.numerics.arrays import Array, Values, collapse, in_blocks, is_scalar, run_edges, split, take
 from aspin.core.numerics.pieces import FEWEST_FITTED
 from aspin.core.store import Table, Tables
 
 # This many prepared designs are kept for later calls. Each takes about 25 kB for its near series.
 _DESIGNS_KEPT = 512
 # A sorted block is cut into parts that take the memory of about this many elements.
-_PART = 1 << 15
+_PART = 20_000
 # A design's matrices count as this many elements. At a single level they are small, and count as none.
-_ELEMENTS_PER_DESIGN = 48
+_ELEMENTS_PER_DESIGN = 24
 # Sorting by the one number 1/ν₁ + factor/ν₂ brings equal designs together, and is quicker than sorting by
 # two keys. The factor is irrational so that different designs seldom tie. A tie could interleave them, which
 # would cost time but give no wrong answer.
@@ -65,9 +55,8 @@ class Tabulated(Method):
         ``prepared(nu1, nu2)`` returns the `Prepared` design, from a cache if it was used lately.
     """
 
-    # Blocks are 32 times the usual size, so that each design has many elements in a block. That nearly
-    # halves the time for 100,000 p-values on 100 shuffled designs.
-    block = 1 << 18
+    # Blocks are 16 times the usual size, so that each design has many elements in a block.
+    block = 1 << 17
     searched_at_once = _PART + FEWEST_FITTED
     # The relative error that `fits` may add to a p-value. docs/accuracy.md promises this figure.
     tail_tolerance: ClassVar[float] = 7e-7
@@ -102,17 +91,15 @@ class Tabulated(Method):
 
     def tail(self, statistic: Values, variances: Variances) -> Values:
         """Return the probability in one tail beyond the statistic, for two samples."""
-        if _is_one_design(variances):
-            return self._tail_in_order(statistic, variances)
-        return _by_design(self._tail_in_order, statistic, variances, _ELEMENTS_PER_DESIGN)
+        if variances.size_with(statistic) <= FEW:
+            return self.tail_in_order(statistic, variances)
+        return _by_design(self.tail_in_order, statistic, variances, _ELEMENTS_PER_DESIGN)
 
     def _quantile_within(self, p: Values, variances: Variances) -> Values:
         """Return the critical value for a tail probability that the table covers."""
-        if _is_one_design(variances):
-            return self._quantile_in_order(p, variances)
         return _by_design(self._quantile_in_order, p, variances, 0 if is_scalar(p) else _ELEMENTS_PER_DESIGN)
 
-    def _tail_in_order(self, statistic: Values, variances: Variances) -> Values:
+    def tail_in_order(self, statistic: Values, variances: Variances) -> Values:
         """Return the tail probabilities of elements that are sorted by design."""
         if variances.size_with(statistic) < FEWEST_FITTED or not self._can_fit(variances):
             return super().tail(statistic, variances)
@@ -127,8 +114,9 @@ class Tabulated(Method):
         """Return the critical values of elements that are sorted by design."""
         size = variances.size_with(p)
         if size >= FEWEST_FITTED and is_scalar(p) and self._can_fit(variances):
-            return fits.quantiles(self.prepared(*variances.nu), p, *np.broadcast_arrays(*variances.c))
-        if size > BLOCK:
+            first, second = np.broadcast_arrays(*banerjee.widths(p, variances))
+            return fits.quantiles(self.prepared(*variances.nu), student.deviate(p), first, second)
+        if size > FEWEST_FITTED:
             return in_blocks(self._exact_quantile, size, p, variances)
         return self._exact_quantile(p, variances)
 
@@ -148,8 +136,13 @@ def _is_one_design(variances: Variances) -> bool:
 
 def _by_design(
     kernel: Callable[[Values, Variances], Values], first: Values, variances: Variances, per_design: int
-) -> Array:
-    """Return ``kernel(first, variances)``, computed on parts in which equal designs are neighbours."""
+) -> Values:
+    """Return ``kernel(first, variances)``, computed on parts in which equal designs are neighbours.
+
+    A design takes as much memory as `per_design` elements.
+    """
+    if _is_one_design(variances):
+        return kernel(first, variances)
     result = np.empty(variances.size_with(first))
     nu1, nu2 = np.broadcast_arrays(*variances.nu)
     for indices in _parts(nu1, nu2, per_design):

@@ -41,8 +41,9 @@ class Prepared(Formula):
             first, second = root1 * student.quantile(nu1, p), root2 * student.quantile(nu2, p)
             if z > last or p == 0.5:
                 return self.value(z, first, second)
-            balance = math.sqrt(second / first if first > second else first / second)
-            stored = series_at(self.terms(near, bool(first > second)), z / near.last, balance)
+            lesser_over_greater = second / first if first > second else first / second
+            terms = self.terms(near, bool(first > second))
+            stored = series_at(terms, z / near.last, lesser_over_greater**0.5)
             return math.hypot(first, second) * math.exp(min(stored, ceiling))
 
         return value
