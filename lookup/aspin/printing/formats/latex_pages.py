@@ -5,7 +5,7 @@ it is too wide even in small type, and down, between its blocks.
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from aspin.printing.formats import latex_panels
@@ -83,7 +83,7 @@ class _Layout:
         last = self.panels[-1]
         # The notes are as wide as the last panel, but never too narrow to read.
         self.measure = max(face.em * (_ink(last) + self.gap * (len(last.columns) - 1)), _NARROWEST_NOTES)
-        self.height = sum(self._height(panel.blocks(panel.body[0].cells, str)) for panel in self.panels)
+        self.height = sum(self._height(map(len, x.blocks(x.body[0].cells, str))) for x in self.panels)
 
     def height_of(self, paragraphs: Sequence[str]) -> float:
         """Return about how tall these notes are."""
@@ -103,21 +103,21 @@ class _Layout:
         # Should very long notes leave less than half the page, it is they that must give way.
         room = max(_PAGE - beneath, _PAGE / 2)
         for panel in self.panels:
-            blocks = latex_panels.blocks(panel, room / self.face.leading - _HEAD)
+            blocks = latex_panels.runs(panel, room / self.face.leading - _HEAD)
             # One of several panels is kept whole if it can be. A single one begins under the words.
             opening = min(self._count(blocks, _PAGE - above), len(blocks) - 1) * (len(self.panels) == 1)
-            if self._height(blocks) <= _PAGE - above - beneath:
+            if self._height(block.rows for block in blocks) <= _PAGE - above - beneath:
                 opening = 0
             size = latex_panels.even_share(len(blocks) - opening, self._count(blocks, room))
             pages = [blocks[:opening], *(blocks[k : k + size] for k in range(opening, len(blocks), size))]
             yield from latex_panels.tabulars(panel, filter(None, pages))
 
-    def _height(self, blocks: list[list[str]]) -> float:
-        return self.face.leading * (_HEAD + sum(len(block) + _BETWEEN_BLOCKS for block in blocks))
+    def _height(self, blocks: Iterable[int]) -> float:
+        return self.face.leading * (_HEAD + sum(rows + _BETWEEN_BLOCKS for rows in blocks))
 
-    def _count(self, blocks: list[list[str]], room: float) -> int:
+    def _count(self, blocks: list[latex_panels.Run], room: float) -> int:
         """Return how many of the blocks fit in so tall a room."""
-        return max(int((room / self.face.leading - _HEAD) / (len(blocks[0]) + _BETWEEN_BLOCKS)), 0)
+        return max(int((room / self.face.leading - _HEAD) / (blocks[0].rows + _BETWEEN_BLOCKS)), 0)
 
 
 def _ink(panel: Panel) -> float:

@@ -4,7 +4,8 @@ It uses no package but booktabs, for which a fragment brings its own stand-ins.
 """
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple
 
 from aspin.printing.formats.escaping import Typeset, latex
 from aspin.printing.formats.mathematics import numerals_as_latex
@@ -30,26 +31,44 @@ def cut(report: Report, line: float) -> list[Panel]:
     return cut_to_fit(report.panels, line + LEAST_GAP, lambda column: printed_width(column) + LEAST_GAP)
 
 
-def blocks(panel: Panel, longest: float) -> list[list[str]]:
-    """Return the rows in their blocks. A block of more rows than `longest` is cut into even parts.
+class Run(NamedTuple):
+    """Rows that no page may split. The first has two forms: to open a `tabular`, and to follow other rows."""
 
-    A part may begin a page, so each repeats what its block says only once: its line, and its first cell.
+    opening: str
+    following: str
+    rest: str
+    rows: int
+
+    @classmethod
+    def joined(cls, runs: Sequence["Run"]) -> "Run":
+        """Return one run that is all of these."""
+        rest = "".join(run.following + run.rest for run in runs[1:])
+        return runs[0]._replace(rest=runs[0].rest + rest, rows=sum(run.rows for run in runs))
+
+
+def runs(panel: Panel, longest: float) -> list[Run]:
+    """Return the blocks of rows. One of more rows than `longest` is cut into even parts.
+
+    A part that opens a page repeats what its block says only once: its line, and its first cell.
     """
-
-    def block_head(text: str) -> str:
-        return f"\\multicolumn{{{_span(*panel.columns)}}}{{@{{}}l@{{}}}}{{\\emph{{{latex(text)}}}}} \\\\"
-
     rows = list(zip(*map(_cells, panel.columns), strict=True))
     size = even_share(panel.block, longest - bool(panel.block_heads))
-    parts = []
-    for k, first in enumerate(range(0, len(rows), panel.block)):
-        block = rows[first : first + panel.block]
+    across = f"\\multicolumn{{{_span(*panel.columns)}}}{{@{{}}l@{{}}}}"
+    found = []
+    for k, top in enumerate(range(0, len(rows), panel.block)):
+        block = rows[top : top + panel.block]
+        head = [_row([f"{across}{{\\emph{{{latex(text)}}}}}"]) for text in panel.block_heads[k : k + 1]]
         for start in range(0, len(block), size):
-            if not panel.stub[0].cells[first + start]:
-                block[start] = (block[0][0], *block[start][1:])
-            written = [" & ".join(row) + " \\\\" for row in block[start : start + size]]
-            parts.append([*map(block_head, panel.block_heads[k : k + 1]), *written])
-    return parts
+            first, *rest = block[start : start + size]
+            named = first if panel.stub[0].cells[top + start] else (block[0][0], *first[1:])
+            opening = "".join([*head, _row(named)])
+            following = _row(first) if start else f"\\addlinespace\n{opening}"
+            found.append(Run(opening, following, "".join(map(_row, rest)), len(head) + 1 + len(rest)))
+    return found
+
+
+def _row(cells: Iterable[str]) -> str:
+    return " & ".join(cells) + " \\\\\n"
 
 
 def even_share(count: int, most: float) -> int:
@@ -57,22 +76,18 @@ def even_share(count: int, most: float) -> int:
     return math.ceil(count / math.ceil(count / max(math.floor(most), 1)))
 
 
-def spaced(blocks: list[list[str]]) -> str:
-    """Join blocks of rows, with a little space between them."""
-    return "\n\\addlinespace\n".join(map("\n".join, blocks))
-
-
-def tabulars(panel: Panel, pages: Iterable[list[list[str]]]) -> Iterator[str]:
-    """Yield a `tabular` for each page's blocks of rows."""
+def tabulars(panel: Panel, pages: Iterable[Sequence[Run]]) -> Iterator[str]:
+    """Yield a `tabular` for each page's rows."""
     for k, page in enumerate(pages):
         caption = ", ".join(filter(None, [latex(panel.caption), CONTINUED if k else ""]))
-        yield tabular(panel, caption, spaced(page))
+        whole = Run.joined(page)
+        yield tabular(panel, caption, whole.opening + whole.rest)
 
 
 def tabular(panel: Panel, caption: str, body: str) -> str:
     """Return a `tabular` with the panel's head. The `caption` and the `body` are LaTeX already."""
     opening = f"\\begin{{tabular}}{{@{{}}{''.join(map(_alignment, panel.columns))}@{{}}}}"
-    return "\n".join([opening, *_head(panel, caption), body, "\\bottomrule\n\\end{tabular}"])
+    return "\n".join([opening, *_head(panel, caption), body + "\\bottomrule\n\\end{tabular}"])
 
 
 def _head(panel: Panel, caption: str) -> Iterator[str]:
