@@ -37,7 +37,7 @@ def document(report: Report) -> Iterator[str]:
     # Only a section that is too wide even in small type widens the page.
     width = max([WIDTH, *(round(section.width) + 2 * MARGIN for section in sections)])
     yield _PREAMBLE
-    yield f"\\usepackage[papersize={{{width}bp,{HEIGHT}bp}},margin={MARGIN}bp,headsep=14bp]{{geometry}}"
+    yield f"\\usepackage[papersize={{{width}bp,{HEIGHT}bp}},margin={MARGIN}bp,headsep=12bp]{{geometry}}"
     yield "\\begin{document}"
     yield from _on_its_own_pages(report) if report.panels else _in_sections(report)
     if report.read_as:

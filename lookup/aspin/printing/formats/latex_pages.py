@@ -15,7 +15,7 @@ from aspin.printing.formats.panel import Panel, printed_width
 from aspin.printing.formats.report import Report
 
 # The width of A4, the height of Letter, and a margin, in points.
-WIDTH, HEIGHT, MARGIN = 595, 792, 46
+WIDTH, HEIGHT, MARGIN = 595, 792, 44
 _LINE, _PAGE = WIDTH - 2 * MARGIN, HEIGHT - 2 * MARGIN
 
 
@@ -102,8 +102,9 @@ class _Layout:
         """Yield a `tabular` for each page of each panel, given the heights of the words around them all."""
         # Should very long notes leave less than half the page, it is they that must give way.
         room = max(_PAGE - beneath, _PAGE / 2)
+        longest = max(_PAGE - max(above, beneath), _PAGE / 2) / self.face.leading - _HEAD - _BETWEEN_BLOCKS
         for panel in self.panels:
-            blocks = latex_panels.runs(panel, room / self.face.leading - _HEAD)
+            blocks = latex_panels.runs(panel, longest)
             # One of several panels is kept whole if it can be. A single one begins under the words.
             opening = min(self._count(blocks, _PAGE - above), len(blocks) - 1) * (len(self.panels) == 1)
             if self._height(block.rows for block in blocks) <= _PAGE - above - beneath:
