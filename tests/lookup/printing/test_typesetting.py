@@ -13,6 +13,7 @@ import pytest
 
 from aspin import table
 from aspin.printing.formats import render
+from aspin.printing.formats.panel import Column, Panel
 from aspin.printing.formats.report import Report, Section
 
 needs_latex = pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
@@ -87,7 +88,7 @@ def test_a_fragment_fills_the_pages_of_a_small_book(tmp_path):
     body = rf"{words}\input{{calibrated}}{words}\input{{total}}{words}"
     log = compile_latex(rf"{preamble}\begin{{document}}{body}\end{{document}}", tmp_path)
     *heights, _ = [height for x in re.findall(r"H([\d.]+)pt", log) if (height := float(x)) > 24]
-    assert len(heights) > 3 and min(heights) > 0.6 * 540 and "Underfull" not in log
+    assert len(heights) > 3 and min(heights) > 0.7 * 540 and "Underfull" not in log
     aux = (tmp_path / "t.aux").read_text(encoding="utf-8")
     assert r"\newlabel{tab:total_1}{{2}" in aux and aux.count(r"\contentsline {table}") == 2
 
@@ -155,6 +156,20 @@ def test_a_table_of_several_pages_begins_with_its_instructions(name, options):
         source = render(report, name, **options)
         assert (source.index("HOW") < source.index("2.447")) == is_first
         assert source.index("WHENCE") > source.rindex("2.447")
+
+
+def test_each_cell_bears_its_own_sign():
+    column = Column("x", ["1.5", "2.5", "3.5"], [True, "†", False])
+    report = Report("", [], [], [], panels=[Panel([Column("n", ["1", "2", "3"])], "", [column], 3)])
+    assert render(report, "text").splitlines()[-3:] == ["1  1.5*", "2  2.5†", "3  3.5"]
+    assert r"2.5\rlap{$^\dagger$}" in render(report, "latex") and "2.5†" in render(report, "markdown")
+    assert '2.5<span class="mark"><sup>†</sup></span>' in render(report, "html")
+
+
+def test_a_block_that_is_cut_between_pages_is_named_again():
+    source = table("sukhatme", nu1=range(10, 100), nu2=8).render("latex")
+    firsts = re.findall(r"\\midrule\n(\d*) & ", source)
+    assert len(firsts) > 1 and set(firsts) == {"8"}
 
 
 def test_one_long_label_does_not_pad_every_row():

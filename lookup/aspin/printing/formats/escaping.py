@@ -152,7 +152,7 @@ def latex_code(text: str) -> str:
     """Return LaTeX that shows the text on one line, as it is to be typed."""
     # A typewriter font has these signs in their places of ASCII, whatever its encoding.
     signs = {letter: f"\\symbol{{{ord(letter)}}}" for letter in '"\\^_{}~<>|'}
-    signs |= {" ": "\\ ", "'": "\\textquotesingle{}", "`": "\\textasciigrave{}"}
+    signs |= {" ": "\\ ", "'": "\\textquotesingle{}", "`": "\\textasciigrave{}", "µ": "\\textmu{}"}
     return (
         "\\mbox{\\normalfont\\ttfamily "
         + "".join(signs.get(x) or _latex_letter(x) for x in plain(text))

@@ -140,6 +140,11 @@ def _panel(panel: Panel, wide: bool) -> Iterator[str]:
     yield "</table>\n</div>"
 
 
+def _hung(sign: str) -> str:
+    """Return a footnote's sign, which takes no room. A dagger is raised, or it could be read as a digit."""
+    return _SIGN.format(sign.replace("†", "<sup>†</sup>"))
+
+
 def _classes(*names: str) -> str:
     return f' class="{" ".join(names).strip()}"' if any(names) else ""
 
@@ -153,5 +158,5 @@ def _cells(column: Column, part: str) -> list[str]:
     else:
         # Cells that all have one shape stay in line when they are centred under a wider head.
         box, opening, closing = "", f"<td{_classes(part, 'centred' * (len(column.shapes) == 1))}>", "</td>"
-    cells = column.signed(column.written(numerals_as_html, html, box), _SIGN.format)
+    cells = column.signed(column.written(numerals_as_html, html, box), _hung)
     return [opening + cell + closing for cell in cells]

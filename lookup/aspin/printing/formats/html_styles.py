@@ -70,8 +70,9 @@ body { margin: 1em auto; padding: 0 .6em; -webkit-text-size-adjust: 100%; text-s
 .aspin .scroll { background: linear-gradient(Canvas 0 0) right / 1em 100% no-repeat local,
   linear-gradient(Canvas 0 0) bottom / 100% 1em no-repeat local,
   linear-gradient(to left, #0003, #0000 1em), linear-gradient(to top, #0003, #0000 1em) }
-.aspin td { white-space: nowrap }
-.aspin td.label { white-space: normal }
+.aspin table { width: max-content }
+.aspin table:not(.panel) .label { max-width: 12em; overflow-wrap: anywhere }
+.aspin .guide, .aspin .foot { overflow-x: auto }
 .aspin .panel caption { text-align: left }
 .aspin .panel caption span, .aspin .panel .label i { display: inline-block; left: 0; position: sticky }
 .aspin .panel caption span { max-width: 90vw; white-space: normal }

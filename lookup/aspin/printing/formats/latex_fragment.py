@@ -12,13 +12,15 @@ from itertools import chain
 from aspin.printing.formats import latex_panels
 from aspin.printing.formats.escaping import latex
 from aspin.printing.formats.latex_panels import CONTINUED, LEAST_GAP, Run
-from aspin.printing.formats.panel import Panel, printed_width
-from aspin.printing.formats.report import ROWS_ON_A_PAGE, Report, quick_note
+from aspin.printing.formats.panel import printed_width
+from aspin.printing.formats.report import Report, quick_note
 
 # In ems of 8-point type, a line of 120 mm, as a small book has. A wider panel is cut into parts.
 _LINE = 39.7
 # A page may end after a block, or within one that has more rows than the most. A few rows stay together.
 _FEWEST_ROWS, _MOST_ROWS = 3, 8
+# A bare table cannot break, so it is cut where a page of the standard `article` would be full.
+_BARE_ROWS = 36
 # The rules give way to booktabs' own if the document has loaded it.
 _OPENING = r"""% For \input. It needs no package, and uses booktabs' rules if that is loaded.
 \begingroup
@@ -46,8 +48,8 @@ def bare(report: Report) -> Iterator[str]:
     """Yield a table's heads and rows as a plain `tabular`, or as several if one would not fit a page."""
     pieces: list[str] = []
     for panel in latex_panels.cut(report, _LINE):
-        blocks = latex_panels.runs(panel, ROWS_ON_A_PAGE)
-        size = latex_panels.even_share(len(blocks), ROWS_ON_A_PAGE / blocks[0].rows)
+        blocks = latex_panels.runs(panel, _BARE_ROWS)
+        size = latex_panels.even_share(len(blocks), _BARE_ROWS / blocks[0].rows)
         pieces += latex_panels.tabulars(panel, [blocks[k : k + size] for k in range(0, len(blocks), size)])
     if report.quick:
         yield f"% {quick_note(report.quick)}"

@@ -15,7 +15,7 @@ from aspin.printing.formats.panel import UNRELIABLE as UNRELIABLE
 from aspin.printing.formats.panel import Panel
 
 # A table of more rows than this does not share a page with its notes.
-ROWS_ON_A_PAGE = 40
+_ROWS_BESIDE_NOTES = 35
 # Records are turned into text this many cases at a time, so that a million of them are never held as text.
 _CASES_AT_ONCE = 50_000
 
@@ -109,7 +109,7 @@ class Report:
     @property
     def is_long(self) -> bool:
         """Whether it is a published table of several pages, as far as a format without pages can tell."""
-        return sum(len(panel.body[0].cells) for panel in self.panels) > ROWS_ON_A_PAGE
+        return sum(len(panel.body[0].cells) for panel in self.panels) > _ROWS_BESIDE_NOTES
 
     def around(self, is_long: bool) -> tuple[list[str], list[str]]:
         """Return the paragraphs that go before the tables, and those beneath them.
