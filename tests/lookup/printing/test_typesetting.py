@@ -206,7 +206,7 @@ def test_formulas_are_mathematics():
 
 def test_decimal_points_are_in_line_in_text():
     printed = table("green", **SMALL)
-    rows = [line for line in printed.render().splitlines() if re.fullmatch(r" *[F\d][ \d.e−*]+", line)]
+    rows = [line for line in printed.render().splitlines() if re.fullmatch(r" *[F\d][ \d.e−*†]+", line)]
     units = {tuple(found.end(1) for found in re.finditer(r"(−?[F\d]+)\S*", row)) for row in rows}
     assert len(rows) == 24 and len(units) == 1 and "−2.065*" in rows[1]
 
@@ -244,15 +244,16 @@ def test_a_wide_table_is_cut_into_parts_that_each_have_the_stub():
         ("aspin", "corresponds to Table 11 of Pearson and Hartley's Biometrika Tables"),
         ("aspin --alpha 0.1 --alternative two-sided", "corresponds to Table 11"),
         ("aspin --alpha 0.025", "corresponds to the table of Trickett, Welch and James (1956)"),
-        ("aspin --alpha 0.1", "This level is our own, and was never printed."),
+        ("aspin --alpha 0.1", "at a level that is not in that table"),
         ("sukhatme --alpha 0.01", "corresponds to Table VI of Fisher and Yates"),
-        ("sukhatme --alpha 0.02", "This level is our own"),
-        ("sukhatme --alternative greater", "This level is our own"),
+        ("sukhatme --alpha 0.02", "at a level that is not in that table"),
+        ("sukhatme --alternative greater", "at a level that is not in that table"),
         ("sukhatme --nu1 7", "Not all of these degrees of freedom were printed there."),
         ("sukhatme --c 0.5", "Not all of these values of c were printed there."),
         ("fisher-healy", "corresponds to the table of Fisher and Healy (1956)"),
         ("banerjee --alpha 0.01", "corresponds to Table 3 of Banerjee (1961)"),
-        *((name, "This table is our own") for name in ("calibrated", "cochran-cox", "green", "total")),
+        ("green", "proposed in section 10 of Green (1954)"),
+        *((name, "The table is our own") for name in ("calibrated", "cochran-cox", "total")),
     ],
 )
 def test_each_table_names_its_source(cli, words, said):

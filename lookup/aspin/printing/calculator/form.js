@@ -127,7 +127,7 @@ function fromAddress() {
 function toAddress(event) {
   const rival = { c: "theta", theta: "c" }[event.target.id];
   if (rival) byId(rival).value = "";
-  if (event.target.id in FIELDS.readings) shareColumns();
+  if (event.target.id in FIELDS.readings && event.inputType !== "insertText") shareColumns();
   calculate();
   const entered = ENTRIES.filter((name) => typed(name) && typed(name) !== DEFAULTS.alternative);
   const given = new URLSearchParams(entered.map((name) => [name, typed(name)]));

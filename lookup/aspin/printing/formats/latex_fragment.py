@@ -18,7 +18,9 @@ from aspin.printing.formats.report import Report, quick_note
 # In ems of 8-point type, a line of 120 mm, as a small book has. A wider panel is cut into parts.
 _LINE = 39.7
 # A page may end after a block, or within one that has more rows than the most. A few rows stay together.
-_FEWEST_ROWS, _MOST_ROWS = 3, 8
+_FEWEST_ROWS, _MOST_ROWS = 3, 5
+# A book's page is smaller than ours, and holds no more rows than this with their notes.
+_ROWS_BESIDE_NOTES = 20
 # A bare table cannot break, so it is cut where a page of the standard `article` would be full.
 _BARE_ROWS = 36
 # The rules give way to booktabs' own if the document has loaded it.
@@ -64,7 +66,7 @@ def _enclosed(lines: Iterable[str]) -> Iterator[str]:
 
 
 def _table(report: Report, label: str | None) -> Iterator[str]:
-    before, after = report.around(report.is_long)
+    before, after = report.around(is_long=report.rows > _ROWS_BESIDE_NOTES)
     if label:
         title = f"{_CAPTION}{{{latex(report.title)}}}\\label{{{label}}}"
     else:

@@ -39,9 +39,13 @@ class Column:
     marked: Sequence[bool | str] = ()
 
     @property
-    def shapes(self) -> frozenset[tuple[str, str]]:
+    def shapes(self) -> set[tuple[str, str]]:
         """The few different forms that the cells take, such as ("-99", ".999"), from which widths follow."""
-        return _shapes("\n".join(self.cells))
+        # They are kept without `cached_property`, whose lock a forked process could inherit while it is held.
+        if (shapes := vars(self).get("shapes")) is None:
+            forms = set("\n".join(self.cells).translate(_EVERY_DIGIT_AS_NINE).split("\n"))
+            shapes = vars(self)["shapes"] = {split_at_units(form) for form in forms if form}
+        return shapes
 
     @property
     def ragged(self) -> bool:
@@ -119,13 +123,6 @@ def cut_to_fit(panels: Sequence[Panel], room: float, width: Callable[[Column], f
         if all(stub + sum(body[part]) <= room for stub, body in measured for part in parts):
             break
     return [replace(panel, body=panel.body[part]) for panel in panels for part in parts]
-
-
-# A format asks several times for the shapes of each column of the panel that it is writing.
-@lru_cache(maxsize=64)
-def _shapes(lines: str) -> frozenset[tuple[str, str]]:
-    forms = set(lines.translate(_EVERY_DIGIT_AS_NINE).split("\n"))
-    return frozenset(split_at_units(form) for form in forms if form)
 
 
 def split_at_units(cell: str) -> tuple[str, str]:

@@ -107,9 +107,14 @@ class Report:
         return any(chapter.panels for chapter in self.chapters)
 
     @property
+    def rows(self) -> int:
+        """How many rows a published table has, in all its panels."""
+        return sum(len(panel.body[0].cells) for panel in self.panels)
+
+    @property
     def is_long(self) -> bool:
         """Whether it is a published table of several pages, as far as a format without pages can tell."""
-        return sum(len(panel.body[0].cells) for panel in self.panels) > _ROWS_BESIDE_NOTES
+        return self.rows > _ROWS_BESIDE_NOTES
 
     def around(self, is_long: bool) -> tuple[list[str], list[str]]:
         """Return the paragraphs that go before the tables, and those beneath them.
