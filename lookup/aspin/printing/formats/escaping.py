@@ -83,6 +83,7 @@ _LATEX = {
 }
 # pdfLaTeX reads the Latin alphabets as far as this letter, which ends Latin Extended-A, but for a few.
 _LAST_LATIN, _UNKNOWN_TO_LATEX = "ž", "ĦħĸĿŀŉŦŧ"
+_NOT_PLAIN = re.compile(r"[^A-Za-z0-9 .]")
 # In a sentence, an option runs on through its quoted values, or through one word that is not the sentence's.
 _QUOTED = r"""(?:"[^"]*"|'[^']*')+"""
 _BARE = r"(?!(?:to|if|and|or|with|for|in|is|takes|reads|gives|names)\b|--)[\w.,:+/=%-]*[\w%]"
@@ -145,7 +146,7 @@ def latex(text: str) -> str:
     # At the start of a word, a hyphen before a number is a minus sign, and an apostrophe opens a quotation.
     text = re.sub(r"(?<![^ (])-(?=\.?\d|∞)", "−", plain(text))
     text = re.sub(r"(?<![^ (])'(?=\w)", "‘", text)
-    return "".join(map(_latex_letter, text))
+    return _NOT_PLAIN.sub(lambda found: _latex_letter(found[0]), text)
 
 
 def latex_code(text: str) -> str:
