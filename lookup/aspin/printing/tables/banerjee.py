@@ -98,6 +98,8 @@ class Comparison:
         candidates = [self.originals, *(x for x in (sources.BANERJEE, sources.BANERJEE_SMALL) if tail in x)]
         originals = min(candidates, key=lambda x: len(x.get(tail, usual).lacks(nu1s, nu2s, axis)))
         origin = sources.compared_with(originals, tail, nu1s, nu2s, axis)
+        # The Behrens–Fisher values are the least precise.
+        fiducial = solutions[-2].looked_up
         pair, row = len(pairs) // 2, rows // 2
         usage = usage_of(alternative, *pairs[pair], axis, row, numerals[pair, row, count - 1], "Banerjee's")
         return Report(
@@ -109,7 +111,7 @@ class Comparison:
             panels=[panel],
             usage=typeset(usage),
             instructions=[typeset(_INSTRUCTION)],
-            source=typeset(sources.note(cells, f"{series_of(order)} {origin}" if has_series else origin)),
+            source=typeset(sources.note(fiducial, f"{series_of(order)} {origin}" if has_series else origin)),
             grid=Deferred(grid),
         )
 

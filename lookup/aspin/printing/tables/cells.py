@@ -124,8 +124,15 @@ class CriticalValues:
         return self._precise
 
     def at(self, nu2: Array, nu1: Array, c: Array) -> Array:
-        """Return the lookup's values at other points, which broadcast together."""
-        sizes = self._sizes(self._method.quantile, nu2, nu1, c)
+        """Return the lookup's values on three other axes."""
+        if np.array_equal(nu2, nu1) and np.allclose(c, 1 - c[::-1], rtol=1e-9, atol=0):
+            # Exchanging the samples gives the other half of the table.
+            i, j = np.triu_indices(nu1.size)
+            half = self._sizes(self._method.quantile, nu2[i, None], nu1[j, None], c)
+            sizes = np.empty((nu2.size, nu1.size, c.size))
+            sizes[j, i], sizes[i, j] = half[:, ::-1], half
+        else:
+            sizes = self._sizes(self._method.quantile, nu2[:, None, None], nu1[:, None], c)
         return np.where(sizes < 0, np.nan, self._sign * sizes)
 
     def _sizes(self, quantile: Callable[[Values, Variances], Values], *points: Array) -> Array:
@@ -137,7 +144,7 @@ class CriticalValues:
         # At a one-sided level of ½ the critical value is zero.
         if not self._sign or not points[0].size:
             return np.zeros(np.broadcast(*points).shape)
-        return np.asarray(blockwise(kernel, *points))
+        return np.asarray(blockwise(kernel, *points, block=self._method.block))
 
 
 def from_grid(table: Table, key: str, **wanted: Sequence[float]) -> Array:

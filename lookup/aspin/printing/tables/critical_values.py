@@ -243,7 +243,7 @@ def _advice(
     sign, knots = sides_of(alternative).sign, np.array(axis.values, dtype=float)
 
     def truth(nu2: Array, nu1: Array, x: Array) -> Array:
-        return values.at(nu2, nu1, axis.shares_at(x[0, :1]))[None]
+        return values.at(nu2.ravel(), nu1.ravel(), axis.shares_at(x[0, 0, 0]))[None]
 
     def holds_level(nu2: float, nu1: float, read: Callable[[Array], Array]) -> bool:
         return level.holds(tail, axis.shares, nu2, nu1, lambda c: sign * read(axis.at_shares(c)))

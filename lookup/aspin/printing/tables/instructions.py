@@ -122,7 +122,7 @@ def between_dfs(letter: str, advice: Advice, wider: str) -> str:
             f"${symbol}$ is {_wholes(gaps)}" for symbol, gaps in named.items() if gaps
         )
     if advice.neighbours_serve_gaps:
-        return f"{rule} But where {places}, take the {wider} of the two."
+        return f"{rule} But where {places}, skip that interpolation, and take the {wider} of the two."
     return f"{rule} But the table does not serve where {places}."
 
 

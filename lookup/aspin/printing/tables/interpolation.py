@@ -25,6 +25,8 @@ TOLERANCE = 0.01
 _PROBES, _FEWEST_STEPS, _MOST_STEPS = 20_000, 3, 16
 # A gap in the degrees of freedom is cut into four steps, or into two if the table has more designs than this.
 _MANY_DESIGNS = 400
+# An error between lines is raised by at least this factor, for the whole numbers that are not probed.
+_MARGIN_ACROSS = 1.05
 # No more degrees of freedom than this are probed, since they are as good as infinitely many.
 _MOST_DF = 1e15
 # The probes above a line of limits end at this multiple of its last ratio, which stands for infinity.
@@ -200,7 +202,7 @@ class _Reader:
         """Name the gaps, and return the errors of going between lines, with every step taken at once."""
         lines, (second, first) = self.lines, self.axes
         x, margin = self._probes(lines.span, lines.widening.size * second.nu.size * first.nu.size)
-        x = np.append(x, lines.span)
+        x, margin = np.union1d(x, lines.span), max(margin, _MARGIN_ACROSS)
         truth, errors_of = lines.errors(second.nu, first.nu, x, margin)
         printed = np.s_[:, : len(lines.nu2), : len(lines.nu1)]
         # These probes are not those of `along_lines`, and may find more to mark.
@@ -291,6 +293,8 @@ def _probed(dfs: Sequence[float], steps: int) -> Axis:
     """Return the printed degrees of freedom, and then whole numbers between them, evenly spaced in 1/ν."""
     probes = [(float(nu), k, k, 0.0) for k, nu in enumerate(dfs)]
     for (low, before), (high, after) in pairwise(sorted((nu, k) for k, nu in enumerate(dfs))):
+        if low // 1 + 1 >= high:
+            continue
         evenly = 1 / np.linspace(1 / low, 1 / high, steps + 1)[1:-1].clip(1 / _MOST_DF)
         wholes = np.unique(np.clip(np.rint(evenly), np.floor(low) + 1, np.ceil(high) - 1))
         probes += [
