@@ -80,6 +80,7 @@ ASSUMED = [
     (THREE + "Expanded uncertainty of standard / 2,0.2,9\n", "", "row 5 is a term", hypot(1.3, 0.2), 1.3),
     (THREE + "RSS,1.5,9\n", "", "row 5 is a term", hypot(1.3, 1.5), 1.3),
     (THREE + "Gesamt,1.3,9\n", "", "row 5 is a term", hypot(1.3, 1.3), 1.3),
+    ("Source,x,u,c\nV,2,0.1,3\nI,3,0.2,2\nP,6,0.5,1\n", "", "row 4 is a term", hypot(0.5, 0.5), 0.5),
     (TWO + "Source,u,dof\nv,1.2,9\n", "", "under a repeated header", 1.3, 0.5),
 ]
 
@@ -136,6 +137,14 @@ def test_the_options_may_follow_an_uncertainty_that_was_taken_for_a_half_width(c
     content = "Source,Uncertainty (k=2),Cost\nm,0.6,7\nt,0.8,2\n"
     confirm, _ = options_in(*combine(content, "--uncertainty 2")["assumptions"])
     assert uncertainty(combine(content, "--uncertainty 2", confirm)) == pytest.approx(0.5)
+
+
+def test_a_figure_that_was_worked_out_from_words_may_hold_its_sensitivity(combine):
+    content = "Source,Value,Divisor,Sensitivity,Standard uncertainty\nL,±3 mm,2,2,3\nθ,±1°,1,4,4\n"
+    (assumption,) = [a for a in combine(content)["assumptions"] if "does not hold the sensitivities" in a]
+    confirm, (overrule,) = options_in(assumption)
+    assert assumption not in combine(content, confirm)["assumptions"]
+    assert uncertainty(combine(content, overrule)) == pytest.approx(5)
 
 
 @pytest.mark.parametrize("form", ["text", "markdown", "html", "latex"])

@@ -84,9 +84,9 @@ def restates(stated: Array, ours: Array) -> bool:
 def squares_and_shares(contributions: Array) -> list[Array]:
     """Return the variances, and each kind of share that budgets show, as parts and as percentages."""
     squares = contributions**2
-    shares = [squares / np.nansum(squares), contributions / np.nansum(contributions)]
-    shares.append(np.sqrt(shares[0]))
-    return [squares, *shares, *(100 * share for share in shares)]
+    shares = squares / np.nansum(squares)
+    parts = shares, np.sqrt(shares), contributions / np.nansum(contributions)
+    return [squares, *parts, *(100 * part for part in parts)]
 
 
 def _with_coverage_factors(cells: BudgetCells, unknown: Sequence[Column]) -> BudgetCells:
@@ -103,7 +103,8 @@ def is_divided_by_weights(proposal: Proposal, cells: BudgetCells, is_called_stan
     """Where only a heading calls for a divisor, the sensitivities may hold it already, as 0.5 would."""
     column, weights, divisors = cells.columns["half_width"], np.abs(cells.weights()), cells.divisors()
     is_from_heading = np.allclose(divisors, headings.factor_in(column.name), equal_nan=True)
-    may_hold_it = np.any(weights != 1) if is_called_standard else np.allclose(weights, 0.5, rtol=ROUNDING)
+    are_halves = np.allclose(weights, 0.5, rtol=ROUNDING) and not cells.numbers("estimate", 0).any()
+    may_hold_it = np.any(weights != 1) if is_called_standard else are_halves
     if is_from_heading and may_hold_it and np.isnan(divisors[0]):
         proposal.assume(f"the sensitivities divide column {column.title}", "--divisor 1", "--divisor 2")
         return True
@@ -204,13 +205,10 @@ def _apply_the_sensitivity_once(
     """A figure that is another column's standard uncertainty times the sensitivity is a contribution."""
     columns, weights = cells.columns, np.abs(cells.weights())
     meaning = next((meaning for meaning in ("uncertainty", "half_width") if meaning in columns), None)
-    if meaning is None or np.allclose(np.nan_to_num(weights, nan=1), 1, rtol=ROUNDING):
+    are_ones = np.allclose(np.nan_to_num(weights, nan=1), 1, rtol=ROUNDING)
+    if meaning is None or are_ones or shows(cells, "uncertainty", cells.divided()):
         return cells
-    figure = columns[meaning]
-    divisors = cells.divisors() if meaning == "half_width" else 1
-    if meaning == "uncertainty" and shows(cells, meaning, cells.divided()):
-        return cells
-
+    figure, divisors = columns[meaning], cells.divisors() if meaning == "half_width" else 1
     is_ui = headings.plain(figure.name) in ("ui", "u i")
     # The name uᵢ is a sign already, so a slip in a row whose sensitivity is 1 need not hide the meaning.
     factors = np.where(weights == 1, np.nan, weights) if is_ui else weights
@@ -232,11 +230,13 @@ def _apply_the_sensitivity_once(
         if not is_ui and not np.isnan(cells.numbers(meaning)).any():
             cells = cells.less("half_width")
         return _moved(cells, "uncertainty", "contribution")
+    yes, no = (proposal.suggestion(option, [figure]) for option in ("--contribution", "--uncertainty"))
     if is_ui and may_ask:
-        yes, no = (proposal.suggestion(option, [figure]) for option in ("--contribution", "--uncertainty"))
-        raise ValueError(
-            f"column {figure.title} may already hold the sensitivities; give {yes} if so, or {no}"
-        )
+        raise ValueError(f"column {figure.title} may already hold the sensitivities; give {yes} or {no}")
+    # Divisors show that the figure was worked out, and nothing that we can read shows how.
+    is_explained = any(shows(cells, meaning, cells.plus("other", c).divided("other")) for c in unknown)
+    if may_ask and "half_width" not in columns and "divisor" in columns and not is_explained:
+        proposal.assume(f"column {figure.title} does not hold the sensitivities yet", no, yes)
     return cells
 
 

@@ -123,9 +123,10 @@ class Totals(TermComparison):
         stacked = self.proposal.data & (repeats > repeats[self.terms[0]])
         self.proposal.assume_rows(stacked, "are terms of the same budget, under a repeated header")
         last = self.terms.pop()
-        is_named = self.titles[last] != Title.TERM and not self.stands_alone(last)
         is_near = self.follows(last) or self.combines(last, _ROUNDED_UP) or self._is_named_in_full(last)
-        if len(self.terms) > 1 and ((is_named and is_near) or self.combines(last, CLOSELY)):
+        is_like_one = self.combines(last, CLOSELY) if self.titles[last] == Title.TERM else is_near
+        # The result of a product has an estimate of its own too, but its sensitivity can only be 1.
+        if len(self.terms) > 1 and is_like_one and not (self.stands_alone(last) and self.weights[last] != 1):
             self._assume_a_term(last, [k for k in rows if k >= last and not self.proposal.kept[k]])
 
     def _assume_a_term(self, k: int, foot: list[int]) -> None:
