@@ -55,8 +55,8 @@ class Tabulated(Method):
         ``prepared(nu1, nu2)`` returns the `Prepared` design, from a cache if it was used lately.
     """
 
-    # Blocks are 16 times the usual size, so that each design has many elements in a block.
-    block = 1 << 17
+    # Blocks are 32 times the usual size, so that each design has many elements in a block.
+    block = 1 << 18
     searched_at_once = _PART + FEWEST_FITTED
     # The relative error that `fits` may add to a p-value. docs/accuracy.md promises this figure.
     tail_tolerance: ClassVar[float] = 7e-7
@@ -146,7 +146,7 @@ def _by_design(
     result = np.empty(variances.size_with(first))
     nu1, nu2 = np.broadcast_arrays(*variances.nu)
     for indices in _parts(nu1, nu2, per_design):
-        part = variances[indices]
+        part = variances[indices.astype(np.intp)]
         # The design and the level may be constant within a part, though they vary over the block.
         part.nu = tuple(map(collapse, part.nu))
         result[indices] = kernel(collapse(take(first, indices)), part)
@@ -155,7 +155,7 @@ def _by_design(
 
 def _parts(nu1: Array, nu2: Array, per_design: int) -> list[Array]:
     """Return the indices of each design that has enough elements to fit, and then of parts of the rest."""
-    order = np.argsort(1 / nu1 + _SORT_FACTOR / nu2)
+    order = np.argsort(1 / nu1 + _SORT_FACTOR / nu2).astype(np.int32)
     if order.size * (1 + _ELEMENTS_PER_DESIGN) <= _PART:
         return [order]
     edges = run_edges(nu1[order], nu2[order])

@@ -43,7 +43,7 @@ class Prepared(Formula):
                 return self.value(z, first, second)
             lesser_over_greater = second / first if first > second else first / second
             terms = self.terms(near, bool(first > second))
-            stored = series_at(terms, z / near.last, lesser_over_greater**0.5)
+            stored = series_at(terms, z / near.last, math.sqrt(lesser_over_greater))
             return math.hypot(first, second) * math.exp(min(stored, ceiling))
 
         return value
