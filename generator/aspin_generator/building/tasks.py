@@ -12,10 +12,11 @@ import threading
 import time
 import zipfile
 from collections.abc import Callable, Iterable, Sequence
-from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, CancelledError, Executor, Future, wait
+from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
+from queue import SimpleQueue
 from typing import Any, NoReturn
 
 import mpmath
@@ -80,6 +81,8 @@ class Runner:
         title = f"{self.name}: {label}" + (f" ({len(results)} resumed)" if results else "")
         waiting = iter([k for k in range(len(tasks)) if k not in results])
         running: dict[Future[tuple[Array, float]], int] = {}
+        # `concurrent.futures.wait` would go through every running task each time that one finishes.
+        finished: SimpleQueue[Future[tuple[Array, float]]] = SimpleQueue()
         with _progress(title, len(results), len(tasks)) as progress:
             try:
                 sent = tuple(map(self._to_send, shared, digests))
@@ -87,12 +90,13 @@ class Runner:
                     for k in itertools.islice(waiting, _IN_FLIGHT - len(running)):
                         future = self.executor.submit(_run, algorithm_version(), function, tasks[k], *sent)
                         running[future] = k
-                    for future in wait(running, return_when=FIRST_COMPLETED).done:
-                        k = running.pop(future)
-                        results[k], seconds = future.result()
-                        self.seconds += seconds
-                        self._save(keys[k], results[k])
-                        progress.update()
+                        future.add_done_callback(finished.put)
+                    future = finished.get()
+                    k = running.pop(future)
+                    results[k], seconds = future.result()
+                    self.seconds += seconds
+                    self._save(keys[k], results[k])
+                    progress.update()
             except (BuildError, ConvergenceError):
                 raise
             except Exception as error:
