@@ -82,7 +82,10 @@ class CriticalValues:
 
         size = np.array(np.broadcast_to(stored, self._points[0].shape))
         absent = np.isnan(size)
-        size[absent] = self._sizes(method.quantile, *(axis[absent] for axis in self._points))
+        if isinstance(method, Tabulated):
+            size[absent] = _once_a_pair(self._look_up, self._points, absent)
+        else:
+            size[absent] = self._look_up(*(axis[absent] for axis in self._points))
         # A divergent series can have the wrong sign, and is then no critical value at all.
         size[size < 0] = np.nan
 
@@ -106,34 +109,37 @@ class CriticalValues:
         slack = np.where(absent, lookup_error * size, 0)
         self.looked_up = Cells(self._sign * size, precision * np.maximum(size, 1), reliable, slack)
 
-    def refined(self, wanted: Array | bool = True) -> Cells:
-        """Return the cells, with each of the `wanted` ones as precise as it can be made."""
-        value, slack = self.looked_up.value.copy(), np.array(self.looked_up.slack)
-        index = np.flatnonzero(wanted & (slack > 0))
-        for part in progress([index[k : k + _CELLS_AT_ONCE] for k in range(0, index.size, _CELLS_AT_ONCE)]):
-            points = (axis.flat[part] for axis in self._points)
-            value.flat[part] = self._sign * self._sizes(self._method.precise_quantile, *points)
-        slack.flat[index] = 0
-        return replace(self.looked_up, value=value, slack=slack)
+    def refined(self, wanted: Array) -> Cells:
+        """Return the cells, with each of the `wanted` ones precise enough to print."""
+        chosen = wanted & (self.looked_up.slack > 0)
+        return self._with(chosen, _once_a_pair(self._precisely, self._points, chosen))
 
     @property
     def precise(self) -> Cells:
         """Every cell at full precision."""
         if self._precise is None:
-            self._precise = self.refined()
+            chosen = np.asarray(self.looked_up.slack > 0)
+            self._precise = self._with(chosen, self._precisely(*(axis[chosen] for axis in self._points)))
         return self._precise
 
     def at(self, nu2: Array, nu1: Array, c: Array) -> Array:
         """Return the lookup's values on three other axes."""
-        if np.array_equal(nu2, nu1) and np.allclose(c, 1 - c[::-1], rtol=1e-9, atol=0):
-            # Exchanging the samples gives the other half of the table.
-            i, j = np.triu_indices(nu1.size)
-            half = self._sizes(self._method.quantile, nu2[i, None], nu1[j, None], c)
-            sizes = np.empty((nu2.size, nu1.size, c.size))
-            sizes[j, i], sizes[i, j] = half[:, ::-1], half
-        else:
-            sizes = self._sizes(self._method.quantile, nu2[:, None, None], nu1[:, None], c)
-        return np.where(sizes < 0, np.nan, self._sign * sizes)
+        points = np.meshgrid(nu2, nu1, c, indexing="ij")
+        sizes = _once_a_pair(self._look_up, points, np.ones(points[0].shape, dtype=bool))
+        return np.where(sizes < 0, np.nan, self._sign * sizes).reshape(points[0].shape)
+
+    def _with(self, chosen: Array, sizes: Array) -> Cells:
+        value = self.looked_up.value.copy()
+        value[chosen] = self._sign * sizes
+        return replace(self.looked_up, value=value, slack=np.where(chosen, 0, self.looked_up.slack))
+
+    def _look_up(self, *points: Array) -> Array:
+        return self._sizes(self._method.quantile, *points)
+
+    def _precisely(self, *points: Array) -> Array:
+        parts = [np.s_[k : k + _CELLS_AT_ONCE] for k in range(0, points[0].size or 1, _CELLS_AT_ONCE)]
+        quantile = self._method.precise_quantile
+        return np.concatenate([self._sizes(quantile, *(x[part] for x in points)) for part in progress(parts)])
 
     def _sizes(self, quantile: Callable[[Values, Variances], Values], *points: Array) -> Array:
         """Return the unsigned critical values at these ν₂, ν₁ and c."""
@@ -145,6 +151,23 @@ class CriticalValues:
         if not self._sign or not points[0].size:
             return np.zeros(np.broadcast(*points).shape)
         return np.asarray(blockwise(kernel, *points, block=self._method.block))
+
+
+def _once_a_pair(compute: Callable[..., Array], points: Sequence[Array], chosen: Array) -> Array:
+    """Return ``compute(ν₂, ν₁, c)`` at the chosen points of a grid. If it is square, half of them suffice.
+
+    A point's twin has the two samples exchanged. Its share is 1 − c only to rounding, so records, which have
+    every digit, do not come this way.
+    """
+    nu2, nu1, c = points
+    is_square = np.array_equal(nu2[:, 0, 0], nu1[0, :, 0])
+    if not (is_square and np.allclose(c[0, 0], 1 - c[0, 0, ::-1], rtol=1e-12, atol=0)):
+        return compute(*(axis[chosen] for axis in points))
+    upper = nu2 <= nu1
+    needed = upper & (chosen | chosen.transpose(1, 0, 2)[..., ::-1])
+    values = np.empty(chosen.shape)
+    values[needed] = compute(*(axis[needed] for axis in points))
+    return np.asarray(np.where(upper, values, values.transpose(1, 0, 2)[..., ::-1])[chosen])
 
 
 def from_grid(table: Table, key: str, **wanted: Sequence[float]) -> Array:
