@@ -1,6 +1,7 @@
 """Step 9: straight lines on either side of log V, as a function of s = log(c/(1 − c))."""
 
 from collections.abc import Callable, Iterator, Sequence
+from itertools import islice
 from typing import NamedTuple, TypeAlias
 
 from flint import arb
@@ -11,8 +12,9 @@ from aspin_generator.proofs.balls import require
 # at every point between them. It is continuous, and may have corners. On an infinite interval the second ball
 # is not used.
 Curve: TypeAlias = Callable[[arb, arb], tuple[arb, arb]]
-# No rule of ours needs a fifth as many halvings, or as many steps towards an infinite end.
-_DEEPEST = 200
+# These limits stop a damaged rule from running for ever. Ours need some tens of cuts in a row, and some
+# thousands of bands at the smallest levels.
+_DEEPEST, _MOST_BANDS = 200, 50_000
 
 
 class Rule(NamedTuple):
@@ -45,7 +47,10 @@ def bands(rule: Rule, tolerance: float) -> list[Band]:
     require(bool(rule.knots), "a rule has a knot")
     ends = [arb.neg_inf(), *rule.knots, arb.pos_inf()]
     parts = zip(rule.curves, ends[:-1], ends[1:], strict=True)
-    return [band for curve, start, stop in parts for band in _narrowed(curve, start, stop, tolerance, 0)]
+    every = (band for curve, start, stop in parts for band in _narrowed(curve, start, stop, tolerance, 0))
+    found = list(islice(every, _MOST_BANDS))
+    require(len(found) < _MOST_BANDS, "the rule lies in few enough bands")
+    return found
 
 
 def _narrowed(curve: Curve, start: arb, stop: arb, tolerance: float, depth: int) -> Iterator[Band]:

@@ -1,5 +1,6 @@
 """The claims of `aspin-generate prove`, each as tasks for the build's workers, and what became of them."""
 
+import math
 import posixpath
 from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
@@ -116,7 +117,10 @@ def _rule_task(nu1: Exact, nu2: Exact, alphas: Sequence[Exact], table: Table) ->
 def _row_task(
     nu1: Exact, nu2: Exact, shares: Sequence[Exact], values: Sequence[Exact], marked: bool, alpha: Exact
 ) -> Sequence[float]:
-    return judged(partial(rules.printed_row, shares, values, marked), nu1, nu2, alpha)
+    # If both variances are known, c may fall exactly on a column, and the entry is then read as it stands.
+    # The straight lines pass through it, and lie below the steps.
+    by_steps = marked and min(nu1, nu2) < math.inf
+    return judged(partial(rules.printed_row, shares, values, by_steps), nu1, nu2, alpha)
 
 
 def _results(pairs: Sequence[tuple[Exact, Exact]], found: Sequence[Sequence[float]]) -> Iterator[SizeResult]:

@@ -109,7 +109,7 @@ def report(
     is_reliable = all(record["reliable"] for record in records)
     return Report(
         table.title,
-        [f"Each value is rounded rightly to {digits} digits, and is proved to lie between low and high."],
+        ["Each value is rounded rightly, and the true one is proved to lie between low and high."],
         [Section([*heads.values(), "value", "low", "high"], [rows], labels=0)],
         [
             record | {key: x.value, "low": x.low, "high": x.high}
