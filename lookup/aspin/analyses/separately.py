@@ -22,8 +22,8 @@ from aspin.reading.cells.column import Column, Kind, distinct_names
 from aspin.reading.sheet import Sheet
 from aspin.reading.source import Options
 
-# A million results take some gigabytes.
-MAX_RECORDS = 1_000_000
+# So many comparisons take about a minute, and nearly two gigabytes.
+MAX_RECORDS = 300_000
 _EACH_BY_ITSELF = (
     "Each analysis holds its level of confidence by itself. Nothing is adjusted for their number, "
     "so among many, some intervals will miss by chance."
@@ -70,8 +70,17 @@ class _Part(NamedTuple):
         return ", ".join(name for name in self if name is not None)
 
 
-def run(sheet: Sheet, options: SeparableOptions, analyse: Analyse, plot: Path | None) -> Report:
-    """Return the report on the whole file, or on each of its parts, and draw it if `plot` is given."""
+def run(
+    sheet: Sheet,
+    options: SeparableOptions,
+    analyse: Analyse,
+    plot: Path | None,
+    count: Callable[[Sheet], int] = lambda _: 1,
+) -> Report:
+    """Return the report on the whole file, or on each of its parts, and draw it if `plot` is given.
+
+    `count` foretells how many results a part will give, so that too many are refused before the work.
+    """
     if not (options.by or options.each):
         outcome = analyse(sheet, sheet.columns(options.value))
         if plot:
@@ -80,16 +89,18 @@ def run(sheet: Sheet, options: SeparableOptions, analyse: Analyse, plot: Path | 
 
     by = " / ".join(column.name or column.title for column in sheet.columns(options.by))
     outcomes = {}
-    parts, count = list(_parts(sheet, options)), 0
+    parts = list(_parts(sheet, options))
+    if (total := sum(count(rows) for _, rows, _ in parts)) > MAX_RECORDS:
+        raise ValueError(
+            f"--by and --each give at most {MAX_RECORDS:,} results, and this asks for {total:,}; "
+            "analyse fewer levels at a time"
+        )
     _remark_on_units(parts)
     for part, rows, measured in progress(parts):
         name = f"{by} = {part}" if by else str(part)
         outcome = _naming(name, analyse, rows, measured)
         report = replace(outcome.report, title=f"{name}: {outcome.report.title}")
         outcomes[part] = outcome._replace(report=report, panel=outcome.panel._replace(heading=name))
-        count += len(list(report.records))
-        if count > MAX_RECORDS:
-            raise ValueError(f"--by and --each give at most {MAX_RECORDS:,} results; analyse fewer at a time")
     if plot:
         draw(plot, [outcome.panel for outcome in outcomes.values()])
     return _joined(outcomes, by, options.each)

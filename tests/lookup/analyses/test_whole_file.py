@@ -4,8 +4,6 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from aspin.analyses import separately
-
 # Lot L1 proves that the decimal mark is a comma, so that L2's points group thousands.
 CELLS = {
     "L1": {"A": ["987,5", "990,1", "981,2"], "B": ["975,5", "979,0"], "C": ["960,5", "965,2"]},
@@ -110,6 +108,8 @@ def test_a_mark_for_missing_is_no_group_level_or_reading(by_lot, mark):
     assert [r["estimate"] for r in report["records"]] == [-4.5, -45] and report["dropped"] == 4
 
 
-def test_the_number_of_results_has_a_limit(by_lot, monkeypatch):
-    monkeypatch.setattr(separately, "MAX_RECORDS", 1)
-    assert "at most 1 results" in by_lot(LOTS).refusal
+def test_too_many_comparisons_are_refused_before_the_work(by_lot):
+    rows = (f"L{lot},G{group},{y}.5" for lot in range(3) for group in range(500) for y in (1, 2))
+    assert (
+        "at most 300,000 results, and this asks for 374,250" in by_lot("\n".join(["lot,g,y", *rows])).refusal
+    )

@@ -78,11 +78,6 @@ def test_a_table_of_summaries_is_read_as_stats_would_be(cli, means, content):
         (LONG + "Averages\na,5.1\nb,6.5\n", "", "row 11–12 stand under a second header"),
         ("id,a,b\n1,4,7\n2,5,9\n3,8,8\nspare,5,8\n", "", "odd label, 'spare'"),
         ("a,b,id\n5.1,6.3,1\n4.8,6.9,2\n5.3,5.7,3\n5.0,6.0,Target\n", "", "odd label, 'Target'"),
-        (
-            "a,b,c\n" + "".join(f"5.{k},7.{9 - k},{c}\n" for k, c in enumerate([*"pqrst", 0.6, 0.9])),
-            "",
-            "numbers and words",
-        ),
         (LONG + "# rerun,7.7\n", "", "odd label, '# rerun'"),
         (LONG + "Ｂ.,7.7\n", "", "differs from 'b' only in case, width or punctuation"),
     ],

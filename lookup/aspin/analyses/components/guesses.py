@@ -54,6 +54,8 @@ def _every_level(proposal: Proposal, options: StudyOptions, labels: Sequence[Col
     roles = roles_of(proposal, others)
     numeric = [column for column in others if roles[column] not in (Role.LABEL, Role.STAMP, Role.OTHER)]
     numbered = [column for column in numeric if column.name[-1:].isdecimal()]
+    if numeric and roles[numeric[0]] == Role.MEASUREMENT and numeric[0] not in numbered:
+        numeric = columns.less_a_count(proposal, numeric, "--value", fewest=2)
     found: list[Column] = []
     for column in numeric:
         is_calculated = roles[column] == Role.CALCULATED

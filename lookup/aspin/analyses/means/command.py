@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import click
+import numpy as np
 
 from aspin.analyses import separately
 from aspin.analyses.means.columns import MeansOptions, long_form, order_of_groups, side_by_side
@@ -149,8 +150,8 @@ def means(
     order = None
     if (by or each) and not (groups or options.column):
         order = order_of_rows(sheet, options) if options.summaries else order_of_groups(sheet, options)
-    analyse = partial(_analyse, request, options, order)
-    return accounted(separately.run(sheet, options, analyse, plot), sheet.ledger)
+    analyse, count = partial(_analyse, request, options, order), partial(_count, request, options, order)
+    return accounted(separately.run(sheet, options, analyse, plot, count), sheet.ledger)
 
 
 class _Request(NamedTuple):
@@ -177,6 +178,15 @@ def _analyse(
     check_group_count(len(samples.values))
     summaries = {name: summarise(f"group {name!r}", sample) for name, sample in samples.values.items()}
     return _compare(request, summaries, samples.origin)
+
+
+def _count(request: _Request, options: MeansOptions, order: Array | None, sheet: Sheet) -> int:
+    """Return about how many comparisons these rows will give."""
+    groups = (
+        np.unique(order[sheet.rows]).size if order is not None else len(sheet.columns(options.column)) or 2
+    )
+    pairs = groups * (groups - 1) // 2 if request.control is None else groups - 1
+    return len(request.methods) * (1 if request.weights else pairs)
 
 
 def _given(table: Mapping[str, tuple[float, float, float]]) -> dict[str, Summary]:

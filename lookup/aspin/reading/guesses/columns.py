@@ -11,6 +11,7 @@ from aspin.reading.guesses.roles import (
     JUDGED_COLUMNS,
     JUDGED_ROWS,
     Role,
+    counts_up,
     lie_apart,
     numbers_in,
     role_of_words,
@@ -72,6 +73,17 @@ def ask_before_pooling(proposal: Proposal, columns: Sequence[Column]) -> None:
     if not are_alike or (lie_apart(low, high) and (np.ptp(low) or np.ptp(high))):
         doubt = "their ranges do not meet" if are_alike else "they are not numbered alike"
         proposal.assume(f"columns {listing(names)} are replicates, though {doubt}", None, "--each")
+
+
+def less_a_count(proposal: Proposal, found: list[Column], option: str, fewest: int) -> list[Column]:
+    """Return guessed columns of readings without a first one that counts up, if the `fewest` are left."""
+    if len(found) <= fewest or not counts_up(numbers_in(found[0][proposal.data])):
+        return found
+    # Among a few scores it could be chance. Where one column is wanted, the count would be that one.
+    choices = found[1:], found if fewest > 1 else found[:1]
+    claim = f"column {found[0].title} only numbers the rows"
+    proposal.assume(claim, *(proposal.suggestion(option, columns) for columns in choices))
+    return found[1:]
 
 
 def remark_on_unused(proposal: Proposal, roles: Mapping[Column, Role], used: Sequence[Column]) -> None:

@@ -141,6 +141,11 @@ def has_serial_numbers(column: Column) -> bool:
     return _is_whole(values) and bool(np.all(np.diff(values) > 0))
 
 
+def counts_up(values: Array) -> bool:
+    """Whether the values are 1, 2, 3 and so on, or 0, 1, 2."""
+    return bool(values.size > 2 and values[0] in (0, 1) and np.all(np.diff(values) == 1))
+
+
 def _is_whole(values: Array) -> bool:
     return bool(np.all(values == np.round(values)))
 

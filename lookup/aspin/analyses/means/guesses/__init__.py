@@ -9,7 +9,6 @@ import numpy as np
 
 from aspin.analyses.means.columns import MeansOptions, columns_of_samples, covered_by
 from aspin.analyses.means.guesses import summaries
-from aspin.core.numerics.arrays import Array
 from aspin.reading.cells.column import Column, Kind, key, listing
 from aspin.reading.cells.statistic_names import less_unit, statistics_named
 from aspin.reading.guesses import columns as named_columns
@@ -20,6 +19,7 @@ from aspin.reading.guesses.roles import (
     Role,
     are_stamps,
     calculated,
+    counts_up,
     has_serial_numbers,
     numbers_in,
     roles_of,
@@ -64,7 +64,7 @@ def guess(proposal: Proposal, options: MeansOptions) -> MeansOptions:
         if len(_with_role(roles, Role.MEASUREMENT)) > 1 and not (has_labels or options_imply_labels):
             return _guessed_samples(proposal, options, roles, by)
         factors = factors or _only_labels(roles)
-        measured = measured or _only_measurements(roles, factors, may_be_several=options.each)
+        measured = measured or _only_measurements(proposal, roles, factors, may_be_several=options.each)
         if not (measured and factors):
             if not (options.value or options.group):
                 _titles_of_groups(proposal, roles, _with_role(roles, Role.MEASUREMENT))
@@ -90,12 +90,13 @@ def _only_labels(roles: dict[Column, Role]) -> list[Column]:
 
 
 def _only_measurements(
-    roles: dict[Column, Role], factors: list[Column], may_be_several: bool
+    proposal: Proposal, roles: dict[Column, Role], factors: list[Column], may_be_several: bool
 ) -> list[Column]:
     """Return the columns that can be the readings beside these factors, or none if there is a doubt."""
     found = _with_role(roles, Role.MEASUREMENT)
     if len(factors) == 1 and len(found) > 1:
         found = [c for c in found if not (_numbers_the_replicates(c, factors[0]) or has_serial_numbers(c))]
+        found = named_columns.less_a_count(proposal, found, "--value", fewest=1)
     is_plain = (len(found) == 1 or may_be_several) and Role.CALCULATED not in roles.values()
     return found if is_plain else []
 
@@ -126,8 +127,7 @@ def _guessed_samples(
     if titles := _titles_of_groups(proposal, roles, measured):
         doubts.append(f"the groups may be the rows, named in column {titles.title}")
     _ask_unless_all_are_samples(proposal, roles, measured)
-    if len(measured) > 2 and _counts(numbers_in(measured[0].bare)):
-        doubts.append(f"column {measured.pop(0).title} may be a sample, and not just count the rows")
+    measured = named_columns.less_a_count(proposal, measured, "--column", fewest=2)
     doubts += _doubts_of_an_axis(measured)
     samples = _samples(proposal, roles, measured)
     named_columns.remark_on_unused(proposal, roles, measured)
@@ -207,25 +207,21 @@ def _doubts_of_samples(
     is_spaced = all(between) or len(samples[0]) > 1
     if any(not is_spaced or proposal.sheet.at(j) in roles for run in between for j in run):
         yield "another column stands between them"
+    for column in (c for c in roles if c.index > samples[0][0].index and not c.is_numeric):
+        if numbers_in(column).size > 1:
+            yield f"column {column.title} has numbers among its words"
 
 
 def _ask_unless_all_are_samples(
     proposal: Proposal, roles: dict[Column, Role], measured: list[Column]
 ) -> None:
-    """Stop at a column that is calculated, partly words, or a flag for a group."""
+    """Stop at a column that is calculated, or is a flag for a group."""
     derived = _with_role(roles, Role.CALCULATED) or calculated(proposal, measured[::-1])
     if derived:
         raise ValueError(f"column {derived[0].title} seems to be calculated from the others; {_NAME_THEM}")
-    for column in (column for column in roles if column.index > measured[0].index and column not in measured):
-        if roles[column] != Role.IDENTIFIER and numbers_in(column).size > 1:
-            raise ValueError(f"column {column.title} has both numbers and words; {_NAME_THEM}")
     flags = [column.cells == "1" for column in measured if set(column.cells) <= {"", "0", "1"}]
     if 1 < len(flags) == len(measured) - 1 and np.all(np.sum(flags, axis=0) == 1):
         raise ValueError(f"the columns of 0 and 1 seem only to mark each row's group; {_NAME_THEM}")
-
-
-def _counts(values: Array) -> bool:
-    return values.size > 2 and np.array_equal(values, np.arange(1, values.size + 1))
 
 
 def _doubts_of_an_axis(measured: list[Column]) -> Iterator[str]:
@@ -240,9 +236,9 @@ def _doubts_of_an_axis(measured: list[Column]) -> Iterator[str]:
     lies_apart = ordered[-1] < others.min() or ordered[0] > others.max()
     is_unlike = lies_apart or are_replicate_names([column.name for column in measured[1:]])
     is_named = name in ("time", "dose") or (is_unlike and _AXIS.fullmatch(name))
-    if is_named or (x.size >= 5 and (is_even or is_dilution) and not _counts(x)):
+    if is_named or (x.size >= 5 and (is_even or is_dilution) and not counts_up(x)):
         raise ValueError(f"column {first.title} looks like an axis, and not a sample; {_NAME_THEM}")
-    if _counts(x) or (x.size > 5 and np.any(others % 1) and not np.any(x % 1)):
+    if counts_up(x) or (x.size > 5 and np.any(others % 1) and not np.any(x % 1)):
         yield f"column {first.title} has whole numbers in order, as row numbers or an axis would"
 
 
@@ -278,8 +274,9 @@ def _titles_of_groups(proposal: Proposal, roles: dict[Column, Role], measured: l
     )
     may_be_groups = are_few or are_replicate_names(names)
     advice = f"if the columns are the groups, give {proposal.suggestion('--column', measured)}"
-    # Weekdays name no groups, and neither do many rows beside "Sample 1" and "Sample 2".
-    are_readings = are_stamps(titles) or (not are_few and key(measured[0].name).startswith("sample"))
+    # Weekdays and runs name no groups, and neither do many rows beside "Sample 1" and "Sample 2".
+    are_readings = are_stamps(titles) or key(column.name) in ("run", "rep", "replicate", "trial")
+    are_readings |= not are_few and key(measured[0].name).startswith("sample")
     if may_be_groups and len(names) > 1 and are_numbered_alike(names) and not are_readings:
         pooled = f"{proposal.suggestion('--group', [column])} {proposal.suggestion('--value', readings)}"
         where = f"the groups may be the rows, named in column {column.title}"
