@@ -51,6 +51,20 @@ print("loaded:", [name for name in sys.modules if name.startswith({HEAVY!r})])
     assert in_a_fresh_process(program).splitlines()[-1] == "loaded: []"
 
 
+def test_a_first_lookup_imports_nothing_on_which_a_forked_child_could_hang():
+    program = """
+import sys, aspin
+before = set(sys.modules)
+for method in ("welch-aspin", "calibrated", "behrens-fisher"):
+    aspin.p_value([2.0, 2.5] * 5000, 16, 18, 0.3, method=method)
+    aspin.actual_size(16, 18, 0.3, method=method)
+aspin.component_interval(50, 1, 14, 16), aspin.total_interval([5, 1], [4, 6])
+aspin.table("aspin").render("html")
+print(sorted(set(sys.modules) - before))
+"""
+    assert in_a_fresh_process(program) == "[]\n"
+
+
 def test_every_name_is_seen_before_it_is_loaded():
     program = """
 import aspin

@@ -163,8 +163,10 @@ def test_a_fork_during_another_threads_first_lookup(monkeypatch):
     assert os.waitpid(child, 0)[1] == 0
 
 
-def test_the_core_holds_no_lock_that_a_fork_could_inherit():
-    for path in (Path(aspin.__file__).parent / "core").rglob("*.py"):
+def test_no_public_function_holds_a_lock_that_a_fork_could_inherit():
+    package = Path(aspin.__file__).parent
+    # Only the commands read files.
+    for path in {*package.rglob("*.py")} - {*package.glob("reading/**/*.py")}:
         nodes = list(ast.walk(ast.parse(path.read_text(encoding="utf-8"))))
         names = {getattr(node, field, None) for node in nodes for field in ("name", "attr")}
         assert not names & {"cached_property", "Lock", "RLock"}, path

@@ -1,5 +1,6 @@
 """Reading a table from its HDF5 file, and encoding one for writing. docs/file-format.md gives the format."""
 
+import encodings.ascii  # noqa: F401 - h5py would import it in the first read, and a fork could then hang
 import io
 from pathlib import Path
 

@@ -13,6 +13,8 @@ from aspin.core.errors import TableError
 
 # If the package was imported from a zip file this path leads inside it, and only `resource` can follow it.
 SHIPPED_PATH = Path(aspin_tables.__file__).parent
+# Finding the files imports modules, so it is done now: a child that is forked during an import can hang.
+SHIPPED_FILES = resources.files(aspin_tables)
 
 
 def file_path(name: str, folder: Path) -> Path:
@@ -23,7 +25,7 @@ def file_path(name: str, folder: Path) -> Path:
 def resource(name: str, folder: Path) -> Traversable:
     """Return a table's file for reading, even if it is a shipped one inside a zip file."""
     path = file_path(name, folder)
-    return resources.files(aspin_tables) / path.name if folder == SHIPPED_PATH else path
+    return SHIPPED_FILES / path.name if folder == SHIPPED_PATH else path
 
 
 def exists(name: str, folder: Path) -> bool:

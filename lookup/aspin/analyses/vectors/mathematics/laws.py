@@ -9,7 +9,6 @@ that a simulation can solve many at once.
 """
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Protocol, cast
 
 import numpy as np
@@ -121,7 +120,7 @@ class Problem:
         self.direction = np.linalg.solve(s[0] + s[1], y[..., None])[..., 0]
         self.q = np.sum(y * self.direction, axis=-1)
 
-    @cached_property
+    @property
     def a(self) -> list[Array]:
         """The matrices Aᵢ = S⁻¹Sᵢ, which are the two samples' shares of the covariance."""
         return [np.linalg.solve(self.s[0] + self.s[1], part) for part in self.s]
