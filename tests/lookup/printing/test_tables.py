@@ -6,6 +6,7 @@ import re
 import shutil
 import subprocess
 import sys
+from functools import partial
 
 import numpy as np
 import pytest
@@ -387,6 +388,15 @@ def test_a_page_claims_what_is_proved_and_no_more(monkeypatch):
         ("calibrated", {"nu1": [1, 2]}),
     ]:
         assert "proved" not in words(table(name, **options))
+
+
+def test_a_handout_claims_only_what_is_proved_of_its_rule(monkeypatch):
+    proof = partial(Proof, nu=(4, 9), levels={0.1: 1.003})
+    monkeypatch.setattr("aspin.printing.tables.request.read_proof", proof)
+    handout = partial(table, "calibrated", nu1=[4, 9], nu2=9, alternative="greater")
+    assert "does not cover rounding" in words(handout()) and "read in this way" not in words(handout())
+    for options in ({"nu2": 10}, {"alpha": 0.1}, {"alpha": 0.95}, {"alternative": "two-sided"}):
+        assert "proved" not in words(handout(**options))
 
 
 @pytest.mark.parametrize("output_format", FORMATS)

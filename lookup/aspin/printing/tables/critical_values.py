@@ -36,6 +36,10 @@ _CLAIM = (
     "At the printed degrees of freedom it is proved that a test read in this way rejects a true hypothesis "
     f"at most {SIZE_LIMIT} times as often as its level says, whatever the normal populations' variances."
 )
+_CLAIM_OF_THE_RULE = (
+    f"At these degrees of freedom the rule is proved to reject a true hypothesis at most {SIZE_LIMIT} times "
+    "as often as its level says. That proof does not cover rounding, or reading between the entries."
+)
 
 
 def title_of(subject: str, alpha: float, alternative: Alternative) -> str:
@@ -170,6 +174,8 @@ class CriticalValueTable:
             origin = self.origin
         if self.is_series:
             origin = f"{series_of(order)} {origin}" + " That has order 4." * (order != ASPIN_ORDER)
+        if self.claims_level and not is_proved and request.proof().rule_bound(2 * tail, nu1s, nu2s):
+            origin = f"{origin} {_CLAIM_OF_THE_RULE}"
         source = sources.note(cells, origin, proved=proved, usual_digits=rounding.decimals == self.decimals)
         column = columns[-1]
         return ProvableReport(
