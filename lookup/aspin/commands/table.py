@@ -35,7 +35,7 @@ def _axis_option(name: str, description: str) -> Callable[[parameters.Command], 
 @_axis_option("--theta", "The columns, as angles in degrees: 0,30,45.")
 @_axis_option("--ratio", "The rows of a table of limits, as values of M₁/M₂.")
 @parameters.order_option
-@click.option("--digits", type=click.IntRange(min=0), help="Decimals, as far as the data support them.")
+@click.option("--digits", type=click.IntRange(min=0), help="Decimals, as far as they are known.")
 @click.option("--method", type=click.Choice(list(METHODS)), help="Print green's table by this method.")
 @click.option("--title", help="Your own title, to stand above the table's.")
 @click.option("--fragment", is_flag=True, help="The table alone: LaTeX to \\input, or HTML to paste.")

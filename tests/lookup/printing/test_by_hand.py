@@ -73,7 +73,7 @@ class Sheet:
         points = sorted(self.lines[side, nu2, nu1])
         k = sum(argument <= x for argument, *_ in points) - 1
         if k < 0:
-            if side == "upper" and "that row gives a cautious upper limit" in self.words:
+            if side == "upper" and "unchanged as a cautious upper limit" in self.words:
                 return self.wider(side, points[0][1])
             raise NoValueError
         is_last, marked = k == len(points) - 1, "†" in points[k][2]
@@ -84,7 +84,7 @@ class Sheet:
             raise NoValueError
         if not marked:
             return y0 + (y1 - y0) * (x - x0) / (x1 - x0)
-        if is_last and side == "lower" and "it gives a cautious lower limit" in self.words:
+        if is_last and side == "lower" and "unchanged as a cautious lower limit" in self.words:
             return self.wider(side, y1)
         if not is_last and re.search(r"of the two (entries|neighbours)", self.words):
             return self.wider(side, y0, y1)
@@ -119,7 +119,7 @@ class Sheet:
             return self.across(side, "₁", self.nu1, nu1, lambda first: self.along(side, second, first, x))
 
         value = self.across(side, "₂", self.nu2, nu2, at)
-        barred = re.search(r"no negative limit for r₂ between (\d+)", self.words)
+        barred = re.search(r"If r₂ is over (\d+) but finite, a negative", self.words)
         if barred and value < 0 and int(barred[1]) < nu2 < np.inf:
             raise NoValueError
         return value, bool(self.steps)
@@ -142,7 +142,8 @@ def work(name, count, **options):
     for side in sheet.sides:
         nu2, nu1 = whole_numbers(random, sheet.nu2, count), whole_numbers(random, sheet.nu1, count)
         if sheet.is_of_limits:
-            x = np.exp(random.normal(1.5, 2, count))
+            # Some ratios are tiny, as F is for an upper limit on r₁ = 1.
+            x = np.exp(random.normal(1.5, 2, count) - 8 * (random.random(count) < 0.3))
             if name == "total":
                 ends = total_interval(np.c_[x, np.ones(count)], np.c_[nu1, nu2], confidence_level=1 - alpha)
                 true, estimate = ends.low if side == "lower" else ends.high, x + 1
@@ -196,6 +197,19 @@ def test_the_stated_errors_are_true_and_not_idle(name, options):
     assert linear.size > 20 and stated / 3 < np.abs(linear).max() <= stated
     if by_neighbour.size:
         assert -by_neighbour.min() <= sheet.stated(r"but is at most ([\d.]+)%")
+
+
+@pytest.mark.parametrize(("name", "method"), [("green", "green"), ("difference", "calibrated")])
+def test_a_limit_that_bends_just_above_f_is_not_interpolated(name, method):
+    # A straight line from F to the first row falls short by 4% here.
+    value, by_neighbour = Sheet(table(name, nu1=[1, 2], nu2=4)).read("upper", 4, 1, 0.002)
+    assert by_neighbour and value > component_limit(0.002, 1, 1, 4, 0.025, method=method)
+
+
+def test_a_sharp_peak_beside_the_last_column_is_within_the_stated_shortfall():
+    sheet = Sheet(table("calibrated", alpha=0.001))
+    short = 1 - sheet.read("", 2, 3, 0.99)[0] / critical_value(3, 2, 0.99, 0.001, method="calibrated")
+    assert 0.01 < short <= sheet.stated(r"but is at most ([\d.]+)%")
 
 
 def test_fisher_and_healys_gap_is_not_interpolated():

@@ -218,7 +218,7 @@ def table(
     nu1, nu2 : array_like, optional
         Degrees of freedom: at most 10,000 pairs.
     digits : int, optional
-        Decimals, as far as the data support them.
+        Decimals, as far as they are known.
     c, theta : array_like, optional
         For a table of critical values, its shares of the variance, or else its angles in degrees.
     alternative : {"two-sided", "greater", "less"}, optional

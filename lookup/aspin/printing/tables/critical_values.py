@@ -214,7 +214,7 @@ class CriticalValueTable:
         unreliable = instructions.NOT_FROM_UNRELIABLE * bool(cells.caution)
         return instructions.paragraphs(
             [along],
-            [across, self.for_gaps * any(advice.named)],
+            [self.for_gaps * any(advice.named), across],
             [unreliable, instructions.errors(advice, "the value", wider, too_little)],
         )
 
@@ -321,7 +321,7 @@ fisher_healy = CriticalValueTable(
     axis=BY_ANGLE,
     decimals=3,
     originals=sources.FISHER_HEALY,
-    for_gaps="At 5% and 1%, the Behrens–Fisher table for small samples has every $ν$ from 1 to 6.",
+    for_gaps="At 5% and 1%, prefer the Behrens–Fisher table for small samples: it has every $ν$ from 1 to 6.",
 )
 small_samples = CriticalValueTable(
     "The Behrens–Fisher test for small samples",

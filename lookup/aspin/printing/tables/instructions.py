@@ -15,7 +15,7 @@ from aspin.printing.tables.interpolation import Advice
 SIGN = "†"
 # A worked example goes this far from one entry to the next.
 _WORKED_FRACTION = 0.4
-NOT_FROM_UNRELIABLE = "An entry marked * is unreliable: do not interpolate from it."
+NOT_FROM_UNRELIABLE = "Do not use an entry marked *, or interpolate from one: use the calibrated table."
 
 
 def paragraphs(*groups: Sequence[str]) -> list[str]:
@@ -42,7 +42,7 @@ def marked_limits(sides: Sequence[str], advice: Advice) -> str:
     """Return what the sign on an entry means in a table of limits."""
     if not advice.marked.any():
         return ""
-    rule = f"But do not interpolate from an entry marked {SIGN} towards a greater $M₁/M₂$"
+    rule = f"But if the neighbour at the smaller ratio is marked {SIGN}, do not interpolate"
     if advice.neighbours_serve_marks:
         return f"{rule}: of the two neighbours, take the {wider_limit(sides)}."
     return f"{rule}: the table gives no limit there."
@@ -53,22 +53,23 @@ def above_the_last(sides: Sequence[str], advice: Advice, last: str) -> str:
     rule = f"Above {last}, continue the straight line through the limits at the two greatest ratios."
     if not advice.marked_last:
         return rule
-    return f"{rule} But if the last is marked {SIGN}, {_end_serves('lower', sides, advice, 'it')}."
+    return f"{rule} But if the last of them is marked {SIGN}, {_end_serves('lower', sides, advice, 'it')}."
 
 
 def below_the_first(sides: Sequence[str], advice: Advice, first: str) -> str:
     """Return what to do where M₁/M₂ is below the `first` row of a table of totals."""
     return (
-        f"Below {first}, exchange the two mean squares and their degrees of freedom, if the table has those. "
-        f"If not, {_end_serves('upper', sides, advice, 'that row')}."
+        f"Below {first}, exchange $M₁$ with $M₂$ and $r₁$ with $r₂$; the entries are then in units of the "
+        "new $M₂$. If the table does not reach those degrees of freedom, "
+        f"{_end_serves('upper', sides, advice, f'the entry at {first}')}."
     )
 
 
 def _end_serves(side: str, sides: Sequence[str], advice: Advice, end: str) -> str:
     if side not in sides or not advice.neighbours_serve_marks:
         return "the table gives no limit"
-    others = "".join(f", and the table gives no {other} one" for other in sides if other != side)
-    return f"{end} gives a cautious {side} limit{others}"
+    others = "".join(f"; but the {other} limit cannot be had so" for other in sides if other != side)
+    return f"{end} serves unchanged as a cautious {side} limit{others}"
 
 
 def worked(symbol: str, knots: Sequence[str], values: Sequence[str], unit: str = "") -> str:
@@ -122,7 +123,9 @@ def between_dfs(letter: str, advice: Advice, wider: str) -> str:
             f"${symbol}$ is {_wholes(gaps)}" for symbol, gaps in named.items() if gaps
         )
     if advice.neighbours_serve_gaps:
-        return f"{rule} But where {places}, skip that interpolation, and take the {wider} of the two."
+        return (
+            f"{rule} But where {places}, do not interpolate in it: of its two neighbours, take the {wider}."
+        )
     return f"{rule} But the table does not serve where {places}."
 
 
@@ -142,7 +145,7 @@ def _wholes(gaps: Sequence[tuple[float, float]]) -> str:
 def errors(advice: Advice, of: str, wider: str, too_little: str) -> str:
     """Return how far the table reaches, and how wrong its advice can be, as a fraction `of` something."""
     sentence = (
-        "The table serves no degrees of freedom beyond its own, and only whole ones between them. "
+        "Between the printed degrees of freedom the table serves only whole ones, and beyond them none. "
         f"Interpolation errs by at most {percent(advice.error)} of {of}, as measured on this table."
     )
     by_mark = advice.marked.any() and advice.neighbours_serve_marks

@@ -27,6 +27,8 @@ _PROBES, _FEWEST_STEPS, _MOST_STEPS = 20_000, 3, 16
 _MANY_DESIGNS = 400
 # An error between lines is raised by at least this factor, for the whole numbers that are not probed.
 _MARGIN_ACROSS = 1.05
+# A neighbour falls shortest at a sharp peak of the true values, which the probes can miss by this factor.
+_MARGIN_OF_SHORTFALL = 1.2
 # No more degrees of freedom than this are probed, since they are as good as infinitely many.
 _MOST_DF = 1e15
 # The probes above a line of limits end at this multiple of its last ratio, which stands for infinity.
@@ -150,7 +152,7 @@ def measure(lines: Lines, holds_level: HoldsLevel | None = None) -> Advice:
 
     def shortfall(part: _Errors) -> float:
         served = (~part.by_mark | marks_are_served) & (~part.by_gap | gaps_are_served)
-        return _greatest(-part.errors, (part.by_mark | part.by_gap) & served)
+        return _greatest(-_MARGIN_OF_SHORTFALL * part.errors, (part.by_mark | part.by_gap) & served)
 
     return Advice(
         np.take_along_axis(reader.marked, np.argsort(reader.order), -1),
@@ -236,8 +238,11 @@ class _Reader:
         intervals = ends.shape[-1] - (self.lines.offset is None)
         steps = int(np.clip(_PROBES // max(count * intervals, 1), _FEWEST_STEPS, _MOST_STEPS))
         fractions = np.arange(1, steps) / steps
-        x = ends[..., :-1, None] + np.diff(ends)[..., None] * fractions
+        low, high = ends[..., :-1, None], ends[..., 1:, None]
+        x = low + (high - low) * fractions
         if self.lines.offset is not None:
+            # A limit bends most just above F, which can be a tiny part of the way to the next ratio.
+            x = np.where(low > 0, low ** (1 - fractions) * high**fractions, x)
             above = (ends[..., -1:, None] + 1) / np.linspace(1 - 1 / steps, 1 / _FAR, steps - 1)
             x = np.concatenate([x, above], axis=-2)
         # A parabola's peak is at most 1/steps² above its nearest probe, and a lopsided error's somewhat more.

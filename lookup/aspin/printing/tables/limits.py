@@ -157,7 +157,7 @@ class LimitTable:
         """Return the panel of one r₂. The arrays' axes are the side, r₁ and the row."""
         rows = [*[typeset("$F$")] * self.is_difference, *map(label, axes.rows)]
         signs = np.where(unreliable, UNRELIABLE, np.where(marked, instructions.SIGN, ""))
-        warning = f" ({UNRELIABLE} unreliable)" if unreliable.any() else ""
+        warning = f" ({UNRELIABLE} marks an unreliable entry)" if unreliable.any() else ""
         return Panel(
             stub=[Column(typeset(self.head), rows * len(levels))],
             spanner=typeset("$r₁$"),
@@ -229,7 +229,7 @@ class LimitTable:
         rule, beyond = self._down_a_column(axes, sides, advice)
         distance = f"the limit's distance from $M₁ {'−' if self.is_difference else '+'} M₂$"
         last = self._last_for_negatives(axes)
-        no_negatives = f"Take no negative limit for $r₂$ between ${label(last)}$ and $∞$."
+        no_negatives = f"If $r₂$ is over ${label(last)}$ but finite, a negative limit's size is unreliable."
         return instructions.paragraphs(
             [rule, example, instructions.marked_limits(sides, advice)],
             [beyond],
@@ -238,6 +238,7 @@ class LimitTable:
                 instructions.NOT_FROM_UNRELIABLE * bool(cells.caution),
                 no_negatives * (last < np.inf and self.entry == "limit"),
                 instructions.errors(advice, distance, "wider limit", "too narrow"),
+                "A limit near 0 can thus be far off in proportion to itself." * self.is_difference,
             ],
         )
 
@@ -304,7 +305,7 @@ def _sides(alpha: float, alternative: Alternative) -> dict[str, tuple[float, flo
     return sides
 
 
-_MEAN_SQUARES = "the mean squares $M₁$ and $M₂$ have $r₁$ and $r₂$ degrees of freedom"
+_MEAN_SQUARES = "the mean squares $M₁$ and $M₂$ estimate $σ₁²$ and $σ₂²$ on $r₁$ and $r₂$ degrees of freedom"
 _NEGATIVE = "the limit is negative, and the table does not say by how much"
 _PER_GROUP = " For groups of $n$, with $M₁$ between groups and $M₂$ within, divide the limits by $n$."
 _PROPOSED = "The table was proposed in section 10 of Green (1954), _Annals of Mathematical Statistics_ 25."
@@ -333,7 +334,7 @@ def difference(name: str) -> LimitTable:
 slopes = _CurveTable(
     "Green's curve for a variance component",
     [
-        f"Values of $f(x)/x$, where {_MEAN_SQUARES}.",
+        f"Values of $f(x)/x$ for Green's function $f$, where {_MEAN_SQUARES}.",
         "The limit of $σ₁² − σ₂²$ is $M₂/x$ when $M₁/M₂$ equals the entry, and zero when it equals $F$.",
     ],
     limit_cells.slopes,
@@ -346,7 +347,8 @@ totals = LimitTable(
     "The calibrated limits for a total variance",
     [
         f"Limits of $σ₁² + σ₂²$ in units of $M₂$, where {_MEAN_SQUARES}.",
-        "Each includes its weight, which for groups of $n$ is $1/n$ between groups and $1 − 1/n$ within.",
+        "For groups of $n$, take $M₁$ as $1/n$ of the mean square between groups, and $M₂$ as $1 − 1/n$ of "
+        "that within.",
     ],
     limit_cells.totals,
     limit_cells.total_limit,

@@ -36,7 +36,7 @@ class Rounding:
         fewest = supported[np.isfinite(cells.value) & (supported >= 0)].min(initial=np.inf)
         if fewest >= self.decimals:
             return []
-        return [f"The data support {fewest:.0f} decimals in some entries, not {self.decimals}."]
+        return [f"Some entries are known to only {fewest:.0f} decimals, not {self.decimals}."]
 
     def rounded(self, cells: Cells) -> Array:
         """Return the value of each cell's numeral, or NaN for one that is unreliable."""
