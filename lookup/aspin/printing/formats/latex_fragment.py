@@ -87,7 +87,7 @@ def _panels(report: Report, continued: str) -> Iterator[str]:
     for panel in panels:
         caption = latex(panel.caption)
         yield f"\\aspinpanel{{{caption}}}{{{caption and f'{caption}, '}{continued}}}"
-        yield f"\\def\\aspintabular#1{{{latex_panels.tabular(panel, '', '#1')}}}"
+        yield f"\\def\\aspintabular#1{{{latex_panels.frame(panel)('', '#1')}}}"
         runs = latex_panels.runs(panel, _MOST_ROWS)
         size = math.ceil(_FEWEST_ROWS / runs[0].rows)
         for run in (Run.joined(runs[k : k + size]) for k in range(0, len(runs), size)):

@@ -4,7 +4,7 @@ It uses no package but booktabs, for which a fragment brings its own stand-ins.
 """
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from aspin.printing.formats.escaping import Typeset, latex
@@ -78,23 +78,28 @@ def even_share(count: int, most: float) -> int:
 
 def tabulars(panel: Panel, pages: Iterable[Sequence[Run]]) -> Iterator[str]:
     """Yield a `tabular` for each page's rows."""
+    tabular = frame(panel)
     for k, page in enumerate(pages):
         caption = ", ".join(filter(None, [latex(panel.caption), CONTINUED if k else ""]))
         whole = Run.joined(page)
-        yield tabular(panel, caption, whole.opening + whole.rest)
+        yield tabular(caption, whole.opening + whole.rest)
 
 
-def tabular(panel: Panel, caption: str, body: str) -> str:
-    """Return a `tabular` with the panel's head. The `caption` and the `body` are LaTeX already."""
+def frame(panel: Panel) -> Callable[[str, str], str]:
+    """Return a function that sets a caption and rows, which are LaTeX already, under the panel's head."""
     opening = f"\\begin{{tabular}}{{@{{}}{''.join(map(_alignment, panel.columns))}@{{}}}}"
-    return "\n".join([opening, *_head(panel, caption), body + "\\bottomrule\n\\end{tabular}"])
+    across, head = f"\\multicolumn{{{_span(*panel.columns)}}}{{@{{}}c@{{}}}}", "\n".join(_head(panel))
 
-
-def _head(panel: Panel, caption: str) -> Iterator[str]:
-    stub, body = _span(*panel.stub), _span(*panel.body)
-    if caption:
+    def tabular(caption: str, body: str) -> str:
         # A box of no width keeps a long caption from stretching the last column.
-        yield f"\\multicolumn{{{stub + body}}}{{@{{}}c@{{}}}}{{\\makebox[0pt]{{{caption}}}}} \\\\[2pt]"
+        above = f"{across}{{\\makebox[0pt]{{{caption}}}}} \\\\[2pt]\n" if caption else ""
+        return f"{opening}\n{above}{head}\n{body}\\bottomrule\n\\end{{tabular}}"
+
+    return tabular
+
+
+def _head(panel: Panel) -> Iterator[str]:
+    stub, body = _span(*panel.stub), _span(*panel.body)
     yield "\\toprule"
     if panel.spanner:
         yield f"{'& ' * stub}\\multicolumn{{{body}}}{{c@{{}}}}{{{latex(panel.spanner)}}} \\\\"

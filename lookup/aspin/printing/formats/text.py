@@ -2,6 +2,7 @@
 
 import textwrap
 from collections.abc import Iterator
+from functools import lru_cache
 from itertools import chain
 
 from aspin.printing.formats import escaping
@@ -87,6 +88,7 @@ def _panel(panel: Panel) -> Iterator[str]:
     yield "\n\n".join("\n".join(block) for block in panel.blocks(rows, str))
 
 
+@lru_cache(maxsize=1024)
 def _length(numeral: str) -> int:
     return len(numerals_as_text(numeral))
 
