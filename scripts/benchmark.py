@@ -56,7 +56,7 @@ def small_arrays() -> Iterator[Line]:
     peer, ours = grid.tasks("p_value", "one", 1, ["welch-aspin"])
     yield from race(
         "one p-value whose warning needs no new integral",
-        peer,
+        peer._replace(warm=True),
         {"welch-aspin": ours._replace(warm=True)},
         2.5,
     )
