@@ -12,8 +12,6 @@ The generator fills the dense table from this module. The lookup uses it for lev
 densities, and for cells of a printed table. For more than two terms, see `student_sum.py`.
 """
 
-from functools import reduce
-
 import numpy as np
 
 from aspin.core.means.variances import Variances
@@ -86,7 +84,7 @@ def quantile(p: Values, variances: Variances) -> Values:
 
     # The search starts from Banerjee's value, sqrt(c₁t₁² + c₂t₂²).
     widths = [np.sqrt(c) * student.quantile(nu, p) for nu, c in zip(variances.nu, variances.c, strict=True)]
-    guess = np.log(reduce(np.hypot, widths))
+    guess = np.log(np.hypot(*widths))
     bracket = guess - _LOG_BRACKET_WIDTH, guess + _LOG_BRACKET_WIDTH
     # The slope is 1 at the centre. Far out it tends to the wider term's ν, or to z² if that is less.
     nu1, nu2 = variances.nu

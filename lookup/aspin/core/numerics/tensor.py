@@ -8,7 +8,7 @@ Chebyshev series lies in [0, 1]. docs/file-format.md, "Dense data", says how a t
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cache, lru_cache
+from functools import lru_cache
 from typing import TypeAlias, cast
 
 import numpy as np
@@ -69,25 +69,9 @@ def chebyshev_at(x: float, count: int) -> Array:
 
 
 def series_at(terms: Array, x: float, y: float) -> float:
-    """Return Σ terms[i, j] · Tᵢ(2x − 1) · Tⱼ(2y − 1) at a single point.
-
-    This is the inner loop of a single p-value, where each call of NumPy costs more than its arithmetic. So
-    the polynomials of both variables come from one call of the cosine.
-    """
-    angles = math.acos(math.sqrt(x)), math.acos(math.sqrt(y))
-    polynomials = np.cos(_multiples_of_two_angles(terms.shape).dot(angles))
-    x_count = len(terms)
-    return float(polynomials[:x_count].dot(terms).dot(polynomials[x_count:]))
-
-
-@cache
-def _multiples_of_two_angles(counts: tuple[int, int]) -> Array:
-    """Return the matrix that turns angles (a, b) into (0, 2a, 4a, …, 0, 2b, 4b, …), with `counts` of each."""
-    x_count, y_count = counts
-    matrix = np.zeros((x_count + y_count, 2))
-    matrix[:x_count, 0] = _ANGLE_MULTIPLES[:x_count]
-    matrix[x_count:, 1] = _ANGLE_MULTIPLES[:y_count]
-    return matrix
+    """Return Σ terms[i, j] · Tᵢ(2x − 1) · Tⱼ(2y − 1) at a single point."""
+    rows, columns = terms.shape
+    return float(chebyshev_at(x, rows).dot(terms).dot(chebyshev_at(y, columns)))
 
 
 def closed_nodes(count: int) -> Array:

@@ -1,13 +1,12 @@
-"""The calibrated method: the shortest smooth rule whose size is at most α at every variance ratio.
+"""The calibrated method: a short, smooth rule that is made to hold its level at every variance ratio.
 
 The rule is this project's own, and has no formula. The generator's optimiser shortens Banerjee's critical
 value as far as is safe, and the table of its results defines the method. docs/methods.md describes the
-optimisation, and docs/accuracy.md the audit of the size.
+optimisation, and docs/proofs.md what is proved of the size.
 """
 
-from aspin.core.means.method import Method, RuleAtDesign
+from aspin.core.means.method import RuleAtDesign
 from aspin.core.means.methods import banerjee
-from aspin.core.means.search import Rule
 from aspin.core.means.tabulated import pairwise
 from aspin.core.means.tabulated.formula import Correction
 from aspin.core.means.tabulated.method import Tabulated
@@ -58,16 +57,6 @@ class Calibrated(Tabulated):
         if len(variances.nu) > 2:
             return pairwise.quantile(self.correction, p, variances)
         return super().quantile(p, variances)
-
-    def rule(self, variances: Variances) -> Rule:
-        """Return the critical value as a function of the deviate."""
-        return Method.rule(self, variances) if len(variances.nu) > 2 else super().rule(variances)
-
-    def tail(self, statistic: Values, variances: Variances) -> Values:
-        """Return the tail probability at which the critical value equals the statistic."""
-        if len(variances.nu) > 2:
-            return Method.tail(self, statistic, variances)
-        return super().tail(statistic, variances)
 
     def at_design(self, p: float, nu: Array) -> RuleAtDesign:
         """Return a quick approximation to the critical value, as a function of the shares."""

@@ -83,14 +83,18 @@ class Tabulated(Method):
         return split(p >= self.least_tail, self._quantile_within, self.quantile_beyond, p, variances)
 
     def rule(self, variances: Variances) -> Rule:
-        """Return the critical value for two samples, as a function of the deviate."""
+        """Return the critical value as a function of the deviate."""
+        if len(variances.nu) > 2:
+            return super().rule(variances)
         if is_scalar(variances.c[0]):
             return self.prepared(*variances.nu).rule(*variances.c)
         widths, designs = banerjee.widths_by_deviate(variances), Designs(self.correction, *variances.nu)
         return lambda z, which: designs[which].value(z, *widths(z, which))
 
     def tail(self, statistic: Values, variances: Variances) -> Values:
-        """Return the probability in one tail beyond the statistic, for two samples."""
+        """Return the probability in one tail beyond the statistic."""
+        if len(variances.nu) > 2:
+            return super().tail(statistic, variances)
         if variances.size_with(statistic) <= FEW:
             return self.tail_in_order(statistic, variances)
         return _by_design(self.tail_in_order, statistic, variances, _ELEMENTS_PER_DESIGN)

@@ -11,11 +11,9 @@ from typing import TypeAlias
 
 import numpy as np
 
+from aspin.core.means.tabulated.designs import Designs
 from aspin.core.means.tabulated.formula import Correction
-from aspin.core.means.tabulated.series import Series
-from aspin.core.numerics.arrays import Array
-from aspin.core.numerics.student import df_coordinate
-from aspin.core.numerics.tensor import chebyshev
+from aspin.core.numerics.arrays import Array, collapse
 
 # Straight lines over this many cells follow a curve to better than the 1e-4 that `Method.at_design` allows.
 _CELLS = 512
@@ -24,39 +22,24 @@ TINY = np.finfo(float).tiny
 
 
 class PairCurves:
-    """The curves of all the pairs, each as a Chebyshev series in the balance of its two weights."""
+    """The curves of all the pairs, each of which is a design of the two-term rule."""
 
     def __init__(self, correction: Correction, z: Array, nu: Array) -> None:
-        # For each stored series that counts at these deviates: how much it counts, and its coefficients.
-        # This is the blend of `Formula.log_ratio`. What the last series leaves goes to Banerjee's R = 0.
-        self._blend: list[tuple[Array, Array]] = []
-        remaining = np.ones(z.size)
-        for series in correction.series:
-            fraction = remaining * series.fade(z)
-            remaining = remaining - fraction
-            if fraction.any():
-                self._blend.append((fraction, _coefficients_by_pair(series, z, nu)))
+        nu1, nu2 = np.broadcast_arrays(nu[:, :, None], nu[:, None])
+        self._designs = Designs(correction, nu1.ravel(), nu2.ravel())
+        self._numbers = np.arange(nu1.size).reshape(nu1.shape)
+        self._z = z[:, None, None]
 
     def __call__(self, i: Array, j: Array, first: Array, second: Array) -> Array:
         """Return R on (νᵢ, νⱼ), when term i has the weight `first` and term j has the weight `second`.
 
         The arguments broadcast to three axes, of which the first is the element.
         """
-        # The table is stored with the term of lesser weight first.
-        mirrored = first > second
-        lighter = np.where(mirrored, j, i)
-        heavier = np.where(mirrored, i, j)
-        balance = (np.minimum(first, second) / (np.maximum(first, second) + TINY)) ** 0.25
-
-        total = np.zeros(lighter.shape)
-        for fraction, coefficients in self._blend:
-            count = coefficients.shape[-1]
-            element = np.arange(len(coefficients)).reshape(-1, 1, 1)
-            polynomials = chebyshev(balance.ravel(), count).T.reshape(*balance.shape, count)
-            stored = np.einsum("...b,...b", coefficients[element, lighter, heavier], polynomials)
-            # The calibrated rule never exceeds Banerjee's, so each series is capped at zero.
-            total = total + fraction.reshape(-1, 1, 1) * np.minimum(stored, 0)
-        return total
+        numbers = self._numbers[np.arange(len(self._numbers))[:, None, None], i, j]
+        log_odds = np.log(first + TINY) - np.log(second + TINY)
+        z, numbers, log_odds = np.broadcast_arrays(self._z, numbers, log_odds)
+        found = self._designs[numbers.ravel()].log_ratio(collapse(z.ravel()), log_odds.ravel())
+        return np.broadcast_to(found, z.size).reshape(z.shape)
 
 
 class InterpolatedCurves:
@@ -90,23 +73,3 @@ class InterpolatedCurves:
 
 
 Curves: TypeAlias = PairCurves | InterpolatedCurves
-
-
-def _coefficients_by_pair(series: Series, z: Array, nu: Array) -> Array:
-    """Return the Chebyshev coefficients of every pair's curve, by summing out the series' other variables.
-
-    The result's axes are the element, the lighter term, the heavier term, and the degree in the balance.
-    """
-    lighter_axis, heavier_axis, deviate_axis, balance_axis = series.tensor.axes
-    coordinate = np.ravel(df_coordinate(nu))
-    # These two have the axes (element, term, function of ν).
-    as_lighter = lighter_axis(coordinate).T.reshape(*nu.shape, -1)
-    as_heavier = heavier_axis(coordinate).T.reshape(*nu.shape, -1)
-
-    # The deviate is summed out first, because that work does not grow with the number of terms.
-    at_deviate = np.moveaxis(deviate_axis(series.scaled(z)).T @ series.tensor.core, 2, 0)
-    _, lighter_count, heavier_count, balance_count = at_deviate.shape
-    by_lighter = as_lighter @ at_deviate.reshape(z.size, lighter_count, -1)
-    by_lighter = by_lighter.reshape(*by_lighter.shape[:2], heavier_count, balance_count)
-    by_pair = as_heavier[:, None] @ by_lighter
-    return np.asarray(by_pair @ balance_axis.factor)

@@ -16,7 +16,7 @@ cautious, and the factor 1 − κS gives a little of the gain back when several 
 first order with the series of Welch (1947), equation 21. When only two terms remain, each is the two-term
 correction, and S is zero. Beyond the table every R is zero, and the rule is Banerjee's.
 
-The rule is this project's own, and its size is not proved. The generator audits it, and docs/budgets.md
+The rule is this project's own, and its size is not proved. The generator audits it, and docs/combinations.md
 reports the result.
 """
 
@@ -109,7 +109,7 @@ def quantile(correction: Correction, p: Values, variances: Variances) -> Values:
     tails = np.atleast_1d(p)
     count = max(tails.size, len(shares))
     term_count = nu.shape[1]
-    block = 1 + _PAIRS_AT_ONCE_BY_SERIES // term_count**2
+    block = max(1, _PAIRS_AT_ONCE_BY_SERIES // term_count**2)
 
     def of_rows(rows: Array) -> Array:
         own_tails, own_nu, own_shares = (x if len(x) == 1 else x[rows] for x in (tails, nu, shares))
