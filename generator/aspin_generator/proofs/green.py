@@ -129,6 +129,7 @@ def positive_roots(polynomial: arb_poly, bits: int) -> list[arb]:
     # Cauchy's bounds hold every root, and beyond them the first or the last term gives the sign.
     size = 2 * greatest(map(abs, terms))
     first, last = (abs(terms[0]) / size).lower(), (size / abs(terms[-1])).upper()
+    require(first > 0, "the roots are apart from zero")
     # By Descartes' rule there is at most one root, unless the terms may change their sign twice.
     changes = sum(not left * right > 0 for left, right in pairwise(terms))
     turns = positive_roots(polynomial.derivative(), bits) if changes > 1 else []

@@ -118,6 +118,7 @@ def by_convexity(cover: Sequence[Band], nu1: Exact, nu2: Exact) -> Size:
     """Step 14: bound S itself by the least and greatest V alone. That is tight only if both ν are large."""
     corners = [(band, s) for band in cover for s in (band.start, band.stop) if s.is_finite()]
     lowest = least(band.edge(s, -1) for band, s in corners)
+    require(lowest > 0, "the rule is positive")
     at_most = greatest(Student(nu).tail(lowest.lower() ** 2) for nu in (nu1, nu2))
     band, place = min(corners, key=lambda corner: corner[0].edge(corner[1], -1).mid())
     if nu1 == nu2 == math.inf:

@@ -1,5 +1,6 @@
 """The proof of a rule's level: it holds the rule that is served, agrees with the audit, and can fail."""
 
+import contextlib
 import math
 from fractions import Fraction
 from functools import partial
@@ -12,8 +13,8 @@ from hypothesis import strategies as st
 
 import aspin
 from aspin.core import store
-from aspin_generator.proofs import claims, rules
-from aspin_generator.proofs.balls import Verdict, exact, working
+from aspin_generator.proofs import claims, rules, size
+from aspin_generator.proofs.balls import UnprovedError, Verdict, exact, working
 from aspin_generator.proofs.bands import Rule, bands
 
 FIVE_PERCENT = Fraction(1, 20)
@@ -120,3 +121,13 @@ def test_a_rule_with_a_nan_ball_is_not_proved(broken):
 
     rule = Rule([arb(0), arb(1)], [level, lambda *_: broken, level])
     assert judged(lambda: rule, 20, 20)[2:4] == (Verdict.NOT_PROVED, 0)
+
+
+@pytest.mark.parametrize("gap", [Fraction(1, 10**17), Fraction(1, 10**22)])
+@pytest.mark.parametrize(("nu1", "nu2"), [(5, 9), (math.inf, math.inf)])
+def test_a_slope_so_steep_that_the_ball_of_v_holds_zero_proves_nothing(nu1, nu2, gap):
+    # The size is over 6 α. The lower end of that ball is negative, and its square would pass for a long rule.
+    shares = [Fraction(0), TENTHS[3], TENTHS[3] + gap, Fraction(1)]
+    with working(rules.BITS), contextlib.suppress(UnprovedError):
+        rule = rules.printed_row(shares, list(map(exact, [1, 1, 1.1, 1.1])), False)
+        assert size.bound(rule, exact(nu1), exact(nu2), FIVE_PERCENT).at_most > 6
