@@ -65,18 +65,20 @@ class StoredRule:
     def _parts(self, z: arb) -> list[tuple[arb, Series, arb]]:
         """Return the weight and the scaled deviate of each series that counts at z."""
         groups = [("log_ratio", "taper_deviate", "last_deviate")]
-        if self.table.version > 1:
+        if self.table.version != 1:
             groups.append(("far_log_ratio", "far_taper_deviate", "far_last_deviate"))
-        parts, first, remaining = [], arb(0), arb(1)
+        parts, first, reach, remaining = [], arb(0), arb(0), arb(1)
         for group, *attributes in groups:
             taper, last = (arb(self.table.attribute(key)) for key in attributes)
+            # The lookup's blend is this one only if these are in order.
+            require(first < taper < last and reach < last, "each series fades before the next one does")
             s = ((last - z) / (last - taper)).max(0).min(1)
             fade = s * s * (3 - 2 * s)
             if not (remaining * fade).is_zero():
                 if group not in self._series:
                     self._series[group] = Series(self.table, group)
                 parts.append((remaining * fade, self._series[group], (z - first) / (last - first)))
-            first, remaining = taper, remaining * (1 - fade)
+            first, reach, remaining = taper, last, remaining * (1 - fade)
         return parts
 
 

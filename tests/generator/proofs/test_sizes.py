@@ -4,12 +4,14 @@ import contextlib
 import math
 from fractions import Fraction
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 import pytest
 from flint import arb
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy import special
 
 import aspin
 from aspin.core import store
@@ -131,3 +133,36 @@ def test_a_slope_so_steep_that_the_ball_of_v_holds_zero_proves_nothing(nu1, nu2,
     with working(rules.BITS), contextlib.suppress(UnprovedError):
         rule = rules.printed_row(shares, list(map(exact, [1, 1, 1.1, 1.1])), False)
         assert size.bound(rule, exact(nu1), exact(nu2), FIVE_PERCENT).at_most > 6
+
+
+@pytest.mark.parametrize(
+    ("attributes", "alpha"),
+    [
+        ({"taper_deviate": 5.5, "far_taper_deviate": 40.0}, 0.05),
+        ({"taper_deviate": math.inf, "far_taper_deviate": math.inf}, 0.05),
+        ({"format_version": 0}, 1e-9),
+    ],
+)
+def test_odd_attributes_cannot_hide_a_series_that_the_lookup_uses(attributes, alpha):
+    table = store.read("calibrated", Path(store.SHIPPED.path))
+    table.attributes |= attributes
+    for group in ("log_ratio", "far_log_ratio"):
+        table.arrays[f"dense/{group}/left"] *= 3
+    rule = partial(rules.StoredRule(table).at, exact(9), exact(9), exact(alpha))
+    assert judged(rule, 9, 9, alpha).verdict != Verdict.PROVED
+
+
+@pytest.mark.parametrize("alpha", [0.5, 0.001, 1e-5, 1e-6, 1e-7, 1e-12])
+@pytest.mark.parametrize(("nu1", "nu2"), [(1, 2.5), (30, 4), (6, math.inf), (math.inf, math.inf)])
+def test_the_lookup_is_within_the_allowance_of_the_stored_formula(stored, nu1, nu2, alpha):
+    # So many shares at once take the lookup's quickest route, which is a fit.
+    shares = special.expit(np.linspace(-14, 14, 20_001))
+    at_once = aspin.critical_value(nu1, nu2, shares, alpha=alpha, method="calibrated")
+    with working(rules.BITS):
+        rule = stored.at(exact(nu1), exact(nu2), exact(alpha))
+        for c, value in zip(shares[::999].tolist(), at_once[::999], strict=True):
+            s = (arb(c) / (1 - arb(c))).log()
+            found, _ = rule.curves[int(s > rule.knots[0])](s, s)
+            assert found.rad() < 1.01e-6
+            for served in (value, aspin.critical_value(nu1, nu2, c, alpha=alpha, method="calibrated")):
+                assert found.contains(arb(math.log(served)))
