@@ -18,10 +18,14 @@ _DEEPEST, _MOST_BANDS = 200, 50_000
 
 
 class Rule(NamedTuple):
-    """A critical value V > 0 at each s. `curves` has one more member than the rising `knots` between them."""
+    """A critical value V > 0 at each s. `curves` has one more member than the rising `knots` between them.
+
+    `ends` has V at c = 0 and at c = 1 themselves. If it is empty, those are the limits of the curves.
+    """
 
     knots: Sequence[arb]
     curves: Sequence[Curve]
+    ends: Sequence[arb] = ()
 
 
 class Band(NamedTuple):

@@ -107,7 +107,8 @@ def printed_row(shares: Sequence[Exact], values: Sequence[Exact], by_steps: bool
         gradient = 0 if by_steps else (v1 - v0) / (c1 - c0)
         at_zero = max(v0, v1) if by_steps else v0 - gradient * c0
         curves.append(partial(_line, ball(at_zero), ball(gradient)))
-    return Rule([ball(c / (1 - c)).log() for c in shares[1:-1]], curves)
+    knots = [ball(c / (1 - c)).log() for c in shares[1:-1]]
+    return Rule(knots, curves, [ball(values[0]), ball(values[-1])])
 
 
 def _line(at_zero: arb, gradient: arb, start: arb, stop: arb) -> tuple[arb, arb]:

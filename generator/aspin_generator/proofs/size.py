@@ -32,19 +32,26 @@ def bound(rule: Rule, nu1: Exact, nu2: Exact, alpha: Exact) -> Size:
     """Return the bounds on a rule's size. The rule's curves are evaluated at the precision in force."""
     # A change in log V changes log S by up to about 1 + z² times as much, and z² is below 2 log(1/α).
     cover = bands(rule, _BANDS / (1 - 2 * math.log(alpha)))
-    if nu1 > nu2:
-        size = _bound([band.mirrored() for band in reversed(cover)], nu2, nu1, alpha)
-        return size._replace(place=-size.place)
-    return _bound(cover, nu1, nu2, alpha)
-
-
-def _bound(cover: Sequence[Band], nu1: Exact, nu2: Exact, alpha: Exact) -> Size:
     with working(44, alpha, nu1, nu2):
         level = ball(alpha)
-        size = by_convexity(cover, nu1, nu2)
-        if nu1 < math.inf and not size.at_most <= _GOOD_ENOUGH * level:
-            size = by_quadrature(cover, nu1, nu2, _APPROXIMATION * level)
-        return Size((size.at_most / level).upper(), (size.at_least / level).lower(), size.place)
+        if nu1 > nu2:
+            size = _bound([band.mirrored() for band in reversed(cover)], nu2, nu1, level)
+            size = size._replace(place=-size.place)
+        else:
+            size = _bound(cover, nu1, nu2, level)
+        for value, nu, place in zip(rule.ends, (nu2, nu1), (arb.neg_inf(), arb.pos_inf()), strict=False):
+            size = with_an_end(size, value, nu, place)
+        # A size can be as small as 10^(−10²³), and no memory would hold that as a fraction.
+        at_most, at_least = (x / level + within(arb(2) ** -40) for x in (size.at_most, size.at_least))
+        return Size(at_most.upper(), at_least.lower().max(0), size.place)
+
+
+def _bound(cover: Sequence[Band], nu1: Exact, nu2: Exact, level: arb) -> Size:
+    """Bound S itself, for ν₁ ≤ ν₂."""
+    size = by_convexity(cover, nu1, nu2)
+    if nu1 < math.inf and not size.at_most <= _GOOD_ENOUGH * level:
+        return by_quadrature(cover, nu1, nu2, _APPROXIMATION * level)
+    return size
 
 
 class Integral:
@@ -112,6 +119,13 @@ def near_an_end(band: Band, nu2: Exact, g: arb, span: Span) -> arb:
     """Step 13: return a bound on S at every log odds up to g. `band` is the first, which is level."""
     require(band.slope.is_zero() and g + span.high <= band.stop, "c stays in the first band")
     return Student(nu2).tail(band.edge(g, -1) ** 2 * share_at(-g)) + span.outside
+
+
+def with_an_end(size: Size, value: arb, nu: Exact, place: arb) -> Size:
+    """Step 13: widen the bounds on S to cover γ = 0 or 1 itself, where the test is Student's on ν."""
+    there = Student(nu).tail(value * value)
+    size = size._replace(at_most=size.at_most.max(there))
+    return size._replace(at_least=there, place=place) if there > size.at_least else size
 
 
 def by_convexity(cover: Sequence[Band], nu1: Exact, nu2: Exact) -> Size:

@@ -166,3 +166,23 @@ def test_the_lookup_is_within_the_allowance_of_the_stored_formula(stored, nu1, n
             assert found.rad() < 1.01e-6
             for served in (value, aspin.critical_value(nu1, nu2, c, alpha=alpha, method="calibrated")):
                 assert found.contains(arb(math.log(served)))
+
+
+@pytest.mark.parametrize(
+    ("values", "nu1", "nu2", "share"), [([2.1, 4.4, 4.4], 20, 2, 0), ([4.4, 4.4, 2.1], 2, 20, 1)]
+)
+def test_a_marked_rows_end_entry_counts_though_no_step_is_as_low(values, nu1, nu2, share):
+    # Student's 5% points are 4.30 on 2 degrees of freedom, and 2.09 on 20.
+    assert judged(row([0, 0.5, 1], values[::-1], by_steps=True), nu1, nu2).verdict == Verdict.PROVED
+    found = judged(row([0, 0.5, 1], values, by_steps=True), nu1, nu2)
+    assert (found.verdict, found.share) == (Verdict.REFUTED, share)
+
+
+def test_a_lower_bound_that_is_all_but_zero_is_given_as_zero():
+    # This is above Student's point on one degree of freedom, and the normal tail beyond it is 10^(−10²³).
+    found = judged(row([0, 0.5, 1], [7e11] * 3), 1, 1, 1e-12)
+    assert found.verdict == Verdict.PROVED
+    assert found.at_least < found.at_most < 1
+    with working(rules.BITS):
+        rule = row([0, 0.5, 1], [7e11] * 3)()._replace(ends=())
+        assert size.bound(rule, exact(1), exact(1), exact(1e-12)).at_least.is_zero()
