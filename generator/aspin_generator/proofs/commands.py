@@ -30,6 +30,8 @@ _RANGES: dict[str, tuple[int, Decimal | int]] = {
 _SMALLEST, _LARGEST = Decimal("1e-308"), Decimal("1e308")
 # This stops a mistyped range from running for days.
 _MOST_DFS = 200
+# `aspin info` shows this many figures of ν and α. With more, it would name a number that was not proved.
+_RECORDED_FIGURES = 10
 
 
 def _list_option(name: str, description: str) -> Callable[[parameters.Command], parameters.Command]:
@@ -106,6 +108,8 @@ def prove(
     if out is not None:
         if out.suffix.lower() == ".h5":
             raise ValueError(f"--out {out} would be taken for a table; name a .json file")
+        if any(Decimal(f"{x:.{_RECORDED_FIGURES}g}") != x for x in [*nu, *levels]):
+            raise ValueError(f"--out records ν and α to {_RECORDED_FIGURES} figures; give no more than that")
         saving.check_writable(out)
     _load_flint("prove")
     from aspin_generator.proofs import balls, proving, reporting

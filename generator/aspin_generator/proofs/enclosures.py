@@ -107,9 +107,12 @@ def report(
         for record, (value, low, high) in zip(records, found, strict=True)
     ]
     is_reliable = all(record["reliable"] for record in records)
+    preamble = ["Each value is rounded rightly, and the true one is proved to lie between low and high."]
+    if Decimal(f"{alpha:.10g}") != alpha or any(Decimal(f"{x:.15g}") != x for x in typed.values()):
+        preamble.append("The level or a label is shown rounded. The entries are for the numbers as typed.")
     return Report(
         table.title,
-        ["Each value is rounded rightly, and the true one is proved to lie between low and high."],
+        preamble,
         [Section([*heads.values(), "value", "low", "high"], [rows], labels=0)],
         [
             record | {key: x.value, "low": x.low, "high": x.high}

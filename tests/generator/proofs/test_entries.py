@@ -86,6 +86,13 @@ def test_records_are_the_tables_own_with_bounds_after_them(generate, name, optio
         assert float(record["critical_value"]) == pytest.approx(own["critical_value"], rel=1e-13)
 
 
+def test_a_table_says_so_if_its_labels_are_not_the_numbers_that_were_proved(generate):
+    words = "enclose aspin --nu1 6 --nu2 inf --c"
+    assert "shown rounded" not in generate(words, "0.3").out
+    assert "shown rounded" in generate(words, "0.3000000000000000000001").out
+    assert "shown rounded" in generate(words, "0.3 --alpha 0.05000000000001").out
+
+
 def test_greens_limits_on_enormous_degrees_of_freedom_are_those_on_infinite_ones():
     found, limit = (
         green.limit(exact(0.975), Fraction(5), r2, Fraction(9), 60) for r2 in (exact(1e40), math.inf)

@@ -125,6 +125,8 @@ def test_a_proof_runs_on_dask(generate, folder):
         ("--nu 0.5", "between 1 and inf"),
         ("--nu 1..1000", "the limit is 200"),
         ("--out absent/proof.json", "no folder"),
+        ("--nu 2.00000000000000000001 --out proof.json", "to 10 figures"),
+        ("--alpha 0.05000000000001 --out proof.json", "to 10 figures"),
         ("--out calibrated.h5", "taken for a table"),
     ],
 )
