@@ -3,6 +3,7 @@
 import hashlib
 import itertools
 import json
+import re
 import shutil
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -12,7 +13,7 @@ import pytest
 
 import aspin
 from aspin.core import store
-from aspin.core.store import proof
+from aspin.core.store import classical, proof
 from aspin_generator.building.tasks import Runner
 from aspin_generator.proofs import claims, commands
 from aspin_generator.proofs.balls import Verdict
@@ -93,6 +94,19 @@ def test_a_page_holds_its_level_only_by_its_marks():
             for each in (marked, marked._replace(marked=[False]))
         )
     assert (as_told.verdict, linearly.verdict) == (Verdict.PROVED, Verdict.REFUTED)
+
+
+@pytest.mark.parametrize("alpha", classical.CALIBRATED_LEVELS)
+def test_the_page_that_is_proved_has_the_printed_numerals_marks_and_instruction(cli, alpha):
+    page, text = aspin.table("calibrated", alpha=alpha).page, cli(f"table calibrated --alpha {alpha}").out
+    # `rules.printed_row` carries out these words. If they change, so must it.
+    told = "Between columns, interpolate linearly in $c$"
+    marks = "; but in a row marked †, take the larger of the two entries" * any(page.marked)
+    assert page.instruction == f"{told}{marks}."
+    assert page.instruction.replace("$", "") in " ".join(text.split())
+    rows = [line for line in text.splitlines() if len(re.findall(r"\d\.\d{3}", line)) == len(page.shares)]
+    assert [line.split()[-len(page.shares) :] for line in rows] == page.entries
+    assert ["†" in line for line in rows] == page.marked
 
 
 def test_two_rows_count_as_one_only_if_they_mirror_each_other():

@@ -63,6 +63,23 @@ def test_an_altered_or_missing_table_claims_nothing_and_the_others_stand(cli, ta
     assert claims_of(tables).page_bound(aspin.table("calibrated").page) is None
 
 
+def test_cells_that_were_read_before_their_file_was_replaced_claim_nothing(tables):
+    path, table = tables / "behrens-fisher.h5", store.read("behrens-fisher", tables)
+    proved = path.read_bytes()
+    table.arrays[SUKHATME[1]] += 1
+    path.write_bytes(store.encode(table))
+    assert store.Folder(str(tables))["behrens-fisher"][SUKHATME[1]].min() > 2.9
+    path.write_bytes(proved)
+    assert not claims_of(tables).covers_cells(*SUKHATME, **CELL)
+
+
+@pytest.mark.parametrize("change", [{"size_limit": 1.05}, {"format": 2}, {"nu": [10**400]}])
+def test_a_record_of_another_kind_claims_nothing_even_with_its_checksum(tables, change):
+    record = json.loads(SHIPPED_TEXT) | change
+    (tables / proof.FILE_NAME).write_text(json.dumps(record | {"checksum": proof.checksum(record)}))
+    assert claims_of(tables) == proof.Proof(store.Folder(str(tables)))
+
+
 def test_a_quick_table_claims_nothing_even_with_its_own_hash(tables):
     table = store.read("green", tables)
     table.attributes["quality"] = "quick"

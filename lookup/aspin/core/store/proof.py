@@ -13,10 +13,14 @@ from importlib import resources
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
+
 import aspin_tables
 from aspin.core.errors import TableError
+from aspin.core.store.files import read
 from aspin.core.store.folder import Folder
 from aspin.core.store.locations import resource
+from aspin.core.store.table import Table
 
 FILE_NAME = "proof.json"
 # The layout of that file. One in any other layout claims nothing.
@@ -67,7 +71,9 @@ class Proof:
         if grid not in self.cells.get(name, ()):
             return False
         table, group = self.folder[name], posixpath.dirname(grid)
-        return all(set(wanted[axis]) <= set(table[f"{group}/{axis}"]) for axis in table.dimensions[grid])
+        labels = {axis: f"{group}/{axis}" for axis in table.dimensions[grid]}
+        is_stored = all(set(wanted[axis]) <= set(table[key]) for axis, key in labels.items())
+        return is_stored and _is_as_on_disk(table, [grid, *labels.values()])
 
     def rule_bound(self, two_sided_alpha: float, nu1: Sequence[float], nu2: Sequence[float]) -> float | None:
         """Return a bound for the calibrated rule at all these pairs, or None unless all were proved."""
@@ -86,7 +92,7 @@ def read_proof(folder: Folder) -> Proof:
         record = json.loads(file.read_bytes())
         return _claims(record, folder) if record["checksum"] == checksum(record) else Proof(folder)
     # Which of these is raised depends on where in the file the damage is.
-    except (OSError, ValueError, LookupError, TypeError, AttributeError, RecursionError):
+    except (OSError, ValueError, LookupError, TypeError, AttributeError, OverflowError, RecursionError):
         return Proof(folder)
 
 
@@ -101,7 +107,8 @@ def file_hash(name: str, folder: Folder) -> str:
 
 
 def _claims(record: dict[str, Any], folder: Folder) -> Proof:
-    if record["format"] != FORMAT:
+    # A page states this release's limit, so a record that was held to another will not do.
+    if (record["format"], record["size_limit"]) != (FORMAT, SIZE_LIMIT):
         return Proof(folder)
     sound = {name for name, digest in record["sha256"].items() if _is_as_proved(name, folder, digest)}
     cells = {name: dict(grids) for name, grids in record["cells"].items() if name in sound}
@@ -120,6 +127,15 @@ def _is_as_proved(name: str, folder: Folder, digest: str) -> bool:
     try:
         return file_hash(name, folder) == digest and not folder[name].is_quick
     except (OSError, TableError):
+        return False
+
+
+def _is_as_on_disk(table: Table, keys: Sequence[str]) -> bool:
+    """A process reads a table once, so the file that has the hash may be newer than the cells in use."""
+    try:
+        fresh = read(table.name, table.folder)
+        return all(np.array_equal(table[key], fresh[key]) for key in keys)
+    except TableError:
         return False
 
 
