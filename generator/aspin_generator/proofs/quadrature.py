@@ -51,6 +51,7 @@ def gauss_panels(start: arb, stop: arb, height: arb, most: arb, tolerance: arb) 
     """Return panels that tile an interval, with sums that err by about `tolerance` in a unit of length."""
     panels = []
     for left, right in tiles(start, stop, 2 * height):
+        require(left < right, "a panel's ends are apart")
         rho = _ellipse((right - left) / 2, height)
         points = math.ceil(float((3 * most / tolerance).log() / (2 * rho.log())))
         panels.append((left, right, gauss(left, right, height, most, max(points, 2))))

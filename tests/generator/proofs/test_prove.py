@@ -104,7 +104,7 @@ def test_the_page_that_is_proved_has_the_printed_numerals_marks_and_instruction(
     marks = "; but in a row marked †, take the larger of the two entries" * any(page.marked)
     assert page.instruction == f"{told}{marks}."
     assert page.instruction.replace("$", "") in " ".join(text.split())
-    rows = [line for line in text.splitlines() if len(re.findall(r"\d\.\d{3}", line)) == len(page.shares)]
+    rows = [line for line in text.splitlines() if len(re.findall(r"\d\.\d\d", line)) == len(page.shares)]
     assert [line.split()[-len(page.shares) :] for line in rows] == page.entries
     assert ["†" in line for line in rows] == page.marked
 
