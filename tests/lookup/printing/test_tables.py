@@ -368,6 +368,17 @@ def test_the_notes_speak_to_a_reader_with_paper(name):
     assert not re.search(r"--|welch-|behrens-|mls|satterthwaite|method '", notes)
 
 
+@pytest.mark.parametrize("name", [*TABLES, "satterthwaite"])
+@pytest.mark.parametrize("dfs", [[7], [4, 9]])
+def test_a_table_of_one_row_or_column(name, dfs):
+    axis = {
+        key: value
+        for key, value in (("theta", 45), ("ratio", 3))
+        if key in TABLES.get(name, TABLES["aspin"]).options
+    }
+    assert "Source" in table(name, nu1=dfs, nu2=dfs, **axis).render()
+
+
 def test_a_page_claims_what_is_proved_and_no_more(monkeypatch):
     grid = "classical/sukhatme/critical_value"
     pages = {table(name).page.digest: 1.0 for name in ("calibrated", "aspin")}

@@ -9,17 +9,15 @@ import json
 import posixpath
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from importlib import resources
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
-import aspin_tables
 from aspin.core.errors import TableError
 from aspin.core.store.files import read
 from aspin.core.store.folder import Folder
-from aspin.core.store.locations import resource
+from aspin.core.store.locations import SHIPPED_FILES, resource
 from aspin.core.store.table import Table
 
 FILE_NAME = "proof.json"
@@ -88,7 +86,7 @@ def read_proof(folder: Folder) -> Proof:
     """Return what the folder's proof.json claims, or the shipped one if it has none. This never raises."""
     own = Path(folder.path) / FILE_NAME
     try:
-        file = own if own.exists() else resources.files(aspin_tables) / FILE_NAME
+        file = own if own.exists() else SHIPPED_FILES / FILE_NAME
         record = json.loads(file.read_bytes())
         return _claims(record, folder) if record["checksum"] == checksum(record) else Proof(folder)
     # Which of these is raised depends on where in the file the damage is.

@@ -56,7 +56,7 @@ def _claims(proof: Proof) -> Iterator[tuple[str, str]]:
         where = f"α = {', '.join(map(percent, proof.levels))} and any two ν of {_listed(proof.nu)}"
         yield "calibrated", f"size at most {max(proof.levels.values())} α, for {where}"
     if proof.pages:
-        pages = f"{len(proof.pages)} of the book's pages as they are read"
+        pages = f"{len(proof.pages)} printed pages as they are read; each such page says so"
         yield "calibrated", f"size at most {max(proof.pages.values())} α, on {pages}"
     for name, grids in sorted(proof.cells.items()):
         yield name, f"all {sum(grids.values()):,} classical cells are the floats nearest to their true values"

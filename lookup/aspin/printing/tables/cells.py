@@ -160,7 +160,7 @@ def _once_a_pair(compute: Callable[..., Array], points: Sequence[Array], chosen:
     every digit, do not come this way.
     """
     nu2, nu1, c = points
-    is_square = np.array_equal(nu2[:, 0, 0], nu1[0, :, 0])
+    is_square = chosen.size and np.array_equal(nu2[:, 0, 0], nu1[0, :, 0])
     if not (is_square and np.allclose(c[0, 0], 1 - c[0, 0, ::-1], rtol=1e-12, atol=0)):
         return compute(*(axis[chosen] for axis in points))
     upper = nu2 <= nu1
