@@ -92,7 +92,7 @@ class Curve:
     def _derivative_ratio(self, s: int) -> Real:
         """Return Rₛ of §3: the sth derivative of χ²'s distribution function at ξ, over its first.
 
-        This is the paper's product form. The sum that is printed before it is damaged.
+        This sum of products is the paper's second form. The first is damaged in our copy.
         """
         terms = (
             comb(s - 1, i) * (-self.xi) ** i * mp.fprod(self.r1 - 2 * j for j in range(1, s - i))

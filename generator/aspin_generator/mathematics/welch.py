@@ -18,7 +18,8 @@ right size is Welch's equation 5, E[Φ(V √W)] = Φ(ξ). Expanding Φ about ξ�
 
 Each term of (V − ξ)ʲ is a product of sums Σ wᵢʳ/νᵢˢ over a power of W. Expanding in W − 1 leaves
 joint moments of W − 1 and those sums, which follow from their cumulants because the samples are
-independent. At order n, Vₙ is the one unknown.
+independent. At order n, Vₙ is the one unknown. The equation holds at every γ, so it fixes Vₙ as a function of
+the shares: the moments are in sums S at γ, and the result is used at c.
 
 At order 1, only j = 0 and j = 1 count, and φ is the normal density.
 
@@ -72,15 +73,18 @@ def _power(j: int, n: int) -> Polynomial:
     """Return the part of (V − ξ)ʲ/j! that is of order n."""
     if j == 0:
         return ONE if n == 0 else {}
-    parts = ((term(k), _power(j - 1, n - k)) for k in range(1, n - j + 2) if j > 1 or k == n)
+    parts = ((term(k), _power(j - 1, n - k)) for k in range(1, n - j + 2))
     return scaled(sum_of_products(parts), Fraction(1, j))
 
 
 @cache
 def _taylor(j: int, degree: int, m: int) -> Polynomial:
-    """Return the coefficient of (W − 1)ᵐ in Φ⁽ʲ⁾(ξ√W) W^(j/2 − degree) / φ(ξ), leaving out Φ(ξ) itself."""
+    """Return the coefficient of (W − 1)ᵐ in Φ⁽ʲ⁾(ξ√W) W^(j/2 − degree) / φ(ξ), leaving out Φ(ξ) itself.
+
+    `degree` is Σr, over the sums in the term that this multiplies.
+    """
     if j == 0:
-        # The derivative of Φ(ξ√W) is ξ/2W times the case j = 1.
+        # The derivative of Φ(ξ√W) is ξ/(2W) times the case j = 1.
         return sum_of_products([({(1, ()): Fraction(1, 2 * m)}, _taylor(1, 1, m - 1))]) if m else {}
     # Φ⁽ʲ⁾(x) = (−1)ʲ⁻¹ Heⱼ₋₁(x) φ(x), and φ(ξ√W) = φ(ξ) exp(−ξ²(W − 1)/2).
     result: Polynomial = defaultdict(int)

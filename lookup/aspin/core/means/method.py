@@ -52,7 +52,7 @@ class Method(ABC):
     precision: ClassVar[float] = 1e-10
     # The relative error of a cell in a stored classical grid, which is mpmath's value rounded to float64.
     stored_precision: ClassVar[float] = 1e-15
-    # The number of elements that the method is given at once, and the most that it searches for at once.
+    # How many elements the method is given at once, and about the most that it searches for at once.
     block: ClassVar[int] = BLOCK
     searched_at_once: ClassVar[int] = BLOCK
     # The text of the `AccuracyWarning`, for a method that can be `unreliable`. The others leave it empty.
@@ -79,11 +79,12 @@ class Method(ABC):
         This version searches for p. A method that has a formula for it overrides this.
         """
         size = variances.size_with(statistic)
-        if size == 0:
+        if size == 0:  # Every argument is a scalar.
             return self._search(statistic, variances)
         if size <= FEW and len(variances.nu) == 2:
             cases = np.broadcast(statistic, *variances.nu, *variances.c)
             return np.array([self._search(case[0], Variances(case[1:3], case[3:])) for case in cases])
+        # A rule tells a block from a single p-value by its shares, so those are made arrays.
         spread = Variances(variances.nu, tuple(np.full(size, c) if is_scalar(c) else c for c in variances.c))
         # A rule may hold a series for every term of every element, so more terms mean fewer elements.
         block = 2 * self.searched_at_once // len(variances.nu) + 1

@@ -183,7 +183,7 @@ class Procedure:
     def over_two_samples(
         self, kernel: Kernel, first: Array, nu1: ArrayLike, nu2: ArrayLike, c: ArrayLike
     ) -> Values:
-        """Check the user's `nu1`, `nu2` and `c`, and then apply `kernel` as `over` does."""
+        """Check the user's `nu1`, `nu2` and `c`, and do as `over` does, with 1 − c formed by blocks."""
         return blockwise(
             lambda first, nu1, nu2, c: kernel(first, Variances((nu1, nu2), (c, 1 - c))),
             first,

@@ -1,7 +1,8 @@
 """The one search for p-values, which serves every method that has no formula for them.
 
 A p-value is the level at which the statistic is exactly the critical value V. A method supplies its `Rule`,
-which is V as a function of the level's normal deviate z, and the search solves V(z) = statistic.
+which is V as a function of the level's normal deviate z, and the search solves V(z) = statistic. V rises with
+z, except for a divergent series, whose method says how far the search may go.
 
 V can grow as fast as exp(z²/2), so both sides are first put through a function G that nearly undoes that. It
 treats its argument as Student's t on ν = 1/Σ(cᵢ/νᵢ), and returns roughly the deviate of the same tail:
@@ -27,7 +28,8 @@ from aspin.core.numerics.student import LAST_DEVIATE, NORMAL_DF, rough_deviate
 # is None. For a block, `which` holds the indices of the elements still sought, and z has a deviate for each.
 Rule: TypeAlias = Callable[[Any, Any], Values]
 
-# The usual tolerances for one p-value and for a block. docs/accuracy.md has the errors that they leave.
+# Bounds on the product of the last two residuals. A further step is cheap for one p-value, and dear for a
+# block. docs/accuracy.md has the errors that they leave.
 _TOLERANCE_FOR_ONE, _TOLERANCE_FOR_BLOCK = 3e-10, 1e-8
 # This is added to both z and G(V) in their ratio, which would otherwise be 0/0 at the centre.
 _OFFSET = 1e-12
@@ -44,9 +46,9 @@ def tail(
 ) -> Values:
     """Return the tail probability at which the rule's value is the statistic, for a deviate up to `last`."""
 
-    def residual(z: Any, which: Any, nu: Values, factor: Values, guess: Values) -> Any:
+    def residual(z: Any, which: Any, nu: Values, factor: Values, target: Values) -> Any:
         found = factor * rough_deviate(nu, rule(z, which))
-        return (found - guess) * (z + _OFFSET) / (found + _OFFSET)
+        return (found - target) * (z + _OFFSET) / (found + _OFFSET)
 
     # The second term keeps ν finite when every variance is known.
     nu = 1 / (variances.weighted_sum(lambda nu, c: c / nu) + 1 / NORMAL_DF)

@@ -38,7 +38,7 @@ def product(left: Array, right: Array, out: Array | None = None) -> Array:
 def product_by_column(matrices: Array, numbers: Array, columns: Array) -> Array:
     """Multiply column k by ``matrices[numbers[k]]``, and return the products side by side.
 
-    The numbers must be in rising order. Equal ones share a product, if there are enough of them.
+    The numbers must not decrease. Equal ones share a product, if there are enough of them.
 
     >>> product_by_column(np.array([[[1.0, 1]], [[1, -1]]]), np.array([0, 1]), np.array([[5.0, 5], [2, 2]]))
     array([[7., 3.]])

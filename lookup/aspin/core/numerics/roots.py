@@ -38,8 +38,8 @@ def find_root(
     Parameters
     ----------
     residual : callable
-        It must be negative at the bracket's low end, and positive at its high end. It works best as a
-        difference of logarithms, so that the tolerance is a relative one.
+        It must rise through zero; if it keeps one sign, the search ends at an end of the bracket. It works
+        best as a difference of logarithms, so that the tolerance is a relative one.
     guess : Values
         The starting point. It must have an element for every equation.
     slope : Values

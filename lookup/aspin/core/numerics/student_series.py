@@ -1,8 +1,8 @@
 """Student's quantiles t as functions of the normal deviate z that has the same tail, for a search in z.
 
 A search needs t at a new z for every element and every step, and SciPy's quantile with its check would then
-be nearly all of the cost. So log(t/z) is fitted, on first use, as one Chebyshev series in ν and z. Summing
-out ν leaves each element a short series in z.
+be nearly all of the cost. So log(t/z) is fitted, on first use, as a Chebyshev series in ν and z: a short
+one, or a long one if any z is beyond that. Summing out ν leaves each element a series in z.
 """
 
 import math
@@ -26,7 +26,7 @@ _SINGULARITY_DISTANCE = 11
 class _Range(NamedTuple):
     """A series for deviates up to `last`, with so many terms in z and in ν.
 
-    Its variable for ν is log(1 + spread/ν). That does the same for the singularities near ν = z²/2πi.
+    Its variable for ν is log(1 + spread/ν). That moves the singularities near ν = z²/(2πi) from the axis.
     """
 
     last: float
@@ -61,13 +61,14 @@ class Quantiles:
         series = _SHORT if z.max() <= _SHORT.last else _LONG
         if series not in self._summed:
             self._summed[series] = [_terms_in_z(series, nu) for nu in self._nu]
-        quantiles = np.empty((len(self._nu), z.size))
+        log_ratios = np.empty((len(self._nu), z.size))
         for start in range(0, z.size, BLOCK):
             part = slice(start, start + BLOCK)
             polynomials = _polynomials(z[part] ** 2, series.last**2, _SINGULARITY_DISTANCE, series.z_terms)
-            for row, (terms, numbers) in zip(quantiles, self._summed[series], strict=True):
+            for row, (terms, numbers) in zip(log_ratios, self._summed[series], strict=True):
+                # A scalar ν has one row of terms, to which clipping sends every element.
                 row[part] = product_by_column(terms, numbers.take(which[part], mode="clip"), polynomials)[0]
-        return list(z * np.exp(quantiles))
+        return list(z * np.exp(log_ratios))
 
 
 def _terms_in_z(series: _Range, nu: Values) -> tuple[Array, Array]:

@@ -71,14 +71,14 @@ class Fiducial(Tabulated):
             return _for_many_terms(StudentSum.tail, self.tail, statistic, variances)
         return super().tail(statistic, variances)
 
-    def tail_in_order(self, statistic: Values, variances: Variances) -> Values:
+    def tail_of_part(self, statistic: Values, variances: Variances) -> Values:
         """Return P(D > statistic) for two terms, by integration where the table does not reach."""
         # V is never below the normal deviate. So a statistic up to the table's last deviate is surely within
         # the table, and most elements are settled without computing anything.
         may_be_beyond = statistic > self.last_deviate
         is_beyond = split(may_be_beyond, self._is_beyond_table, lambda *_: False, statistic, variances)
         # `split` may return the truth values as floats, so they are compared with zero.
-        return split(is_beyond > 0, behrens.tail, super().tail_in_order, statistic, variances)
+        return split(is_beyond > 0, behrens.tail, super().tail_of_part, statistic, variances)
 
     def _is_beyond_table(self, statistic: Values, variances: Variances) -> Values:
         """Return whether the statistic exceeds the critical value at the table's least level."""

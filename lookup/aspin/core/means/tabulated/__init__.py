@@ -7,7 +7,7 @@ pair of degrees of freedom, (ν₁, ν₂).
 | module | what it is for |
 |:--|:--|
 | `designs` | a block of elements, on any number of designs |
-| `prepared` | one design at one level, as in a call with scalar arguments |
+| `prepared` | one design, at one deviate at a time, as in a call with scalar arguments |
 | `fits` | thousands of elements on one design |
 
 Lastly, `pairwise` carries the calibrated rule to more than two terms, with corrections from `pair_curves`.

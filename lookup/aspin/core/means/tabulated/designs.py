@@ -38,7 +38,7 @@ class Designs(Formula):
         nu[:, 0], nu[:, 1] = nu1, nu2
         starts, numbers = runs(nu[:, 0], nu[:, 1])
         self._direct_half: Any = 2 * numbers if starts.size > 1 else np.intp(0)
-        # Entry m is for the lighter sample of half m, and entry m ^ 1 is then for the heavier.
+        # Entry m is for the *lighter* sample of half m, whose wᵢ is the less, and m ^ 1 is for the heavier.
         self._coordinates = np.ravel(df_coordinate(nu[starts]))
         self._expanded = starts.size == 1 or numbers.size >= _FEWEST_EXPANDED * starts.size
         self._matrices: dict[Series, _Matrices] = {}
@@ -72,12 +72,13 @@ class _Matrices:
 
     def __init__(self, series: Series, coordinates: Array, z: Values, expanded: bool) -> None:
         self._series, self._coordinates, self._expanded = series, coordinates, expanded
-        self._level = z if is_scalar(z) else None
+        self._z = z if is_scalar(z) else None
         axes = series.tensor.axes[2:]
         self._axes = [Axis(chebyshev, axis.count) for axis in axes] if expanded else axes
         rows, columns = [axis.count for axis in axes] if expanded else series.tensor.core.shape[2:]
         self._stack = np.empty((coordinates.size, 1 if is_scalar(z) else rows, columns))
-        # The place of each half in the stack, or −1. NumPy sorts 16-bit integers much faster than others.
+        # The place of each half in the stack, or −1. NumPy sorts 16-bit integers much faster than others,
+        # and callers bound their memory with fewer than 2¹⁵ halves.
         self._places = np.full(coordinates.size, -1, np.int16)
         self._count = 0
 
@@ -107,10 +108,11 @@ class _Matrices:
         """Fill `out` with the matrices at these values of the first two variables, in order of the first."""
         tensor = self._series.tensor
         *_, deviate_factor, balance_factor = tensor.factors
-        if self._level is not None:
-            rows = _summed(self._series, _core_at(self._series, self._level), lighter, heavier)
+        if self._z is not None:
+            rows = _summed(self._series, _core_at(self._series, self._z), lighter, heavier)
             out[:, 0] = product(rows, balance_factor) if self._expanded else rows
             return
+        # The core is stored as left @ right, with rows for (ν₁, ν₂) and columns for (z, balance).
         left, right = tensor.matrices
         ranks = _summed(self._series, left, lighter, heavier)
         if self._expanded:
@@ -121,7 +123,7 @@ class _Matrices:
             product(ranks, right, out.reshape(len(out), -1))
 
 
-def _summed(series: Series, weights: Array, lighter: Array, heavier: Array) -> Array:
+def _summed(series: Series, coefficients: Array, lighter: Array, heavier: Array) -> Array:
     """Sum an array over the series' first two variables, and return a row for each pair of their values.
 
     Most of the work is in the first variable, and that is done once for each run of equal values.
@@ -129,14 +131,14 @@ def _summed(series: Series, weights: Array, lighter: Array, heavier: Array) -> A
     lighter_axis, heavier_axis, *_ = series.tensor.axes
     starts, numbers = runs(lighter)
     at_lighter, at_heavier = lighter_axis(lighter[starts]).T, heavier_axis(heavier)
-    weights = weights.reshape(at_lighter.shape[1], -1)
-    step = _SUMMED_AT_ONCE // weights.shape[1]
-    room = np.empty((min(step, starts.size), weights.shape[1]))
+    coefficients = coefficients.reshape(at_lighter.shape[1], -1)
+    step = _SUMMED_AT_ONCE // coefficients.shape[1]
+    room = np.empty((min(step, starts.size), coefficients.shape[1]))
     matrices = room.reshape(len(room), len(at_heavier), -1).swapaxes(1, 2)
     result = np.empty((lighter.size, matrices.shape[1]))
     for first in range(0, starts.size, step):
         part = slice(*numbers.searchsorted([first, first + step]))
-        product(at_lighter[first : first + step], weights, room[: starts.size - first])
+        product(at_lighter[first : first + step], coefficients, room[: starts.size - first])
         result[part] = product_by_column(matrices, numbers[part] - first, at_heavier[:, part]).T
     return result
 

@@ -52,13 +52,13 @@ class Formula(ABC):
     def stored(self, series: Series, z: Values, log_odds: Values) -> Values:
         """Return the value of one stored series, before any capping or fading."""
 
-    def value(self, z: Values, first: Values, second: Values) -> Values:
-        """Return V, given the square roots of the weights. Far out, the weights themselves would overflow."""
-        return hypot((first, second)) * self.ratio(z, first, second)
+    def value(self, z: Values, width1: Values, width2: Values) -> Values:
+        """Return V, given the roots √wᵢ of the weights. Far out, the weights themselves would overflow."""
+        return hypot((width1, width2)) * self.ratio(z, width1, width2)
 
-    def ratio(self, z: Values, first: Values, second: Values) -> Values:
+    def ratio(self, z: Values, width1: Values, width2: Values) -> Values:
         """Return exp(R), which is V over Banerjee's value. Only the ratio of the two roots matters."""
-        log_odds = 2 * (np.log(first + _NO_WEIGHT) - np.log(second + _NO_WEIGHT))
+        log_odds = 2 * (np.log(width1 + _NO_WEIGHT) - np.log(width2 + _NO_WEIGHT))
         return np.exp(self.log_ratio(z, log_odds))
 
     def log_ratio(self, z: Values, log_odds: Values, first_series: int = 0) -> Values:

@@ -1,10 +1,11 @@
 """The base class of the methods that come from a dense table. It chooses how to evaluate each element.
 
 Most of the work can be shared among elements that have the same *design*, which is the pair (ν₁, ν₂). So
-`Tabulated` sorts a block by design. A design that has thousands of elements goes to `fits`, and the others go
-together to `designs`. One design at one deviate is `prepared`, and kept for later calls.
+`Tabulated` sorts a block by design. One with thousands of elements goes to `fits`, unless its ν are too few,
+and the others go together to `designs`. A scalar design at one deviate is `prepared`, and kept for later.
 
-The choice depends only on the arguments, and docs/accuracy.md says how closely the three agree.
+So an element's last digits can depend on the rest of its block, but not on earlier calls. docs/accuracy.md
+says how closely the three agree.
 """
 
 from abc import abstractmethod
@@ -57,6 +58,7 @@ class Tabulated(Method):
 
     # Blocks are 32 times the usual size, so that each design has many elements in a block.
     block = 1 << 18
+    # A part can overrun its size by one design that is not fitted, and is still searched whole.
     searched_at_once = _PART + FEWEST_FITTED
     # The relative error that `fits` may add to a p-value. docs/accuracy.md promises this figure.
     tail_tolerance: ClassVar[float] = 7e-7
@@ -96,15 +98,15 @@ class Tabulated(Method):
         if len(variances.nu) > 2:
             return super().tail(statistic, variances)
         if variances.size_with(statistic) <= FEW:
-            return self.tail_in_order(statistic, variances)
-        return _by_design(self.tail_in_order, statistic, variances, _ELEMENTS_PER_DESIGN)
+            return self.tail_of_part(statistic, variances)
+        return _by_design(self.tail_of_part, statistic, variances, _ELEMENTS_PER_DESIGN)
 
     def _quantile_within(self, p: Values, variances: Variances) -> Values:
         """Return the critical value for a tail probability that the table covers."""
-        return _by_design(self._quantile_in_order, p, variances, 0 if is_scalar(p) else _ELEMENTS_PER_DESIGN)
+        return _by_design(self._quantile_of_part, p, variances, 0 if is_scalar(p) else _ELEMENTS_PER_DESIGN)
 
-    def tail_in_order(self, statistic: Values, variances: Variances) -> Values:
-        """Return the tail probabilities of elements that are sorted by design."""
+    def tail_of_part(self, statistic: Values, variances: Variances) -> Values:
+        """Return the tails of one design's elements by a fit, if they are many, and else by the search."""
         if variances.size_with(statistic) < FEWEST_FITTED or not self._can_fit(variances):
             return super().tail(statistic, variances)
 
@@ -114,7 +116,7 @@ class Tabulated(Method):
         statistic, c1, c2 = np.broadcast_arrays(statistic, *variances.c)
         return fits.tails(exact, float(min(variances.nu)), statistic, c1, c2, self.tail_tolerance)
 
-    def _quantile_in_order(self, p: Values, variances: Variances) -> Values:
+    def _quantile_of_part(self, p: Values, variances: Variances) -> Values:
         """Return the critical values of elements that are sorted by design."""
         size = variances.size_with(p)
         if size >= FEWEST_FITTED and is_scalar(p) and self._can_fit(variances):
@@ -160,6 +162,7 @@ def _by_design(
 def _parts(nu1: Array, nu2: Array, per_design: int) -> list[Array]:
     """Return the indices of each design that has enough elements to fit, and then of parts of the rest."""
     order = np.argsort(1 / nu1 + _SORT_FACTOR / nu2).astype(np.int32)
+    # So few elements make one part, and no design among them has enough to fit.
     if order.size * (1 + _ELEMENTS_PER_DESIGN) <= _PART:
         return [order]
     edges = run_edges(nu1[order], nu2[order])

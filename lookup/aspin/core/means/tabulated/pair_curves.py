@@ -17,7 +17,7 @@ from aspin.core.numerics.arrays import Array, collapse
 
 # Straight lines over this many cells follow a curve to better than the 1e-4 that `Method.at_design` allows.
 _CELLS = 512
-# Added to a divisor, this turns 0/0 into zero and changes nothing else.
+# Added to a weight, this keeps a zero from giving 0/0 or log 0, and changes nothing else.
 TINY = np.finfo(float).tiny
 
 

@@ -34,17 +34,18 @@ class Prepared(Formula):
         nu1, nu2 = self.nu
         root1, root2 = math.sqrt(c1), math.sqrt(c2)
         near, ceiling = self.correction.series[0], self.correction.ceiling
-        last = min(near.taper, near.last)
+        unblended_to = min(near.taper, near.last)
 
         def value(z: float, _: None) -> Values:
             p = math.erfc(z * 0.5**0.5) / 2
-            first, second = root1 * student.quantile(nu1, p), root2 * student.quantile(nu2, p)
-            if z > last or p == 0.5:
-                return self.value(z, first, second)
-            lesser_over_greater = second / first if first > second else first / second
-            terms = self.terms(near, bool(first > second))
-            stored = series_at(terms, z / near.last, math.sqrt(lesser_over_greater))
-            return math.hypot(first, second) * math.exp(min(stored, ceiling))
+            width1, width2 = root1 * student.quantile(nu1, p), root2 * student.quantile(nu2, p)
+            # At p = ½ both widths are 0, and have no ratio.
+            if z > unblended_to or p == 0.5:
+                return self.value(z, width1, width2)
+            lesser_over_greater = width2 / width1 if width1 > width2 else width1 / width2
+            terms = self.terms(near, bool(width1 > width2))
+            stored = series_at(terms, near.scaled(z), math.sqrt(lesser_over_greater))
+            return math.hypot(width1, width2) * math.exp(min(stored, ceiling))
 
         return value
 
@@ -63,7 +64,7 @@ class Prepared(Formula):
         """Return the value of one series at a single deviate. For many deviates, see `Designs`."""
         assert is_scalar(z)
         if is_scalar(log_odds):
-            # This is `series.balance` written for a float, since NumPy is slow on one number.
+            # This is the function `balance`, written for a float, on which NumPy is slow.
             return series_at(self.terms(series, log_odds > 0), series.scaled(z), math.exp(-abs(log_odds) / 4))
         matrices = np.array([self.terms(series, mirrored=False), self.terms(series, mirrored=True)])
         _, z_count, balance_count = matrices.shape
