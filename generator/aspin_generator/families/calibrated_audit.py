@@ -68,6 +68,8 @@ _BRIEF = 1000
 _BATCH = 25
 # Its rounds: each has a label, and the spread about its worst designs at which the next round looks.
 _ROUNDS = (("size audit", 0.02), ("closer look", 0.006), ("closest look", 0))
+# The size has many peaks, and a random search often misses the highest that is known: this ν₁, ν₂ and p.
+_WORST_KNOWN = 58.7, 6.933, 3.093e-5
 
 
 def values(table: Table, p: Array, nu1: Array, nu2: Array, c: Array) -> Array:
@@ -143,6 +145,9 @@ def _size(table: Table, run: Runner, rng: np.random.Generator, points: int) -> l
     # that are tried, so that no share goes unvisited.
     count = batches * _BATCH
     trials = np.column_stack([unit_points(rng, count), unit_points(rng, count), rng.random((count, 2))])
+    nu1, nu2, p = _WORST_KNOWN
+    known = nu1**-0.5, nu2**-0.5, min(student.deviate(p) / last, 1)
+    trials = np.vstack([trials, [(*known, shift) for shift in np.linspace(0, 1, _BATCH)]])
     tried, found = np.empty((0, 4)), np.empty((0, 5))
     for label, reach in _ROUNDS:
         tasks = [[batch] for batch in trials.reshape(-1, _BATCH, 4)]
@@ -152,9 +157,9 @@ def _size(table: Table, run: Runner, rng: np.random.Generator, points: int) -> l
         leaders = np.argsort(found[:, -1])[-leader_count:]
         trials = np.clip(rng.normal(np.repeat(tried[leaders], _BATCH, axis=0), reach), 0, 1)
 
-    p, nu1, nu2, logit, ratio = found[leaders].T
+    tails, nu1s, nu2s, logit, ratio = found[leaders].T
     confirmed = run.map("mpmath check", _true_size, found[leaders, :4].tolist(), table)
-    inputs = {"nu1": nu1, "nu2": nu2, "alpha": 2 * p, "logit_gamma": logit}
+    inputs = {"nu1": nu1s, "nu2": nu2s, "alpha": 2 * tails, "logit_gamma": logit}
     return [
         Finding.worst("size_ratio", ratio, inputs, SIZE_LIMIT),
         Finding.worst("size_ratio_mpmath", confirmed, inputs, SIZE_LIMIT),
