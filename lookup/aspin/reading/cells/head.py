@@ -112,6 +112,9 @@ def header_at(candidate: Candidate, rows: Sequence[HeadRow], number: int, wanted
     fits = [len(r.cells) == len(names) and not _is_cut_wrongly(r, candidate.delimiter, prose) for r in below]
     # Taking a little off the count lets the longer of two tables that fit win.
     support = (sum(fits) - 0.1) / len(fits) if fits else -1
+    # Cutting a CSV file at its spaces can lay bare a number that stands among words in a cell.
+    if candidate.delimiter == " " and not any(fits) and any(re.search(r"\S,\S", name) for name in names):
+        support = -1
     return Header(candidate, number, names, has_wanted, support)
 
 

@@ -206,14 +206,16 @@ def _check_percentages(columns: Sequence[Column], arrays: Sequence[Array]) -> No
             )
 
 
-def not_a_number(column: Column, k: int, mark: str) -> ValueError:
-    """Return the error for cell k of a column."""
+def not_a_number(column: Column, k: int, mark: str, advice: str = "") -> ValueError:
+    """Return the error for cell k of a column. `advice` is for a table whose rows cannot be spared."""
     other_mark = column.kinds[k] == Kind.NUMBER and not INFINITE.fullmatch(column.cells[k])
     hint = f" when the decimal mark is {mark!r}" if other_mark else ""
     if split_unit(column.cells[k])[1]:
         hint = " (it may carry a unit only if every number in the column has the same one)"
+    advice = (
+        advice or f"in a sample NA for none; or if that row is not data, give --skip-rows {column.rows[k]}"
+    )
     return ValueError(
         f"{column.place(k)}: {column.cells[k]!r:.60} is not a finite number{hint}; "
-        f"write the number alone (in a sample, NA for none), "
-        f"or if that row is not data, give --skip-rows {column.rows[k]}"
+        f"write the number alone, or {advice}"
     )

@@ -10,6 +10,7 @@ import pytest
 EXAMPLES = Path(__file__).parents[4] / "examples"
 TWO = "Source,u,dof\nm,0.3,4\nt,0.4,9\n"
 THREE = "Source,u,dof\nm,0.3,4\nt,0.4,9\nv,1.2,9\n"
+SHAPED = "Source,Distribution,Contribution\nm,normal,0.3\nt,rectangular,0.4\n"
 WEIGHTED = "Source,{},weight\nm,0.6,0.5\nt,0.8,0.5\n"
 
 
@@ -80,6 +81,7 @@ ASSUMED = [
     (THREE + "Expanded uncertainty of standard / 2,0.2,9\n", "", "row 5 is a term", hypot(1.3, 0.2), 1.3),
     (THREE + "RSS,1.5,9\n", "", "row 5 is a term", hypot(1.3, 1.5), 1.3),
     (THREE + "Gesamt,1.3,9\n", "", "row 5 is a term", hypot(1.3, 1.3), 1.3),
+    (SHAPED + "Erweitert,,1.0\n", "", "row 4 is a term", hypot(0.5, 1), 0.5),
     ("Source,x,u,c\nV,2,0.1,3\nI,3,0.2,2\nP,6,0.5,1\n", "", "row 4 is a term", hypot(0.5, 0.5), 0.5),
     (TWO + "Source,u,dof\nv,1.2,9\n", "", "under a repeated header", 1.3, 0.5),
 ]
@@ -131,6 +133,38 @@ def test_an_assumption_is_confirmed_and_overruled_by_the_options_that_it_offers(
 )
 def test_a_plain_budget_draws_none(combine, content):
     assert combine(content)["assumptions"] == []
+
+
+@pytest.mark.parametrize(
+    ("content", "expected"),
+    [
+        (SHAPED + "**Combined uncertainty**,,**0.5**\n**Expanded uncertainty ($k=2$)**,,1.0\n", 0.5),
+        (SHAPED + "**Drift**,normal,**1.2**\n", 1.3),
+        ("Source,Limit,Divisor\n**m**,$\\pm 0.6$,$k=2$\n**t**,$\\pm 0.8$,$\\sqrt{4}$\n", 0.5),
+        # A term's own k does not make it the expanded result, whether or not it follows from the others.
+        ("Source,Limit,Divisor\nm,0.6,2\nt,0.8,2\nCertificate,2.4,k=2\n", 1.3),
+        ("Source,Limit,Divisor\nm,0.6,2\nt,0.8,2\nCertificate,2.0,k=2\n", hypot(0.5, 1)),
+    ],
+)
+def test_neither_markup_nor_a_k_changes_what_a_row_is(combine, content, expected):
+    report = combine(content)
+    assert (uncertainty(report), report["assumptions"]) == (pytest.approx(expected), [])
+
+
+def test_a_csv_file_is_not_cut_at_the_spaces_before_its_numbers(combine):
+    content = "Source of error,Limit a [g],Divisor\nm,$\\pm 0.6$,2x\nt,$\\pm 0.8$,2x\n"
+    assert uncertainty(combine(content, "--half-width 2 --divisor 2")) == pytest.approx(0.5)
+
+
+def test_words_in_a_sensitivity_are_no_reason_to_drop_the_term(cli, combine, save):
+    content = "Source,Sensitivity,Standard uncertainty\nL,2,3\nθ,4 mm/deg,4\n"
+    refusal = cli("combine", save(content)).refusal
+    assert "--contribution" in refusal and "only if that row is no term" in refusal
+    assert uncertainty(combine(content, "--contribution 3")) == pytest.approx(5)
+
+
+def test_a_saved_report_says_that_degrees_of_freedom_were_lacking(cli, save):
+    assert "no degrees of freedom" in cli("combine --method banerjee --format html", save(SHAPED)).out
 
 
 def test_the_options_may_follow_an_uncertainty_that_was_taken_for_a_half_width(combine):

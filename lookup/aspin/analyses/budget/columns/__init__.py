@@ -140,6 +140,9 @@ def read(sheet: Sheet, options: BudgetOptions) -> Budget:
     }
     if unused:
         sheet.ledger.remarks.append(f"Columns not used: {listing(unused)}.")
+    # The warning of this goes to standard error, and a report that is filed has none.
+    if columns.keys().isdisjoint({"df", "observations"}):
+        sheet.ledger.remarks.append("The file gives no degrees of freedom, so all were taken as infinite.")
     # A kept command skips rows by number, and a term that was added since may have taken the total's place.
     if skipped := sheet.titles_of_skipped():
         sheet.ledger.remarks.append(f"Left out by --skip-rows: {listing(skipped)}.")
@@ -155,7 +158,7 @@ def _check_route(cells: BudgetCells, route: Route, formula: str) -> None:
         column = as_figures(cells.columns[source]) if source in cells.columns else figures[0]
         words = next((figure for figure in figures if figure.kinds[k] >= Kind.NUMBER), None)
         if np.isnan(route.figure[k]) and words:
-            raise numerals.not_a_number(words, k, cells.mark)
+            raise _not_a_number(words, k, cells.mark)
         if np.isnan(route.figure[k]):
             raise _empty(column, k, f"{formula}; fill it in" if formula else "fill it in")
         if np.isnan(route.divisor[k]):
@@ -208,7 +211,10 @@ def _degrees_of_freedom(cells: BudgetCells, route: Route) -> Array:
     if "observations" in cells.columns:
         return _counts(cells) - 1
     if "df" not in cells.columns:
-        warn("found no degrees of freedom, so all were taken as infinite; --df or --observations gives them")
+        warn(
+            "found no degrees of freedom, so all were taken as infinite; "
+            "--df or --observations names their column"
+        )
         return np.full(cells.count, np.inf)
     column = cells.columns["df"]
     texts = [cell.lstrip(">≥ ") if cell.startswith((">", "≥")) else cell for cell in column.cells]
@@ -237,6 +243,8 @@ def _checked(cells: BudgetCells, option: str, domain: Domain, texts: Array | Non
     if is_empty.any():
         advice = "write inf for an uncertainty that is known exactly" if option == "df" else "fill it in"
         raise _empty(column, int(is_empty.argmax()), advice)
+    for k in np.flatnonzero(column.bare.kinds == Kind.TEXT) if option in ("weight", "estimate") else ():
+        raise _not_a_number(column.bare, int(k), cells.mark)
     return numerals.checked(option, column.bare, cells.mark, domain)
 
 
@@ -244,4 +252,15 @@ def _empty(column: Column, k: int, advice: str) -> ValueError:
     problem = f"holds {column.cells[k]!r} and no number" if column.cells[k] else "is empty"
     return ValueError(
         f"{column.place(k)} {problem}: {advice}, or give --skip-rows {column.rows[k]} if it is no term"
+    )
+
+
+def _not_a_number(column: Column, k: int, mark: str) -> ValueError:
+    """Return the error for words in a term. To skip the row would understate the uncertainty."""
+    return numerals.not_a_number(
+        column,
+        k,
+        mark,
+        "give --contribution if a column has the uncertainties times their sensitivities; "
+        f"give --skip-rows {column.rows[k]} only if that row is no term",
     )

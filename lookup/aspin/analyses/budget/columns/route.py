@@ -132,13 +132,19 @@ class BudgetCells:
         )
 
 
+def unmarked(cell: str) -> str:
+    r"""Return a cell that was copied from Markdown, such as **0.08** or $\pm\sqrt{3}$, as plain text."""
+    cell = re.sub(r"\*\*(.+?)\*\*", r"\1", re.sub(r"\$(.+?)\$", r"\1", cell))
+    return re.sub(r"\\sqrt\{(.*?)\}", r"√\1", cell).replace(r"\pm", "±")
+
+
 def as_figures(column: Column) -> Column:
     """Return a column without the ± before its numbers, a k after them, or a unit that they all share."""
     if not np.any(column.kinds == Kind.TEXT):
         return column
     marks = re.compile(rf"^(?:±|\+/?-) ?|(?<=\S)[ ,;]*\(?(?:{FACTOR.pattern})\)?$")
     cells = [
-        marks.sub("", c) if kind == Kind.TEXT else c
+        marks.sub("", unmarked(c)) if kind == Kind.TEXT else c
         for c, kind in zip(column.cells, column.kinds, strict=True)
     ]
     return Column.of(column.name, column.index, np.array(cells, dtype=object), column.rows, column.typed).bare
@@ -146,6 +152,7 @@ def as_figures(column: Column) -> Column:
 
 def divisor_in(text: str) -> float:
     """Return the divisor that a text such as "2", "√3", "2 sqrt(3)" or "k=2" states, or NaN."""
+    text = unmarked(text)
     root = ROOT.fullmatch(text)
     try:
         if root:

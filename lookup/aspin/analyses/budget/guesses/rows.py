@@ -6,12 +6,12 @@ A name alone leaves no row out. Nor does equalling the combination of the rows a
 
 import re
 from enum import Enum, auto
-from itertools import islice
+from itertools import islice, pairwise
 
 import numpy as np
 
-from aspin.analyses.budget.columns.headings import is_relative
-from aspin.analyses.budget.columns.route import ROUNDING, BudgetCells, as_figures
+from aspin.analyses.budget.columns.headings import FACTOR, is_relative
+from aspin.analyses.budget.columns.route import ROUNDING, BudgetCells, as_figures, unmarked
 from aspin.analyses.budget.guesses.comparison import CLOSELY, TermComparison
 from aspin.core.errors import warn
 from aspin.reading.cells.column import Kind, key
@@ -78,8 +78,12 @@ def titles_of(proposal: Proposal) -> list[Title]:
 
 
 def _words(proposal: Proposal, k: int) -> list[str]:
-    """Return a row's first two cells of words, since the first may be only a symbol."""
-    return [cell for cell in proposal.sheet.cells_in_row(k) if cell and not cell[0].isdecimal()][:2]
+    """Return a row's first two cells of words, since the first may be only a symbol. A figure's k is none."""
+    cells = [*map(unmarked, filter(None, proposal.sheet.cells_in_row(k)))]
+    pairs = pairwise(["", *cells])
+    return [c for left, c in pairs if not (c[0].isdecimal() or (left[:1].isdecimal() and FACTOR.match(c)))][
+        :2
+    ]
 
 
 def _title(cell: str) -> Title:
@@ -125,6 +129,7 @@ class Totals(TermComparison):
         last = self.terms.pop()
         is_near = self.follows(last) or self.combines(last, _ROUNDED_UP) or self._is_named_in_full(last)
         is_like_one = self.combines(last, CLOSELY) if self.titles[last] == Title.TERM else is_near
+        is_like_one |= self.is_bare(last) and self.expands(last)
         # The result of a product has an estimate of its own too, but its sensitivity can only be 1.
         if len(self.terms) > 1 and is_like_one and not (self.stands_alone(last) and self.weights[last] != 1):
             self._assume_a_term(last, [k for k in rows if k >= last and not self.proposal.kept[k]])
