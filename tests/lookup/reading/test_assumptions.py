@@ -12,6 +12,7 @@ WIDE = "a,b\n5.1,6.3\n4.8,6.9\n5.3,5.7\n5.0,7.1\n"
 MARKS = "Pupil,Test 1,Test 2\nAnn,12,15\nBen,15,14\nCara,9,13\nDev,18,19\nEve,11,14\n"
 WEIGHTS = "a,b\n52,63\n61,59\n47,70\n58,66\n55,57\n49,68\n"
 UNLIKE = "g,before,after\na,5.1,5.3\na,4.8,5.0\nb,6.3,6.1\nb,6.9,6.6\n"
+PLATES = "\n".join(f"Read,5,6,7,8\nA,{k}1,7{k},3,2\nB,{k}8,1{k},6,2\n" for k in (53, 91))
 LEVELS = (ROOT / "examples" / "controls.csv").read_text()
 # The command, the file, words of the assumption, and the size of the first sample on that assumption.
 CASES = [
@@ -44,6 +45,13 @@ CASES = [
     ("means", "Day,Sample 1,Sample 2\nMon,5.1,6.3\nTue,4.8,6.9\nWed,5.3,5.7\n", "may be the rows", 3),
     ("means", "Who,Sample 1,Sample 2\nAnn,5.1,6.3\nBo,4.8,6.9\nCy,5.3,5.7\n", "may be the rows", 3),
     ("means", "Run,old,new\nI,5.1,6.3\nII,4.8,6.9\n", "may be the rows", 2),
+    (
+        "means --header 1 --columns 8 16",
+        "h,8,16\na,3,20\nb,2,14\n\nh,8,16\na,9,25\n",
+        "row 5 are readings",
+        4,
+    ),
+    ("means --header 0 --columns 2 3", PLATES, "row 1, 5 are readings, though they recur", 6),
     ("means --columns 1 2", WIDE.replace("a,b", "1,2"), "row 1 name the columns", 4),
     ("means", "a;b\n1.234;1.301\n1.240;1.310\n1.187;1.320\n", "'1.234' and its like", 3),
     ("means --group g --value before --value after", UNLIKE, "not numbered alike", 4),
@@ -84,6 +92,13 @@ def test_an_assumption_and_the_options_that_settle_it(cli, save, command, conten
 )
 def test_these_draw_none(means, options, content):
     assert means(content, options).json["assumptions"] == []
+
+
+@pytest.mark.parametrize("numbers", [[*range(1, 19), 18, 16], [*range(1, 9), *range(11, 23)]])
+def test_a_long_count_with_a_few_slips_is_no_variable(cli, save, numbers):
+    rows = (f"{n},{'ab'[k % 2]},{k * 7 % 11}.5,{k * 5 % 13}.2\n" for k, n in enumerate(numbers))
+    report = cli("vectors --group g --format json", save("Sujeito,g,x,y\n" + "".join(rows))).json
+    assert report["read_as"][-5:] == ["--value", "x", "--value", "y", "--no-guess"]
 
 
 @pytest.mark.parametrize("name", ["text", "markdown", "html", "latex"])

@@ -174,20 +174,23 @@ def _is_identifier(name: str, values: Array, others: Sequence[Array], is_first: 
     levels, counts = np.unique(values, return_counts=True)
     steps = np.diff(values)
     starts_low = levels[0] in (0, 1)
-    is_named = is_named_as_an_id(name)
+    is_named, is_long = is_named_as_an_id(name), values.size > _LONGEST_CHANCE_RUN
     is_unlike_the_others = not any(map(_is_whole, others)) if others else is_first
     # Where every column is in order, the samples were sorted.
-    alone_rises = np.all(steps > 0) and not all(np.all(np.diff(other) >= 0) for other in others)
+    are_sorted = all(np.all(np.diff(other) >= 0) for other in others)
+    alone_rises = np.all(steps > 0) and not are_sorted
     lies_apart = bool(others) and all(lie_apart(levels, other) for other in others)
 
+    # A long count is one, though a few of its numbers are missing or mistyped.
+    if is_long and min(np.mean(steps == 1), levels.size / values.size) > 0.8 and not are_sorted:
+        return True
     if counts.max() > 1:
         # Replicates are numbered 1, 2, 3, 1, 2, 3, and one group may have more than another.
         restarts = starts_low and np.all(steps) and np.all((steps == 1) | (values[1:] == levels[0]))
-        is_long = values.size > _LONGEST_CHANCE_RUN
         is_plain = levels.size > 2 and (is_unlike_the_others or is_long or lies_apart)
         return bool(restarts and counts[:3].min() > 1 and (is_named or is_plain))
     if _is_consecutive(values):
-        if values.size > _LONGEST_CHANCE_RUN or (is_named and is_first):
+        if is_long or (is_named and is_first):
             return True
         if alone_rises and lies_apart and (starts_low or values.size > 4):
             return True

@@ -7,8 +7,9 @@ from itertools import takewhile
 import numpy as np
 
 from aspin.core.numerics.arrays import Array
-from aspin.reading.cells.column import Column, Kind, key
+from aspin.reading.cells.column import Column, Kind, key, kind_of
 from aspin.reading.cells.grid import Restated, Summarising
+from aspin.reading.cells.head import SEARCHED_ROWS
 from aspin.reading.cells.statistic_names import statistics_mentioned, statistics_named
 from aspin.reading.guesses import labels, notes, summaries
 from aspin.reading.guesses.comparison import Comparison
@@ -47,6 +48,7 @@ def of_samples(
             verdict.doubtful[k] = summaries.UNNAMED
     _ask_of_second_tables(proposal, wanted, groups, headers)
     _settle(proposal, places, verdict)
+    _doubt_headers_of_numbers(proposal, wanted)
     if independent:
         stated, found_cells = places[list(verdict.doubtful)], [np.zeros_like(proposal.data) for _ in wanted]
         for column, mask in zip(wanted, found_cells, strict=True):
@@ -67,9 +69,8 @@ def of_entries(proposal: Proposal, wanted: Sequence[Column]) -> None:
         under = _has_number(proposal, wanted) & ~proposal.kept
         under[:k] = False
         if note == Note.SECOND_HEADER and under.any():
-            raise question(
-                proposal.sheet.rows[under], "stand under a second header, and may be another table"
-            )
+            other = f"another table (--header {proposal.sheet.rows[k]} reads that one)"
+            raise question(proposal.sheet.rows[under], f"stand under a second header, and may be {other}")
 
 
 def _has_number(proposal: Proposal, wanted: Sequence[Column]) -> Array:
@@ -135,18 +136,29 @@ def _ask_of_second_tables(
     rows, numbered = proposal.sheet.rows, _has_number(proposal, wanted)
     for k, note in headers.items():
         is_below = np.arange(rows.size) > k
-        under = numbered & is_below & ~proposal.kept
+        above, under = numbered & ~is_below, numbered & is_below & ~proposal.kept
         if not under.any():
             return
-        if note == Note.SECOND_HEADER or _ranges_differ(
-            proposal, wanted, groups, numbered & ~is_below, under
-        ):
+        if note == Note.SECOND_HEADER or _ranges_differ(proposal, wanted, groups, above, under):
             has_the_names = all(key(column.cells[k]) == key(column.name) for column in wanted)
             other = f" (--header {rows[k]} reads that one)" if has_the_names and k == max(headers) else ""
             raise ValueError(
                 f"the numbers in row {spans(rows[under])} stand under a second header, and may be another "
                 f"table{other}; give --skip-rows {row_list(rows[under])} to read the first alone"
             )
+
+
+def _doubt_headers_of_numbers(proposal: Proposal, wanted: Sequence[Column]) -> None:
+    """Doubt rows after a gap whose numbers are those of the header, or of another such row, as on plates."""
+    sheet, rows = proposal.sheet, np.flatnonzero(_has_number(proposal, wanted))
+    tops = rows[np.diff(sheet.rows[rows], prepend=-1) > 1][:SEARCHED_ROWS]
+    lines = [sheet.names if sheet.header_row else [], *map(sheet.cells_in_row, tops)]
+    header, *found = ([cell for cell in line if kind_of(cell) == Kind.NUMBER] for line in lines)
+    # Two rows of up to three scores are often the same by chance.
+    again = tops[[len({*x}) > (1 if x == header else 3) and [header, *found].count(x) > 1 for x in found]]
+    if doubtful := sheet.rows[again[~proposal.kept[again]]].tolist():
+        claim = f"the numbers in row {spans(doubtful)} are readings, though they recur as tables' headers do"
+        proposal.assume(claim, f"--keep-rows {row_list(doubtful)}", "one table's cells with --range")
 
 
 def _ranges_differ(

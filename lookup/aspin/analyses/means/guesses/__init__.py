@@ -269,10 +269,8 @@ def _titles_of_groups(proposal: Proposal, roles: dict[Column, Role], measured: l
         return None
     readings = [other for other in measured if not statistics_named(other.name)]
     names = [other.name for other in readings]
-    are_few = len(titles) <= len({c.name for c in measured} - {""}) == len(measured) and not are_stamps(
-        titles
-    )
-    may_be_groups = are_few or are_replicate_names(names)
+    are_few = len(titles) <= len({c.name for c in measured} - {""}) == len(measured)
+    may_be_groups = (are_few and not are_stamps(titles)) or are_replicate_names(names)
     advice = f"if the columns are the groups, give {proposal.suggestion('--column', measured)}"
     # Weekdays and runs name no groups, and neither do many rows beside "Sample 1" and "Sample 2".
     are_readings = are_stamps(titles) or key(column.name) in ("run", "rep", "replicate", "trial")
