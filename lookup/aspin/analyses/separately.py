@@ -188,8 +188,9 @@ def _joined(outcomes: dict[_Part, Outcome], by: str, has_responses: bool) -> Rep
         }
         for part, outcome in outcomes.items()
     ]
+    count = "1 analysis" if len(outcomes) == 1 else f"{len(outcomes)} analyses"
     return Report(
-        f"{len(outcomes)} analyses: one for each {' and each '.join(stub)}",
+        f"{count}: one for each {' and each '.join(stub)}",
         [_EACH_BY_ITSELF],
         [Section([*stub, *profile.header], [rows], profile.caption, len(stub) + profile.labels)],
         [keys | record | part._asdict() for part, record in records],

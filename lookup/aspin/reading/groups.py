@@ -98,6 +98,7 @@ def position(name: str, names: Sequence[str], kind: str) -> int:
     if len(matches) > 1:
         raise ValueError(
             f"{kind} {name!r} is ambiguous: it matches {kind}s {listing([k + 1 for k in matches])}"
+            + "; give one by its number" * (kind == "column")
         )
     return matches[0]
 

@@ -188,7 +188,7 @@ class Sheet:
                 )
         self._check_alignment()
         margin = self.rows_in_the_margin(max(self.table.named_width, max(indices) + 1))
-        self.ledger.remark("Cells to the right of the named columns were not read", margin)
+        self.ledger.remark("Cells beyond the header's last name were not read", margin)
         candidate = self.table.candidate
         hidden = self.rows[np.isin(self.rows, list(candidate.hidden_rows))]
         self.ledger.remark("Hidden in the worksheet, but used (--skip-rows leaves them out)", hidden)

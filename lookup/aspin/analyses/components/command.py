@@ -121,8 +121,11 @@ def _check(options: StudyOptions) -> None:
         raise click.UsageError(
             "the --value columns are either levels of a factor, or responses for --each; not both"
         )
-    if not options.factor_across and not (options.value and (options.factor or options.part)):
+    lacking = [
+        *["--value for each column of measurements"] * (not options.value),
+        *["--factor for the days or runs"] * (not (options.factor or options.part)),
+    ]
+    if lacking and not options.factor_across:
         raise click.UsageError(
-            "give --value for the measurements and --factor for the days or runs; "
-            "or --across NAME if each of those has a column of its own"
+            f"give {' and '.join(lacking)}; or --across NAME if each day or run has a column of its own"
         )
