@@ -66,6 +66,7 @@ def test_a_table_of_summaries_is_read_as_stats_would_be(cli, means, content):
         ("arm,n,Mean,Relative SD\nx,10,73.4,7.1\ny,15,47.1,11.9\n", "", "give --stats"),
         ("Time (h),OD\n0.5,0.11\n1,0.35\n2,0.72\n4,1.31\n", "", "an axis"),
         (WIDE + "\na,b\n5.2,6.4\n4.9,6.6\n", "", "row 8–9 stand under a second header"),
+        ("g,v\na,inf\na,5.1\na,4.8\nb,6.3\nb,6.9\n", "", "'inf' is not a finite number"),
         (WIDE + "Day two:\na,b\n5.2,6.4\n4.9,6.6\n", "--columns a b", "second header"),
         (LONG + "\nFemales\ng,v\na,5.2\nb,6.4\n", "--value v --group g", "second header"),
         ("id,a,b\nS1,5.1,6.3\nS2,4.8,6.9\nblank,5.0,6.0\nS3,5.3,5.7\n", "", "odd label, 'blank'"),

@@ -102,7 +102,8 @@ def numbers_in(column: Column) -> Array:
     """Return the column's finite numbers, roughly: enough to tell its pattern, with either decimal mark."""
     numbers = column[column.kinds == Kind.NUMBER]
     values = numerals.values_of(numbers, ".")
-    values = numerals.values_of(numbers, ",") if np.isnan(values).any() else values
+    if any("," in cell for cell in numbers.cells[np.isnan(values)]):
+        values = numerals.values_of(numbers, ",")
     return values[np.isfinite(values)]
 
 
