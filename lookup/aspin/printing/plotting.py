@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 from aspin.core import store
+from aspin.core.progress import progress
 from aspin.printing.formats import saving
 from aspin.printing.formats.escaping import plain
 
@@ -67,7 +68,7 @@ def draw(path: Path, panels: Sequence[Panel]) -> None:
         )
     figure = new_figure(max(panel.width for panel in panels), sum(heights))
     places = figure.subfigures(len(panels), height_ratios=heights, squeeze=False)
-    for panel, place in zip(panels, places.flat, strict=True):
+    for panel, place in zip(progress(panels), places.flat, strict=True):
         panel.draw(place)
         if panel.heading:
             title = ": ".join(filter(None, [caption(panel.heading), place.get_suptitle()]))

@@ -68,7 +68,7 @@ class Ledger:
         """Return the account in words."""
         notes = list(dict.fromkeys(self.remarks))
         if unused := "; ".join(f"{_named(rows)} ({reason})" for reason, rows in self._unused.items()):
-            notes.append(f"Not used: {unused}. --keep-rows and --skip-rows overrule this.")
+            notes.append(f"Not used: {unused}. To overrule this, give --keep-rows or --skip-rows.")
         return notes
 
     def details(self) -> dict[str, Any]:
