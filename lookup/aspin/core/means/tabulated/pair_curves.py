@@ -38,6 +38,8 @@ class PairCurves:
         numbers = self._numbers[np.arange(len(self._numbers))[:, None, None], i, j]
         log_odds = np.log(first + TINY) - np.log(second + TINY)
         z, numbers, log_odds = np.broadcast_arrays(self._z, numbers, log_odds)
+        if not z.size:  # One term alone makes no pair.
+            return np.zeros(z.shape)
         found = self._designs[numbers.ravel()].log_ratio(collapse(z.ravel()), log_odds.ravel())
         return np.broadcast_to(found, z.size).reshape(z.shape)
 
