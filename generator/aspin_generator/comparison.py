@@ -106,12 +106,12 @@ def _green(table: Table, *arguments: Values) -> Values:
 
 # For each table: how to ask it, how far two full builds may differ, and how far if either is quick. An
 # optimiser can stop a step sooner or later, so its tables get more room. A quick `calibrated` is a more
-# cautious rule, which gives up a fifth of the gain or more.
+# cautious rule, which gives up a fifth of the gain, and at small levels all of it.
 _COMPARISONS: dict[str, tuple[_Ask, float, float]] = {
     "welch-aspin": (_sums_of_series, 1e-9, 1e-9),
     "behrens-fisher": (partial(_critical_values, Fiducial, behrens_fisher.FAR.last_deviate), 1e-6, 5e-4),
     "green": (partial(_limits, _green), 1e-6, 5e-4),
-    "calibrated": (partial(_critical_values, Calibrated, calibrated.FULL[-1].last_deviate), 1e-4, 0.2),
+    "calibrated": (partial(_critical_values, Calibrated, calibrated.FULL[-1].last_deviate), 1e-4, 0.33),
     "difference": (partial(_limits, variance_limits.DIFFERENCE.served), 1e-4, 1e-4),
     "total": (partial(_limits, variance_limits.TOTAL.served), 1e-4, 1e-4),
 }

@@ -133,11 +133,18 @@ def test_both_routes_agree_on_a_rippled_boundary(r1, r2, z, log):
     assert tails[np.isclose(logs, log)] == pytest.approx([float(true)], abs=3e-4)
 
 
+def test_the_worst_known_tail_of_a_component_is_as_the_manual_says():
+    # Sampled audits miss this narrow peak. It was found by 30 climbs from the worst of 5,000 designs.
+    worst = 1.09164, 2.69021, 2.19743, 3.30279
+    true = variance_limits._true_tail(*worst, variance_limits.DIFFERENCE, store.SHIPPED["difference"])
+    assert float(true) == pytest.approx(1.01003, abs=5e-5)
+
+
 def test_users_can_add_to_the_classical_grids(generate, cli, tmp_path):
     assert generate("build welch-aspin --quick --nu 9.5 --alpha 0.2 --out", tmp_path).status == 0
     command = "table aspin --nu1 9.5 --alpha 0.2 --digits 20"
-    assert "support 9 decimals" in cli(command).out
-    assert "support 14 decimals" in cli(command, "--tables", tmp_path).out
+    assert "known to only 9 decimals" in cli(command).out
+    assert "known to only 14 decimals" in cli(command, "--tables", tmp_path).out
 
 
 @pytest.mark.parametrize(

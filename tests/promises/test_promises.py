@@ -6,6 +6,7 @@ axis: too coarse for anything but this.
 """
 
 import json
+import shutil
 from pathlib import Path
 
 import h5py
@@ -133,8 +134,8 @@ def test_an_old_folder_serves_the_commands(cli, tmp_path, version):
     assert cli("calculator --tables", folder, "--out", tmp_path / "page.html").status == 0
 
 
-def test_a_format_1_folder_borrows_the_newer_tables(cli, generate):
-    folder, limits = HERE / "format1", "limits 9 1 4 5 --method calibrated"
+def test_a_format_1_folder_borrows_the_newer_tables(cli, generate, tmp_path):
+    folder, limits = shutil.copytree(HERE / "format1", tmp_path / "old"), "limits 9 1 4 5 --method calibrated"
     assert cli(limits, "--tables", folder) == cli(limits)
     assert (
         "total.h5 is missing from this folder, so the shipped one is used" in cli("info --tables", folder).out

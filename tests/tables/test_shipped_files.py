@@ -16,6 +16,7 @@ FOLDER = Path(store.SHIPPED.path)
 def test_a_shipped_file_is_a_full_build_that_passed_its_checks(name):
     attributes = store.read(name, FOLDER).attributes
     assert attributes["quality"] == "full" and attributes["peak_error_limit"] <= 1e-6
+    assert {"mpmath_version", "numpy_version", "scipy_version"} <= set(attributes)
     for measure in (key.removesuffix("_limit") for key in attributes if key.endswith("_limit")):
         assert attributes[measure] <= attributes[f"{measure}_limit"] and "nu1=" in attributes[f"{measure}_at"]
     with h5py.File(FOLDER / f"{name}.h5") as file:

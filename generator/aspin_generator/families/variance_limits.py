@@ -26,7 +26,8 @@ from aspin_generator.mathematics.precision import Real
 from aspin_generator.mathematics.variance_limits import DifferenceProblem, LimitProblem, TotalProblem
 from aspin_generator.settings import Settings
 
-# The manual's promise: a true tail is at most this many times the nominal one.
+# No true tail that the audit finds may be above this many times the nominal one. docs/accuracy.md names a
+# narrow peak that just is.
 TAIL_LIMIT = 1.01
 # A known variance has nothing to sample, so the audits let this many degrees of freedom stand for infinity.
 GREATEST_DF = 1e7

@@ -54,5 +54,5 @@ def test_a_row_is_never_a_fraction(cli, save):
 
 
 def test_a_list_in_place_of_one_level_is_named(cli):
-    assert "takes one value" in cli("table aspin --alpha 5%,1%").refusal
+    assert "takes one value" in cli("audit 6 8 --alpha 5%,1%").refusal
     assert "takes one value" not in cli("query 1,000 8 0.5").refusal

@@ -125,7 +125,7 @@ def test_an_imprecise_entry_takes_no_decimals_from_the_others(name):
     printed = table(name, digits=3, nu1=[1, 5], nu2=4)
     cells = entries(printed, 1)
     assert all(re.fullmatch(r"-?\d+\.\d{3}", cell) for cell in cells if abs(float(cell)) < 400)
-    assert re.fullmatch(r"\d{5}", max(cells, key=float)) and "support 0 decimals in some" in printed.render()
+    assert re.fullmatch(r"\d{5}", max(cells, key=float)) and "to only 0 decimals" in printed.render()
 
 
 @pytest.mark.parametrize(("alpha", "level"), [(1e-13, "99.99999999999%"), (1e-15, "99.9999999999999%")])

@@ -106,7 +106,7 @@ def test_cells_on_and_off_the_classical_grids_are_lookups_values(cli, options):
 @pytest.mark.parametrize(("nu1", "decimals"), [(6, 14), (6.5, 9)])
 def test_no_more_decimals_than_are_right(cli, nu1, decimals):
     outcome = cli(f"table sukhatme --nu1 {nu1} --nu2 8 --digits 25")
-    assert f"support {decimals} decimals" in outcome.out
+    assert f"known to only {decimals} decimals" in outcome.out
     true = behrens.quantile(0.025, nu1, 8, 0.75, 17)
     assert f"{float(true):.{decimals}f}" in outcome.out.split()
 
