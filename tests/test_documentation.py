@@ -19,6 +19,7 @@ EXAMPLES = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("program", "words", "shown"), EXAMPLES, ids=[words for _, words, _ in EXAMPLES])
 def test_console_example(cli, generate, monkeypatch, tmp_path, program, words, shown):
     # An example may write files, so it runs beside a copy of the data.

@@ -31,7 +31,7 @@ from aspin_generator.families import behrens_fisher, green, variance_limits
 from aspin_generator.families.grid import SeriesGrid
 from aspin_generator.settings import Settings
 
-pytestmark = pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
+pytestmark = [pytest.mark.slow, pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")]
 GREEN = "build green --quick --out"
 
 

@@ -31,6 +31,7 @@ class InThisProcess:
         return np.array([function(*args, *shared) for args in arguments], dtype=float)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "key"), GRIDS)
 def test_one_changed_cell_fails_the_check_and_is_named(name, key, monkeypatch):
     for owner, audit in SLOW_AUDITS:
@@ -48,6 +49,7 @@ def test_one_changed_cell_fails_the_check_and_is_named(name, key, monkeypatch):
     assert {finding.where for finding in failed} == {", ".join(labels)}
 
 
+@pytest.mark.slow
 def test_verify_fails_one_changed_cell_at_the_least_effort(generate, tables):
     for other in tables.iterdir():
         if other.stem != "behrens-fisher":

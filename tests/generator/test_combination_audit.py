@@ -26,6 +26,7 @@ def test_the_independent_route_agrees_with_quadrature_on_two_terms(alpha):
     assert banerjee_size(nu, shares, alpha / 2) == pytest.approx(safe, rel=1e-5, abs=0)
 
 
+@pytest.mark.slow
 def test_the_audit_catches_a_rule_that_is_too_short(monkeypatch):
     monkeypatch.setattr(pairwise, "_spread", lambda w: -10.0)
     with ThreadPoolExecutor(1) as executor:

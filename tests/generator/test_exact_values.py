@@ -7,6 +7,7 @@ from aspin.core.errors import ConvergenceError
 from aspin_generator.mathematics import behrens, distributions, precision
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "case", [(2.5, 6, 8, 0.75), (900, 1.3, inf, 1e-6), (0.01, 2.5, 1e7, 0.4), (25, 300, 1e300, 0.5)]
 )
@@ -23,6 +24,7 @@ def test_each_series_for_students_tail(nu, t):
         assert abs(distributions.Student(nu).tail(mp.mpf(t)) / true - 1) < 1e-26
 
 
+@pytest.mark.slow
 def test_every_digit_of_a_value_is_right(generate):
     # Closed forms: a sum of Cauchy variables is Cauchy, and with both variances known the law is normal.
     with mp.workdps(60):

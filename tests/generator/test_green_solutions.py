@@ -31,6 +31,7 @@ def test_the_true_coverage_in_the_papers_example(curve):
     assert float(curve.coverage(1)) == pytest.approx(0.9749957333, abs=5e-11)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("rho", "power"), [("1e-3", 5), ("1e3", -4)])
 def test_the_coverage_error_falls_as_section_8_says(curve, rho, power):
     near, far = (curve.coverage(k * mp.mpf(rho)) - curve.alpha for k in (1, 2))

@@ -8,6 +8,8 @@ from aspin import actual_size, compare_mean_vectors
 from aspin_generator.mathematics import yao
 from aspin_generator.papers import PAPERS
 
+pytestmark = pytest.mark.slow
+
 PAGE = (Path(__file__).parents[2] / "docs" / "papers.md").read_text(encoding="utf-8")
 
 

@@ -25,6 +25,7 @@ def test_one_variable_gives_the_size_that_quadrature_does(method):
     assert ratio == pytest.approx(actual_size(2, 9, 0.9, 0.001, method=method) / 0.001, abs=3.5 * error)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("p", "f"), [(2, 2), (10, 12)])
 def test_one_sample_with_the_whole_share_gives_hotellings_size(p, f):
     ratio, error = simulated(Design((f, 50), (1 - 1e-12,) * p, 0.001), "calibrated", 10_000)
@@ -47,6 +48,7 @@ def test_the_designs_cover_the_audited_range():
     assert sum(min(d.shares) < 0.1 and max(d.shares) > 0.9 for d in designs) > 20
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("excess", "passes"), [(1, True), (1.03, False)])
 def test_the_audit_sees_three_percent_too_many_rejections_at_the_least_level(monkeypatch, excess, passes):
     class Lax(vectors.CalibratedEllipsoid):

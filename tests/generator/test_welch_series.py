@@ -17,6 +17,7 @@ def test_one_sample_gives_the_series_of_students_quantile(n, numerators, denomin
     assert at_c_one == [Fraction(numerator, denominator) for numerator in numerators]
 
 
+@pytest.mark.slow
 def test_an_order_beyond_the_shipped_ones_is_derived_too():
     with mp.workdps(50):
         p = mp.mpf("0.01")
@@ -24,6 +25,7 @@ def test_an_order_beyond_the_shipped_ones_is_derived_too():
     assert float(errors[0] / errors[1]) == pytest.approx(2**10, rel=0.01)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("order", [1, 2, 3, 4, 6])
 def test_each_order_gains_a_power_of_nu_in_true_size(order):
     def size_error(nu):

@@ -39,6 +39,7 @@ def in_a_fresh_process(program, given=b""):
     return done.stdout.decode()
 
 
+@pytest.mark.slow
 def test_the_lookup_loads_nothing_else():
     program = f"""
 import sys, aspin, aspin.cli
@@ -51,6 +52,7 @@ print("loaded:", [name for name in sys.modules if name.startswith({HEAVY!r})])
     assert in_a_fresh_process(program).splitlines()[-1] == "loaded: []"
 
 
+@pytest.mark.slow
 def test_a_first_lookup_imports_nothing_on_which_a_forked_child_could_hang():
     program = """
 import sys, aspin
@@ -65,6 +67,7 @@ print(sorted(set(sys.modules) - before))
     assert in_a_fresh_process(program) == "[]\n"
 
 
+@pytest.mark.slow
 def test_every_name_is_seen_before_it_is_loaded():
     program = """
 import aspin
@@ -77,6 +80,7 @@ print(*[name for name in aspin.__all__ if callable(globals()[name])])
         _ = aspin.compare_mean
 
 
+@pytest.mark.slow
 def test_results_unpickle_in_a_process_that_has_loaded_no_analysis():
     x, y = [5.1, 4.8, 6.0, 5.6], [6.9, 7.4, 6.1, 8.2]
     results = [

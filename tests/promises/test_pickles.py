@@ -26,6 +26,7 @@ def leaves(found):
     return [found]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("pickled", "before"), SAVED.values(), ids=SAVED)
 def test_an_old_result_gives_what_it_gave(pickled, before):
     result = pickle.loads(pickled)
@@ -45,6 +46,7 @@ def test_an_old_result_gives_what_it_gave(pickled, before):
         assert len(result.to_pandas())
 
 
+@pytest.mark.slow
 def test_each_loads_in_a_process_that_has_imported_nothing():
     """The first old name that a process meets must be found by importing it, whichever it is."""
     program = "import pickle, sys; print(pickle.load(sys.stdin.buffer).method)"

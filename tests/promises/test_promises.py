@@ -52,6 +52,7 @@ def test_commands_keep_their_options(version, key, before):
     assert before.items() <= {p.opts[0]: p.nargs for p in command.params}.items()
 
 
+@pytest.mark.slow
 @recorded("commands")
 def test_output_gains_only_trailing_fields(cli, monkeypatch, version, key, before):
     monkeypatch.chdir(HERE.parents[1])
@@ -126,6 +127,7 @@ def test_old_tables_open_whole(path):
     assert path.parent.name.startswith(f"format{table.version}")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("version", RELEASES)
 def test_an_old_folder_serves_the_commands(cli, tmp_path, version):
     folder = HERE / FOLDERS[version]

@@ -1,6 +1,9 @@
 from pathlib import Path
 
 import coverage_table
+import pytest
+
+pytestmark = pytest.mark.slow
 
 
 def test_the_manual_has_the_true_tails():

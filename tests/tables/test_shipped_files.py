@@ -23,6 +23,7 @@ def test_a_shipped_file_is_a_full_build_that_passed_its_checks(name):
         assert all(file[key].fletcher32 for key in store.read(name, FOLDER).arrays)
 
 
+@pytest.mark.slow
 def test_the_shipped_files_pass_verification(generate):
     outcome = generate("verify --effort 0.05 --seed 2026")
     assert outcome.status == 0 and all(f"ok     {name}: peak_error" in outcome.out for name in FAMILIES)

@@ -31,6 +31,7 @@ def holds(record, truth):
     return low < truth < high and value == nearest and adjacent.as_tuple().digits == (1,)
 
 
+@pytest.mark.slow
 def test_a_hundred_digits_of_a_closed_form(generate):
     # On (1, 1) degrees of freedom the value is (sin θ + cos θ) times Cauchy's quantile.
     [record] = generate(
@@ -41,6 +42,7 @@ def test_a_hundred_digits_of_a_closed_form(generate):
     assert len(record["low"].replace(".", "")) == 100
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("nu1", "nu2", "c", "alpha"),
     [
@@ -70,6 +72,7 @@ def test_greens_limits_hold_mpmaths(generate, r1, r2):
             assert holds(record, limits(record["ratio"], 1))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "options"),
     [
@@ -196,6 +199,7 @@ def test_every_crossing_is_found_and_a_near_miss_is_none():
     assert sorted(round(float(x)) for x in roots) == [1, 3, 7]
 
 
+@pytest.mark.slow
 def test_proofs_still_fail_when_python_strips_assertions():
     program = """
 from fractions import Fraction

@@ -47,6 +47,7 @@ def alter(folder, name, key, change):
     store.file_path(name, folder).write_bytes(store.encode(table))
 
 
+@pytest.mark.slow
 def test_a_proof_is_recorded_and_info_repeats_it(generate, cli, folder):
     outcome = generate("prove", folder, FEW, "--jobs 1 --out", folder / "proof.json")
     assert outcome.status == 0
@@ -64,6 +65,7 @@ def test_a_proof_is_recorded_and_info_repeats_it(generate, cli, folder):
     assert "all 14 classical cells" in said
 
 
+@pytest.mark.slow
 def test_a_cell_that_is_moved_by_two_ulps_is_refuted(generate, folder, threads):
     alter(folder, "behrens-fisher", SUKHATME, lambda row: row + 2 * np.spacing(row) * (np.arange(7) == 3))
     outcome = generate("prove", folder, "--nu 20 --alpha 0.05 --out", folder / "proof.json")
@@ -75,6 +77,7 @@ def test_a_cell_that_is_moved_by_two_ulps_is_refuted(generate, folder, threads):
     assert not (folder / "proof.json").exists()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("factor", "verdict"), [(1.8, "Refuted"), (np.nan, "Not proved")])
 def test_a_rule_that_is_shortened_or_damaged_fails(generate, folder, threads, factor, verdict):
     # At ν = (9, 9) the correction is down to about −0.07, so this shortens the rule by some 5% at most.
@@ -84,6 +87,7 @@ def test_a_rule_that_is_shortened_or_damaged_fails(generate, folder, threads, fa
     assert f"{verdict}: the rule at 5% and ν = (9, 9)" in outcome.out
 
 
+@pytest.mark.slow
 def test_a_page_holds_its_level_only_by_its_marks():
     page = aspin.table("calibrated", alpha=0.01).page
     row = list(itertools.product(page.nu2, page.nu1)).index((np.inf, 1))
@@ -124,6 +128,7 @@ def test_two_rows_count_as_one_only_if_they_mirror_each_other():
     assert sorted(row.verdict for row in unsound) == [Verdict.PROVED] * 3 + [Verdict.REFUTED]
 
 
+@pytest.mark.slow
 def test_a_proof_runs_on_dask(generate, folder):
     distributed = pytest.importorskip("distributed")
     options = {"host": "127.0.0.1", "protocol": "tcp", "dashboard_address": "127.0.0.1:0"}

@@ -53,6 +53,7 @@ def assert_in_bands(rule, value_at):
 DFS = st.sampled_from([1, 1.3, 2, 3, 7.5, 30, 1e4, math.inf])
 
 
+@pytest.mark.slow
 @settings(max_examples=4)
 @given(nu1=DFS, nu2=DFS)
 @pytest.mark.parametrize("alpha", [0.5, 0.01, 1e-5, 1e-12], ids=["half", "near", "fade", "far"])
@@ -69,6 +70,7 @@ def test_the_bands_hold_a_row_as_it_is_read():
     assert_in_bands(row(TENTHS, values, by_steps=True), lambda c: greater[(10 * c).astype(int)])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("nu1", "nu2", "alpha"), [(20, 2, 0.05), (6.5, math.inf, 0.5), (25, 30, 1e-5), (1e7, 1e9, 1e-12)]
 )
@@ -135,6 +137,7 @@ def test_a_slope_so_steep_that_the_ball_of_v_holds_zero_proves_nothing(nu1, nu2,
         assert size.bound(rule, exact(nu1), exact(nu2), FIVE_PERCENT).at_most > 6
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("attributes", "alpha"),
     [
@@ -152,6 +155,7 @@ def test_odd_attributes_cannot_hide_a_series_that_the_lookup_uses(attributes, al
     assert judged(rule, 9, 9, alpha).verdict != Verdict.PROVED
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("alpha", [0.5, 0.001, 1e-5, 1e-6, 1e-7, 1e-12])
 @pytest.mark.parametrize(("nu1", "nu2"), [(1, 2.5), (30, 4), (6, math.inf), (math.inf, math.inf)])
 def test_the_lookup_is_within_the_allowance_of_the_stored_formula(stored, nu1, nu2, alpha):

@@ -97,6 +97,7 @@ def test_a_spread_that_is_only_rounding():
         compare_means(np.add(X, 1e13), np.add(Y, 1e13))
 
 
+@pytest.mark.slow
 def test_a_type_checker_sees_floats_and_arrays(tmp_path):
     (tmp_path / "user.py").write_text(
         """

@@ -184,6 +184,7 @@ def test_published_components(cli, reference_data, name, options, estimates):
     assert_allclose([r["estimate"] for r in records], estimates, atol=1e-4)
 
 
+@pytest.mark.slow
 def test_published_comparisons(cli, reference_data):
     options = "--value weight --group feed --groups horsebean linseed --method satterthwaite --format json"
     (record,) = cli("means", reference_data / "chickwts.csv", options).records

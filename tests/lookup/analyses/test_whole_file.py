@@ -17,6 +17,7 @@ def mean(lot, group):
     return sum(float(cell.replace(".", "").replace(",", ".")) for cell in cells) / len(cells)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("layout", ["by", "each", "summaries"])
 def test_shuffling_changes_every_part_alike_or_none(cli, save, layout):
     @given(st.permutations(ROWS))

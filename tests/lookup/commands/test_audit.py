@@ -3,6 +3,7 @@ import sys
 import pytest
 
 
+@pytest.mark.slow
 def test_audit(cli, tmp_path):
     records = {
         r["method"]: r for r in cli("audit 2 20 --alpha 1% --format json --plot", tmp_path / "a.png").records
@@ -33,6 +34,7 @@ def test_too_many_terms_are_refused_with_the_limit(cli):
     assert "up to 200 terms" in cli("audit", ["5"] * 201).refusal
 
 
+@pytest.mark.slow
 def test_a_plot_from_quick_tables_says_so(cli, request, tmp_path):
     quick, plot = request.config.rootpath / "tests" / "promises" / "format3", tmp_path / "a.svg"
     assert cli("audit 4 9 --method calibrated --tables", quick, "--plot", plot).status == 0

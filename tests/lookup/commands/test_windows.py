@@ -73,6 +73,7 @@ sys.exit(aspin.cli.main(["query", "6", "8", "0.75", "--method", "banerjee"]))
     return done.returncode, done.stderr
 
 
+@pytest.mark.slow
 def test_a_closed_pipe_is_silent_and_a_full_disk_is_not():
     assert failing_output(errno.EINVAL) == (1, "")
     assert failing_output(errno.ENOSPC)[1].startswith("aspin: error: ")

@@ -48,6 +48,7 @@ def test_two_cauchy_terms_add_their_scales():
     assert_allclose(critical_value(1, 1, c, alpha, **BF), expected, rtol=1e-6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "case",
     [
@@ -77,11 +78,13 @@ def test_the_peak_error_is_as_the_manual_says():
     assert 3.25e-7 < critical_value(11.5, 11.7, 0.485, 2.04e-8, **BF) / true - 1 < 3.3e-7
 
 
+@pytest.mark.slow
 def test_a_statistic_of_forty():
     true = float(2 * exact.tail(40, 30, 30, 0.5, 8, exact.convolution))
     assert p_value(40, 30, 30, 0.5, **BF) == pytest.approx(true, rel=1e-8, abs=0)
 
 
+@pytest.mark.slow
 def test_off_the_grid_and_on_both_sides_of_the_ridge():
     rng, count = np.random.default_rng(7), 4000
     nu1, nu2 = rng.random((2, count)) ** -2

@@ -13,6 +13,7 @@ CAL = {"method": "calibrated"}
 TRUE_C = special.expit(np.concatenate([np.linspace(-36, 36, 37), np.linspace(-9.1, 9.1, 37)]))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "nu", [(1, 1), (1, 10), (1.3, inf), (2, 20), (2.3, inf), (3.2, 136), (7.4, 5.1), (45, 300)]
 )
@@ -87,6 +88,7 @@ def test_no_step_or_fall_at_the_seams_in_alpha(nu):
             assert np.diff(wide).min() > 0 and np.abs(np.diff(close, 2)).max() < 3e-8
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("design", "bound"), [((2, 2, 0.05), 0.8703), ((2, 20, 0.01), 0.9436), ((10, 10, 5e-8), 0.8724)]
 )

@@ -29,6 +29,7 @@ def chance_above(limit, truth, variances, r):
     return weights @ (beyond if truth > 0 else 1 - beyond)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("r", "p", "least"),
     [

@@ -16,6 +16,7 @@ from aspin_generator.mathematics.rejections import banerjee_size
 DFS, SHARES = np.array([2, 9, inf]), np.array([0.6, 0.3, 0.1])
 
 
+@pytest.mark.slow
 @settings(max_examples=15)
 @given(st.lists(st.tuples(st.floats(1, 100), st.floats(-8, 0)), min_size=3, max_size=6), st.floats(-4, -0.1))
 def test_banerjees_size_is_craigs_integral(terms, log_alpha):
@@ -25,12 +26,14 @@ def test_banerjees_size_is_craigs_integral(terms, log_alpha):
     assert combination_size(nu, shares, alpha, method="banerjee") == pytest.approx(exact, abs=2e-3 * alpha)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", methods.METHODS)
 def test_a_third_term_of_almost_nothing_leaves_the_two_term_size(method):
     size = combination_size([3, 7, 12], [0.8, 1e-14, 0.2], 0.01, method=method)
     assert size == pytest.approx(actual_size(3, 12, 0.8, 0.01, method=method), rel=5e-4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["calibrated", "satterthwaite"])
 @pytest.mark.parametrize(("alternative", "alpha"), [("two-sided", 0.1), ("less", 0.05), ("greater", 0.8)])
 def test_against_plain_simulation(method, alternative, alpha):

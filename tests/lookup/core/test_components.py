@@ -50,6 +50,7 @@ def test_independently_computed_intervals():
     assert low == pytest.approx(-4.360844, abs=1e-6)
 
 
+@pytest.mark.slow
 @unwarned
 @given(dfs, dfs, st.one_of(probabilities, st.sampled_from([1e-6, 1 - 1e-6])), st.floats(-8, 8))
 def test_against_mpmath(nu1, nu2, probability, log_ratio):
@@ -100,6 +101,7 @@ def test_exact_cases(method):
         assert_allclose(component_limit([9, 1], 2, known, known, 0.9, method=method), [7, -1])
 
 
+@pytest.mark.slow
 @unwarned
 @pytest.mark.parametrize(("nu1", "nu2", "probability"), [(1, 2, 0.975), (2, 3, 0.975), (200, 3, 0.01)])
 def test_of_several_crossings_the_widest_is_taken(nu1, nu2, probability):
@@ -125,6 +127,7 @@ def test_the_rival_methods_by_their_formulas():
         assert isnan(component_limit(m2, m1, 5, 24, a, method="satterthwaite"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("design", "green", "mls"),
     [((5, 24, 0.975), 4.0e-5, 1.2e-3), ((8, 50, 0.975), 5.0e-6, 8.1e-4), ((50, 8, 0.025), 4.9e-4, 2.4e-3)],
@@ -134,6 +137,7 @@ def test_true_coverage(design, green, mls):
     assert peak_miss(methods.find("mls"), *design) == pytest.approx(mls, rel=0.06)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "design",
     [
@@ -161,6 +165,7 @@ def test_the_second_curve_is_warned_of_only_when_it_is_used():
     assert len(caught) == 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("component", [0.02, 1, 25])
 def test_coverage_of_a_simulated_one_way_layout(component):
     rng, count, groups, size = np.random.default_rng(1954), 100_000, 6, 5

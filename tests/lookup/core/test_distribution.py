@@ -25,6 +25,7 @@ def test_cauchy_terms_add_their_scales(k):
     assert_allclose([law.pdf(x), law.cdf(x), law.sf(x)], [true.pdf(x), true.cdf(x), true.sf(x)], rtol=1e-6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("dfs", "scales"),
     [
@@ -48,6 +49,7 @@ def test_the_integral_meets_the_two_term_quadrature(dfs):
     assert_allclose(StudentSum(dfs, (0.6, 0.8)).quantile(TAILS[1:]), true, rtol=2e-8)
 
 
+@pytest.mark.slow
 @given(st.lists(st.tuples(st.floats(1, 80), st.floats(1e-4, 1)), min_size=3, max_size=6))
 def test_quantiles_invert_tails_in_any_order_of_terms(terms):
     law, x = (

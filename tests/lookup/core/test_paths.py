@@ -17,6 +17,7 @@ dfs = st.one_of(st.floats(1, 60), st.sampled_from([1, 2, 3, 1e6, inf]))
 P_VALUE_GAP = {"behrens-fisher": 2e-6, "calibrated": 5e-6}
 
 
+@pytest.mark.slow
 @tabulated
 @settings(max_examples=15)
 @given(dfs, dfs, st.floats(0.5, 16), st.sampled_from([30, 3000, 30_000]), st.integers(0, 99))

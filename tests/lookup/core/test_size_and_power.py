@@ -9,6 +9,7 @@ from aspin import actual_size, critical_value, power
 from aspin.core.means.methods import METHODS
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", METHODS)
 def test_against_simulation(method):
     rng, count, (nu1, nu2, gamma) = np.random.default_rng(4), 300_000, (5, 12, 0.7)

@@ -51,6 +51,7 @@ def test_an_unusable_file_is_named_with_its_remedy(tables, monkeypatch, cli, dam
     assert critical_value(6, 8, 0.75, method="banerjee") > 0
 
 
+@pytest.mark.slow
 def test_a_flipped_bit_is_caught_or_changes_nothing(tables):
     path, sound = tables / "green.h5", store.read("green", tables)
     content, rng, caught = path.read_bytes(), np.random.default_rng(0), 0
@@ -79,6 +80,7 @@ def test_lookup_neither_writes_nor_locks_nor_keeps_the_file(tables, monkeypatch)
     assert query(tables, monkeypatch) == value == pytest.approx(2.3978305)
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
 def test_first_queries_from_threads_and_from_a_forked_child():
     program = """
@@ -123,6 +125,7 @@ def test_the_suggested_build_names_the_missing_table_and_a_folder_with_a_space(c
     assert (arguments["names"], arguments["out"]) == (("welch-aspin",), folder)
 
 
+@pytest.mark.slow
 def test_the_packages_work_from_a_zip_file(tmp_path):
     archive = tmp_path / "bundle.zip"
     with zipfile.ZipFile(archive, "w") as bundle:

@@ -29,6 +29,7 @@ def test_the_fourth_order_at_aspins_arguments():
     assert_allclose(critical_value(inf, 12, np.arange(11) / 10, 0.01, **WA), ours, atol=5e-4)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::aspin.AccuracyWarning")
 @pytest.mark.parametrize("order", range(9))
 def test_each_order_is_the_exact_series(order):
@@ -60,6 +61,7 @@ def test_the_warning_follows_the_true_size(nu, alpha, peaks):
         assert warns(critical_value, nu, nu, 0.01, alpha, order=order) == (peak > 0.1)
 
 
+@pytest.mark.slow
 def test_the_warning_at_random_designs():
     rng, verdicts = np.random.default_rng(3), []
     true_c = special.expit(np.linspace(-10, 10, 61))

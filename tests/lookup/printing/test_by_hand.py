@@ -168,6 +168,7 @@ def work(name, count, **options):
     return sheet, np.array(errors[False]), np.array(errors[True])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "options"),
     [

@@ -12,6 +12,8 @@ import aspin
 from aspin.commands.value_types import parse_number
 from aspin.printing.calculator import page
 
+pytestmark = pytest.mark.slow
+
 # This visits each address in turn, or enters a value in a field, and reports what the page then shows.
 DRIVER = """report(Object.fromEntries(Object.entries(%s).map(([name, step]) => {
   if (Array.isArray(step)) {

@@ -49,6 +49,7 @@ def integrated():
     return values, critical_value(nu1, nu2, c, method="behrens-fisher")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("digits", [3, 4, 5, 6])
 def test_every_digit_agrees_with_direct_integration(integrated, digits):
     direct, looked_up = ([f"{value:.{digits}f}" for value in values] for values in integrated)
@@ -80,6 +81,7 @@ def test_a_quick_builds_larger_error_is_allowed_for(monkeypatch, request):
     assert entries(table("sukhatme", **options)) == shipped
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("digits", [None, 0, 3])
 @pytest.mark.parametrize("name", TABLES)
 def test_entries_are_their_full_values_rounded_and_never_zero(name, digits):
@@ -94,6 +96,7 @@ def test_entries_are_their_full_values_rounded_and_never_zero(name, digits):
     assert len(pairs) >= 63
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["green", "green-curve", "difference", "total"])
 def test_limits_have_four_figures(name):
     figures = [len(Decimal(cell).as_tuple().digits) for cell in entries(table(name, alpha=0.01), 1)]

@@ -87,6 +87,7 @@ def test_a_failure_leaves_the_old_file_whole(cli, save, tmp_path, monkeypatch):
     assert out.read_text() == "old" and list(tmp_path.iterdir()) == [out]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("words", "name"),
     [
@@ -124,6 +125,7 @@ def test_a_pipe_is_written_and_not_replaced(cli, tmp_path):
     os.close(reader)
 
 
+@pytest.mark.slow
 @on_posix
 def test_standard_output_by_name(cli, save):
     assert cli(QUERY, "--out -") == cli(QUERY)

@@ -6,6 +6,8 @@ from aspin import table
 from aspin.printing.formats import render
 from aspin.printing.formats.report import Report
 
+pytestmark = pytest.mark.slow
+
 # For each table: scroll to its far corner, and see what is then where.
 MEASURE = """const box = (x) => x.getBoundingClientRect();
 const tables = all(".scroll").map((scroll) => {

@@ -70,6 +70,7 @@ def test_the_books_layouts(cli, name, sides, row):
     assert row.split() in rows(outcome)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", TABLES)
 def test_every_table_in_every_format(cli, name):
     command = f"table {name} --nu1 8 --nu2 12,inf --format"
@@ -173,6 +174,7 @@ def test_tables_for_any_method(cli):
     assert list(frame.critical_value) == pytest.approx(critical_value(4, 9, frame.c, method="cochran-cox"))
 
 
+@pytest.mark.slow
 def test_the_book():
     book = table("all", nu1=[1, 6], nu2=[8, 12])
     text, frame = book.render(), book.to_pandas()

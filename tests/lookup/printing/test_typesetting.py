@@ -38,6 +38,7 @@ def article(body, options="", preamble=""):
     return f"\\documentclass[{options}]{{article}}{preamble}\n\\begin{{document}}\n{body}\n\\end{{document}}"
 
 
+@pytest.mark.slow
 @needs_latex
 @pytest.mark.parametrize(
     "words", ["all", "aspin --nu1 1,2 --digits 9", "sukhatme --nu1 1..70 --nu2 3,4 --theta 0..20"]
@@ -52,6 +53,7 @@ def test_a_document_has_outline_fonts_without_latin_modern(tmp_path):
     assert has_only_outline_fonts(compile_latex(source, tmp_path))
 
 
+@pytest.mark.slow
 @needs_latex
 @pytest.mark.parametrize(
     ("options", "preamble"), [("", ""), ("12pt", ""), ("11pt", "\\usepackage{booktabs}")]
@@ -68,6 +70,7 @@ def test_fragments_compile_in_a_plain_article(cli, tmp_path, options, preamble):
     assert has_only_outline_fonts(compile_latex(article(body, options, preamble), tmp_path))
 
 
+@pytest.mark.slow
 @needs_latex
 def test_any_title_compiles(tmp_path):
     letters = [*range(32, 127), *range(160, 0x180), *range(0x391, 0x3CA), *range(0x2010, 0x2027), 0x4E2D]
@@ -132,6 +135,7 @@ def test_fragments_that_cannot_be(name, options, said):
         render(book, name, **options)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("engine", ["pdflatex", "lualatex", "xelatex"])
 def test_a_titles_letters_are_printed_by_every_engine(tmp_path, engine):
     if not (shutil.which(engine) and shutil.which("pdftotext")):
@@ -238,6 +242,7 @@ def test_a_wide_table_is_cut_into_parts_that_each_have_the_stub():
     assert entries == [f"{value:.3f}" for value in printed.to_pandas().critical_value]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("words", "said"),
     [

@@ -61,6 +61,7 @@ CASES = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("command", "content", "words", "size"), CASES, ids=[case[2] for case in CASES])
 def test_an_assumption_and_the_options_that_settle_it(cli, save, command, content, words, size):
     command = command, save(content), "--format json"

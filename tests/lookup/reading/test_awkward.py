@@ -182,6 +182,7 @@ def test_what_an_ods_file_knows(means):
     assert (summary(outcome), unused(outcome)) == (CLEAN, [10]) and "Hidden in" in outcome.out
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform != "linux", reason="limits the address space")
 @pytest.mark.parametrize(
     ("content", "expected"),

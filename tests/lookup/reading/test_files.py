@@ -69,6 +69,7 @@ FORMS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("form", FORMS)
 @pytest.mark.parametrize("command", COMMANDS)
 def test_every_form_gives_the_clean_result(cli, save, command, form):
@@ -161,6 +162,7 @@ def test_a_reader_that_fails_to_load_gives_the_true_cause(cli, save, monkeypatch
     assert "DLL load failed" in message and "pip install" not in message
 
 
+@pytest.mark.slow
 def test_a_million_rows(cli, save):
     (record,) = cli(MEANS, save("g,v\n" + "a,1.5\na,2.5\nb,4\nb,7\n" * 250_000)).records
     assert (record["n1"], record["estimate"]) == (500_000, -3.5)

@@ -5,6 +5,8 @@ from collections import Counter
 import pytest
 from study_guesses import KINDS, outcome
 
+pytestmark = pytest.mark.slow
+
 RIGHT, ASSUMED = "right", "right with an assumption"
 
 

@@ -87,6 +87,7 @@ ASSUMED = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("content", "options", "words", "assumed", "overruled"),
     ASSUMED,

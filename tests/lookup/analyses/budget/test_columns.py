@@ -215,6 +215,7 @@ WITH_DF = "Source,u,df\nReference,3,9\nHeat,4,9\nRepeat,1,9\n"
 WEIGHTED = "Source,u,Sensitivity,Contribution\nReference,3.0,1,3.0\nHeat,2.0,2,4.0\nRepeat,1.0,1,1.0\n"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "content",
     [

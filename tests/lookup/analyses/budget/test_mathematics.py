@@ -37,6 +37,7 @@ def test_welchs_series_for_three_terms(order):
     assert half_width(method="welch-aspin", order=order) == pytest.approx(true, rel=1e-9)
 
 
+@pytest.mark.slow
 def test_welchs_series_holds_its_level_for_four_samples():
     rng, count, dfs, sigma = (
         np.random.default_rng(5),

@@ -116,6 +116,7 @@ def outward_limits(result):
     return [(-low, high) for low, high in [*pairs, astuple(result.study_share)[1:]]]
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:the levels of", "ignore:Green's series")
 @pytest.mark.parametrize("nested", [True, False])
 @pytest.mark.parametrize("sds", [(0.1, 0.1, 5, 1), (2, 3, 0.1, 1)])

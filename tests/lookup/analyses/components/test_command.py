@@ -39,6 +39,7 @@ def test_a_negative_component_counts_as_zero(cli, save):
     assert "There is no CV" in centred and "CV\n" not in centred
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("content", "options"),
     [

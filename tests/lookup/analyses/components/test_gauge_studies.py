@@ -179,6 +179,7 @@ def test_a_mean_within_a_standard_deviation_of_zero_has_no_cv():
         assert math.isnan(result.components[1].cv) == math.isnan(cv)
 
 
+@pytest.mark.slow
 @given(
     st.lists(st.floats(-6, 6).map(math.exp), min_size=4, max_size=4),
     st.sampled_from([(2, 2, 2), (10, 3, 3), (30, 8, 2)]),

@@ -10,6 +10,7 @@ from aspin import variance_components
 pytestmark = pytest.mark.filterwarnings("ignore:the cell counts", "ignore:the levels of")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("lost", [0, 0.1])
 @pytest.mark.parametrize("design", DESIGNS)
 def test_the_simulated_limits_are_those_that_a_user_gets(design, lost):
@@ -30,6 +31,7 @@ def test_the_simulated_limits_are_those_that_a_user_gets(design, lost):
                 assert [excludes(squares, part, x)[side] for x in ratios] == [False, share < 1]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("lost", [0, 0.1])
 @pytest.mark.parametrize(
     ("design", "sds"), list(zip(DESIGNS, [[0.2], [0.2, 1], [3, 0.2, 0.2], [1, 1]], strict=True))
@@ -40,6 +42,7 @@ def test_each_tail_is_near_its_level(design, sds, lost):
     assert max(map(max, found.values())) < (0.034 if lost else 0.029) and found["total"][0] > 0.015
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("shape", "sds"),
     [

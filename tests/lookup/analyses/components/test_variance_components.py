@@ -81,6 +81,7 @@ def test_a_masked_label_is_missing():
         variance_components([1, 4, 2, 8, 5, 7], days)
 
 
+@pytest.mark.slow
 def test_a_simulated_five_by_five_study_holds_both_tails():
     """The mean squares of 200,000 studies go through the same two calls that one study's do."""
     rng = np.random.default_rng(12)

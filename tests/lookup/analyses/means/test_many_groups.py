@@ -35,6 +35,7 @@ def test_a_nan_spoils_only_its_own_sample():
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("sizes", "sds"), [([3, 3, 3, 12, 12, 12], [3, 3, 3, 1, 1, 1]), ([2, 30, 30], [5, 1, 1])]
 )

@@ -109,6 +109,7 @@ def test_beyond_ten_variables_calibrated_is_banerjees_rule():
     assert ten[1] < ten[0] and eleven[1] == eleven[0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("p", "f", "least"), [(2, (6, 12), 0.87), (3, (9, 9), 0.84)])
 def test_power(p, f, least):
     rng, count = np.random.default_rng(3), 100_000
