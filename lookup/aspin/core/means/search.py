@@ -53,7 +53,7 @@ def tail(
     # The second term keeps ν finite when every variance is known.
     nu = 1 / (variances.weighted_sum(lambda nu, c: c / nu) + 1 / NORMAL_DF)
     # On one number, Python's own floats are several times quicker than NumPy's.
-    nu = float(nu) if is_scalar(nu) else nu
+    nu, statistic = (float(x) if is_scalar(x) else x for x in (nu, statistic))
     factor = (8 * nu + 1) / (8 * nu + 3)
     guess = factor * rough_deviate(nu, statistic)
     tolerance = tolerance or (_TOLERANCE_FOR_ONE if is_scalar(guess) else _TOLERANCE_FOR_BLOCK)

@@ -8,7 +8,7 @@ Chebyshev series lies in [0, 1]. docs/file-format.md, "Dense data", says how a t
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import TypeAlias, cast
 
 import numpy as np
@@ -69,9 +69,18 @@ def chebyshev_at(x: float, count: int) -> Array:
 
 
 def series_at(terms: Array, x: float, y: float) -> float:
-    """Return Σ terms[i, j] · Tᵢ(2x − 1) · Tⱼ(2y − 1) at a single point."""
+    """Return Σ terms[i, j] · Tᵢ(2x − 1) · Tⱼ(2y − 1) at a single point, with one call of the cosine."""
     rows, columns = terms.shape
-    return float(chebyshev_at(x, rows).dot(terms).dot(chebyshev_at(y, columns)))
+    polynomials = np.cos(_two_angles(rows, columns).dot((math.acos(math.sqrt(x)), math.acos(math.sqrt(y)))))
+    return float(polynomials[:rows].dot(terms).dot(polynomials[rows:]))
+
+
+@cache
+def _two_angles(rows: int, columns: int) -> Array:
+    """Return the matrix that turns angles (a, b) into (0, 2a, 4a, …, 0, 2b, 4b, …)."""
+    return np.vstack(
+        [np.outer(_ANGLE_MULTIPLES[:rows], (1, 0)), np.outer(_ANGLE_MULTIPLES[:columns], (0, 1))]
+    )
 
 
 def closed_nodes(count: int) -> Array:

@@ -34,17 +34,18 @@ class Prepared(Formula):
         nu1, nu2 = self.nu
         root1, root2 = math.sqrt(c1), math.sqrt(c2)
         near, ceiling = self.correction.series[0], self.correction.ceiling
+        # The near series starts at z = 0, and counts alone this far.
         unblended_to = min(near.taper, near.last)
 
         def value(z: float, _: None) -> Values:
             p = math.erfc(z * 0.5**0.5) / 2
-            width1, width2 = root1 * student.quantile(nu1, p), root2 * student.quantile(nu2, p)
+            width1, width2 = root1 * float(student.quantile(nu1, p)), root2 * float(student.quantile(nu2, p))
             # At p = ½ both widths are 0, and have no ratio.
             if z > unblended_to or p == 0.5:
                 return self.value(z, width1, width2)
             lesser_over_greater = width2 / width1 if width1 > width2 else width1 / width2
-            terms = self.terms(near, bool(width1 > width2))
-            stored = series_at(terms, near.scaled(z), math.sqrt(lesser_over_greater))
+            terms = self.terms(near, width1 > width2)
+            stored = series_at(terms, z / near.last, math.sqrt(lesser_over_greater))
             return math.hypot(width1, width2) * math.exp(min(stored, ceiling))
 
         return value
