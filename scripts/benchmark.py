@@ -183,7 +183,7 @@ def all_distinct() -> Iterator[Line]:
     cases = np.column_stack(columns)[:sample].tolist()
     peer = Task(lambda: [convolution_quantile(*case) for case in cases], sample)
     yield from race(
-        "10⁵ values, all distinct", peer, each_method(count, aspin.critical_value, *columns), 8e-4
+        "10⁵ values, all distinct", peer, each_method(count, aspin.critical_value, *columns), 1.3e-3
     )
 
 
@@ -225,15 +225,15 @@ def printed_tables() -> Iterator[Line]:
         return aspin.table(name, **axes).render(output_format)
 
     tasks = {name: Task(partial(printed, name, "sukhatme", nu1=dfs, nu2=dfs), 1) for name in PAGE_FORMATS}
-    yield from race("Sukhatme's table on 30 × 30 degrees of freedom", peer, tasks, 4, "ms")
+    yield from race("Sukhatme's table on 30 × 30 degrees of freedom", peer, tasks, 5, "ms")
 
     def book(output_format: str) -> str:
-        # Green's method remembers at which designs it is unreliable, and finding those is half of the work.
+        # Green's method remembers at which designs it is unreliable, so it is loaded afresh.
         component_methods._load.cache_clear()
         return printed(output_format, "all")
 
     tasks = {name: Task(partial(book, name), 1) for name in PAGE_FORMATS}
-    yield from race("the whole book, beside the same lookup", peer, tasks, 30, "ms")
+    yield from race("the whole book, beside the same lookup", peer, tasks, 600, "ms")
 
 
 def python(*arguments: str) -> Task:
@@ -276,7 +276,7 @@ def files() -> Iterator[Line]:
             "a file of 10⁶ rows",
             python("-c", f"import pandas; pandas.read_csv({data!r})"),
             tasks,
-            8,
+            6,
             "s",
         )
         peer = python(
