@@ -305,7 +305,9 @@ def _sides(alpha: float, alternative: Alternative) -> dict[str, tuple[float, flo
     return sides
 
 
-_MEAN_SQUARES = "the mean squares $M₁$ and $M₂$ estimate $σ₁²$ and $σ₂²$ on $r₁$ and $r₂$ degrees of freedom"
+_MEAN_SQUARES = (
+    "The mean squares $M₁$ and $M₂$ estimate $σ₁²$ and $σ₂²$, on $r₁$ and $r₂$ degrees of freedom."
+)
 _NEGATIVE = "the limit is negative, and the table does not say by how much"
 _PER_GROUP = " For groups of $n$, with $M₁$ between groups and $M₂$ within, divide the limits by $n$."
 _PROPOSED = "The table was proposed in section 10 of Green (1954), _Annals of Mathematical Statistics_ 25."
@@ -320,8 +322,8 @@ def difference(name: str) -> LimitTable:
         if is_greens
         else f"The {name} limits for a variance component",
         [
-            f"Limits of $σ₁² − σ₂²$ in units of $M₂$, where {_MEAN_SQUARES}.",
-            "$F$ is the $M₁/M₂$ at which the limit is zero.",
+            "Limits of $σ₁² − σ₂²$ in units of $M₂$. $F$ is the $M₁/M₂$ at which the limit is zero.",
+            _MEAN_SQUARES,
         ],
         partial(limit_cells.differences, name),
         partial(limit_cells.difference_limit, name),
@@ -334,7 +336,8 @@ def difference(name: str) -> LimitTable:
 slopes = _CurveTable(
     "Green's curve for a variance component",
     [
-        f"Values of $f(x)/x$ for Green's function $f$, where {_MEAN_SQUARES}.",
+        "Values of $f(x)/x$, for Green's function $f$.",
+        _MEAN_SQUARES,
         "The limit of $σ₁² − σ₂²$ is $M₂/x$ when $M₁/M₂$ equals the entry, and zero when it equals $F$.",
     ],
     limit_cells.slopes,
@@ -346,7 +349,8 @@ slopes = _CurveTable(
 totals = LimitTable(
     "The calibrated limits for a total variance",
     [
-        f"Limits of $σ₁² + σ₂²$ in units of $M₂$, where {_MEAN_SQUARES}.",
+        "Limits of $σ₁² + σ₂²$ in units of $M₂$.",
+        _MEAN_SQUARES,
         "For groups of $n$, take $M₁$ as $1/n$ of the mean square between groups, and $M₂$ as $1 − 1/n$ of "
         "that within.",
     ],
