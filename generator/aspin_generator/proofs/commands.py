@@ -10,6 +10,7 @@ import click
 from aspin.commands import parameters, running
 from aspin.commands.command import report_command
 from aspin.core import store
+from aspin.core.store import proof
 from aspin.printing.formats import render, saving
 from aspin.printing.formats.report import Report
 from aspin_generator.building.executors import open_executor
@@ -81,7 +82,7 @@ def enclose(
     "--alpha", type=_EXACT, multiple=True, help="A two-sided level; repeat for more.  [default: as printed]"
 )
 @click.option(
-    "--out", type=click.Path(dir_okay=False, path_type=Path), help="Record a success in this proof.json."
+    "--out", type=click.Path(dir_okay=False, path_type=Path), help="Record a success, as in DIR/proof.json."
 )
 @jobs_option
 @scheduler_option
@@ -95,8 +96,9 @@ def prove(
 ) -> int:
     """Prove the classical cells, and the level of the calibrated rule and its pages.
 
-    DIR holds the tables; by default, it is the folder in use. A page is included if its level and its degrees
-    of freedom are among those asked for. The exit status is 1 if a claim is refuted or is not proved.
+    DIR holds the tables; by default, it is the folder in use. Every classical cell in it is proved. A page
+    is included if its level and its degrees of freedom are among those asked for. The exit status is 1 if a
+    claim is refuted or is not proved.
 
     Example: aspin-generate prove --nu 2,7.5 --alpha 0.05
     """
@@ -134,7 +136,9 @@ def prove(
     if out is not None:
         with saving.replacing(out) as file:
             file.write(reporting.record(outcome))
-        parameters.note(f"wrote {out}")
+        read_from = folder / proof.FILE_NAME
+        is_in_place = out.resolve() == read_from.resolve()
+        parameters.note(f"wrote {out}" + f"; the tables cite it only as {read_from}" * (not is_in_place))
     return 0
 
 

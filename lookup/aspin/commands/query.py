@@ -59,7 +59,11 @@ _METHOD = HintedChoice(
 )
 @parameters.alternative_option
 @parameters.order_option
-@click.option("--statistic", type=NUMBER, help="Also give the p-value of this statistic.")
+@click.option(
+    "--statistic",
+    type=NUMBER,
+    help="Also give the p-value of this t, which is a difference over its standard error.",
+)
 @click.option(
     "--digits",
     type=click.IntRange(1, 15),

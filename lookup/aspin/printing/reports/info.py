@@ -1,10 +1,11 @@
 """The report of `aspin info`: a folder's tables, the accuracy that was measured, and what is proved."""
 
 from collections.abc import Iterator, Sequence
+from pathlib import Path
 from typing import NamedTuple
 
 from aspin.core import store
-from aspin.core.store.proof import Proof, read_proof
+from aspin.core.store.proof import FILE_NAME, Proof, read_proof
 from aspin.printing.formats.figures import label, percent
 from aspin.printing.formats.report import Report, Section
 
@@ -17,12 +18,12 @@ class _Headline(NamedTuple):
 
 
 _HEADLINES = {
-    "calibrated": _Headline("two means", "true size at most {size_ratio:.3f} of the nominal"),
+    "calibrated": _Headline("two means", "true size {size_ratio:.4f} times the nominal"),
     "behrens-fisher": _Headline("two means", "held to {peak_error_limit:.0e} of mpmath"),
     "welch-aspin": _Headline("means", "within {peak_error:.1e} of the exact series"),
     "green": _Headline("a variance component", "within {peak_error:.1e} of mpmath"),
-    "difference": _Headline("a variance component", "true tail at most {tail_ratio:.3f} of the nominal"),
-    "total": _Headline("a total variance", "true tail at most {tail_ratio:.3f} of the nominal"),
+    "difference": _Headline("a variance component", "true tail {tail_ratio:.4f} times the nominal"),
+    "total": _Headline("a total variance", "true tail {tail_ratio:.4f} times the nominal"),
 }
 
 
@@ -34,9 +35,10 @@ def report(folder: store.Folder, version: str, verbose: bool) -> Report:
     own = folder.own_tables()
     tables = [folder[name] for name in sorted(own)]
     headlines = [_headline_row(table) for table in tables]
-    sections = [Section(["table", "for", "from a", "worst case found"], [headlines], labels=4)]
+    sections = [Section(["table", "for", "from a", "worst that its build found"], [headlines], labels=4)]
     if claims := list(_claims(read_proof(folder))):
-        sections.append(Section(["table", "proved"], [claims], labels=2))
+        whose = "this folder's" if Path(folder.path, FILE_NAME).exists() else "the shipped"
+        sections.append(Section(["table", f"proved, by {whose} {FILE_NAME}"], [claims], labels=2))
     records = []
     for table in tables:
         attributes = sorted(table.attributes.items())
