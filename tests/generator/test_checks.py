@@ -74,6 +74,7 @@ def test_right_cells_pass_at_the_least_level_that_a_user_can_add():
     assert [finding for finding in green._every_cell(table) if not finding.passed] == []
 
 
+@pytest.mark.slow
 def test_a_climb_reaches_a_peak_of_the_error():
     method, rng = behrens_fisher.Fiducial(store.SHIPPED), np.random.default_rng(0)
 

@@ -29,6 +29,7 @@ def test_a_copy_of_the_shipped_tables_does_not_differ(generate, tables):
     assert all(f"ok     {name}: values 0 (limit" in outcome.out for name in store.NAMES)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "key"), SERVING)
 def test_a_changed_series_fails(name, key):
     changed = store.read(name, SHIPPED)

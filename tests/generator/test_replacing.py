@@ -68,6 +68,7 @@ def test_verify_and_info_pass_over_a_kept_file(generate, cli, save):
     assert [r["value"] for r in records if r["attribute"] == "quality"] == ["quick"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("winerror", [5, 32])
 @pytest.mark.parametrize("command", [FULL, QUICK])
 def test_a_table_that_is_open_on_windows_must_be_closed(generate, tables, monkeypatch, winerror, command):

@@ -13,6 +13,7 @@ from aspin_generator.building.tasks import Runner
 from aspin_generator.mathematics.total_coverage import Lines, conditional_tail
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("probability", [0.0005, 0.25, 0.975, 0.9995])
 def test_both_routes_find_the_tail_of_a_pooled_variance(probability):
     """With variances in proportion to their degrees of freedom, the sum is a χ² variable."""
@@ -50,6 +51,7 @@ def test_nine_small_excesses_would_add_up_without_the_margin(monkeypatch, r, pro
     assert lines.tails(variances, centres, 256)[0] > 1.01
 
 
+@pytest.mark.slow
 def test_the_audit_fails_a_rule_that_misses(monkeypatch):
     monkeypatch.setattr(total, "CalibratedTotal", lambda _: lambda m, nu, z: sum(m))
     with ThreadPoolExecutor(1) as executor:

@@ -32,6 +32,7 @@ def test_one_sample_with_the_whole_share_gives_hotellings_size(p, f):
     assert error < 0.01 and ratio == pytest.approx(1, abs=3.5 * error)
 
 
+@pytest.mark.slow
 def test_mixed_shares_agree_with_yaos_way_of_simulating():
     shares = (0.1, 0.9, 0.99)
     ratio, error = simulated(Design((5, 12), shares, 0.05), "calibrated")

@@ -58,6 +58,7 @@ def test_behrens_fisher_entries_hold_mpmaths_value_at_the_very_decimals(generate
         assert holds(generate(words).records[0], truth)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("r1", "r2"), [("2", "3"), ("7.5", "inf"), ("inf", "4"), ("3000", "2000"), ("999", "1.5")]
 )
@@ -138,6 +139,7 @@ def moved(x, ulps):
     return x
 
 
+@pytest.mark.slow
 @settings(max_examples=6)
 @given(place=st.floats(0, 1, exclude_max=True))
 @pytest.mark.parametrize("grid", cells.GRIDS)

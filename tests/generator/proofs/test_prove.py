@@ -100,6 +100,7 @@ def test_a_page_holds_its_level_only_by_its_marks():
     assert (as_told.verdict, linearly.verdict) == (Verdict.PROVED, Verdict.REFUTED)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("alpha", classical.CALIBRATED_LEVELS)
 def test_the_page_that_is_proved_has_the_printed_numerals_marks_and_instruction(cli, alpha):
     page, text = aspin.table("calibrated", alpha=alpha).page, cli(f"table calibrated --alpha {alpha}").out
@@ -113,6 +114,7 @@ def test_the_page_that_is_proved_has_the_printed_numerals_marks_and_instruction(
     assert ["†" in line for line in rows] == page.marked
 
 
+@pytest.mark.slow
 def test_two_rows_count_as_one_only_if_they_mirror_each_other():
     # Banerjee's values, rounded up, but for one entry that is far too small.
     rows = [["2.09"] * 3, ["2.05", "2.07", "2.09"], ["2.09", "2.07", "2.05"], ["2.05"] * 3]

@@ -82,6 +82,7 @@ def test_the_stored_rule_is_proved_and_the_audit_lies_between_the_bounds(stored,
     assert found.at_least <= audit[-1] <= audit.max() <= found.at_most < audit.max() + 0.002
 
 
+@pytest.mark.slow
 def test_satterthwaites_rule_is_refuted():
     shares = np.arange(41) / 40
     found = judged(row(shares, aspin.critical_value(2, 20, shares, method="satterthwaite")), 2, 20)
@@ -101,6 +102,7 @@ def test_a_narrow_notch_in_a_row_is_refuted(nu):
     assert found.share == pytest.approx(0.05, abs=0.01)
 
 
+@pytest.mark.slow
 def test_a_smooth_notch_that_no_knot_gives_away_is_refuted():
     def curve(start, stop):
         x = (start.max(-50).union(stop.min(50)) + 2.9137) / 0.003

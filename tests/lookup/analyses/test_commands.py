@@ -195,6 +195,7 @@ def test_published_comparisons(cli, reference_data):
         assert all(r["statistic"] > r["critical_value"] for r in records) and len(records) == 7
 
 
+@pytest.mark.slow
 def test_a_contrast_from_a_file_and_from_stats(cli, save, tmp_path):
     groups = [X, Y, [3.0, 5.5, 4.25]]
     errors = [np.std(x, ddof=1) / len(x) ** 0.5 for x in groups]
@@ -215,6 +216,7 @@ def test_a_contrast_from_a_file_and_from_stats(cli, save, tmp_path):
     assert "a weight for each of the 3 groups, got 2" in cli("means --contrast 1,-1", summaries).refusal
 
 
+@pytest.mark.slow
 def test_an_audit_of_three_terms_says_where_the_worst_size_is(cli):
     first, second = cli("audit 2 9 inf --method satterthwaite --method calibrated --format json").records
     shares = [first[f"worst_true_share{k}"] for k in (1, 2, 3)]

@@ -83,6 +83,7 @@ CALLS = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("call", "arguments"), CALLS)
 def test_each_argument_is_guarded_and_a_shared_unit_changes_no_number(q, call, arguments):
     expected = call(**arguments)

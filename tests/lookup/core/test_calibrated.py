@@ -22,6 +22,7 @@ def test_size_is_held_at_every_variance_ratio(nu):
         assert 0.999 < actual_size(*nu, [0, *TRUE_C], alpha, **CAL).max() / alpha <= 1.01
 
 
+@pytest.mark.slow
 def test_never_wider_than_banerjee():
     rng = np.random.default_rng(1)
     design = (
@@ -32,6 +33,7 @@ def test_never_wider_than_banerjee():
     assert np.all(critical_value(*design, **CAL) <= critical_value(*design, method="banerjee"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("nu", "alpha", "limit"),
     [

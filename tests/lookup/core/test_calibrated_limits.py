@@ -51,6 +51,7 @@ def test_the_difference_holds_its_tails(r, p, least):
         assert max(low, high) <= 1.01 * p and (truth < 0 or min(low, high) >= least * p)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("r", "p"), [((4, 20), 0.025), ((1, 1), 0.0005), ((35, 2.2), 0.25)])
 def test_the_total_holds_its_tails(r, p):
     def interval(*m):

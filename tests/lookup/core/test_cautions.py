@@ -9,6 +9,7 @@ from aspin.core.means import cautions
 from aspin.core.means.method import ASPIN_ORDER
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("order", [2, ASPIN_ORDER])
 def test_each_verdict_is_that_of_a_single_call(order):
     rng = np.random.default_rng(order)

@@ -57,6 +57,7 @@ def test_the_quick_rule_of_a_design_is_the_rule(method, p):
     assert_allclose(rule.at_design(p, nu)(shares), served, rtol=1e-4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("dfs", "shares", "alpha"),
     [
@@ -97,6 +98,7 @@ def test_refusals(arguments, method, message):
         combination_size(*arguments, method=method)
 
 
+@pytest.mark.slow
 def test_the_search_finds_a_peak_inside_and_says_where():
     worst = worst_size([4, 4, 4, 4], 0.01, method="satterthwaite")
     symmetric = [[x, *[(1 - x) / 3] * 3] for x in np.linspace(0.88, 0.96, 5)]

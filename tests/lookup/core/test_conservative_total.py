@@ -79,6 +79,7 @@ def test_one_uncertain_term_has_its_exact_limits(confidence):
     assert_allclose(list(total_interval([5, 3, 0], [2, inf, 4], 1, confidence)), exact + 3)
 
 
+@pytest.mark.slow
 @given(st.lists(st.tuples(st.floats(1e-4, 1e4), dfs), min_size=1, max_size=14))
 def test_no_limit_moves_inwards_as_the_confidence_rises(terms):
     low, high = total_interval(*np.transpose(terms), 1, LEVELS)

@@ -82,6 +82,7 @@ def test_scipys_habits():
     assert (law.cdf(inf), law.pdf(inf), type(law.rvs()), law.rvs((2, 3)).shape) == (1, 0, float, (2, 3))
 
 
+@pytest.mark.slow
 def test_beyond_the_certified_range_it_warns_and_errs_upward():
     dfs, scales = [21, 31, 25], [1, 1, 1]
     with pytest.warns(AccuracyWarning, match="upper bound"):

@@ -25,6 +25,7 @@ def true_tails(variances, r, confidence, method=None):
     return np.mean(tails, axis=1) / ((1 - confidence) / 2)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("variances", "r", "confidence"),
     [

@@ -20,6 +20,7 @@ shares = st.one_of(st.floats(0, 1), st.sampled_from([2.0**-40, 1 - 2.0**-40]))
 levels = st.floats(-16, -0.01).map(lambda exponent: 10**exponent)
 
 
+@pytest.mark.slow
 @convergent
 @given(dfs, dfs, shares, levels)
 def test_p_value_inverts_critical_value(method, nu1, nu2, c, alpha):
@@ -27,6 +28,7 @@ def test_p_value_inverts_critical_value(method, nu1, nu2, c, alpha):
     assert p_value(value, nu1, nu2, c, method=method) == pytest.approx(alpha, rel=1e-8, abs=0)
 
 
+@pytest.mark.slow
 @convergent
 @given(dfs, dfs, shares, levels)
 def test_swapping_the_samples_changes_nothing(method, nu1, nu2, c, alpha):
@@ -37,6 +39,7 @@ def test_swapping_the_samples_changes_nothing(method, nu1, nu2, c, alpha):
     assert critical_value(nu1, nu2, c, alpha, method=method) == pytest.approx(swapped, rel=allowed)
 
 
+@pytest.mark.slow
 @convergent
 @given(dfs, dfs, shares)
 def test_critical_value_falls_as_alpha_rises(method, nu1, nu2, c):

@@ -98,6 +98,7 @@ def test_a_series_that_is_nearly_flat_at_its_crossing():
         assert critical_value(*design, p, method="welch-aspin") == pytest.approx(statistic, rel=1e-11)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", SEARCHED[:2])
 def test_a_block_that_is_cut_into_parts(method):
     """One design has enough elements to be fitted, a few have hundreds, and a thousand have one each."""
@@ -163,6 +164,7 @@ def test_a_fork_during_another_threads_first_lookup(monkeypatch):
     assert os.waitpid(child, 0)[1] == 0
 
 
+@pytest.mark.slow
 def test_no_public_function_holds_a_lock_that_a_fork_could_inherit():
     package = Path(aspin.__file__).parent
     # Only the commands read files.

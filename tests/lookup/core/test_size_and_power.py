@@ -65,6 +65,7 @@ def test_power_far_in_either_direction():
     assert power(-9, 4, 9, 1, **options) == pytest.approx(tiny, rel=1e-6, abs=0)
 
 
+@pytest.mark.slow
 def test_the_usual_test_is_too_liberal():
     true_c = np.linspace(0.5, 0.999, 120)
     peaks = [

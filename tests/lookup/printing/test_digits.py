@@ -65,6 +65,7 @@ def test_an_entry_that_the_lookup_alone_would_round_wrongly(integrated):
     assert printed == f"{float(true):.6f}" != f"{integrated[1][k]:.6f}"
 
 
+@pytest.mark.slow
 def test_only_doubtful_cells_are_integrated_until_records_are_read(monkeypatch, integrated):
     sizes, quantile = [], behrens.quantile
     monkeypatch.setattr(behrens, "quantile", lambda p, v: sizes.append(np.size(v.c[0])) or quantile(p, v))

@@ -285,6 +285,7 @@ def test_a_folder_with_only_some_tables(cli, tables):
     assert "green.h5 is missing" in cli("table green --tables", tables).refusal
 
 
+@pytest.mark.slow
 def test_an_audit_takes_the_methods_that_the_folder_serves(cli, tables):
     for name in ("calibrated", "behrens-fisher", "welch-aspin"):
         (tables / f"{name}.h5").unlink()
@@ -381,6 +382,7 @@ def test_a_table_of_one_row_or_column(name, dfs):
     assert "Source" in table(name, nu1=dfs, nu2=dfs, **axis).render()
 
 
+@pytest.mark.slow
 def test_a_page_claims_what_is_proved_and_no_more(monkeypatch):
     grid = "classical/sukhatme/critical_value"
     pages = {table(name).page.digest: 1.0 for name in ("calibrated", "aspin")}

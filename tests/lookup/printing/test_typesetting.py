@@ -79,6 +79,7 @@ def test_any_title_compiles(tmp_path):
     compile_latex(article(printed.render("latex", fragment=True)), tmp_path)
 
 
+@pytest.mark.slow
 @needs_latex
 def test_a_fragment_fills_the_pages_of_a_small_book(tmp_path):
     for name in ("calibrated", "total"):

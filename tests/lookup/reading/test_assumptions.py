@@ -124,6 +124,7 @@ MANUAL = sorted(
 )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("command", MANUAL)
 def test_no_command_in_the_manual_draws_one(cli, monkeypatch, tmp_path, command):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")

@@ -32,6 +32,7 @@ def field(report, path):
     return reduce(lambda value, step: value[int(step) if step.isdecimal() else step], path.split("."), report)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case["command"].replace("../", "")[:60])
 def test_each_command_has_its_listed_outcome(cli, monkeypatch, case):
     monkeypatch.chdir(FOLDER)

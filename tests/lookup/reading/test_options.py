@@ -133,6 +133,7 @@ def test_which_number_formats_are_percentages(code, multiplies):
     assert is_percent_format(code) == multiplies
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("command", "content"),
     [

@@ -79,6 +79,7 @@ def test_the_order_of_the_terms_is_nothing(terms, alpha, random):
     assert factor(random.sample(terms, len(terms)), alpha) == pytest.approx(factor(terms, alpha), rel=1e-9)
 
 
+@pytest.mark.slow
 @given(TERMS)
 def test_it_falls_with_the_level_and_is_never_wider_than_banerjees(terms):
     levels = np.geomspace(1e-16, 0.999, 100)
@@ -86,6 +87,7 @@ def test_it_falls_with_the_level_and_is_never_wider_than_banerjees(terms):
     assert np.all(np.diff(values) < 0) and np.all(values <= factor(terms, levels, "banerjee") * (1 + 1e-12))
 
 
+@pytest.mark.slow
 @given(TERMS, LEVEL, st.sampled_from(["two-sided", "greater", "less"]))
 def test_the_p_value_at_the_critical_value_is_the_level(terms, alpha, alternative):
     centred = result(terms, alternative=alternative)
@@ -135,6 +137,7 @@ def test_a_hundred_estimated_variances_and_any_number_known():
         factor([*terms, (1, 10)])
 
 
+@pytest.mark.slow
 def test_simulated_intervals_cover_where_satterthwaites_do_not():
     rng, count, dfs, shares = (
         np.random.default_rng(7),

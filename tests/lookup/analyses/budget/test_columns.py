@@ -40,6 +40,7 @@ def test_a_percentage_in_a_workbook_is_refused(cli):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("content", "options", "estimate"),
     [

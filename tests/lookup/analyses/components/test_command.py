@@ -13,6 +13,7 @@ GAUGE = ("components --value y --factor part --factor operator", FOLDER / "gauge
 FORM = (FOLDER / "gauge_form.csv").read_text()
 
 
+@pytest.mark.slow
 def test_a_gauge_study(cli, tmp_path):
     """The figures are those of the same file in test_gauge_studies.py."""
     report = cli(*GAUGE, "--part part --tolerance 20 --format json --plot", tmp_path / "a.svg").json

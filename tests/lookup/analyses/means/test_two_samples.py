@@ -22,6 +22,7 @@ def assert_like_scipy(ours, theirs):
     assert_allclose([*ours.confidence_interval(0.9)], [*theirs.confidence_interval(0.9)], 1e-12, noise)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("alternative", ["two-sided", "less", "greater"])
 def test_twenty_thousand_rows_agree_with_scipy(alternative):
     rng = np.random.default_rng(0)

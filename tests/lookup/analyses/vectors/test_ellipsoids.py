@@ -36,6 +36,7 @@ def test_one_variable_gives_the_two_sample_method(pair, method):
     assert_allclose(np.ravel(result.confidence_interval(0.99)), expected.confidence_interval(0.99))
 
 
+@pytest.mark.slow
 @given(samples(), rules)
 def test_invariance_and_symmetry(pair, method):
     (x, y), rng = pair, np.random.default_rng(0)
@@ -46,6 +47,7 @@ def test_invariance_and_symmetry(pair, method):
     assert compare_mean_vectors(y, x, method=method).pvalue == expected
 
 
+@pytest.mark.slow
 @given(samples(), rules, st.floats(0.001, 290))
 def test_the_p_value_is_the_level_at_which_the_rule_just_rejects(pair, method, digits):
     # With three spare observations, no critical value is so great that it overflows.
@@ -64,6 +66,7 @@ def test_every_axis_grows_as_the_level_falls(p, f):
     assert np.all(np.diff([law.squared_radii(alpha) for alpha in levels], axis=0) > 0)
 
 
+@pytest.mark.slow
 @given(samples())
 def test_both_rules_by_their_formulas(pair):
     (x, y), alpha = pair, 0.02
