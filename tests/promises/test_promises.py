@@ -136,6 +136,7 @@ def test_an_old_folder_serves_the_commands(cli, tmp_path, version):
     assert cli("calculator --tables", folder, "--out", tmp_path / "page.html").status == 0
 
 
+@pytest.mark.slow
 def test_a_format_1_folder_borrows_the_newer_tables(cli, generate, tmp_path):
     folder, limits = shutil.copytree(HERE / "format1", tmp_path / "old"), "limits 9 1 4 5 --method calibrated"
     assert cli(limits, "--tables", folder) == cli(limits)

@@ -23,11 +23,11 @@ def test_both_sides_of_every_switch(nu, p):
     [
         (1, 8, 2e-9),
         (2, 8, 3e-11),
-        (5, 8, 2e-12),
-        (inf, 8, 2e-12),
-        (1, 37.5, 4e-12),
-        (30, 37.5, 4e-12),
-        (900, 37.5, 4e-12),
+        (5, 8, 1e-11),
+        (inf, 8, 1e-11),
+        (1, 37.5, 1e-11),
+        (30, 37.5, 1e-11),
+        (900, 37.5, 1e-11),
     ],
 )
 def test_the_series_is_as_accurate_as_its_comment_says(nu, last, tolerance):

@@ -35,8 +35,8 @@ class _Range(NamedTuple):
     spread: float
 
 
-# The short series reaches beyond the end of every table. Against mpmath, it is good to 2e-9 on ν = 1, to
-# 3e-11 on ν = 2 and to 2e-12 from ν = 5 on. The long one is good to 4e-12.
+# The short series reaches beyond the end of every table. Against mpmath, it is good to 2e-9 on ν = 1, and to
+# 3e-11 on ν = 2. From ν = 5 on, and in the long one, what remains is the 1e-11 of the fitted quantiles.
 _SHORT = _Range(last=8, z_terms=23, nu_terms=38, spread=12)
 _LONG = _Range(last=student.LAST_DEVIATE, z_terms=53, nu_terms=56, spread=300)
 
