@@ -16,7 +16,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy import special
 
-from aspin.core.means.method import Method
+from aspin.core.means.method import ASPIN_ORDER, Method
 from aspin.core.means.variances import Variances
 from aspin.core.numerics import student
 from aspin.core.numerics.arrays import Array, Values
@@ -78,7 +78,12 @@ def rejection(threshold: Values, nu: Values) -> Values:
 
 
 def peak_error(method: Method, p: Values, nu1: Values, nu2: Values) -> float:
-    """Return a series' greatest |true tail / p − 1| over all variance ratios, to about three digits."""
+    """Return a series' greatest |true tail / p − 1| over all variance ratios.
+
+    Beyond Aspin's order, on very few degrees of freedom, V swings so wildly that this can be a tenth out.
+    """
     # A tail far below p is an error of 1 whatever its digits, so the quadrature need not reach for those.
-    true_tails = average(rejection, method, p, (nu1, nu2), _SERIES_LOGITS, floor=p)
+    # But a shorter rule is also a coarser one, which the higher orders cannot afford.
+    floor = p if method.order <= ASPIN_ORDER else 0
+    true_tails = average(rejection, method, p, (nu1, nu2), _SERIES_LOGITS, floor=floor)
     return float(np.max(np.abs(true_tails / p - 1)))
