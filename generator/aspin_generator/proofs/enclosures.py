@@ -16,6 +16,7 @@ from tqdm import tqdm
 import aspin
 from aspin.core.errors import ConvergenceError
 from aspin.core.means.method import ASPIN_ORDER
+from aspin.core.progress import PATIENCE
 from aspin.printing.formats.figures import label
 from aspin.printing.formats.report import Report, Row, Section, footnote, mark
 from aspin_generator.building.executors import open_executor
@@ -100,7 +101,9 @@ def report(
         wanted.append(
             Entry(called, _true_value(name, exact(alpha), place, ASPIN_ORDER if order is None else order))
         )
-    found = list(tqdm(_enclosures(wanted, digits, jobs), "enclosing", len(wanted), leave=False, delay=3))
+    coming = _enclosures(wanted, digits, jobs)
+    # With `disable=None`, there is a bar only on a terminal.
+    found = list(tqdm(coming, "enclosing", len(wanted), leave=False, delay=PATIENCE, disable=None))
 
     rows: list[Row] = [
         [*(label(record[axis], 15) for axis in heads), mark(value, record["reliable"]), low, high]

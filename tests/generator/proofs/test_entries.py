@@ -213,3 +213,9 @@ print(cells.verdict(2.0, lambda _: arb(2, 1e-9)), verdict, sep=",")
 """
     run = subprocess.run([sys.executable, "-O", "-c", program], capture_output=True, text=True, check=True)
     assert run.stdout == "not proved,refuted\n"
+
+
+def test_enclose_draws_no_bar_into_a_file(generate, monkeypatch):
+    monkeypatch.setattr("aspin_generator.proofs.enclosures.PATIENCE", 0)
+    outcome = generate("enclose sukhatme --nu1 6 --nu2 8 --theta 30 --digits 5")
+    assert (outcome.status, outcome.err) == (0, "")
