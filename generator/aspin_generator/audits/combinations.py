@@ -27,8 +27,8 @@ from aspin.core.means.variances import Variances
 from aspin.core.numerics import student
 from aspin.core.numerics.arrays import Array
 from aspin.core.store import Table
+from aspin.core.store.proof import SIZE_LIMIT
 from aspin_generator.building.tasks import Runner
-from aspin_generator.families.calibrated_audit import SIZE_LIMIT
 from aspin_generator.findings import Finding, df_points, unit_points
 from aspin_generator.mathematics.rejections import simulated_size
 

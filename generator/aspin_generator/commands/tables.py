@@ -15,7 +15,7 @@ from aspin_generator import comparison
 from aspin_generator.building import build as building
 from aspin_generator.building.executors import open_executor
 from aspin_generator.building.tasks import Runner
-from aspin_generator.commands.options import jobs_option, scheduler_option
+from aspin_generator.commands.options import FOLDER, jobs_option, scheduler_option
 from aspin_generator.families import FAMILIES
 from aspin_generator.findings import Finding
 from aspin_generator.settings import CLASSICAL_DIGITS, Settings
@@ -23,7 +23,6 @@ from aspin_generator.settings import CLASSICAL_DIGITS, Settings
 _EXTRA_DF = Domain(1, 1e6, "between 1 and 1e6 (inf is on every axis that has it)")
 # A grid has a row for each pair of degrees of freedom. With this many, it takes a core most of a day.
 _MOST_EXTRA_DF = 300
-_FOLDER = click.Path(exists=True, file_okay=False, path_type=Path)
 
 
 @click.command(cls=running.Command)
@@ -94,7 +93,7 @@ def build(
 
 
 @click.command(cls=running.Command)
-@click.argument("folder", metavar="[DIR]", required=False, type=_FOLDER)
+@click.argument("folder", metavar="[DIR]", required=False, type=FOLDER)
 @click.option(
     "--effort",
     type=click.FloatRange(0.01, 100),
@@ -130,8 +129,8 @@ def verify(
 
 
 @click.command(cls=running.Command)
-@click.argument("folder", metavar="DIR", type=_FOLDER)
-@click.argument("other", metavar="[OTHER]", required=False, type=_FOLDER)
+@click.argument("folder", metavar="DIR", type=FOLDER)
+@click.argument("other", metavar="[OTHER]", required=False, type=FOLDER)
 def compare(folder: Path, other: Path | None) -> int:
     """Measure how far two sets of tables differ.
 

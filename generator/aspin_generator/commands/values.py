@@ -11,11 +11,10 @@ from aspin.commands import parameters, running
 from aspin.core.arguments import DEGREES_OF_FREEDOM, SHARE, Domain
 from aspin.core.means.sides import sides_of
 from aspin_generator import exact, typesetting
+from aspin_generator.commands.options import EXACT
 from aspin_generator.mathematics import welch
 from aspin_generator.mathematics.precision import Real
 
-# `value` reads 0.05 as that very decimal, and not as the nearest float.
-_EXACT = parameters.Number(Decimal)
 _STATISTIC = Domain(-1e300, 1e300, "finite")
 # The first guess at a root is made in float64, so a finite ν must fit in one.
 _GREATEST_DF = 1e300
@@ -24,18 +23,18 @@ _GREATEST_ORDER = 12
 
 
 @click.command(cls=running.Command)
-@click.argument("nu1", type=_EXACT)
-@click.argument("nu2", type=_EXACT)
-@click.argument("c", type=_EXACT, required=False)
-@click.option("--theta", type=_EXACT, metavar="DEGREES", help="In place of C, which is sin²θ.")
-@parameters.alpha_option(_EXACT)
+@click.argument("nu1", type=EXACT)
+@click.argument("nu2", type=EXACT)
+@click.argument("c", type=EXACT, required=False)
+@click.option("--theta", type=EXACT, metavar="DEGREES", help="In place of C, which is sin²θ.")
+@parameters.alpha_option(EXACT)
 @parameters.alternative_option
 @click.option(
     "--method", type=click.Choice(list(exact.QUANTILES)), default="behrens-fisher", show_default=True
 )
 @parameters.order_option
 @click.option("--terms", is_flag=True, help="Print each term of Welch's series, and the sum so far.")
-@click.option("--statistic", type=_EXACT, help="Print its behrens-fisher p-value instead.")
+@click.option("--statistic", type=EXACT, help="Print its behrens-fisher p-value instead.")
 @click.option(
     "--digits", type=click.IntRange(1, 1000), default=30, show_default=True, help="Significant digits."
 )

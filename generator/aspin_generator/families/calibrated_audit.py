@@ -23,6 +23,7 @@ from aspin.core.means.variances import Variances
 from aspin.core.numerics import student
 from aspin.core.numerics.arrays import Array
 from aspin.core.store import Table
+from aspin.core.store.proof import SIZE_LIMIT
 from aspin_generator.building.tasks import Runner
 from aspin_generator.families.welch_aspin import series_table
 from aspin_generator.findings import Finding, df_points, unit_points
@@ -32,8 +33,6 @@ from aspin_generator.mathematics.distributions import Student
 from aspin_generator.mathematics.mixture import expectation
 from aspin_generator.mathematics.precision import Real, working
 
-# The manual's promise: the true size is at most this many times α.
-SIZE_LIMIT = 1.01
 # For some (ν₁, ν₂, two-sided α), this is the most that the mean width may be, as a fraction of Banerjee's.
 # Without such limits, Banerjee's own rule would pass the audit.
 _WIDTH_LIMITS = {

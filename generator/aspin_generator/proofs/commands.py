@@ -14,10 +14,9 @@ from aspin.core.store import proof
 from aspin.printing.formats import render, saving
 from aspin.printing.formats.report import Report
 from aspin_generator.building.executors import open_executor
-from aspin_generator.commands.options import jobs_option, scheduler_option
+from aspin_generator.commands.options import EXACT, FOLDER, jobs_option, scheduler_option
 
-# 0.05 is read as that very decimal, and not as the nearest float.
-_EXACT, _EXACT_LIST = parameters.Number(Decimal), parameters.NumberList(Decimal)
+_EXACT_LIST = parameters.NumberList(Decimal)
 _LEAST_ALPHA = Decimal("1e-12")
 _INFINITY = Decimal("inf")
 _RANGES: dict[str, tuple[int, Decimal | int]] = {
@@ -46,7 +45,7 @@ def _list_option(name: str, description: str) -> Callable[[parameters.Command], 
 @_list_option("--c", "Shares of the variance.")
 @_list_option("--theta", "Angles in degrees, in place of the shares.")
 @_list_option("--ratio", "Values of M1/M2, for green.")
-@parameters.alpha_option(_EXACT)
+@parameters.alpha_option(EXACT)
 @click.option("--order", type=click.IntRange(min=0), help="Order of Welch's series, for aspin.  [default: 4]")
 @click.option(
     "--digits", type=click.IntRange(1, 100), default=30, show_default=True, help="Significant digits."
@@ -74,12 +73,10 @@ def enclose(
 
 
 @click.command(cls=running.Command)
-@click.argument(
-    "folder", metavar="[DIR]", required=False, type=click.Path(exists=True, file_okay=False, path_type=Path)
-)
+@click.argument("folder", metavar="[DIR]", required=False, type=FOLDER)
 @_list_option("--nu", "Prove the rule at each pair of these, as in 1..30,inf.  [default: as printed]")
 @click.option(
-    "--alpha", type=_EXACT, multiple=True, help="A two-sided level; repeat for more.  [default: as printed]"
+    "--alpha", type=EXACT, multiple=True, help="A two-sided level; repeat for more.  [default: as printed]"
 )
 @click.option(
     "--out", type=click.Path(dir_okay=False, path_type=Path), help="Record a success, as in DIR/proof.json."
