@@ -45,6 +45,8 @@ class Method(ABC):
     # The name by which users choose the method, and a few words on it for lists of methods.
     name: ClassVar[str]
     summary: ClassVar[str]
+    # Whether the critical value is Student's t on `df`, which a report then shows.
+    is_student: ClassVar[bool] = False
     # The most terms that the method accepts, and whether those with a known variance count towards that.
     most_terms: ClassVar[float] = math.inf
     counts_known: ClassVar[bool] = True

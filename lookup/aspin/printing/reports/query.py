@@ -15,7 +15,6 @@ from aspin.core.errors import with_caution
 from aspin.core.means import cautions, methods
 from aspin.core.means.cautions import Answers
 from aspin.core.means.methods import METHODS
-from aspin.core.means.methods.satterthwaite import Satterthwaite
 from aspin.core.means.query import critical_value, p_value
 from aspin.core.means.sides import Alternative
 from aspin.core.means.tabulated.method import Tabulated
@@ -169,7 +168,7 @@ def _dfs(samples: tuple[Any, Any, Any], question: Question) -> dict[str, Array]:
     """Return the degrees of freedom of each method that is Student's t on them, since people report those."""
     nu1, nu2, c = samples
     variances = Variances((nu1, nu2), (c, 1 - c))
-    of_student = (name for name in question.methods if issubclass(METHODS[name], Satterthwaite))
+    of_student = (name for name in question.methods if METHODS[name].is_student)
     return {name: np.asarray(methods.find(name).df(variances)) for name in of_student}
 
 

@@ -11,7 +11,6 @@ from aspin.analyses.means.mathematics.many_groups import Family
 from aspin.analyses.moments import Summary
 from aspin.core.errors import with_caution
 from aspin.core.means.methods import METHODS
-from aspin.core.means.methods.satterthwaite import Satterthwaite
 from aspin.core.means.sides import Alternative
 from aspin.core.numerics.arrays import Array
 from aspin.printing.formats.figures import label, limits, number, percent, resolved, sidedness
@@ -64,9 +63,7 @@ def outcomes(
 
     A method that is Student's t on some degrees of freedom shows them, since people must report those.
     """
-    dfs = [
-        label(round(r["df"], 2)) if issubclass(METHODS[r["method"]], Satterthwaite) else "" for r in records
-    ]
+    dfs = [label(round(r["df"], 2)) if METHODS[r["method"]].is_student else "" for r in records]
     if any(dfs):
         rows = [[*row[: len(heads)], df, *row[len(heads) :]] for row, df in zip(rows, dfs, strict=True)]
     return Section([*heads, *["df"] * any(dfs), *_OUTCOMES], [rows], caption)

@@ -16,6 +16,7 @@ class Satterthwaite(Method):
 
     name = "satterthwaite"
     summary = "the usual Welch t-test"
+    is_student = True
 
     def quantile(self, p: Values, variances: Variances) -> Values:
         return student.quantile(self.df(variances), p)
